@@ -9,6 +9,7 @@ run:
 test:
 	@sh scripts/setup.sh test
 	cargo test --workspace --locked
+	cargo test --workspace --locked --features jack-midi --test program jack_midi
 
 bench:
 	@sh scripts/setup.sh run

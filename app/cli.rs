@@ -5,6 +5,7 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 use eigenpatch_graph::Config;
 use eigenpatch_graph::patch::{Port, Value};
+use std::net::{Ipv4Addr, SocketAddr};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
@@ -135,6 +136,28 @@ pub struct DeviceArgs {
     /// The output device, or a part of its name
     #[arg(long, value_name = "NAME")]
     pub device: Option<String>,
+    /// The device that feeds the input node, or a part of its name
+    #[arg(long, value_name = "NAME")]
+    pub input_device: Option<String>,
+    /// Play only from the MIDI ports with this in their name. Repeatable [default: all]
+    #[arg(long, value_name = "NAME")]
+    midi_port: Vec<String>,
+    /// Listen for OSC, on 127.0.0.1 unless an address is given
+    #[arg(long, value_name = "[ADDRESS:]PORT", value_parser = socket)]
+    pub osc: Option<SocketAddr>,
+}
+
+impl DeviceArgs {
+    pub fn midi_inputs(&self) -> Option<Vec<String>> {
+        Some(self.midi_port.clone()).filter(|names| !names.is_empty())
+    }
+}
+
+pub fn socket(text: &str) -> Result<SocketAddr, &'static str> {
+    let on_this_machine = |port: &str| Some(SocketAddr::from((Ipv4Addr::LOCALHOST, port.parse().ok()?)));
+    let text = text.trim();
+    (on_this_machine(text.strip_prefix("localhost:").unwrap_or(text)).or_else(|| text.parse().ok()))
+        .ok_or("write a port such as 9000, or an address and a port such as 0.0.0.0:9000")
 }
 
 fn count(range: RangeInclusive<usize>) -> RangedU64ValueParser<usize> {

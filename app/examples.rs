@@ -33,7 +33,9 @@ pub const EXAMPLES: &[Example] = examples![
     "quivering-quicksand",
     "quicksand-choir",
     "avalanche-drum",
-    "quantum-room"
+    "quantum-room",
+    "gamepad-drum",
+    "gamepad-psi"
 ];
 
 impl Example {

@@ -7,7 +7,10 @@ mod editor;
 mod examples;
 mod files;
 mod limiter;
+mod mapping;
+mod remote;
 mod score;
+mod settings;
 
 use clap::Parser;
 use cli::{Cli, Command};

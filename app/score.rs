@@ -36,6 +36,19 @@ impl Score {
         Self { events, seconds: SECONDS }
     }
 
+    /// The rest of it. Controllers that have moved by then move at once.
+    pub fn after(&self, start: f64) -> Self {
+        let is_past = |(seconds, event): &(f64, Event)| {
+            *seconds < start && matches!(event.message, Message::NoteOn { .. } | Message::NoteOff { .. })
+        };
+        let events = self
+            .events
+            .iter()
+            .filter(|event| !is_past(event))
+            .map(|&(seconds, event)| ((seconds - start).max(0.0), event));
+        Self { events: events.collect(), seconds: (self.seconds - start).max(0.0) }
+    }
+
     /// The events at `rate`. The end releases whatever is still held.
     pub fn timed(&self, rate: u32) -> Vec<Timed> {
         let releases = all_notes_off().map(|event| (self.seconds, event));

@@ -29,6 +29,7 @@ test program import                imagemagick         ImageMagick              
 test program sox                   sox                 sox                             sox
 test program lame                  lame                lame                            lame
 test program /usr/bin/time         time                time                            time
+test program umockdev-run          umockdev            umockdev                        umockdev
 test program jackd                 jackd2              jack-audio-connection-kit       jack2
 test program jack_rec              jack-example-tools  jack-example-tools              jack-example-tools
 LIST

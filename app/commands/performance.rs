@@ -81,16 +81,12 @@ impl Performance {
             .context("cannot listen for Ctrl-C")?;
         let performance = Self { patch, score, input, failed: BTreeSet::new(), interrupted };
         if args.midi.as_ref().or(args.scale.as_ref()).or(args.keymap.as_ref()).is_some()
-            && !performance.has(NodeSpec::takes_notes)
+            && !performance.has(|spec| spec.takes_notes() || spec.is_controller && args.midi.is_some())
         {
             eprintln!("warning: the patch has no keys node, so notes and tunings do nothing");
         }
-        match (&performance.input, performance.has(|spec| spec.takes_sound)) {
-            (Some(_), false) => {
-                eprintln!("warning: the patch has no input node, so it does not play the sound file")
-            }
-            (None, true) => eprintln!("No --input file was given, so the input node is silent."),
-            _ => {}
+        if performance.input.is_some() && !performance.has(|spec| spec.takes_sound) {
+            eprintln!("warning: the patch has no input node, so it does not play the sound file");
         }
         Ok(performance)
     }

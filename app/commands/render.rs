@@ -49,6 +49,8 @@ pub fn render(args: &RenderArgs) -> Result<()> {
 
     if let Some(mut stream) = performance.input.as_ref().map(|file| file.stream(rate)).transpose()? {
         engine.set_sound_source(Box::new(move |frames| stream.fill(frames)));
+    } else if performance.has(|spec| spec.takes_sound) {
+        eprintln!("No --input file was given, so the input node is silent.");
     }
 
     let (seconds, tail_seconds) = match (args.performance.seconds, performance.seconds()) {

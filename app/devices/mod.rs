@@ -1,13 +1,9 @@
-//! Sound cards, MIDI ports and gamepads.
+//! Sound cards, MIDI ports, gamepads and OSC.
 
-mod audio;
-mod live;
-mod player;
-mod read_ahead;
+pub mod audio;
+pub mod control;
+mod worker;
 
-pub use live::{Live, Programme};
-
-use anyhow::{Result, anyhow};
 use std::fmt::Write;
 
 /// Everything that is plugged in. What cannot be asked says why, and the rest is listed all the same.
@@ -16,10 +12,10 @@ pub fn describe_all() -> String {
     let hosts = cpal::available_hosts()
         .into_iter()
         .map(|id| (format!("Audio host {}", id.name()), audio::describe_devices(id)));
+    let controllers =
+        [("MIDI inputs".to_owned(), control::midi_ports()), ("Gamepads".to_owned(), control::gamepads())];
     let mut text = String::new();
-    for (title, names) in
-        hosts.chain([("MIDI inputs".to_owned(), midi_ports()), ("Gamepads".to_owned(), gamepads())])
-    {
+    for (title, names) in hosts.chain(controllers) {
         let lines = match names {
             Ok(names) if names.is_empty() => vec!["none".to_owned()],
             Ok(names) => names,
@@ -28,14 +24,4 @@ pub fn describe_all() -> String {
         let _ = writeln!(text, "{title}\n  {}", lines.join("\n  "));
     }
     text
-}
-
-fn midi_ports() -> Result<Vec<String>> {
-    let input = midir::MidiInput::new("Eigenpatch")?;
-    Ok(input.ports().iter().filter_map(|port| input.port_name(port).ok()).collect())
-}
-
-fn gamepads() -> Result<Vec<String>> {
-    let pads = gilrs::Gilrs::new().map_err(|error| anyhow!("{error}"))?;
-    Ok(pads.gamepads().map(|(_, pad)| pad.name().to_owned()).collect())
 }

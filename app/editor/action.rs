@@ -21,6 +21,10 @@ pub enum Action {
     ZoomOut,
     Shortcuts,
     Panic,
+    Resume,
+    Record,
+    Devices,
+    Mappings,
     Cancel,
 }
 
@@ -53,6 +57,10 @@ impl Action {
             (Self::ZoomOut, "Zoom out", &[Command('-')]),
             (Self::Shortcuts, "Gestures and shortcuts", &[Alone(Named::F1)]),
             (Self::Panic, "Panic", &[Command('.')]),
+            (Self::Resume, "Resume after a panic", &[CommandShift('.')]),
+            (Self::Record, "Record, or stop", &[Command('r')]),
+            (Self::Devices, "Settings…", &[Command(',')]),
+            (Self::Mappings, "Mappings", &[Command('m')]),
             (Self::Cancel, "Cancel, or leave a subpatch", &[Alone(Named::Escape)]),
         ]
     };
@@ -100,11 +108,19 @@ impl Menu {
 
     pub fn actions(self) -> &'static [Action] {
         match self {
-            Self::File => &[Action::New, Action::Open, Action::Save, Action::SaveAs, Action::Quit],
+            Self::File => &[
+                Action::New,
+                Action::Open,
+                Action::Save,
+                Action::SaveAs,
+                Action::Record,
+                Action::Devices,
+                Action::Quit,
+            ],
             Self::Edit => {
                 &[Action::Undo, Action::Redo, Action::Delete, Action::SelectAll, Action::Fold, Action::Search]
             }
-            Self::View => &[Action::ZoomToFit, Action::ZoomIn, Action::ZoomOut],
+            Self::View => &[Action::ZoomToFit, Action::ZoomIn, Action::ZoomOut, Action::Mappings],
             Self::Help => &[Action::Shortcuts],
         }
     }

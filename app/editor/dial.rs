@@ -1,14 +1,11 @@
 //! Sliders, on nodes and in the inspector alike: their travel, their words and their look.
 
 use super::paint::{Align, Painter};
-use super::sound::Sight;
 use super::surface::Act;
 use super::*;
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::patch::NodeId;
 use eigenpatch_graph::spec::{Input, Scale, Taper, Unit};
 use iced::{Color, Rectangle};
-use std::collections::BTreeMap;
 
 const FINE: f32 = 0.1;
 pub const NOTE_NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
@@ -25,6 +22,7 @@ pub enum Control {
     Knob(Port),
     Depth(usize),
     Range(usize, End),
+    Curve(usize),
 }
 
 pub struct Turning {
@@ -41,7 +39,7 @@ pub struct Dial {
     colour: Color,
     /// What the input comes to with its wires.
     live: Option<f32>,
-    is_replaced: bool,
+    pub is_replaced: bool,
     /// The output that it acts on, while nothing is wired to that.
     idle_output: Option<&'static str>,
 }
@@ -51,7 +49,7 @@ impl Dial {
     pub fn of(control: &Control, patch: &Patch) -> Option<Self> {
         let (port, mode) = match control {
             Control::Knob(port) => (port, Mode::Plain),
-            Control::Depth(index) | Control::Range(index, _) => {
+            Control::Depth(index) | Control::Range(index, _) | Control::Curve(index) => {
                 patch.wires.get(*index).map(|wire| (&wire.to, wire.mode))?
             }
         };
@@ -59,6 +57,14 @@ impl Dial {
         let value = match (control, mode) {
             (Control::Knob(_), _) => {
                 input.has_slider().then(|| patch.nodes[&port.node].knob(&port.name, &input))?
+            }
+            (Control::Curve(index), _) if input.carries() == eigenpatch_graph::spec::Carries::Signal => {
+                input = Input::number(
+                    "curve",
+                    "Above 0 the start of the control's travel is finer, and below 0 its end.",
+                )
+                .range(-1.0, 1.0);
+                patch.wires[*index].curve
             }
             (Control::Depth(_), Mode::Depth(depth)) => {
                 let (name, reach) = if input.scale == Scale::Geometric {
@@ -93,7 +99,7 @@ impl Dial {
         Some(Self { name, input, value, colour, live: None, is_replaced, idle_output })
     }
 
-    pub fn with_live(self, control: &Control, patch: &Patch, sights: &BTreeMap<NodeId, Sight>) -> Self {
+    pub fn with_live(self, control: &Control, patch: &Patch, sights: &Sights) -> Self {
         let live = |port: &Port| {
             let (index, _) = edits::spec_of(patch, &port.node)?.input(&port.name)?;
             sights
@@ -115,7 +121,7 @@ impl Dial {
         let how = match self.idle_output {
             Some(output) => &format!("It acts only on {output}, which is not wired."),
             None if self.is_replaced => "A wire sets it.",
-            None => "Drag, Shift for fine, double-click to reset, right-click to type.",
+            None => "Drag, Shift for fine, double-click to reset, right-click to map or type.",
         };
         format!("{}: {} {how}", self.name, self.input.help)
     }
@@ -156,14 +162,9 @@ impl Editor {
         let Some(dial) = Dial::of(&control, self.document.patch()) else { return };
         self.hint = pointer.hint(&dial.help());
         match (pointer.act, &mut self.turning) {
-            (Act::Press { .. } | Act::RightPress, _) if dial.is_replaced => {}
-            (Act::RightPress, _) => {
-                self.draft = Some((Field::Number(control), dial.value.to_string()));
-                self.dialog = Some(Dialog::Value(dial.name));
-            }
-            (Act::Press { is_double: true }, _) => {
-                self.edit_once(|patch| turn(patch, &control, dial.input.default))
-            }
+            (Act::RightPress, _) => self.offer_for_control(&control),
+            (Act::Press { .. }, _) if dial.is_replaced => {}
+            (Act::Press { is_double: true }, _) => self.reset(&control),
             (Act::Press { .. }, _) => {
                 self.document.end_step();
                 self.turning = Some(Turning {
@@ -189,6 +190,19 @@ impl Editor {
         }
     }
 
+    pub fn reset(&mut self, control: &Control) {
+        if let Some(dial) = Dial::of(control, self.document.patch()) {
+            self.edit_once(|patch| turn(patch, control, dial.input.default));
+        }
+    }
+
+    pub fn type_value(&mut self, control: Control) {
+        self.popup = Dial::of(&control, self.document.patch()).map(|dial| {
+            let prompt = format!("{}: type a value, such as 0.5, 1.2k, 250ms, -6dB or A3.", dial.name);
+            Popup::entry(self.pointer, Field::Number(control), dial.value.to_string(), prompt)
+        });
+    }
+
     pub fn turned_control(&self) -> Option<Control> {
         self.turning.as_ref().map(|turning| turning.control.clone())
     }
@@ -196,8 +210,8 @@ impl Editor {
 
 pub fn turn(patch: &mut Patch, control: &Control, value: f32) {
     match *control {
-        // By way of its shortest text, so that the file says 0.3 and not 0.30000001192092896.
-        Control::Knob(ref port) => edits::set(patch, port, Value::from_typed(&value.to_string())),
+        Control::Knob(ref port) => edits::set(patch, port, value.into()),
+        Control::Curve(index) => patch.wires.get_mut(index).into_iter().for_each(|wire| wire.curve = value),
         Control::Depth(index) => edits::set_mode(patch, index, Mode::Depth(value)),
         Control::Range(index, end) => {
             if let Some(Mode::Range(low, high)) = patch.wires.get(index).map(|wire| wire.mode) {
@@ -219,13 +233,13 @@ fn warp(input: &Input, value: f32) -> f32 {
     }
 }
 
-fn position_of(input: &Input, value: f32) -> f32 {
+pub fn position_of(input: &Input, value: f32) -> f32 {
     let (low, high) = (warp(input, input.travel.0), warp(input, input.travel.1));
     ((warp(input, value) - low) / (high - low)).clamp(0.0, 1.0)
 }
 
 /// Rounded to so many significant `digits`.
-fn value_at(input: &Input, position: f32, digits: usize) -> f32 {
+pub fn value_at(input: &Input, position: f32, digits: usize) -> f32 {
     let (low, high) = (warp(input, input.travel.0), warp(input, input.travel.1));
     let warped = low + (high - low) * position;
     let value = match input.taper {
@@ -236,7 +250,15 @@ fn value_at(input: &Input, position: f32, digits: usize) -> f32 {
         Taper::Even => warped,
         Taper::Cubic => warped.powi(3),
     };
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value).clamp(input.min, input.max)
+    rounded(value, digits).clamp(input.min, input.max)
+}
+
+pub fn rounded(value: f32, digits: usize) -> f32 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+pub fn port_label(port: &Port) -> String {
+    format!("{} {}", port.node, label(&port.name))
 }
 
 pub fn label(name: &str) -> String {
@@ -247,7 +269,7 @@ pub fn note_name(key: i32) -> String {
     format!("{}{}", NOTE_NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
 }
 
-fn words_for(unit: Unit, value: f32) -> String {
+pub fn words_for(unit: Unit, value: f32) -> String {
     let short = |value: f32| match value.abs() {
         0.0 => "0".to_owned(),
         size if !(1e-4..1e6).contains(&size) => format!("{value:.1e}"),

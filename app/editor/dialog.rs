@@ -15,7 +15,7 @@ const GESTURES: [(&str, &str); 11] = [
     ("Wire", "Drag from one port to another"),
     ("Unwire", "Drag the wire off its input, or select it and delete"),
     ("Turn a slider", "Drag; Shift for fine; double-click to reset"),
-    ("Type a value", "Right-click a slider"),
+    ("Map, or type a value", "Right-click an input"),
     ("Move a node", "Drag it"),
     ("Select several", "Shift-click them, or Shift-drag round them"),
     ("Open a subpatch", "Double-click it"),
@@ -33,13 +33,12 @@ pub enum Dialog {
     Path(Purpose, String),
     Replace(Option<Next>, PathBuf),
     Trouble(&'static str, String),
-    /// A slider's name. What is typed is the editor's draft.
-    Value(String),
+    Devices(DevicePanel),
     Shortcuts,
 }
 
 impl Dialog {
-    pub fn view<'a>(&'a self, name: String, draft: Option<&'a (Field, String)>) -> Element<'a, Message> {
+    pub fn view<'a>(&'a self, name: String, sound: &'a Sound, height: f32) -> Element<'a, Message> {
         let choice = |label, message| {
             button(text(label)).padding([6, 14]).style(style::plain_button).on_press(message)
         };
@@ -77,20 +76,7 @@ impl Dialog {
                 text(cause.lines().take(50).collect::<Vec<_>>().join("\n")).into(),
                 row![cancel("Close")],
             ),
-            Self::Value(name) => {
-                let field = text_input("0.5, 1.2k, 250ms, -6dB or A3", draft.map_or("", |(_, text)| text))
-                    .id(FIELD)
-                    .padding(8)
-                    .style(style::field);
-                let field = field
-                    .on_input_maybe(draft.map(|(field, _)| |text| Message::Draft(field.clone(), text)))
-                    .on_submit(Message::EnterDraft);
-                (
-                    name,
-                    field.into(),
-                    row![cancel("Cancel"), choice("Set", Message::EnterDraft).style(style::main_button)],
-                )
-            }
+            Self::Devices(panel) => ("Settings", panel.view(sound), row![cancel("Close")]),
             Self::Shortcuts => {
                 let lines = GESTURES
                     .map(|(what, how)| (what, how.to_owned()))
@@ -102,7 +88,8 @@ impl Dialog {
         };
         let content = column![
             text(title).size(16).font(style::BOLD),
-            container(scrollable(body).width(Fill)).max_height(380),
+            container(scrollable(body).direction(style::thin_scrollbar()).width(Fill))
+                .max_height(height - 170.0),
             row![space::horizontal(), choices.spacing(8)],
         ];
         opaque(

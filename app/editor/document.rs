@@ -89,6 +89,19 @@ impl Document {
         )
     }
 
+    /// Its name, as a file of any system can bear it.
+    pub fn file_stem(&self) -> String {
+        crate::files::plain_stem(&self.name())
+    }
+
+    /// A change that is no step to undo, as a controller makes: the whole history takes it. Gives whether it was one.
+    pub fn absorb(&mut self, change: impl Fn(&mut Patch) -> bool) -> bool {
+        let is_change = change(&mut self.patch);
+        let history = self.past.iter_mut().chain(&mut self.future).chain(&mut self.before_step);
+        history.filter(|_| is_change).for_each(|patch| _ = change(patch));
+        is_change
+    }
+
     pub fn title(&self) -> String {
         self.name() + if self.has_changes() { " •" } else { "" }
     }

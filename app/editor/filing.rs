@@ -1,6 +1,7 @@
 //! Opening, saving and leaving, never at the cost of unsaved work.
 
 use super::*;
+use crate::files::sound::SoundFile;
 use crate::files::{patches, scala, write_whole};
 use eigenpatch_graph::Patch;
 use iced::Task;
@@ -48,6 +49,10 @@ impl Editor {
                     self.retune(&path, kind);
                     Task::none()
                 }
+                None if self.takes_as_sound(&path) => {
+                    self.loop_sound(&path);
+                    Task::none()
+                }
                 None => self.leave_for(Next::File(path)),
             },
             FileMessage::SaveThen(next) => self.save(Some(next)),
@@ -88,13 +93,7 @@ impl Editor {
     }
 
     pub fn save_as(&mut self, next: Option<Next>) -> Task<Message> {
-        let plain: String = self
-            .document
-            .name()
-            .to_lowercase()
-            .chars()
-            .map(|c| if c.is_alphanumeric() { c } else { '-' })
-            .collect();
+        let plain = self.document.file_stem();
         let own_name =
             self.document.path().and_then(Path::file_name).map(|name| name.to_string_lossy().into_owned());
         self.choose(Purpose::Save(next), own_name.unwrap_or_else(|| format!("{plain}.{EXTENSION}")))
@@ -129,6 +128,7 @@ impl Editor {
     }
 
     fn write(&mut self, path: PathBuf, next: Option<Next>) -> Task<Message> {
+        self.absorb_played_values();
         if let Err(error) = write_whole(&path, &self.document.root().to_string()) {
             self.dialog = Some(Dialog::Trouble("The patch was not saved", format!("{error:#}")));
             return Task::none();
@@ -159,6 +159,9 @@ impl Editor {
                 }
             },
             Next::Quit => {
+                if let Err(error) = self.sound.live.stop_recording() {
+                    eprintln!("warning: {error:#}");
+                }
                 if let Err(error) = self.last_work.keep(&self.document.without_changes()) {
                     eprintln!("warning: {error:#}");
                 }
@@ -166,6 +169,29 @@ impl Editor {
             }
         }
         Task::none()
+    }
+
+    fn takes_as_sound(&self, path: &Path) -> bool {
+        let is = |name: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(name));
+        ["wav", "wave", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga"].into_iter().any(is)
+    }
+
+    fn loop_sound(&mut self, path: &Path) {
+        let mut warnings = Vec::new();
+        let outcome = SoundFile::open(path).and_then(|mut file| {
+            (file.is_looped, warnings) = (true, file.warnings.clone());
+            self.sound.live.play_file(Some(file))
+        });
+        match (outcome, warnings.first()) {
+            (Err(error), _) => {
+                self.dialog = Some(Dialog::Trouble("The sound cannot be played", format!("{error:#}")))
+            }
+            (_, Some(warning)) => self.complain(format!("{}: {warning}.", path.display())),
+            _ if self.document.root().has(eigenpatch_nodes::REGISTRY, &|spec| spec.takes_sound) => self.tell(
+                format!("Looping {} in place of the audio input. Stop it in the settings.", path.display()),
+            ),
+            _ => self.complain(format!("Add an Input node to hear {}.", path.display())),
+        }
     }
 
     fn retune(&mut self, path: &Path, kind: scala::Kind) {
@@ -183,7 +209,8 @@ impl Editor {
 
     fn replace(&mut self, document: Document) {
         self.document = document;
-        self.sound.open(self.document.root());
+        self.sound.live.open(self.document.root());
+        self.sound.live.set_muted(false);
         self.show_level();
         self.last_work.mark_stale();
     }

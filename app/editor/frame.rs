@@ -12,12 +12,12 @@ const MARGIN: f32 = 8.0;
 impl Editor {
     pub fn view(&self) -> Element<'_, Message> {
         let canvas = Surface::new(
-            |painter| self.canvas.draw(painter, self.document.patch(), &self.sound.sights),
+            |painter| self.canvas.draw(painter, self.document.patch(), &self.sights),
             Message::Canvas,
         );
         let piano = Surface::new(|painter| self.piano.draw(painter), Message::Piano).height(72);
         let middle = column![
-            canvas.cursor(self.canvas.cursor()).known_size(self.canvas.size()),
+            stack![canvas.cursor(self.canvas.cursor()).known_size(self.canvas.size()), self.banner()],
             divider(Fill, 1),
             piano
         ];
@@ -34,14 +34,51 @@ impl Editor {
         stack![
             page,
             self.menu.map(open_menu),
-            self.dialog.as_ref().map(|dialog| dialog.view(self.document.name(), self.draft.as_ref()))
+            self.dialog.as_ref().map(|dialog| dialog.view(
+                self.document.name(),
+                &self.sound,
+                self.window.height
+            )),
+            self.popup.as_ref().map(|popup| popup.view(self.window))
         ]
         .into()
     }
 
+    /// A state that lasts until the user ends it, over the foot of the canvas.
+    fn banner(&self) -> Option<Element<'_, Message>> {
+        let (words, label, action) = match &self.learning {
+            Some(port) => (
+                format!("Move a stick, a MIDI knob or an OSC control for {}.", dial::port_label(port)),
+                "Cancel",
+                Action::Cancel,
+            ),
+            None if self.sound.live.meters().is_muted() => {
+                ("Silenced, until the next note or button.".to_owned(), "Resume", Action::Resume)
+            }
+            None => return None,
+        };
+        let line = row![
+            text(words),
+            button(label).padding([4, 12]).style(style::main_button).on_press(Message::Do(action))
+        ];
+        let banner = container(line.spacing(16).align_y(Center)).padding([8, 14]).style(style::popup);
+        Some(container(opaque(banner)).center_x(Fill).align_bottom(Fill).padding(16).into())
+    }
+
     fn menu_bar(&self) -> Element<'_, Message> {
         let panic = button("Panic").style(style::quiet_button).on_press(Message::Do(Action::Panic));
-        let ends = row![menu_titles(self.menu), space::horizontal(), panic]
+        let seconds = self.sound.recording_since.map(|since| since.elapsed().as_secs());
+        let (words, corner) = seconds.map_or(("Record".to_owned(), 5.0), |seconds| {
+            (format!("Stop {}:{:02}", seconds / 60, seconds % 60), 1.0)
+        });
+        let dot = container(space())
+            .width(10)
+            .height(10)
+            .style(move |_| style::filled(style::TROUBLE).border(iced::border::rounded(corner)));
+        let record = button(row![dot, text(words).color(style::TEXT)].spacing(7).align_y(Center))
+            .style(style::quiet_button)
+            .on_press(Message::Do(Action::Record));
+        let ends = row![menu_titles(self.menu), space::horizontal(), record, panic]
             .align_y(Center)
             .height(Fill)
             .padding([0.0, MARGIN]);
@@ -71,11 +108,13 @@ impl Editor {
         let words = container(text(words).size(12).color(colour).wrapping(text::Wrapping::None))
             .width(Fill)
             .clip(true);
-        let status = text(&self.sound.status).size(12).color(if self.sound.is_audible() {
+        let status = text(&self.status).size(12).color(if self.sound.live.is_audible() {
             style::DIM
         } else {
             style::TROUBLE
         });
+        let status =
+            button(status).padding(0).style(style::quiet_button).on_press(Message::Do(Action::Devices));
         container(row![words, status].spacing(24)).center_y(26).padding([0, 16]).style(style::panel).into()
     }
 }

@@ -2,9 +2,9 @@
 
 use super::canvas::Selection;
 use super::dial::{Dial, End};
+use super::style::{prose, section};
 use super::surface::Surface;
 use super::*;
-use eigenpatch_graph::patch::{NodeId, Wire};
 use eigenpatch_graph::spec::{Options, Setting};
 use eigenpatch_nodes::REGISTRY;
 use iced::widget::{
@@ -46,7 +46,42 @@ impl Editor {
             field("Untitled", &patch.name).on_input(Message::Rename),
             section("About"),
             field("What to try", &patch.about).on_input(Message::Describe),
+            section("Mappings"),
+            self.mapping_list(),
         ]
+    }
+
+    fn mapping_list(&self) -> Element<'_, Message> {
+        let all = mappings::all(self.document.root(), &[]);
+        if all.is_empty() {
+            return prose(
+                "None yet. Right-click any input, choose Map, and move a stick, a knob or an OSC control.",
+            )
+            .into();
+        }
+        let line = |mappings::Mapping { level, patch, wire }: mappings::Mapping| {
+            let unit = edits::input_of(patch, &wire.to)
+                .map_or(eigenpatch_graph::spec::Unit::None, |input| input.unit);
+            let how = match wire.mode {
+                Mode::Plain => String::new(),
+                Mode::Range(low, high) => {
+                    format!(", {} to {}", dial::words_for(unit, low), dial::words_for(unit, high))
+                }
+                Mode::Depth(depth) => format!(", depth {depth}"),
+            };
+            let target = Port::new(&wire.to.node.within(folding::path_of(&level).as_ref()), &wire.to.name);
+            let words = column![
+                text(dial::port_label(&target)),
+                prose(format!("← {}{how}", dial::port_label(&wire.from))).color(style::GOOD)
+            ];
+            button(words)
+                .width(Fill)
+                .padding([4, 8])
+                .style(style::list_button)
+                .on_press(Message::ShowWire(level, wire.clone()))
+                .into()
+        };
+        column(all.into_iter().map(line)).into()
     }
 
     fn node_page<'a>(&'a self, id: &'a NodeId, spec: &'static NodeSpec) -> Column<'a, Message> {
@@ -142,6 +177,12 @@ impl Editor {
                 ("range", vec![Control::Range(index, End::Low), Control::Range(index, End::High)])
             }
         };
+        let inverted = match wire.mode {
+            Mode::Plain => None,
+            Mode::Depth(depth) => Some(Mode::Depth(-depth)),
+            Mode::Range(low, high) => Some(Mode::Range(high, low)),
+        };
+        let curve = (inverted.is_some() || wire.curve != 0.0).then_some(Control::Curve(index));
         let small = |label, message, help| {
             let button = button(text(label).size(11))
                 .padding([2, 7])
@@ -159,9 +200,14 @@ impl Editor {
                 next.map(|mode| Message::WireMode(index, mode)),
                 "Click to change how the wire acts: plain, depth or range."
             ),
+            inverted.map(|mode| small(
+                "invert",
+                Some(Message::WireMode(index, mode)),
+                "Turn the wire's effect upside down."
+            )),
             small("×", Some(Message::Unwire(index)), "Remove the wire."),
         ];
-        let sliders = controls.into_iter().filter_map(|control| self.slider(control));
+        let sliders = controls.into_iter().chain(curve).filter_map(|control| self.slider(control));
         column![line.spacing(4).align_y(Center)]
             .extend(sliders)
             .spacing(4)
@@ -173,7 +219,7 @@ impl Editor {
         let dial = Dial::of(&control, self.document.patch())?.with_live(
             &control,
             self.document.patch(),
-            &self.sound.sights,
+            &self.sights,
         );
         let slider = Surface::new(
             move |painter| dial.draw(painter, painter.bounds(), 1.0),
@@ -236,12 +282,4 @@ fn title<'a>(title: &'a str, aside: &'a str) -> Element<'a, Message> {
         .spacing(8)
         .align_y(Center)
         .into()
-}
-
-fn prose(words: &str) -> Element<'_, Message> {
-    text(words).size(12).color(style::DIM).into()
-}
-
-fn section<'a>(name: &str) -> Element<'a, Message> {
-    container(style::heading(name)).padding(Padding::ZERO.top(12).bottom(2)).into()
 }

@@ -28,13 +28,6 @@ pub struct LastWork {
 }
 
 impl LastWork {
-    pub fn in_user_folder() -> Self {
-        Self::in_folder(
-            directories::ProjectDirs::from("", "", "Eigenpatch")
-                .map(|folders| folders.data_local_dir().to_owned()),
-        )
-    }
-
     pub fn in_folder(folder: Option<PathBuf>) -> Self {
         Self { file: folder.map(|folder| folder.join("last-work.ron")), stale_since: Some(Instant::now()) }
     }

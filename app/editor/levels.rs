@@ -22,7 +22,8 @@ impl Editor {
 
     pub fn show_level(&mut self) {
         self.canvas.open(self.document.patch());
-        self.sound.sights.clear();
+        self.sights = Sights::default();
+        self.stop_learning();
         (self.turning, self.draft) = (None, None);
     }
 

@@ -3,6 +3,7 @@
 mod action;
 mod arrange;
 mod canvas;
+mod device_panel;
 mod dial;
 mod dialog;
 mod document;
@@ -10,12 +11,18 @@ mod edits;
 mod filing;
 mod folding;
 mod frame;
+mod fuzzy;
 mod inspector;
 mod last_work;
 mod levels;
 mod library;
+mod listening;
+mod mappings;
+mod menus;
 mod paint;
 mod piano;
+mod popup;
+mod sights;
 mod sound;
 mod style;
 mod surface;
@@ -26,18 +33,24 @@ mod window;
 pub use window::run;
 
 use crate::examples::Example;
+use crate::mapping::Learner;
 use action::{Action, Menu};
 use canvas::Canvas;
+use device_panel::{DeviceMessage, DevicePanel};
 use dial::{Control, Turning};
 use dialog::Dialog;
 use document::Document;
 use eigenpatch_graph::patch::{Mode, Port, Value};
+use eigenpatch_graph::patch::{NodeId, Wire};
 use eigenpatch_graph::spec::NodeSpec;
 use filing::FileMessage;
 use iced::keyboard;
+use iced::{Point, Size};
 use last_work::LastWork;
 use library::{Library, Shelf};
 use piano::Piano;
+use popup::{Popup, PopupMessage};
+use sights::Sights;
 use sound::Sound;
 use std::time::Instant;
 use surface::Pointer;
@@ -46,6 +59,18 @@ use typing::Field;
 struct Editor {
     document: Document,
     sound: Sound,
+    sights: Sights,
+    status: String,
+    status_time: Instant,
+    /// Where the controllers had put their knobs at the last status.
+    played: crate::remote::Turns,
+    learner: Learner,
+    /// The input that the next control to move is mapped to.
+    learning: Option<Port>,
+    popup: Option<Popup>,
+    /// Where it last was, in the window.
+    pointer: Point,
+    window: Size,
     last_work: LastWork,
     canvas: Canvas,
     library: Library,
@@ -73,6 +98,14 @@ enum Message {
     Tick,
     Keyboard(keyboard::Event),
     LostFocus,
+    Resized(Size),
+    Popup(PopupMessage),
+    Device(DeviceMessage),
+    Learn(Port),
+    TypeValue(Control),
+    Reset(Control),
+    /// Goes to a wire, in the subpatches that it lies in.
+    ShowWire(Vec<NodeId>, Wire),
     Do(Action),
     Menu(Option<Menu>),
     File(FileMessage),

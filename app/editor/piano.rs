@@ -36,13 +36,24 @@ pub struct Piano {
     /// Each finger keeps its note, whatever happens to the octave meanwhile.
     held: Vec<(Finger, u8)>,
     is_pointer_down: bool,
+    /// A bit for each key that is down, whatever plays it.
+    lit: u128,
 }
 
 type Events = std::vec::IntoIter<Event>;
 
 impl Piano {
     pub fn new() -> Self {
-        Self { base: 60, held: Vec::new(), is_pointer_down: false }
+        Self { base: 60, held: Vec::new(), is_pointer_down: false, lit: 0 }
+    }
+
+    pub fn show(&mut self, event: Event) {
+        match event.message {
+            Message::NoteOn { key, .. } => self.lit |= 1 << (key % 128),
+            Message::NoteOff { key } => self.lit &= !(1 << (key % 128)),
+            message if message.ends_all_notes() => self.lit = 0,
+            _ => {}
+        }
     }
 
     pub fn key_down(&mut self, place: Physical) -> Events {
@@ -101,7 +112,7 @@ impl Piano {
         painter.fill(bounds, 0.0, style::PANEL);
         for key in keys_back_to_front() {
             let area = key_area(key, bounds.size()) + iced::Vector::new(bounds.x, bounds.y);
-            let (face, ink) = match (self.is_down(key), is_black(key)) {
+            let (face, ink) = match (self.is_down(key) || self.lit >> key & 1 == 1, is_black(key)) {
                 (true, _) => (style::ACCENT, style::WELL),
                 (false, true) => (style::WELL, style::DIM),
                 (false, false) => (style::IVORY, Color { a: 0.7, ..style::WELL }),

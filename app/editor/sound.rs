@@ -1,174 +1,169 @@
-//! The editor's engine, and what it shows of the nodes.
+//! The editor's engine and its devices.
 
-use super::document::Document;
-use super::folding::path_of;
 use crate::cli::{DeviceArgs, EngineArgs};
-use crate::devices::{Live, Programme};
-use anyhow::Result;
+use crate::devices::audio::{Live, Programme};
+use crate::devices::control::{Bus, Controllers};
+use crate::files::free_name;
+use crate::settings::{AudioSettings, Folders, Settings};
+use anyhow::{Context, Result};
+use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::NodeId;
-use eigenpatch_graph::{Event, NodeView, Patch};
-use iced::widget::canvas::Cache;
-use std::collections::BTreeMap;
-use std::time::{Duration, Instant};
-
-/// Slow enough to read.
-const STATUS_PERIOD: Duration = Duration::from_millis(500);
-/// Longer than the engine silences a node for, so that the flag of one that keeps failing stays up.
-const FLAG_TIME: Duration = Duration::from_secs(3);
-
-#[derive(Default)]
-pub struct Sight {
-    pub view: NodeView,
-    pub drawing: Cache,
-    /// Its share of one core, as of the last status.
-    pub load: f32,
-    failed_at: Option<Instant>,
-}
-
-impl Sight {
-    pub fn has_failed(&self) -> bool {
-        self.failed_at.is_some_and(|time| time.elapsed() < FLAG_TIME)
-    }
-}
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Instant;
 
 pub struct Sound {
-    live: Live,
-    engine_args: EngineArgs,
-    pub sights: BTreeMap<NodeId, Sight>,
-    pub status: String,
-    status_time: Instant,
+    pub live: Live,
+    pub bus: Bus,
+    controllers: Option<Controllers>,
+    /// As they are now, flags included.
+    pub settings: Settings,
+    /// Only what was chosen in the panel.
+    remembered: Settings,
+    folders: Folders,
+    pub recording_since: Option<Instant>,
     hand: Option<(NodeId, (f32, f32))>,
 }
 
 impl Sound {
-    /// Also says why, if there is no device to play on.
-    pub fn start(patch: &Patch, engine: &EngineArgs, device: &DeviceArgs) -> Result<(Self, Option<String>)> {
-        match Live::on_device(&programme(patch), engine, device).and_then(|live| live.begin().map(|()| live))
-        {
-            Ok(live) => Ok((Self::new(live, engine), None)),
-            Err(error) => {
-                Ok((Self::silent(patch, engine)?, Some(format!("Nothing will be heard: {error:#}"))))
-            }
-        }
+    /// Also says what could not be had.
+    pub fn start(
+        patch: &Patch,
+        engine: &EngineArgs,
+        device: &DeviceArgs,
+        folders: Folders,
+    ) -> Result<(Self, Vec<String>)> {
+        let (remembered, complaint) = Settings::load(folders.config.as_deref());
+        let mut complaints = Vec::from_iter(complaint);
+        let settings = Settings {
+            audio: remembered.audio.with_flags(engine, device),
+            midi_inputs: device.midi_inputs().or(remembered.midi_inputs.clone()),
+            osc: device.osc.or(remembered.osc),
+        };
+        let (bus, programme) = (Bus::default(), Programme { threads: engine.threads, ..programme(patch) });
+        let plain = AudioSettings::default().with_flags(engine, device);
+        let live = Live::on_device_or(programme.clone(), settings.audio.clone(), plain, &bus, |text| {
+            complaints.push(text)
+        });
+        let live = live.and_then(|mut live| live.begin().map(|()| live)).or_else(|error| {
+            complaints.push(format!("Nothing will be heard: {error:#}"));
+            let mut live = Live::on_clock(programme, settings.audio.clone(), &bus)?;
+            live.look_for_device();
+            anyhow::Ok(live)
+        })?;
+        let mut controllers = Controllers::start(&bus, settings.midi_inputs.clone())?;
+        complaints.extend(controllers.listen(settings.osc).err().map(|error| format!("{error:#}")));
+        Ok((
+            Self {
+                live,
+                bus,
+                controllers: Some(controllers),
+                settings,
+                remembered,
+                folders,
+                recording_since: None,
+                hand: None,
+            },
+            complaints,
+        ))
     }
 
-    pub fn silent(patch: &Patch, engine: &EngineArgs) -> Result<Self> {
-        Ok(Self::new(Live::on_clock(&programme(patch), engine)?, engine))
-    }
-
-    fn new(live: Live, engine: &EngineArgs) -> Self {
-        let status = live.route.name.clone();
-        Self {
+    /// With no devices at all.
+    #[cfg(test)]
+    pub fn silent(patch: &Patch, folders: Folders) -> Result<Self> {
+        let (bus, (settings, remembered)) = (Bus::default(), Default::default());
+        let live = Live::on_clock(programme(patch), Default::default(), &bus)?;
+        Ok(Self {
             live,
-            engine_args: engine.clone(),
-            sights: BTreeMap::new(),
-            status,
-            status_time: Instant::now(),
+            bus,
+            controllers: None,
+            settings,
+            remembered,
+            folders,
+            recording_since: None,
             hand: None,
-        }
-    }
-
-    pub fn is_audible(&self) -> bool {
-        self.live.is_audible()
-    }
-
-    pub fn edit(&mut self, patch: &Patch) {
-        self.live.controller.edit(patch);
-    }
-
-    pub fn open(&mut self, patch: &Patch) {
-        self.live.controller.open(patch);
-    }
-
-    pub fn poke(&mut self, path: &NodeId) {
-        self.live.controller.poke(path);
+        })
     }
 
     /// The node whose picture is held, and where.
     pub fn touch(&mut self, hand: Option<(NodeId, (f32, f32))>) {
         if self.hand != hand {
             let let_go = self.hand.take().filter(|old| hand.as_ref().is_none_or(|new| new.0 != old.0));
-            let_go.inspect(|(path, _)| self.live.controller.touch(path, None));
-            hand.iter().for_each(|(path, place)| self.live.controller.touch(path, Some(*place)));
+            let_go.inspect(|(path, _)| self.live.controller().touch(path, None));
+            hand.iter().for_each(|(path, place)| self.live.controller().touch(path, Some(*place)));
             self.hand = hand;
         }
     }
 
-    pub fn send(&mut self, event: Event) {
-        self.live.controller.send(event);
+    /// The one that is playing, or else the one that is asked for.
+    pub fn host(&self) -> Option<&str> {
+        self.live.host().or(self.settings.audio.host.as_deref())
     }
 
-    /// Takes a fresh look at the nodes. Gives what has gone wrong since the last one.
-    pub fn poll(&mut self, document: &Document) -> Option<String> {
-        if let Some(failure) = self.live.failure() {
-            let trouble = format!("The audio device has stopped, and nothing will be heard: {failure}");
-            *self = Self::silent(document.root(), &self.engine_args).ok()?;
-            return Some(trouble);
-        }
-        let controller = &mut self.live.controller;
-        controller.poll();
-        let (patch, level) = (document.patch(), path_of(document.level()));
-        let path = |id: &NodeId| id.within(level.as_ref());
-        self.sights.retain(|id, sight| {
-            patch.nodes.contains_key(id) && (sight.has_failed() || controller.view(&path(id)).is_some())
-        });
-        for id in patch.nodes.keys() {
-            if let Some(view) = controller.view(&path(id)) {
-                let sight = self.sights.entry(id.clone()).or_default();
-                if sight.view.picture != view.picture {
-                    sight.drawing.clear();
-                }
-                sight.view.clone_from(view);
-            }
-        }
-        let failures = controller.take_failures();
-        // A subpatch is flagged for whatever fails inside it.
-        let holds = |id: &NodeId, failed: &NodeId| {
-            failed
-                .as_str()
-                .strip_prefix(path(id).as_str())
-                .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-        };
-        for id in patch.nodes.keys().filter(|id| failures.iter().any(|failed| holds(id, failed))) {
-            self.sights.entry(id.clone()).or_default().failed_at = Some(Instant::now());
-        }
-        if self.status_time.elapsed() > STATUS_PERIOD {
-            self.sights
-                .iter_mut()
-                .for_each(|(id, sight)| sight.load = controller.load(&path(id)).unwrap_or(0.0));
-            (self.status, self.status_time) = (self.read_status(), Instant::now());
-        }
-        let failure = failures
-            .first()
-            .map(|id| format!("{:?} put out NaN or infinity, and was silenced and reset.", id.as_str()));
-        let refusal = || {
-            self.live
-                .controller
-                .refusal()
-                .map(|problem| format!("The last change is not being played: {problem}."))
-        };
-        failure
-            .or_else(refusal)
-            .or_else(|| self.live.strain().map(|strain| format!("Breaking up: {strain}.")))
+    pub fn osc_address(&self) -> Option<SocketAddr> {
+        self.controllers.as_ref()?.osc_address()
     }
 
-    fn read_status(&self) -> String {
-        let (live, route) = (&self.live, &self.live.route);
-        let limiter = if live.take_overload().is_some() { "Limiting · " } else { "" };
-        let load = format!("load {:.0}%", 100.0 * live.take_load());
-        if !live.is_audible() {
-            return format!("{limiter}{} · {load}", route.name);
+    /// A choice that does not work is not remembered.
+    pub fn choose_audio(&mut self, audio: AudioSettings) -> Result<()> {
+        self.settings.audio = audio.clone();
+        self.live.switch(audio.clone())?;
+        self.remember(|settings| settings.audio = audio.clone())
+    }
+
+    pub fn choose_midi(&mut self, inputs: Option<Vec<String>>) -> Result<()> {
+        self.controllers.as_mut().map(|controllers| controllers.choose_midi(inputs.clone())).transpose()?;
+        self.remember(|settings| settings.midi_inputs.clone_from(&inputs))
+    }
+
+    pub fn listen(&mut self, address: Option<SocketAddr>) -> Result<()> {
+        self.controllers.as_mut().map(|controllers| controllers.listen(address)).transpose()?;
+        self.remember(|settings| settings.osc = address)
+    }
+
+    fn remember(&mut self, change: impl Fn(&mut Settings)) -> Result<()> {
+        [&mut self.settings, &mut self.remembered].into_iter().for_each(change);
+        self.remembered.save(self.folders.config.as_deref())
+    }
+
+    /// Starts a new file called `name`, or finishes the one that is running. Gives its path.
+    pub fn toggle_recording(&mut self, name: &str) -> Result<PathBuf> {
+        if let Some(path) = self.live.recording().map(ToOwned::to_owned) {
+            self.recording_since = None;
+            return self.live.stop_recording().map(|()| path);
         }
-        let (name, kilohertz, latency): (String, _, _) =
-            (route.name.chars().take(28).collect(), route.rate as f32 / 1e3, route.latency());
-        format!(
-            "{limiter}{name} · {kilohertz} kHz · {:.1} ms · {load} · {} dropouts",
-            1e3 * latency.as_secs_f32(),
-            live.dropouts()
-        )
+        let folder = self.folders.recordings.as_ref().context("there is no home folder to record to")?;
+        std::fs::create_dir_all(folder).with_context(|| crate::files::cannot_write(folder))?;
+        let path = free_name(&folder.join(format!("{name}.wav")));
+        self.live.record(&path)?;
+        self.recording_since = Some(Instant::now());
+        Ok(path)
+    }
+
+    /// For the status bar. It takes the peaks since the last call.
+    pub fn read_status(&self) -> String {
+        let (route, meters, roster) = (self.live.route(), self.live.meters(), self.bus.roster());
+        let count =
+            |count: usize, one: &str, many: &str| format!("{count} {}", if count == 1 { one } else { many });
+        let (is_audible, ports) =
+            (self.live.is_audible(), roster.midi_ports.iter().filter(|(_, is_open)| *is_open).count());
+        let parts = [
+            meters.take_overload().map(|peak| format!("Limiting by {:.1} dB", 20.0 * peak.log10())),
+            Some(route.name.chars().take(24).collect()),
+            is_audible.then(|| {
+                format!("{} kHz · {:.1} ms", route.rate as f32 / 1e3, 1e3 * route.latency().as_secs_f32())
+            }),
+            Some(format!("load {:.0}%", 100.0 * meters.recent_load.take())),
+            is_audible.then(|| count(meters.dropouts() as usize, "dropout", "dropouts")),
+            (!roster.gamepads.is_empty()).then(|| count(roster.gamepads.len(), "gamepad", "gamepads")),
+            (ports > 0).then(|| format!("{ports} MIDI")),
+            self.osc_address().map(|address| format!("OSC {}", address.port())),
+            (roster.osc_dropped > 0).then(|| format!("{} dropped", roster.osc_dropped)),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
     }
 }
 
-fn programme(patch: &Patch) -> Programme<'_> {
-    Programme { patch, score: None, input: None, seconds: None, pictures: true, records: false }
+fn programme(patch: &Patch) -> Programme {
+    Programme { patch: patch.clone(), pictures: true, ..Programme::default() }
 }

@@ -18,6 +18,8 @@ pub const TABLE: Color = color!(0xf07ba8);
 pub const GOOD: Color = color!(0x6fcf97);
 pub const TROUBLE: Color = color!(0xff7b72);
 
+pub const SELECTED_TEXT: Color = color!(0x2d5568);
+
 pub const REGULAR: Font = Font::with_name("Inter");
 pub const BOLD: Font = Font { weight: font::Weight::Semibold, ..REGULAR };
 
@@ -69,6 +71,18 @@ pub fn theme() -> Theme {
 
 pub fn heading<'a>(words: &str) -> Text<'a> {
     text(words.to_uppercase()).size(10.5).font(BOLD).color(DIM)
+}
+
+pub fn section<'a, Message: 'a>(name: &str) -> iced::Element<'a, Message> {
+    container(heading(name)).padding(iced::Padding::ZERO.top(12).bottom(2)).into()
+}
+
+pub fn prose<'a>(words: impl text::IntoFragment<'a>) -> Text<'a> {
+    text(words).size(12).color(DIM)
+}
+
+pub fn well(_: &Theme) -> container::Style {
+    filled(WELL).border(rounded(5.0))
 }
 
 pub fn thin_scrollbar() -> scrollable::Direction {
@@ -135,7 +149,7 @@ pub fn field(_: &Theme, status: text_input::Status) -> text_input::Style {
         icon: DIM,
         placeholder: DIM,
         value: TEXT,
-        selection: blend(WELL, GUIDE, 0.4),
+        selection: SELECTED_TEXT,
     }
 }
 

@@ -30,6 +30,7 @@ pub struct Pointer {
     pub act: Act,
     /// From the surface's top left corner.
     pub at: Point,
+    pub in_window: Point,
     pub size: Size,
 }
 
@@ -137,6 +138,7 @@ impl<Message> Widget<Message, Theme, Renderer> for Surface<'_, Message> {
             shell.publish((self.report)(Pointer {
                 act: Act::Resize,
                 at: Point::ORIGIN,
+                in_window: bounds.position(),
                 size: bounds.size(),
             }));
         }
@@ -180,6 +182,7 @@ impl<Message> Widget<Message, Theme, Renderer> for Surface<'_, Message> {
         shell.publish((self.report)(Pointer {
             act,
             at: Point::new(position.x - bounds.x, position.y - bounds.y),
+            in_window: state.position.unwrap_or(position),
             size: bounds.size(),
         }));
     }

@@ -32,7 +32,7 @@ impl Editor {
         }
     }
 
-    fn enter(&mut self, field: &Field, text: &str) -> Result<(), String> {
+    pub fn enter(&mut self, field: &Field, text: &str) -> Result<(), String> {
         let patch = self.document.patch();
         match field {
             Field::Id(id) if id.as_str() == text => {}

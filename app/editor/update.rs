@@ -7,10 +7,7 @@ use eigenpatch_graph::Patch;
 use eigenpatch_graph::spec::Part;
 use iced::Task;
 use iced::advanced::widget::{operate, operation};
-use std::time::Duration;
 
-const NOTICE_TIME: Duration = Duration::from_secs(4);
-const TROUBLE_TIME: Duration = Duration::from_secs(12);
 const ZOOM_STEP: f32 = 1.25;
 
 impl Editor {
@@ -19,6 +16,15 @@ impl Editor {
             canvas: Canvas::new(document.patch()),
             document,
             sound,
+            sights: Sights::default(),
+            status: String::new(),
+            status_time: Instant::now(),
+            played: Vec::new(),
+            learner: Learner::default(),
+            learning: None,
+            popup: None,
+            pointer: Point::ORIGIN,
+            window: window::FIRST_SIZE,
             last_work,
             library: Library::new(),
             piano: Piano::new(),
@@ -34,17 +40,33 @@ impl Editor {
 
     pub fn update(&mut self, message: Message) -> Task<Message> {
         let had_dialog = self.dialog.is_some();
+        if let Message::Canvas(pointer) | Message::Slider(_, pointer) = &message {
+            self.pointer = pointer.in_window;
+        }
         match message {
             Message::Tick => self.tick(),
             Message::Keyboard(event) => return self.key(event),
-            Message::LostFocus => self.piano.release_all().for_each(|event| self.sound.send(event)),
+            Message::LostFocus => self.piano.release_all().for_each(|event| self.sound.bus.play(event)),
             Message::Do(action) => return self.act(action),
+            Message::Resized(size) => self.window = size,
+            Message::Popup(message) => return self.use_popup(message),
+            Message::Device(message) => self.set_devices(message),
+            Message::Learn(port) => self.begin_learning(port),
+            Message::TypeValue(control) => self.type_value(control),
+            Message::Reset(control) => self.reset(&control),
+            Message::ShowWire(level, wire) => {
+                if level != self.document.level() {
+                    self.go_up(0);
+                    level.iter().for_each(|id| _ = self.go_into(id));
+                }
+                self.select(Some(Selection::Wire(wire)));
+            }
             Message::Menu(menu) => self.menu = menu,
             Message::File(message) => return self.file(message),
             Message::Canvas(pointer) => self.point_at_canvas(pointer),
             Message::Piano(pointer) => {
                 self.hint = pointer.hint(piano::HELP);
-                self.piano.point(pointer).for_each(|event| self.sound.send(event));
+                self.piano.point(pointer).for_each(|event| self.sound.bus.play(event));
             }
             Message::Slider(control, pointer) => self.point_at_slider(control, pointer, pointer.size.width),
             Message::Hint(text) => text.clone_into(&mut self.hint),
@@ -109,6 +131,10 @@ impl Editor {
         result
     }
 
+    pub fn select(&mut self, selection: Option<Selection>) {
+        self.canvas.select(selection, self.document.patch());
+    }
+
     pub fn tell(&mut self, text: String) {
         self.notice = Some(Notice { text, is_trouble: false, since: Instant::now() });
     }
@@ -127,37 +153,43 @@ impl Editor {
         self.follow_document();
     }
 
-    fn follow_document(&mut self) {
-        self.sound.edit(self.document.root());
+    pub fn follow_document(&mut self) {
+        self.played.clear();
+        self.sound.live.edit(self.document.root());
         self.canvas.show(self.document.patch());
         self.last_work.mark_stale();
     }
 
-    fn tick(&mut self) {
-        if let Some(trouble) = self.sound.poll(&self.document) {
-            self.complain(trouble);
+    fn toggle_recording(&mut self) {
+        match self.sound.toggle_recording(&self.document.file_stem()) {
+            Ok(path) if self.sound.recording_since.is_some() => {
+                self.tell(format!("Recording to {}", path.display()))
+            }
+            Ok(path) => self.tell(format!("Recorded {}", path.display())),
+            Err(error) => self.dialog = Some(Dialog::Trouble("The recording failed", format!("{error:#}"))),
         }
-        if let Err(error) = self.last_work.keep_if_due(&self.document) {
-            self.complain(format!("{error:#}"));
-        }
-        self.notice.take_if(|notice| {
-            notice.since.elapsed() > if notice.is_trouble { TROUBLE_TIME } else { NOTICE_TIME }
-        });
     }
 
     fn key(&mut self, event: keyboard::Event) -> Task<Message> {
         match event {
             keyboard::Event::ModifiersChanged(modifiers) => self.modifiers = modifiers,
             keyboard::Event::KeyReleased { physical_key, .. } => {
-                self.piano.key_up(physical_key).for_each(|event| self.sound.send(event))
+                self.piano.key_up(physical_key).for_each(|event| self.sound.bus.play(event))
             }
-            keyboard::Event::KeyPressed { key, physical_key, modifiers, repeat, .. } => {
+            keyboard::Event::KeyPressed { key, physical_key, modifiers, repeat, text, .. } => {
                 match Action::for_key(&key, physical_key, modifiers) {
+                    Some(Action::Panic) => return self.act(Action::Panic),
+                    _ if self.popup.is_some() => {
+                        return self.key_in_popup(
+                            &key,
+                            text.as_deref().filter(|_| !modifiers.command() || modifiers.alt()),
+                        );
+                    }
                     Some(Action::Cancel) => return self.act(Action::Cancel),
                     _ if self.dialog.is_some() => {}
                     Some(action) => return self.act(action),
                     None if repeat || modifiers.command() || modifiers.alt() => {}
-                    None => self.piano.key_down(physical_key).for_each(|event| self.sound.send(event)),
+                    None => self.piano.key_down(physical_key).for_each(|event| self.sound.bus.play(event)),
                 }
             }
         }
@@ -167,11 +199,13 @@ impl Editor {
     fn act(&mut self, action: Action) -> Task<Message> {
         let is_busy = self.menu.take().is_some()
             || self.dialog.is_some()
+            || self.learning.is_some()
             || self.draft.is_some()
             || self.canvas.has_gesture();
         // A drag cannot go on over a patch that has changed under it.
         self.canvas.cancel_gesture();
         self.turning = None;
+        self.stop_learning();
         self.document.end_step();
         match action {
             Action::New => return self.leave_for(filing::Next::New),
@@ -204,9 +238,15 @@ impl Editor {
             Action::ZoomOut => self.canvas.zoom_by(ZOOM_STEP.recip()),
             Action::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
             Action::Panic => {
-                self.piano.release_all().chain(all_notes_off()).for_each(|event| self.sound.send(event));
-                self.sound.open(self.document.root());
+                self.piano.release_all().chain(all_notes_off()).for_each(|event| self.sound.bus.play(event));
+                self.sound.live.set_muted(true);
+                self.absorb_played_values();
+                self.sound.live.open(self.document.root());
             }
+            Action::Resume => self.sound.live.set_muted(false),
+            Action::Record => self.toggle_recording(),
+            Action::Devices => self.open_device_panel(),
+            Action::Mappings => self.select(None),
             Action::Cancel => match self.document.level().len().checked_sub(1) {
                 Some(depth) if !is_busy => self.go_up(depth),
                 _ => (self.dialog, self.draft) = (None, None),

@@ -8,6 +8,7 @@ use iced::{Event, Size, Subscription, event, window};
 use std::cell::Cell;
 use std::time::Duration;
 
+pub const FIRST_SIZE: Size = Size::new(1400.0, 860.0);
 const FRAME: Duration = Duration::from_millis(33);
 const WITHOUT_A_WINDOW: &str = "Without a window, `eigenpatch play PATCH` plays live and `eigenpatch render PATCH -o OUT.wav` \
     writes a file. `eigenpatch examples` lists patches to try.";
@@ -18,15 +19,16 @@ pub fn run(args: EditorArgs) -> Result<()> {
         bail!("there is no display to open the editor on.\n{WITHOUT_A_WINDOW}");
     }
     style::load_fonts();
-    let last_work = LastWork::in_user_folder();
+    let folders = crate::settings::Folders::of_user();
+    let last_work = LastWork::in_folder(folders.data.clone());
     let (mut document, mut complaint) = last_work.document_for(loaded);
     if let Some(seed) = args.engine.seed {
         document.edit(|patch| patch.seed = seed);
         document.end_step();
     }
-    let (sound, silence) = Sound::start(document.root(), &args.engine, &args.device)?;
-    silence.iter().for_each(|reason| eprintln!("warning: {reason}"));
-    complaint = complaint.or(silence);
+    let (sound, troubles) = Sound::start(document.root(), &args.engine, &args.device, folders)?;
+    troubles.iter().for_each(|trouble| eprintln!("warning: {trouble}"));
+    complaint = complaint.or(troubles.into_iter().next());
     let mut editor = Editor::new(document, sound, last_work);
     complaint.into_iter().for_each(|text| editor.complain(text));
 
@@ -44,7 +46,7 @@ pub fn run(args: EditorArgs) -> Result<()> {
             .settings(style::settings())
             .antialiasing(!has_only_software_gl())
             .window(window::Settings {
-                size: Size::new(1400.0, 860.0),
+                size: FIRST_SIZE,
                 min_size: Some(Size::new(860.0, 520.0)),
                 exit_on_close_request: false,
                 ..window::Settings::default()
@@ -68,6 +70,9 @@ fn message_for(event: Event, status: event::Status, _: window::Id) -> Option<Mes
         // A key that went into a text field is no note, but its release may end one.
         Event::Keyboard(keyboard::Event::KeyPressed { .. }) if status == event::Status::Captured => None,
         Event::Keyboard(event) => Some(Message::Keyboard(event)),
+        Event::Window(window::Event::Resized(size) | window::Event::Opened { size, .. }) => {
+            Some(Message::Resized(size))
+        }
         Event::Window(window::Event::Unfocused) => Some(Message::LostFocus),
         Event::Window(window::Event::CloseRequested) => Some(Message::Do(Action::Quit)),
         Event::Window(window::Event::FileDropped(path)) => Some(Message::File(FileMessage::Dropped(path))),

@@ -111,7 +111,7 @@ fn read_track(mut events: EventIter) -> (Vec<(u64, Item)>, bool) {
     }
 }
 
-fn translate(message: MidiMessage) -> Option<Message> {
+pub fn translate(message: MidiMessage) -> Option<Message> {
     Some(match message {
         MidiMessage::NoteOn { key, vel } if vel > 0 => {
             Message::NoteOn { key: key.as_int(), velocity: vel.as_int() }

@@ -1,6 +1,6 @@
 //! Finds a patch by path or by an example's name, and words its problems.
 
-use super::{decode_text, read_bytes};
+use super::read_text;
 use crate::examples::{EXAMPLES, Example};
 use anyhow::{Result, bail};
 use eigenpatch_graph::Patch;
@@ -50,7 +50,7 @@ pub fn load(name: &Path) -> Result<Loaded> {
             );
             bail!("there is no file or example called {as_text:?}; {advice}");
         }
-        _ => (decode_text(&read_bytes(name, LARGEST_MEGABYTES)?), Some(std::path::absolute(name)?)),
+        _ => (read_text(name, LARGEST_MEGABYTES)?, Some(std::path::absolute(name)?)),
     };
     let reading = patch::read(&text, REGISTRY);
     let report = Report { source: name.display().to_string(), problems: reading.problems };

@@ -1,6 +1,6 @@
 //! Scala's scales (.scl) and keyboard maps (.kbm), read into the numbers that `keys` stores.
 
-use super::{decode_text, read_bytes};
+use super::read_text;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use eigenpatch_graph::Patch;
 use std::path::Path;
@@ -23,7 +23,7 @@ impl Kind {
 
 /// Retunes every `keys` node from the file.
 pub fn apply(path: &Path, kind: Kind, patch: &mut Patch) -> Result<()> {
-    let text = decode_text(&read_bytes(path, LARGEST_MEGABYTES)?);
+    let text = read_text(path, LARGEST_MEGABYTES)?;
     let mut retune = || {
         let (scale, keymap) =
             if kind == Kind::Scale { (Some(scale(&text)?), None) } else { (None, Some(keymap(&text)?)) };

@@ -71,9 +71,7 @@ impl Wav {
 
     /// Takes interleaved samples. Integers are rounded, with no dither, so silence stays silent.
     pub fn write(&mut self, samples: &[f32]) -> Result<()> {
-        self.layout.check_length(
-            (u64::from(self.writer.len()) + samples.len() as u64) / self.layout.channels as u64,
-        )?;
+        self.layout.check_length(self.frames_with(samples.len()))?;
         let full_scale = (1u32 << (self.layout.bits() - 1)) as f32;
         let whole = |sample: f32| (sample * full_scale).round().clamp(-full_scale, full_scale - 1.0) as i32;
         let written = match self.layout.format {
@@ -83,6 +81,14 @@ impl Wav {
             }
         };
         written.with_context(|| cannot_write(&self.path))
+    }
+
+    pub fn has_room_for(&self, samples: usize) -> bool {
+        self.layout.check_length(self.frames_with(samples)).is_ok()
+    }
+
+    fn frames_with(&self, samples: usize) -> u64 {
+        (u64::from(self.writer.len()) + samples as u64) / self.layout.channels as u64
     }
 
     /// Brings the header up to date, so that the file opens as it is.

@@ -62,6 +62,34 @@ impl Bench {
         self.command(env!("CARGO_BIN_EXE_eigenpatch"), arguments)
     }
 
+    /// A write past this many blocks of 512 bytes fails, as on a full disk.
+    pub fn with_files_up_to(&self, blocks: u32, arguments: &str) -> Command {
+        let mut command = self.command("sh", "-c");
+        command
+            .arg(format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" {arguments}"))
+            .arg(env!("CARGO_BIN_EXE_eigenpatch"));
+        command
+    }
+
+    /// With a simulated Xbox pad. Each move is its time, and evdev's type, code and value.
+    pub fn with_gamepad(&self, moves: &[(f64, u16, u16, i32)], arguments: &str) -> Command {
+        let line = |&(time, kind, code, value): &(f64, u16, u16, i32)| {
+            format!("E: {time:.6} {kind:04x} {code:04x} {value}\nE: {time:.6} 0000 0000 0\n")
+        };
+        self.write(
+            "pad.events",
+            "E: 0.000000 0000 0000 0\n".to_owned() + &moves.iter().map(line).collect::<String>(),
+        );
+        self.write("pad.ioctl", include_str!("../gamepad/pad.ioctl"));
+        self.write("pad.umockdev", include_str!("../gamepad/pad.umockdev"));
+        let mut command = self.command(
+            "umockdev-run",
+            "-d pad.umockdev -i /dev/input/event9=pad.ioctl -e /dev/input/event9=pad.events --",
+        );
+        command.arg(env!("CARGO_BIN_EXE_eigenpatch")).args(arguments.split_whitespace());
+        command
+    }
+
     pub fn run(&self, arguments: &str) -> Outcome {
         let output = self.eigenpatch(arguments).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
@@ -131,6 +159,15 @@ pub struct Sound {
 impl Sound {
     pub fn seconds(&self) -> f32 {
         self.channels[0].len() as f32 / self.spec.sample_rate as f32
+    }
+
+    /// In seconds.
+    pub fn between(&self, from: f32, to: f32) -> Self {
+        let [from, to] = [from, to].map(|seconds| (seconds * self.spec.sample_rate as f32) as usize);
+        Self {
+            spec: self.spec,
+            channels: self.channels.iter().map(|channel| channel[from..to].to_vec()).collect(),
+        }
     }
 
     pub fn peak(&self) -> f32 {

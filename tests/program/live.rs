@@ -1,12 +1,22 @@
 //! `play`, through real audio libraries.
 
 use crate::bench::Bench;
-use crate::servers::{Jack, Running};
+use crate::servers::{Jack, Running, wait_for};
 use std::process::Stdio;
+use std::time::Duration;
 
 fn is_summary(line: &str) -> bool {
     let parts = line.strip_suffix('%').and_then(|line| line.split_once(" dropouts, peak load "));
     parts.is_some_and(|(dropouts, load)| dropouts.parse::<u32>().is_ok() && load.parse::<u32>().is_ok())
+}
+
+/// Each sample of a pure tone follows from the two before it, so any gap would show.
+fn is_pure(samples: &[f32], cycles_a_sample: f32) -> bool {
+    let twice_cosine = 2.0 * (std::f32::consts::TAU * cycles_a_sample).cos();
+    // The last of a recording fades out.
+    samples[..samples.len().saturating_sub(9600)]
+        .windows(3)
+        .all(|three| (three[0] + three[2] - twice_cosine * three[1]).abs() < 1e-4)
 }
 
 #[test]
@@ -27,15 +37,7 @@ fn jack_hears_an_unbroken_tone_within_full_scale_until_ctrl_c() {
     );
 
     assert!((heard.pitch() - 1000.0).abs() < 1.0 && (0.99..=1.0).contains(&heard.peak()));
-    // Each sample of a pure tone follows from the two before it, so any gap would show.
-    let twice_cosine = 2.0 * (std::f32::consts::TAU / 48.0).cos();
-    for channel in &heard.channels {
-        assert!(
-            channel[24_000..]
-                .windows(3)
-                .all(|three| (three[0] + three[2] - twice_cosine * three[1]).abs() < 1e-4)
-        );
-    }
+    assert!(heard.channels.iter().all(|channel| is_pure(&channel[24_000..], 1.0 / 48.0)));
 }
 
 #[test]
@@ -65,14 +67,83 @@ fn what_is_played_is_what_is_rendered() {
 }
 
 #[test]
-fn a_server_that_dies_ends_the_playing_with_its_cause() {
+fn a_server_that_stays_away_is_named_at_the_end() {
     let bench = Bench::new();
     let mut jack = Jack::start(&bench);
     let mut play = Running::start(bench.eigenpatch("play tone.ron --host jack").stderr(Stdio::piped()));
     jack.record(1);
     jack.server.interrupt();
+    play.wait_to_say("Waiting for it");
+    play.interrupt();
     let (status, said) = play.finish();
-    assert!(status == Some(1) && said.contains("device stopped"), "{status:?} {said}");
+    assert!(status == Some(1) && said.contains("did not come back"), "{status:?} {said}");
+}
+
+#[test]
+fn playing_goes_on_at_the_same_pitch_when_the_server_comes_back_at_any_rate() {
+    let bench = Bench::new();
+    let mut jack = Jack::start(&bench);
+    let mut play = Running::start(
+        bench.eigenpatch("play tone.ron --host jack --record take.wav").stderr(Stdio::piped()),
+    );
+    jack.record(1);
+    for rate in [48_000, 44_100] {
+        jack.stop();
+        play.wait_to_say("Waiting for it");
+        let spent = play.cpu_seconds();
+        std::thread::sleep(Duration::from_secs(2));
+        assert!(play.cpu_seconds() - spent < 0.5, "it spins");
+        jack.restart(rate);
+        let heard = jack.record(2);
+        assert!(heard.spec.sample_rate == rate && (heard.pitch() - 440.0).abs() < 1.0 && heard.peak() > 0.45);
+    }
+    play.interrupt();
+    assert_eq!(play.finish().0, Some(0));
+    // The recording is unbroken while the rate stays, and then goes on in a second file.
+    for (name, rate) in [("take.wav", 48_000), ("take-2.wav", 44_100)] {
+        let take = bench.sound(name);
+        assert!(
+            take.spec.sample_rate == rate
+                && take.seconds() > 1.5
+                && is_pure(&take.channels[0][..rate as usize * 3 / 2], 440.0 / rate as f32)
+        );
+    }
+    assert!(is_pure(&bench.sound("take.wav").channels[0], 440.0 / 48_000.0));
+}
+
+#[test]
+fn the_audio_input_is_heard_unbroken() {
+    let bench = Bench::new();
+    let jack = Jack::start(&bench);
+    bench.write("through.ron", crate::input_files::THROUGH);
+    let _play = Running::start(bench.eigenpatch("play through.ron --host jack").stderr(Stdio::null()));
+    // It plays a sine of 200 samples a cycle.
+    let _tone = Running::start(
+        bench.command("jack_simple_client", "tone").stdout(Stdio::null()).stderr(Stdio::null()),
+    );
+    jack.connect("tone:output1", "in_0");
+    let heard = jack.record(3);
+    assert!((heard.pitch() - 240.0).abs() < 1.0 && heard.peak() > 0.19, "{} Hz", heard.pitch());
+    assert!(is_pure(&heard.channels[0][96_000..], 1.0 / 200.0));
+}
+
+#[test]
+fn a_recording_opens_after_a_kill_and_after_a_full_disk() {
+    let bench = Bench::new();
+    let _jack = Jack::start(&bench);
+    let mut play =
+        Running::start(bench.eigenpatch("play tone.ron --record killed.wav").stderr(Stdio::null()));
+    wait_for("a second of sound", || {
+        bench.path("killed.wav").metadata().ok().filter(|file| file.len() > 500_000)
+    });
+    play.0.kill().unwrap();
+    play.finish();
+
+    let full = bench.with_files_up_to(400, "play tone.ron --seconds 2 --record full.wav").output().unwrap();
+    assert!(full.status.code() == Some(1) && String::from_utf8_lossy(&full.stderr).contains("not whole"));
+    for take in ["killed.wav", "full.wav"].map(|name| bench.sound(name)) {
+        assert!(take.seconds() > 0.1 && is_pure(&take.channels[0], 440.0 / 48_000.0) && take.peak() > 0.45);
+    }
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 mod bench;
 mod commands;
+#[cfg(target_os = "linux")]
+mod controllers;
 mod input_files;
 #[cfg(target_os = "linux")]
 mod live;

@@ -23,6 +23,26 @@ impl Running {
         }
     }
 
+    /// Reads its standard error up to the end of a line that holds `words`, and gives that line.
+    pub fn wait_to_say(&mut self, words: &str) -> String {
+        let mut pipe = self.0.stderr.take().expect("its standard error is piped");
+        let (words, (report, found)) = (words.to_owned(), std::sync::mpsc::channel());
+        std::thread::spawn(move || {
+            // A byte at a time, so that nothing after the line is taken.
+            let lines = BufReader::with_capacity(1, &mut pipe).lines();
+            let line = lines.map_while(Result::ok).find(|line| line.contains(&words));
+            report.send((line, pipe))
+        });
+        let (line, pipe) = wait_for("a line", || found.try_recv().ok());
+        self.0.stderr = Some(pipe);
+        line.expect("it ended without saying so")
+    }
+
+    pub fn cpu_seconds(&self) -> f32 {
+        let status = std::fs::read_to_string(format!("/proc/{}/stat", self.0.id())).unwrap();
+        status.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<f32>().unwrap() / 100.0).sum()
+    }
+
     /// Its exit status, and its standard error if that was piped.
     pub fn finish(&mut self) -> (Option<i32>, String) {
         let status = wait_for("the process to end", || self.0.try_wait().unwrap());
@@ -58,6 +78,10 @@ pub fn wait_for<T>(what: &str, look: impl FnMut() -> Option<T>) -> T {
     poll(Duration::from_secs(60), look).unwrap_or_else(|| panic!("gave up waiting for {what}"))
 }
 
+/// JACK has room for eight names, and one that died badly is freed only by a server of the same name.
+/// So every test uses one name, and they take turns, across checkouts too.
+const NAME: &str = "eigenpatch-test";
+
 pub struct Jack<'a> {
     bench: &'a Bench,
     pub server: Running,
@@ -66,28 +90,52 @@ pub struct Jack<'a> {
 
 impl<'a> Jack<'a> {
     pub fn start(bench: &'a Bench) -> Self {
-        // JACK has room for eight names, and one that died badly is freed only by a server of the same name.
-        // So every test uses one name, and they take turns, across checkouts too.
-        const NAME: &str = "eigenpatch-test";
         let lock = std::env::temp_dir().join("eigenpatch-jack.lock");
         let turn = File::open(&lock).or_else(|_| File::create(&lock)).unwrap();
         turn.lock().unwrap();
         bench.jack_name.set(NAME);
+        Self { bench, server: Self::serve(bench, 48_000), _turn: turn }
+    }
+
+    pub fn stop(&mut self) {
+        self.server.interrupt();
+        self.server.finish();
+    }
+
+    pub fn restart(&mut self, rate: u32) {
+        self.server = Self::serve(self.bench, rate);
+    }
+
+    fn serve(bench: &Bench, rate: u32) -> Running {
         // In synchronous mode the recording is whole even when the machine is late.
-        let arguments = format!("-n {NAME} -r -S -t 5000 -d dummy -r 48000 -p 1024");
+        let arguments = format!("-n {NAME} -r -S -t 5000 -d dummy -r {rate} -p 1024");
         let server =
             Running::start(bench.command("jackd", &arguments).stdout(Stdio::null()).stderr(Stdio::null()));
-        let jack = Self { bench, server, _turn: turn };
         wait_for("the JACK server", || {
-            jack.ports().iter().any(|port| port.contains("playback")).then_some(())
+            ports(bench).iter().any(|port| port.contains("playback")).then_some(())
         });
-        jack
+        server
+    }
+
+    /// To the program's port that ends in `ours`.
+    pub fn connect(&self, from: &str, ours: &str) {
+        wait_for("the two ports", || {
+            let to =
+                ports(self.bench).into_iter().find(|port| port.contains("cpal") && port.ends_with(ours))?;
+            self.bench
+                .command("jack_connect", &format!("{from} {to}"))
+                .output()
+                .unwrap()
+                .status
+                .success()
+                .then_some(())
+        });
     }
 
     /// The program's outputs, once they are all there.
     fn our_ports(&self, count: usize) -> String {
         let ours = || {
-            self.ports()
+            ports(self.bench)
                 .into_iter()
                 .filter(|port| port.contains("cpal") && port.contains(":out_"))
                 .collect::<Vec<_>>()
@@ -107,11 +155,11 @@ impl<'a> Jack<'a> {
         );
         self.bench.sound("heard.wav")
     }
+}
 
-    fn ports(&self) -> Vec<String> {
-        let listing = self.bench.command("jack_lsp", "").output().expect("`make test` installs jack_lsp");
-        String::from_utf8_lossy(&listing.stdout).lines().map(str::to_owned).collect()
-    }
+fn ports(bench: &Bench) -> Vec<String> {
+    let listing = bench.command("jack_lsp", "").output().expect("`make test` installs jack_lsp");
+    String::from_utf8_lossy(&listing.stdout).lines().map(str::to_owned).collect()
 }
 
 impl Drop for Jack<'_> {

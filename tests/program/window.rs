@@ -1,6 +1,7 @@
 //! The real window under Xvfb, driven by real input events.
 
 use crate::bench::Bench;
+use crate::controllers::{AXIS, LEFT_Y, RIGHT_X};
 use crate::servers::{Display, Jack, Running, wait_for};
 
 /// It lacks only the wire from ψ's table to the wavetable's.
@@ -24,9 +25,12 @@ struct Window<'a> {
 
 impl<'a> Window<'a> {
     fn open(bench: &Bench, display: &'a Display, arguments: &str) -> Self {
+        Self::of(bench.eigenpatch(arguments), display)
+    }
+
+    fn of(mut command: std::process::Command, display: &'a Display) -> Self {
         let program = Running::start(
-            bench
-                .eigenpatch(arguments)
+            command
                 .env("DISPLAY", &display.name)
                 .env("ICED_BACKEND", "tiny-skia")
                 .env("WINIT_X11_SCALE_FACTOR", "1"),
@@ -116,4 +120,35 @@ fn with_no_device_the_welcome_opens_and_its_pictures_move() {
     for _ in 0..5 {
         before = wait_for("the picture to move", || Some(upper_half()).filter(|now| *now != before));
     }
+}
+
+#[test]
+fn a_stick_is_learnt_in_spite_of_jitter_and_the_mapping_survives_saving() {
+    let (bench, display) = (Bench::new(), Display::start());
+    let _jack = Jack::start(&bench);
+    let wired = UNFINISHED
+        .replace(r#"(from: "keys.freq", to: "player.freq"),"#, r#"(from: "psi.table", to: "player.table"),"#);
+    bench.write("mine.ron", wired.replace(r#"(from: "keys.gate", to: "player.level"),"#, ""));
+    // The right stick trembles all the time, and the left one goes up and back every second.
+    let tremble = |step: i32| (f64::from(step) / 10.0, AXIS, RIGHT_X, 3000 * (step % 3));
+    let push = |step: i32| (f64::from(step) / 10.0, AXIS, LEFT_Y, if step % 10 < 5 { 0 } else { -32_768 });
+    let moves: Vec<_> = (1..1200).flat_map(|step| [tremble(step), push(step)]).collect();
+    let mut window = Window::of(bench.with_gamepad(&moves, "mine.ron --host jack"), &display);
+
+    // The wavetable's freq is the row below its table.
+    let (_, table) = window.table_ports();
+    display.xdotool(&format!("mousemove {table} mousemove_relative 60 20 click 3 sleep 0.3 key Return"));
+    window.wait_for_title("Unfinished • – Eigenpatch");
+    display.xdotool("key ctrl+s");
+    window.wait_for_title("Unfinished – Eigenpatch");
+    display.xdotool("key ctrl+q");
+    window.program.finish();
+    let saved = std::fs::read_to_string(bench.path("mine.ron")).unwrap();
+    assert!(saved.contains(r#"(from: "pad.left_y", to: "player.freq", range: (110.0, 1760.0)),"#), "{saved}");
+
+    assert_eq!(bench.render("mine.ron --seconds 1").0.pitch(), 440.0);
+    let mut play =
+        bench.with_gamepad(&[(0.5, AXIS, LEFT_Y, -32_768)], "play mine.ron --seconds 3 --record take.wav");
+    assert!(play.output().unwrap().status.success());
+    assert!((bench.sound("take.wav").between(2.0, 3.0).pitch() - 1760.0).abs() < 2.0);
 }

@@ -84,6 +84,7 @@ impl Card {
         );
         let (width, picture_height) = match spec.picture {
             Some(PictureKind::Plot) => (200.0, 44.0),
+            Some(PictureKind::Panel) => (200.0, 96.0),
             Some(PictureKind::Meter) => (160.0, 26.0),
             Some(PictureKind::Field) => (240.0, 108.0),
             Some(_) => (240.0, 96.0),

@@ -2,7 +2,7 @@
 
 use super::super::dial::{Control, Dial, label};
 use super::super::paint::{Align, Painter};
-use super::super::sound::Sight;
+use super::super::sights::{Sight, Sights};
 use super::super::style;
 use super::camera::Camera;
 use super::card::{Card, HEADER, PADDING, Row, Side, WORDS_SIZE};
@@ -10,11 +10,9 @@ use super::gesture::{Gesture, between};
 use super::scene::{Arc, Hit};
 use super::{Canvas, Selection, picture};
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::patch::NodeId;
 use eigenpatch_graph::spec::{Carries, Family, Part};
 use iced::widget::canvas::{Frame, LineCap, LineDash, Path, Stroke};
 use iced::{Border, Color, Point, Rectangle, Size, Vector};
-use std::collections::BTreeMap;
 
 /// Below this zoom a node is only its box, its name and its picture's well.
 const DETAIL_ZOOM: f32 = 0.35;
@@ -22,8 +20,6 @@ const DETAIL_ZOOM: f32 = 0.35;
 const NOTABLE_LOAD: f32 = 0.02;
 const JACK_RADIUS: f32 = 4.5;
 const GRID: f32 = 32.0;
-
-type Sights = BTreeMap<NodeId, Sight>;
 
 impl Canvas {
     pub fn draw(&self, painter: &mut Painter, patch: &Patch, sights: &Sights) {

@@ -78,7 +78,7 @@ fn sketch_help(sketch: Option<Sketch>) -> &'static str {
         Some(Sketch::Points(_)) => {
             "Click to strike there. The ring is the strike point and the dot the pickup: drag either."
         }
-        Some(Sketch::Touch) => "Grab a part of the picture, pull it and let it go.",
+        Some(Sketch::Touch) => "The picture can be played: press, pull and let go.",
         _ => "Drag across the picture to draw on it.",
     }
 }
@@ -106,8 +106,8 @@ impl Editor {
             Act::Press { .. } => self.press(pointer, point),
             Act::MiddlePress => self.canvas.gesture = Some(Gesture::Pan { grip: point }),
             Act::RightPress => {
-                if let Some(Hit::Slider(port, width)) = self.canvas.scene.hit(point) {
-                    self.point_at_slider(Control::Knob(port), pointer, width);
+                if let Some(row) = self.canvas.scene.landing(point, Side::Input) {
+                    self.offer_for_control(&Control::Knob(row.port.clone()));
                 }
             }
             Act::Move if self.canvas.gesture.is_some() => self.drag(pointer, point),
@@ -185,7 +185,10 @@ impl Editor {
                 let gesture = match field::point_at(patch, &id, last, area.size()) {
                     Some(0) => {
                         self.edit(|patch| field::move_point(patch, &id, 0, last));
-                        self.sound.poke(&id.within(path_of(self.document.level()).as_ref()));
+                        self.sound
+                            .live
+                            .controller()
+                            .poke(&id.within(path_of(self.document.level()).as_ref()));
                         Gesture::Point { id: id.clone(), area, point: 0 }
                     }
                     Some(point) => Gesture::Point { id: id.clone(), area, point },

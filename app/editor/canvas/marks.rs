@@ -27,7 +27,14 @@ pub fn draw(frame: &mut Frame, marks: &Marks, mut area: Rectangle, colour: Color
     }
     for mark in marks.iter() {
         let (at, shade) = (place(mark.x, mark.y), style::blend(style::WELL, colour, 0.5 + 0.5 * mark.glow));
-        if marks.style == MarkStyle::Stems {
+        if marks.style == MarkStyle::Panel {
+            let ring = Path::circle(at, mark.radius * area.height);
+            frame.fill(&ring, style::blend(style::WELL, colour, mark.glow));
+            frame.stroke(
+                &ring,
+                Stroke::default().with_color(style::blend(style::WELL, style::DIM, 0.6)).with_width(zoom),
+            );
+        } else if marks.style == MarkStyle::Stems {
             frame.stroke(
                 &Path::line(place(mark.x, 0.5), at),
                 Stroke::default().with_color(shade).with_width(zoom),

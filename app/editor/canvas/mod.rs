@@ -125,14 +125,27 @@ impl Canvas {
         }
     }
 
-    /// The empty spot for a new node that is nearest the middle of the view, inside the view if it can be.
+    /// The empty spot for a new node that is nearest the middle of the view.
     pub fn free_place(&self, spec: &NodeSpec) -> Point {
+        let size = size_of(&PatchNode::new(spec.kind));
+        self.free_place_near(
+            self.camera.view().center() - Vector::new(size.width / 2.0, size.height / 2.0),
+            size,
+        )
+    }
+
+    /// For a node that is to feed `id`.
+    pub fn place_before(&self, id: &NodeId, node: &PatchNode) -> Point {
+        let (size, corner) =
+            (size_of(node), self.scene.card(id).map_or(Point::ORIGIN, |card| card.area.position()));
+        self.free_place_near(corner - Vector::new(size.width + 60.0, 0.0), size)
+    }
+
+    /// Inside the view if it can be.
+    fn free_place_near(&self, middle: Point, size: Size) -> Point {
         const STEP: f32 = 20.0;
         const STEPS: i16 = 40;
-        let mut alone = Patch::default();
-        alone.nodes.insert("".into(), PatchNode::new(spec.kind));
-        let (size, view) = (card_size(&alone, &"".into()), self.camera.view());
-        let middle = view.center() - Vector::new(size.width / 2.0, size.height / 2.0);
+        let view = self.camera.view();
         let spots = (-STEPS..=STEPS)
             .flat_map(|x| (-STEPS..=STEPS).map(move |y| middle + Vector::new(x.into(), y.into()) * STEP));
         let is_free = |&spot: &Point| {
@@ -153,4 +166,10 @@ impl Canvas {
             self.fit();
         }
     }
+}
+
+fn size_of(node: &PatchNode) -> Size {
+    let mut alone = Patch::default();
+    alone.nodes.insert("".into(), node.clone());
+    card_size(&alone, &"".into())
 }

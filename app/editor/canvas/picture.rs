@@ -1,7 +1,7 @@
 //! Draws the pictures that nodes make of themselves.
 
 use super::super::paint::Painter;
-use super::super::sound::Sight;
+use super::super::sights::Sight;
 use super::super::style;
 use eigenpatch_graph::node::{Curve, Picture, Plot};
 use iced::widget::canvas::{Frame, LineJoin, Path, Stroke, path::Builder};

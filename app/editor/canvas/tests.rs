@@ -19,7 +19,7 @@ fn editor() -> Editor {
 
 fn editor_of(patch: Patch) -> Editor {
     let document = Document::new(patch, None);
-    let sound = Sound::silent(document.patch(), &Default::default()).unwrap();
+    let sound = Sound::silent(document.patch(), Default::default()).unwrap();
     let mut editor = Editor::new(document, sound, LastWork::in_folder(None));
     editor.point(Act::Resize, Point::ORIGIN);
     editor
@@ -31,7 +31,7 @@ impl Editor {
     }
 
     fn point(&mut self, act: Act, at: Point) {
-        self.send(Message::Canvas(Pointer { act, at, size: Size::new(1200.0, 1000.0) }));
+        self.send(Message::Canvas(Pointer { act, at, in_window: at, size: Size::new(1200.0, 1000.0) }));
     }
 
     fn pull(&mut self, from: Point, to: Point) {
@@ -283,13 +283,8 @@ fn a_subpatch_is_made_opened_given_a_named_knob_and_left() {
     editor.send(Message::Do(Action::Cancel));
     assert_eq!(editor.wires(), [r#"(from: "subpatch.sound", to: "out.left")"#]);
 
-    editor.point(Act::RightPress, editor.jack("subpatch.tone", Side::Input) + Vector::new(60.0, 0.0));
-    let (field, shown) = editor.draft.clone().unwrap();
-    enter(&mut editor, field, "2.5k");
-    assert_eq!(
-        (shown.as_str(), &editor.document.root().nodes[&"subpatch".into()].set["tone"]),
-        ("1000", &2500.0.into())
-    );
+    editor.enter(&Field::Number(Control::Knob("subpatch.tone".parse().unwrap())), "2.5k").unwrap();
+    assert_eq!(editor.document.root().nodes[&"subpatch".into()].set["tone"], 2500.0.into());
 
     editor.go_into(&"subpatch".into());
     (0..9).for_each(|_| editor.send(Message::Do(Action::Undo)));

@@ -53,8 +53,10 @@ fn open_decoder(path: &Path) -> Result<(Header, Box<dyn Decoder>)> {
 }
 
 /// A file that has been read through once, so that its length and its faults are known before it plays.
+#[derive(Clone, Debug)]
 pub struct SoundFile {
-    path: PathBuf,
+    pub path: PathBuf,
+    pub is_looped: bool,
     rate: u32,
     frames: u64,
     pub warnings: Vec<String>,
@@ -73,7 +75,15 @@ impl SoundFile {
         let (_, decoder) =
             open_decoder(&self.path).with_context(|| format!("cannot play {}", self.path.display()))?;
         let resampler = (rate != self.rate).then(|| Resampler::new(self.rate, rate)).transpose()?;
-        Ok(Stream { decoder: Some(decoder), resampler, decoded: Vec::new(), ready: VecDeque::new() })
+        let again = (self.is_looped && self.frames > 0).then(|| self.path.clone());
+        Ok(Stream {
+            decoder: Some(decoder),
+            again,
+            has_sounded: false,
+            resampler,
+            decoded: Vec::new(),
+            ready: VecDeque::new(),
+        })
     }
 
     fn survey(path: &Path) -> Result<Self> {
@@ -108,6 +118,7 @@ impl SoundFile {
         ];
         Ok(Self {
             path: path.to_owned(),
+            is_looped: false,
             rate: header.rate,
             frames,
             warnings: warnings.into_iter().flatten().collect(),
@@ -118,6 +129,9 @@ impl SoundFile {
 pub struct Stream {
     /// `None` after the end.
     decoder: Option<Box<dyn Decoder>>,
+    /// What to open at the end, if it is looped and this round has had any sound.
+    again: Option<PathBuf>,
+    has_sounded: bool,
     resampler: Option<Resampler>,
     decoded: Vec<Frame>,
     ready: VecDeque<Frame>,
@@ -130,7 +144,13 @@ impl Stream {
             && let Some(decoder) = &mut self.decoder
         {
             // The survey has reported whatever goes wrong here.
-            let has_ended = matches!(decoder.decode(&mut self.decoded), Ok(Progress::End) | Err(_));
+            let before = self.decoded.len();
+            let mut has_ended = matches!(decoder.decode(&mut self.decoded), Ok(Progress::End) | Err(_));
+            self.has_sounded |= self.decoded.len() > before;
+            let again = self.again.as_deref().filter(|_| has_ended && std::mem::take(&mut self.has_sounded));
+            if let Some(Ok((_, next))) = again.map(open_decoder) {
+                (*decoder, has_ended) = (next, false);
+            }
             self.decoded
                 .as_flattened_mut()
                 .iter_mut()

@@ -80,7 +80,7 @@ fn dissolve(
 ) -> bool {
     let Some(value) = registry.get(&nodes[id].kind).map(|spec| &spec.inputs[0]) else { return false };
     let (arriving, leaving) = (wiring.at(id, |wire| &wire.to), wiring.at(id, |wire| &wire.from));
-    let is_plain = |wire: &Wire| wire.mode == Mode::Plain;
+    let is_plain = |wire: &Wire| wire.mode == Mode::Plain && wire.curve == 0.0;
     let is_sole_feed = |wire: &Wire| {
         wiring
             .at(&wire.to.node, |wire| &wire.to)
@@ -114,11 +114,12 @@ fn dissolve(
             target.set.insert(out.to.name.clone(), knob.clone());
         }
         for into in &arriving {
-            let mode = if is_extension { out.mode } else { into.mode };
+            let &Wire { mode, curve, .. } = if is_extension { &out } else { into };
             wiring.add(Wire {
                 from: into.from.clone(),
                 to: out.to.clone(),
                 mode,
+                curve,
                 feedback: into.feedback || out.feedback,
             });
         }

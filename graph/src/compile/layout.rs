@@ -6,7 +6,7 @@ use super::voices::VoicePlan;
 use super::{Network, SINK, Vertex};
 use crate::GROUP;
 use crate::engine::schedule::{
-    Fade, Feed, Fit, Map, Mix, Outlet, Program, Reserved, Stage, Step, Term, VoiceLink,
+    Bend, Fade, Feed, Fit, Map, Mix, Outlet, Program, Reserved, Stage, Step, Term, VoiceLink,
 };
 use crate::node::buffer::{Arena, Buffer, Row};
 use crate::patch::Mode;
@@ -186,13 +186,15 @@ impl Layout<'_> {
         } else {
             Fit::InTurn
         };
-        let span = self.network.vertices[edge.from].spec.all_outputs[edge.output].span;
+        let from = &self.network.vertices[edge.from];
+        let span = from.spec.all_outputs[edge.output].span_with(&from.settings);
         Term {
             unit: edge.from,
             output: edge.output,
             source,
             fit,
             map: map(edge.mode, span, input.scale),
+            bend: bend(edge.curve, span),
             fade: edge.fade,
             latch: edge.delayed.then_some(index),
         }
@@ -200,11 +202,22 @@ impl Layout<'_> {
 }
 
 fn is_untouched(edge: &Edge) -> bool {
-    edge.mode == Mode::Plain && edge.fade == Fade::Full && !edge.delayed
+    edge.mode == Mode::Plain && edge.curve == 0.0 && edge.fade == Fade::Full && !edge.delayed
+}
+
+/// A span that lies evenly about zero bends about zero, so that a stick keeps its rest.
+fn bend(curve: f32, (from, to): (f32, f32)) -> Option<Bend> {
+    let origin = if from == -to { 0.0 } else { from };
+    (curve != 0.0 && from != to).then(|| Bend {
+        origin,
+        reach: to - origin,
+        sag: 16f32.powf(curve.clamp(-1.0, 1.0)) - 1.0,
+    })
 }
 
 fn map(mode: Mode, (from, to): (f32, f32), scale: Scale) -> Map {
     match (mode, scale) {
+        (Mode::Range(low, _), _) if from == to => Map::Linear { scale: 0.0, offset: low },
         (Mode::Plain, _) => Map::Linear { scale: 1.0, offset: 0.0 },
         (Mode::Depth(depth), Scale::Linear) => Map::Linear { scale: depth, offset: 0.0 },
         (Mode::Depth(depth), Scale::Geometric) => Map::Octaves { depth },

@@ -28,6 +28,8 @@ pub(crate) struct Vertex {
     /// For each input that shapes the node, the size of what is wired there. Otherwise 0.
     pub wired_sizes: Vec<usize>,
     pub knobs: Vec<f32>,
+    /// By all the nodes of its kind.
+    pub claimed: u128,
 }
 
 impl Vertex {
@@ -39,6 +41,7 @@ impl Vertex {
             seed: mix_seeds(patch_seed, node.seed.unwrap_or_else(|| id.seed())),
             lanes: 1,
             widest: 1,
+            claimed: 0,
             wired_sizes: vec![0; spec.inputs.len()],
             knobs: spec.inputs.iter().map(|input| node.knob(input.name, input)).collect(),
         }
@@ -51,8 +54,9 @@ impl Vertex {
 
     /// Whether a node built for `self` would be the same as one built for `other`.
     pub fn is_built_like(&self, other: &Self) -> bool {
-        (self.spec, &self.settings, self.seed, self.lanes, self.widest, &self.wired_sizes)
-            == (other.spec, &other.settings, other.seed, other.lanes, other.widest, &other.wired_sizes)
+        self.claimed == other.claimed
+            && (self.spec, &self.settings, self.seed, self.lanes, self.widest, &self.wired_sizes)
+                == (other.spec, &other.settings, other.seed, other.lanes, other.widest, &other.wired_sizes)
     }
 
     /// Takes in a wire of `lanes`. Gives whether the node has grown.
@@ -100,6 +104,7 @@ pub(crate) struct Edge {
     pub to: usize,
     pub input: usize,
     pub mode: Mode,
+    pub curve: f32,
     pub delayed: bool,
     pub fade: Fade,
     /// Whether the edit that is being faded in made or removed it.
@@ -116,6 +121,7 @@ impl Edge {
             to,
             input,
             mode: Mode::Plain,
+            curve: 0.0,
             delayed: false,
             fade: Fade::Full,
             is_edited: false,
@@ -137,8 +143,10 @@ impl Network {
     /// Only what is heard or shown, with a delayed edge in every loop.
     pub fn new(patch: &Patch, registry: Registry, config: &Config) -> Self {
         let mut network = Self::whole(patch, registry, config);
-        let is_shown =
-            |vertex: &Vertex| config.pictures && (vertex.spec.picture.is_some() || vertex.spec.takes_notes());
+        let is_shown = |vertex: &Vertex| {
+            config.pictures
+                && (vertex.spec.picture.is_some() || vertex.spec.takes_notes() || vertex.spec.is_controller)
+        };
         let wanted = network.upstream_of(|index| index == SINK || is_shown(&network.vertices[index]));
         network.keep(&wanted);
         super::order::absorb_delays(&mut network);
@@ -165,6 +173,11 @@ impl Network {
         let mut vertices = vec![Vertex::new(&"".into(), &PatchNode::new(""), &SINK_SPEC, 0)];
         let known = patch.nodes.iter().filter_map(|(id, node)| Some((id, node, registry.get(&node.kind)?)));
         vertices.extend(known.map(|(id, node, spec)| Vertex::new(id, node, spec, patch.seed)));
+        let mut claimed: HashMap<&str, u128> = HashMap::new();
+        for Vertex { spec, settings, .. } in &vertices {
+            *claimed.entry(spec.kind).or_default() |= (spec.claims)(settings);
+        }
+        vertices.iter_mut().for_each(|vertex| vertex.claimed = claimed[vertex.spec.kind]);
         let index_of: HashMap<&NodeId, usize> =
             vertices.iter().enumerate().map(|(index, vertex)| (&vertex.id, index)).collect();
 
@@ -176,6 +189,7 @@ impl Network {
             let (input, target) = vertices[to].spec.input(&wire.to.name)?;
             let edge = Edge {
                 mode: wire.mode,
+                curve: wire.curve,
                 delayed: wire.feedback,
                 wire: Some(index),
                 ..Edge::plain(from, output, to, input)

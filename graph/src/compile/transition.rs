@@ -56,8 +56,17 @@ impl Transition {
             .collect();
 
         let moved = |edge: &Edge| Edge { from: new_index[edge.from], to: new_index[edge.to], ..*edge };
-        let identity =
-            |edge: &Edge| (edge.from, edge.output, edge.to, edge.input, edge.mode.bits(), edge.delayed);
+        let identity = |edge: &Edge| {
+            (
+                edge.from,
+                edge.output,
+                edge.to,
+                edge.input,
+                edge.mode.bits(),
+                edge.curve.to_bits(),
+                edge.delayed,
+            )
+        };
         let mut unmatched: HashMap<_, Vec<usize>> = HashMap::new();
         for (index, edge) in old.edges.iter().enumerate() {
             unmatched.entry(identity(&moved(edge))).or_default().push(index);

@@ -185,6 +185,7 @@ impl Runner<'_> {
         }
         if self.conditions.times {
             unit.report_load(self.conditions.rate);
+            unit.report_played();
         }
         if step.has_delays {
             self.latch(step);

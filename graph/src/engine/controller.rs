@@ -5,7 +5,8 @@ use super::schedule::Schedule;
 use super::unit::{Probe, Unit};
 use super::{Command, Config, Engine, Listen, NodeView, StartError};
 use crate::compile::{Network, SINK, Transition, lay_out};
-use crate::patch::{NodeId, Problem, check_output, memory_problem, validate};
+use crate::patch::{NodeId, Port, Problem, check_output, memory_problem, validate};
+use crate::spec::Role;
 use crate::{BLOCK, Event, Patch, Registry};
 use rtrb::{PushError, RingBuffer};
 use std::collections::{BTreeMap, VecDeque};
@@ -129,6 +130,20 @@ impl Controller {
         Some(self.probes.get_mut(id)?.view.as_mut()?.read())
     }
 
+    /// The knobs that a controller has moved away from what the patch says, each with its node's path.
+    /// The engine must be `timed`.
+    pub fn played_values(&self) -> Vec<(Port, f32)> {
+        let mut values = Vec::new();
+        for vertex in self.network.vertices.iter().filter(|vertex| vertex.spec.is_controller) {
+            let Some(probe) = self.probes.get(&vertex.id) else { continue };
+            for (index, input) in vertex.spec.inputs.iter().enumerate() {
+                let value = probe.vitals.played(index).filter(|&value| value != vertex.knobs[index]);
+                values.extend(value.map(|value| (Port::new(&vertex.id, input.name), value)));
+            }
+        }
+        values
+    }
+
     /// Why the last edit is not being played. The patch before it plays on.
     pub fn refusal(&self) -> Option<&Problem> {
         self.refusal.as_ref()
@@ -187,7 +202,8 @@ impl Controller {
         {
             let knobs = vertex.knobs.iter().zip(&self.network.vertices[unit].knobs).enumerate();
             for (input, (&value, _)) in knobs.filter(|(_, (new, old))| new != old) {
-                self.commands.send(Command::Turn { unit, input, value });
+                let is_gate = vertex.spec.inputs[input].role == Role::Gate;
+                self.commands.send(Command::Turn { unit, input, value, is_gate });
             }
         }
         if transition.changes_structure(&network) {

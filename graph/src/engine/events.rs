@@ -1,16 +1,20 @@
 //! Gathers each block's events from a score and from live playing.
 
 use crate::{BLOCK, Event, Message, Timed};
+use std::collections::VecDeque;
 
 /// More than this in one block wait for the next.
 const MOST_IN_A_BLOCK: usize = 1024;
-const MOST_HELD: usize = 256;
+const MOST_HELD: usize = 512;
+const MOST_AHEAD: usize = 4096;
 
 pub(super) struct Events {
     live: rtrb::Consumer<Event>,
+    /// Live events that have a frame of their own.
+    ahead: VecDeque<Timed>,
     score: Vec<Timed>,
     played: usize,
-    /// The notes that were down before this block, then from `first_new` on this block's events.
+    /// The notes and pad controls that were held before this block, then from `first_new` on this block's events.
     list: Vec<Timed>,
     first_new: usize,
 }
@@ -19,6 +23,7 @@ impl Events {
     pub fn new(live: rtrb::Consumer<Event>) -> Self {
         Self {
             live,
+            ahead: VecDeque::with_capacity(MOST_AHEAD),
             score: Vec::new(),
             played: 0,
             list: Vec::with_capacity(MOST_HELD + MOST_IN_A_BLOCK),
@@ -32,20 +37,34 @@ impl Events {
     }
 
     pub fn gather(&mut self, clock: u64) {
-        self.keep_only_held_notes();
+        self.keep_only_what_is_held();
         let is_full = |list: &Vec<Timed>| list.len() == self.first_new + MOST_IN_A_BLOCK;
         while !is_full(&self.list)
             && let Ok(event) = self.live.pop()
         {
             self.list.push(Timed { frame: clock, event });
         }
-        while !is_full(&self.list)
-            && let Some(&timed) =
-                self.score.get(self.played).filter(|timed| timed.frame < clock + BLOCK as u64)
-        {
-            self.list.push(timed);
-            self.played += 1;
+        while !is_full(&self.list) {
+            let is_due = |timed: &Timed| timed.frame < clock + BLOCK as u64;
+            let (live, scored) = (self.ahead.front().copied(), self.score.get(self.played).copied());
+            match (live.filter(is_due), scored.filter(is_due)) {
+                (live, Some(scored)) if live.is_none_or(|live| scored.frame <= live.frame) => {
+                    self.list.push(scored);
+                    self.played += 1;
+                }
+                (Some(_), _) => self.list.extend(self.ahead.pop_front()),
+                (None, _) => break,
+            }
         }
+    }
+
+    pub fn add_ahead(&mut self, timed: Timed) -> bool {
+        let has_room = self.ahead.len() < MOST_AHEAD;
+        if has_room {
+            let frame = self.ahead.back().map_or(timed.frame, |last| last.frame.max(timed.frame));
+            self.ahead.push_back(Timed { frame, ..timed });
+        }
+        has_room
     }
 
     pub fn new_ones(&self) -> &[Timed] {
@@ -56,7 +75,7 @@ impl Events {
         &self.list
     }
 
-    fn keep_only_held_notes(&mut self) {
+    fn keep_only_what_is_held(&mut self) {
         let mut held = self.first_new;
         for index in self.first_new..self.list.len() {
             let timed = self.list[index];
@@ -66,13 +85,19 @@ impl Events {
                     Message::NoteOn { key, .. } | Message::NoteOff { key },
                     Message::NoteOn { key: held, .. },
                 ) => key == held,
-                (message, _) => message.ends_all_notes(),
+                (Message::Pad { control, .. }, Message::Pad { control: held, .. }) => control == held,
+                (message, Message::NoteOn { .. }) => message.ends_all_notes(),
+                _ => false,
             };
             while let Some(ended) = self.list[..held].iter().position(|note| ends(note.event)) {
                 self.list.copy_within(ended + 1..held, ended);
                 held -= 1;
             }
-            if matches!(timed.event.message, Message::NoteOn { .. }) && held < MOST_HELD {
+            let lasts = match timed.event.message {
+                Message::Pad { value, .. } => value != 0.0,
+                message => matches!(message, Message::NoteOn { .. }),
+            };
+            if lasts && held < MOST_HELD {
                 self.list[held] = timed;
                 held += 1;
             }

@@ -1,7 +1,7 @@
 //! Works out a wired input: replace the knob, modulate, clamp.
 
 use super::Knob;
-use super::schedule::{Fade, Fit, Map, Mix, Reserved, Term};
+use super::schedule::{Bend, Fade, Fit, Map, Mix, Reserved, Term};
 use crate::node::buffer::{Arena, Buffer, Row};
 use crate::node::{LaneSet, Signal, Vector, Writer, exp2};
 use crate::{BLOCK, GROUP};
@@ -38,7 +38,8 @@ impl<'a, S: Simd> Mixer<'a, S> {
             let is_last = index + 1 == self.mix.terms.len();
             let (min, max) = if is_last { self.mix.range } else { (f32::NEG_INFINITY, f32::INFINITY) };
             let (min, max) = (self.splat(min), self.splat(max));
-            let inputs = [sum, self.arriving(term, only_frame), self.weight(term.fade, only_frame)];
+            let inputs =
+                [sum, self.bent(term, self.arriving(term, only_frame)), self.weight(term.fade, only_frame)];
             let out = self.writer(self.mix.buffer);
             match term.map {
                 Map::Linear { scale, offset } => {
@@ -77,6 +78,22 @@ impl<'a, S: Simd> Mixer<'a, S> {
                 kept.set(awake.mask(self.simd).select(self.fitted_at(term, BLOCK - 1), kept.get(self.simd)));
             }
         }
+    }
+
+    #[inline(always)]
+    fn bent(self, term: &Term, signal: Signal<'a, S>) -> Signal<'a, S> {
+        let Some(Bend { origin, reach, sag }) = term.bend else { return signal };
+        // This may be where the signal lies: each row is read before it is written.
+        let buffer = Reserved::fitted(self.mix.buffer.lanes);
+        self.writer(buffer).map(
+            [signal],
+            #[inline(always)]
+            |[x]| {
+                let to_go = (self.splat(1.0) - ((x - origin) / reach).abs()).max(0.0);
+                (x - origin) / (to_go * sag + 1.0) + origin
+            },
+        );
+        self.read(buffer)
     }
 
     /// The wire's signal as it gets to the input: in the input's lanes, and delayed if it is.

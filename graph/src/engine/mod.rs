@@ -38,7 +38,7 @@ enum Command {
     Swap(Box<Schedule>),
     Poke { unit: usize },
     Touch { unit: usize, place: Option<(f32, f32)> },
-    Turn { unit: usize, input: usize, value: f32 },
+    Turn { unit: usize, input: usize, value: f32, is_gate: bool },
 }
 
 /// Fills one block of the sound that comes from outside, left and right, on the engine's thread.
@@ -68,6 +68,12 @@ impl Engine {
     /// Gives the engine events to play, with frames counted from its start. This allocates.
     pub fn set_score(&mut self, score: Vec<Timed>) {
         self.events.set_score(score);
+    }
+
+    /// Plays a live event at its frame, or at once if that has passed. Events keep the order in which
+    /// they are given. Gives false, and takes nothing, while too many are waiting.
+    pub fn play(&mut self, event: Timed) -> bool {
+        self.events.add_ahead(event)
     }
 
     pub fn set_sound_source(&mut self, source: SoundSource) {
@@ -128,7 +134,13 @@ impl Engine {
             && let Ok(command) = self.commands.pop()
         {
             match command {
-                Command::Turn { unit, input, value } => self.schedule.units[unit].turn(input, value),
+                Command::Turn { unit, input, value, is_gate } => {
+                    self.schedule.units[unit].turn(input, value);
+                    // A gate that rises and falls at once is still high for a block.
+                    if is_gate {
+                        break;
+                    }
+                }
                 Command::Poke { unit } => self.schedule.units[unit].poke(),
                 Command::Touch { unit, place } => {
                     self.schedule.units[unit].kernels.iter_mut().for_each(|kernel| kernel.feel(place))

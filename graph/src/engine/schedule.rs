@@ -168,9 +168,18 @@ pub(crate) struct Term {
     pub output: usize,
     pub source: Buffer,
     pub fit: Fit,
+    pub bend: Option<Bend>,
     pub map: Map,
     pub fade: Fade,
     pub latch: Option<usize>,
+}
+
+/// A response curve. With u = (x − origin) / reach, u becomes u / (1 + sag·(1 − |u|)) between −1 and 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Bend {
+    pub origin: f32,
+    pub reach: f32,
+    pub sag: f32,
 }
 
 /// How a wire's lanes become the input's.

@@ -6,7 +6,7 @@ use crate::compile::Vertex;
 use crate::node::buffer::Arena;
 use crate::node::table::Tables;
 use crate::node::{Build, Kernel, Picture, Signal, Vector};
-use crate::spec::{Carries, Role};
+use crate::spec::{Carries, InputId, Role};
 use crate::{BLOCK, GROUP};
 use fearless_simd::prelude::*;
 use std::sync::Arc;
@@ -54,9 +54,16 @@ pub(crate) struct Unit {
 pub(crate) struct Vitals {
     pub has_failed: AtomicBool,
     load_bits: AtomicU32,
+    /// By input, on a controller's node. NaN where the knob holds.
+    played_bits: Vec<AtomicU32>,
 }
 
 impl Vitals {
+    pub fn played(&self, input: usize) -> Option<f32> {
+        Some(f32::from_bits(self.played_bits.get(input)?.load(Ordering::Relaxed)))
+            .filter(|value| !value.is_nan())
+    }
+
     pub fn load(&self) -> f32 {
         f32::from_bits(self.load_bits.load(Ordering::Relaxed))
     }
@@ -82,6 +89,7 @@ impl Unit {
                 all_lanes: vertex.lanes,
                 widest: vertex.widest,
                 wired_sizes: &vertex.wired_sizes,
+                claimed: vertex.claimed,
             })
         };
         (0..vertex.lanes).step_by(GROUP).map(kernel).collect()
@@ -89,7 +97,11 @@ impl Unit {
 
     pub fn build(vertex: &Vertex, config: &Config) -> (Self, Shared, Probe) {
         let knob = |(input, &value): (&crate::spec::Input, &f32)| {
-            let blocks = if input.role == Role::Gate { 0 } else { blocks_in(KNOB_SECONDS, config.rate) };
+            let blocks = if input.role == Role::Gate || input.is_played {
+                0
+            } else {
+                blocks_in(KNOB_SECONDS, config.rate)
+            };
             Knob { value, target: value, blocks_left: 0, blocks }
         };
         let tables = |(index, output): (usize, &crate::spec::Output)| match output.carries {
@@ -105,7 +117,9 @@ impl Unit {
         };
         let (view_input, view_output) =
             config.pictures.then(|| triple_buffer::triple_buffer(&first_view())).unzip();
-        let vitals = Arc::new(Vitals::default());
+        let played =
+            vertex.knobs.iter().filter(|_| vertex.spec.is_controller).map(|_| f32::NAN.to_bits().into());
+        let vitals = Arc::new(Vitals { played_bits: played.collect(), ..Vitals::default() });
         let unit = Self {
             kernels: Self::kernels(vertex, config),
             knobs: vertex.spec.inputs.iter().zip(&vertex.knobs).map(knob).collect(),
@@ -143,6 +157,13 @@ impl Unit {
         let median = older.max(old).min(older.min(old).max(new));
         if let Some(vitals) = &self.vitals {
             vitals.load_bits.store((0.75 * vitals.load() + 0.25 * median).to_bits(), Ordering::Relaxed);
+        }
+    }
+
+    pub fn report_played(&self) {
+        for (input, bits) in self.vitals.iter().flat_map(|vitals| vitals.played_bits.iter().enumerate()) {
+            let value = self.kernels[0].played_value(InputId(input));
+            bits.store(value.unwrap_or(f32::NAN).to_bits(), Ordering::Relaxed);
         }
     }
 

@@ -53,6 +53,11 @@ pub trait Node: Send + Sized + 'static {
     /// Where its picture is held, from (0, 0) at the bottom left to (1, 1), if the spec declares `Sketch::Touch`.
     fn touch(&mut self, _place: Option<(f32, f32)>) {}
 
+    /// Where a controller has put an input that is `played`, if it has.
+    fn played(&self, _input: InputId) -> Option<f32> {
+        None
+    }
+
     /// Takes what still sounds from the node that it replaces, if the spec is `inheriting`. The rest of `old` is freed elsewhere.
     fn inherit(&mut self, _old: &mut Self) {}
 }
@@ -86,6 +91,7 @@ pub struct Build<'a> {
     pub(crate) all_lanes: usize,
     pub(crate) widest: usize,
     pub(crate) wired_sizes: &'a [usize],
+    pub(crate) claimed: u128,
 }
 
 impl Build<'_> {
@@ -97,6 +103,11 @@ impl Build<'_> {
     /// An input's knob as the node starts, for work that is too long for the audio thread. A wire may replace it.
     pub fn knob(&self, input: InputId) -> f32 {
         self.knobs[input.0]
+    }
+
+    /// All that the patch's nodes of this kind have claimed: see `NodeSpec::claims`.
+    pub fn claimed(&self) -> u128 {
+        self.claimed
     }
 
     /// A seed that is the same for all of the node's lanes.
@@ -122,6 +133,7 @@ pub(crate) trait Kernel: Send + Any {
     fn draw(&mut self, view: &View) -> Picture;
     fn feel(&mut self, place: Option<(f32, f32)>);
     fn succeed(&mut self, old: &mut dyn Any);
+    fn played_value(&self, input: InputId) -> Option<f32>;
 }
 
 impl<N: Node> Kernel for N {
@@ -135,6 +147,10 @@ impl<N: Node> Kernel for N {
 
     fn draw(&mut self, view: &View) -> Picture {
         self.picture(view)
+    }
+
+    fn played_value(&self, input: InputId) -> Option<f32> {
+        self.played(input)
     }
 
     fn feel(&mut self, place: Option<(f32, f32)>) {

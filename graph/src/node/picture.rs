@@ -9,6 +9,8 @@ pub enum PictureKind {
     TallPlot,
     Plot,
     Meter,
+    /// Twice as wide as it is high.
+    Panel,
 }
 
 pub const CURVE_POINTS: usize = 128;
@@ -82,12 +84,18 @@ pub struct Mark {
     pub x: f32,
     pub y: f32,
     pub glow: f32,
+    /// On a panel: its radius, as a share of the height.
+    pub radius: f32,
 }
 
 impl Mark {
     pub fn new(x: f32, y: f32, glow: f32) -> Self {
         let [x, y, glow] = [x, y, glow].map(|value| if value > 0.0 { value.min(1.0) } else { 0.0 });
-        Self { x, y, glow }
+        Self { x, y, glow, radius: 0.0 }
+    }
+
+    pub fn sized(self, radius: f32) -> Self {
+        Self { radius, ..self }
     }
 }
 
@@ -99,6 +107,8 @@ pub enum MarkStyle {
     Ring,
     /// Lines from half height.
     Stems,
+    /// Rings of their own sizes, filled as they glow.
+    Panel,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

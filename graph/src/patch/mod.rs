@@ -150,18 +150,20 @@ pub struct Wire {
     pub from: Port,
     pub to: Port,
     pub mode: Mode,
+    /// Bends the source's span, from −1 to 1. Above 0 the start of its travel is finer, and below 0 the end.
+    pub curve: f32,
     /// Delays the signal by one sample, so that it can close a loop.
     pub feedback: bool,
 }
 
 impl Wire {
     pub fn new(from: Port, to: Port) -> Self {
-        Self { from, to, mode: Mode::Plain, feedback: false }
+        Self { from, to, mode: Mode::Plain, curve: 0.0, feedback: false }
     }
 
     /// The order in files, and of the sum at an input: where a wire is listed changes nothing.
     pub(crate) fn canonical_key(&self) -> impl Ord + '_ {
-        (&self.from, &self.to, self.mode.bits(), self.feedback)
+        (&self.from, &self.to, self.mode.bits(), self.curve.to_bits(), self.feedback)
     }
 }
 

@@ -157,8 +157,8 @@ impl<'a> Reader<'a> {
     }
 
     fn wire(&mut self, path: Option<&NodeId>, index: usize, item: Item<'a>) -> Option<Wire> {
-        let [from, to, depth, range, feedback] =
-            self.record(item, "a wire", ["from", "to", "depth", "range", "feedback"])?;
+        let [from, to, depth, range, curve, feedback] =
+            self.record(item, "a wire", ["from", "to", "depth", "range", "curve", "feedback"])?;
         if depth.is_some() && range.is_some() {
             self.report(
                 item,
@@ -167,6 +167,7 @@ impl<'a> Reader<'a> {
         }
         let depth = depth.and_then(|item| self.number(item)).map(Mode::Depth);
         let range = range.and_then(|item| self.pair(item)).map(|(low, high)| Mode::Range(low, high));
+        let curve = curve.and_then(|item| self.curve(item)).unwrap_or(0.0);
         let feedback = feedback
             .and_then(|item| self.expect(item, item.parse(), "this is not a boolean", "write true or false"));
         let (from, to) = (
@@ -177,8 +178,19 @@ impl<'a> Reader<'a> {
             from: from?,
             to: to?,
             mode: depth.or(range).unwrap_or(Mode::Plain),
+            curve,
             feedback: feedback.unwrap_or(false),
         })
+    }
+
+    fn curve(&mut self, item: Item<'a>) -> Option<f32> {
+        let curve = self.number(item)?;
+        let used = curve.clamp(-1.0, 1.0);
+        if used != curve {
+            let cause = format!("{curve} is out of range for a curve, so it is clamped to {used}");
+            self.report(item, Problem::warning(cause, "use -1 to 1"));
+        }
+        Some(used + 0.0)
     }
 
     fn end(&mut self, wire: Item<'a>, item: Option<Item<'a>>, field: &str, place: Place) -> Option<Port> {

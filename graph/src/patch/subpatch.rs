@@ -5,7 +5,7 @@
 
 use super::{Mode, NodeId, Patch, PatchNode, Port};
 use crate::Registry;
-use crate::spec::{Input, NodeSpec, Output, Part};
+use crate::spec::{Input, NodeSpec, Output, Part, Settings};
 
 /// How deep subpatches may lie inside one another.
 pub const MOST_LEVELS: usize = 16;
@@ -126,7 +126,18 @@ impl PatchNode {
     pub fn input(&self, registry: Registry, name: &str) -> Option<Input> {
         match &self.inside {
             Some(inside) => inside.inlet(registry, &name.into()),
-            None => Some(*registry.get(&self.kind)?.input(name)?.1),
+            None => {
+                let spec = registry.get(&self.kind)?;
+                let mut input = *spec.input(name)?.1;
+                // The knob of a node whose span is a setting slides over that span.
+                let spanned =
+                    spec.outputs().iter().find(|output| input.is_played && output.span_settings.is_some());
+                let span = spanned.map(|output| {
+                    output.span_with(&Settings::read(spec.settings, |name| self.set.get(name)))
+                });
+                input.travel = span.filter(|(low, high)| low < high).unwrap_or(input.travel);
+                Some(input)
+            }
         }
     }
 

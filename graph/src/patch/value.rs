@@ -44,6 +44,13 @@ impl From<f64> for Value {
     }
 }
 
+/// By way of its shortest text, so that a file says 0.3 and not 0.30000001192092896.
+impl From<f32> for Value {
+    fn from(number: f32) -> Self {
+        Self::Number(number.to_string().parse().unwrap_or(number.into()))
+    }
+}
+
 impl From<&str> for Value {
     fn from(text: &str) -> Self {
         Self::Text(text.to_owned())

@@ -73,6 +73,9 @@ impl fmt::Display for Wire {
             Mode::Range(low, high) => write!(f, ", range: ({low:?}, {high:?})")?,
             Mode::Depth(depth) => write!(f, ", depth: {depth:?}")?,
         }
+        if self.curve != 0.0 {
+            write!(f, ", curve: {:?}", self.curve)?;
+        }
         f.write_str(if self.feedback { ", feedback: true)" } else { ")" })
     }
 }

@@ -89,6 +89,7 @@ pub struct Input {
     pub(crate) keeps_lanes: bool,
     pub(crate) shapes_node: bool,
     pub(crate) arrives_late: bool,
+    pub(crate) is_played: bool,
 }
 
 /// Wide enough that one oscillator can swing another's frequency across the audio band.
@@ -117,6 +118,7 @@ impl Input {
             keeps_lanes: false,
             shapes_node: false,
             arrives_late: false,
+            is_played: false,
         }
     }
 
@@ -203,6 +205,11 @@ impl Input {
     /// Every wire here is one sample late, which the node makes up for. A loop through it then needs no other delay.
     pub const fn arrives_late(self) -> Self {
         Self { arrives_late: true, ..self }
+    }
+
+    /// A controller moves it too, as `Node::played` tells. The node does its own smoothing.
+    pub const fn played(self) -> Self {
+        Self { is_played: true, ..self.control_rate() }
     }
 
     pub fn has_slider(&self) -> bool {

@@ -145,6 +145,9 @@ pub struct NodeSpec {
     pub is_random: bool,
     /// Whether it plays the sound that comes from outside.
     pub takes_sound: bool,
+    /// Whether it stands for a gamepad, a MIDI controller or an OSC address, so that its wires are mappings.
+    pub is_controller: bool,
+    pub(crate) claims: fn(&Settings) -> u128,
     pub(crate) all_outputs: &'static [Output],
     pub(crate) inherits: bool,
     pub(crate) memory: Memory,
@@ -168,6 +171,8 @@ impl NodeSpec {
             inherits: false,
             is_random: false,
             takes_sound: false,
+            is_controller: false,
+            claims: |_| 0,
             memory: |_, _| Ok(0.0),
             all_outputs: ports.outputs,
             build: |build| Box::new(N::new(build)),
@@ -214,6 +219,15 @@ impl NodeSpec {
 
     pub const fn taking_sound(self) -> Self {
         Self { takes_sound: true, ..self }
+    }
+
+    pub const fn controller(self) -> Self {
+        Self { is_controller: true, ..self }
+    }
+
+    /// Bits by which the nodes of this kind make way for one another: see `Build::claimed`.
+    pub const fn claims(self, claims: fn(&Settings) -> u128) -> Self {
+        Self { claims, ..self }
     }
 
     pub fn setting_at(&self, id: SettingId) -> &'static Setting {

@@ -11,6 +11,11 @@ impl OutputId {
     pub const fn declared_at(index: usize) -> Self {
         Self(index)
     }
+
+    /// The output that is declared `count` places after this one.
+    pub const fn later_by(self, count: usize) -> Self {
+        Self(self.0 + count)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +75,7 @@ pub struct Output {
     pub(crate) lanes: Size,
     pub(crate) points: Size,
     pub(crate) rests: bool,
+    pub(crate) span_settings: Option<[SettingId; 2]>,
 }
 
 impl Output {
@@ -85,6 +91,7 @@ impl Output {
             lanes: Size::Exactly(1),
             points: Size::Exactly(0),
             rests: false,
+            span_settings: None,
         }
     }
 
@@ -104,6 +111,15 @@ impl Output {
 
     pub const fn span(self, low: f32, high: f32) -> Self {
         Self { span: (low, high), ..self }
+    }
+
+    /// Its span is whatever these two settings say.
+    pub const fn span_from(self, low: SettingId, high: SettingId) -> Self {
+        Self { span_settings: Some([low, high]), ..self }
+    }
+
+    pub(crate) fn span_with(&self, settings: &Settings) -> (f32, f32) {
+        self.span_settings.map_or(self.span, |ends| ends.map(|end| settings.number(end) as f32).into())
     }
 
     /// It may carry a frequency, a time or any other value.

@@ -23,8 +23,9 @@ pub trait Choice: Copy + 'static {
 /// Declares an enum and its spellings. The first is the default.
 #[macro_export]
 macro_rules! choice {
-    ($visibility:vis enum $name:ident { $($variant:ident = $word:literal),+ $(,)? }) => {
+    ($(#[$attribute:meta])* $visibility:vis enum $name:ident { $($variant:ident = $word:literal),+ $(,)? }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        $(#[$attribute])*
         $visibility enum $name { $($variant),+ }
 
         impl $crate::spec::Choice for $name {
@@ -281,6 +282,13 @@ impl Settings {
 
     pub fn choices<C: Choice>(&self, id: SettingId) -> Vec<C> {
         self.numbers(id).iter().map(|&code| C::ALL[code as usize]).collect()
+    }
+
+    pub fn text(&self, id: SettingId) -> &str {
+        match &self.0[id.0] {
+            Stored::Text(text) => text,
+            _ => panic!("the setting is not a text"),
+        }
     }
 
     pub fn numbers(&self, id: SettingId) -> &[f64] {

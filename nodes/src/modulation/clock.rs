@@ -1,7 +1,16 @@
 //! A musical clock.
 
+use super::midi_clock::MidiClock;
 use crate::dsp::control::Trigger;
+use eigenpatch_graph::Message;
 use eigenpatch_graph::node::*;
+
+choice!(
+    enum Leader {
+        Free = "free",
+        Midi = "midi",
+    }
+);
 
 ports! {
     inputs {
@@ -11,6 +20,9 @@ ports! {
         SWING = Input::number("swing", "How late every second tick is, as a share of a tick. A third gives a triplet feel.").range(0.0, 0.9);
         WIDTH = Input::number("width", "The share of each tick for which the gate is high.").range(0.01, 0.99).default(0.5).minor();
         RESET = Input::gate("reset", "Each rise starts again from the first beat.").minor();
+    }
+    settings {
+        SYNC = Setting::choice::<Leader>("sync", "With midi it follows MIDI clock's tempo, start and stop, in place of bpm and reset.");
     }
     outputs {
         GATE = Output::control("gate", "Rises at each tick, from time zero.");
@@ -25,6 +37,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Clock>("clock", "Clock", Family::Mod
 struct Clock {
     samples_a_minute: f64,
     lanes: [Count; GROUP],
+    midi: Option<MidiClock>,
 }
 
 /// Beats times `samples_a_minute`: a sum of tempos, which is exact, so no tick ever slips by a sample.
@@ -33,24 +46,47 @@ struct Count {
     reset: Trigger,
     tempo_sum: f64,
     was_high: bool,
+    frame: usize,
 }
 
 impl Node for Clock {
     fn new(build: &Build) -> Self {
-        Self { samples_a_minute: 60.0 * f64::from(build.rate), lanes: Default::default() }
+        let midi = (build.settings.choice::<Leader>(SYNC) == Leader::Midi).then(MidiClock::default);
+        Self { samples_a_minute: 60.0 * f64::from(build.rate), lanes: Default::default(), midi }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
+        // Beats and their length in samples, at each frame at which MIDI clock runs.
+        let mut led = [None; BLOCK];
+        if let Some(midi) = &mut self.midi {
+            let mut events = io.events().peekable();
+            for frame in io.frames() {
+                while let Some((_, event)) = events.next_if(|&(at, _)| at <= frame) {
+                    if let Message::Transport(message) = event.message {
+                        midi.hear(message);
+                    }
+                }
+                led[frame] = midi.advance();
+            }
+        }
+        self.lanes.iter_mut().for_each(|count| count.frame = io.frames().start);
         io.by_lane(
             &mut self.lanes,
             [BPM, DIVISION, SWING, WIDTH, RESET],
             [GATE, RATE, PHASE],
             |count, [bpm, division, swing, width, reset]| {
-                let restarts = count.reset.rises(reset);
+                let restarts = count.reset.rises(reset) && self.midi.is_none();
                 let now = if restarts { 0.0 } else { count.tempo_sum };
                 count.tempo_sum = now + f64::from(bpm);
-                let pairs = now * f64::from(division) / self.samples_a_minute / 2.0;
+                count.frame += 1;
+                let (pairs, bpm) = match led[count.frame - 1] {
+                    Some((beats, samples)) => {
+                        (beats * f64::from(division) / 2.0, (self.samples_a_minute / samples) as f32)
+                    }
+                    None if self.midi.is_some() => return [0.0; 3],
+                    None => (now * f64::from(division) / self.samples_a_minute / 2.0, bpm),
+                };
                 let (in_pair, second) = (2.0 * (pairs - pairs.floor()), 1.0 + f64::from(swing));
                 let phase =
                     if in_pair < second { in_pair / second } else { (in_pair - second) / (2.0 - second) };

@@ -11,7 +11,7 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<SoundInput>("input", "Input", Family::Source, PORTS)
-    .summary("Plays the sound file that is given with --input.")
+    .summary("Sound from the audio input. A file that is dropped on the window, or given with --input, takes its place.")
     .lanes(Lanes::Fixed)
     .taking_sound();
 

@@ -3,7 +3,7 @@
 use crate::measure::{largest_difference, peak};
 use crate::rig::{Rig, render};
 use eigenpatch_graph::spec::{Carries, Lanes, NodeSpec, Options, Role};
-use eigenpatch_graph::{Message, Registry};
+use eigenpatch_graph::{Message, PadControl, Registry};
 use eigenpatch_nodes::REGISTRY;
 use fearless_simd::Level;
 use std::sync::LazyLock;
@@ -100,6 +100,7 @@ fn harness(spec: &NodeSpec, set: &str, player: &str, spared: &[&str]) -> (Rig, O
         Rig::new().node("player", "player", player).node("it", spec.kind, &set).node("heard", "amp", "");
     rig.registry = Registry(&SPECS);
     rig = rig.note(60, 0.001, 0.05).note(67, 0.02, 0.1).event(0.03, Message::Bend(4000).on(0));
+    rig = rig.event(0.01, Message::Pad { control: PadControl::LeftX, value: 0.8 }.on(0));
     rig = rig.node("shape", "psi_oscillator", "speed=2000").wire("player.gate", "shape.gate").wire_with(
         "player.wobble",
         "shape.center",

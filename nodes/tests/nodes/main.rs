@@ -1,6 +1,7 @@
 //! The nodes, played through the real engine and checked against theory.
 
 mod adsr;
+mod controllers;
 mod every_node;
 mod filter;
 mod flatt;

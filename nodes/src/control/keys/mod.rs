@@ -93,8 +93,12 @@ impl Node for Keys {
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let only_channel = self.only_channel;
-        let mut events =
-            io.events().filter(|(_, event)| only_channel.is_none_or(|only| only == event.channel)).peekable();
+        let mut events = io
+            .events()
+            .filter(|(_, event)| {
+                event.message.is_of_a_channel() && only_channel.is_none_or(|only| only == event.channel)
+            })
+            .peekable();
         let is_still = events.peek().is_none() && !self.keyboard.is_moving();
         self.keyboard.gated().for_each(|voice| io.wake(voice));
         if is_still {

@@ -1,6 +1,6 @@
 //! Decodes a sound file on a thread of its own, since the audio thread may not touch a disk.
 
-use crate::files::sound::Stream;
+use crate::files::sound::SoundFile;
 use anyhow::Result;
 use eigenpatch_graph::SoundSource;
 use std::time::Duration;
@@ -8,7 +8,11 @@ use std::time::Duration;
 const SECONDS_AHEAD: usize = 4;
 const PAUSE: Duration = Duration::from_millis(50);
 
-pub fn read_ahead(mut stream: Stream, rate: u32) -> Result<SoundSource> {
+/// From `start` seconds on, unless it is looped.
+pub fn read_ahead(file: &SoundFile, rate: u32, start: f64) -> Result<SoundSource> {
+    let mut stream = file.stream(rate)?;
+    let skipped = if file.is_looped { 0 } else { crate::score::frames_in(start.min(file.seconds()), rate) };
+    (0..skipped).for_each(|_| stream.fill(&mut [[0.0; 2]]));
     let (mut producer, mut consumer) = rtrb::RingBuffer::new(SECONDS_AHEAD * rate as usize);
     let mut top_up = move || {
         if let Ok(mut room) = producer.write_chunk(producer.slots()) {

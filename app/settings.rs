@@ -1,0 +1,142 @@
+//! The devices that the user has chosen, remembered between runs.
+
+use crate::cli::{DeviceArgs, EngineArgs};
+use crate::files::{free_name, write_whole};
+use anyhow::{Context, Result};
+use eigenpatch_graph::Config;
+use serde::{Deserialize, Serialize};
+use std::fs;
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+
+const FILE: &str = "settings.ron";
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum InputDevice {
+    #[default]
+    Default,
+    Off,
+    Named(String),
+}
+
+impl InputDevice {
+    pub fn name(&self) -> Option<&str> {
+        if let Self::Named(name) = self { Some(name) } else { None }
+    }
+}
+
+/// `None` leaves a choice to the system.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct AudioSettings {
+    pub host: Option<String>,
+    pub device: Option<String>,
+    pub rate: Option<u32>,
+    pub block: Option<usize>,
+    pub channels: Option<usize>,
+    pub input: InputDevice,
+}
+
+impl AudioSettings {
+    /// A device that is named on the command line takes nothing over from the one that was remembered.
+    pub fn with_flags(&self, engine: &EngineArgs, device: &DeviceArgs) -> Self {
+        let own =
+            if device.host.is_some() || device.device.is_some() { Self::default() } else { self.clone() };
+        Self {
+            host: device.host.clone().or(own.host),
+            device: device.device.clone().or(own.device),
+            rate: engine.rate.or(own.rate),
+            block: engine.block.or(own.block),
+            channels: engine.channels.or(own.channels),
+            input: device.input_device.clone().map_or(own.input, InputDevice::Named),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    pub audio: AudioSettings,
+    /// Parts of the ports' names. `None` is all of them.
+    pub midi_inputs: Option<Vec<String>>,
+    /// Where the editor listens.
+    pub osc: Option<SocketAddr>,
+}
+
+impl Settings {
+    /// A file that cannot be read is set aside, so that saving does not destroy it. The text says so.
+    pub fn load(folder: Option<&Path>) -> (Self, Option<String>) {
+        let Some(path) = folder.map(|folder| folder.join(FILE)).filter(|path| path.exists()) else {
+            return Default::default();
+        };
+        match crate::files::read_text(&path, 1).and_then(|text| Ok(ron::from_str::<Self>(&text)?)) {
+            Ok(mut settings) => {
+                settings.audio.rate.take_if(|rate| !Config::RATES.contains(rate));
+                settings.audio.channels.take_if(|channels| !Config::CHANNELS.contains(channels));
+                (settings, None)
+            }
+            Err(error) => {
+                let aside = free_name(&path);
+                let kept = if fs::rename(&path, &aside).is_ok() { aside } else { path };
+                (
+                    Self::default(),
+                    Some(format!(
+                        "The settings in {} cannot be read ({error:#}), so the defaults are used.",
+                        kept.display()
+                    )),
+                )
+            }
+        }
+    }
+
+    pub fn save(&self, folder: Option<&Path>) -> Result<()> {
+        let save = || {
+            let folder = folder.context("there is no home folder")?;
+            fs::create_dir_all(folder)?;
+            write_whole(&folder.join(FILE), &ron::ser::to_string_pretty(self, Default::default())?)
+        };
+        save().context("The settings cannot be remembered")
+    }
+}
+
+/// Where the user's own things are kept. Each is `None` for a user with no home folder.
+#[derive(Clone, Default)]
+pub struct Folders {
+    pub config: Option<PathBuf>,
+    pub data: Option<PathBuf>,
+    pub recordings: Option<PathBuf>,
+}
+
+impl Folders {
+    pub fn of_user() -> Self {
+        let own = directories::ProjectDirs::from("", "", "Eigenpatch");
+        let data = own.as_ref().map(|own| own.data_local_dir().to_owned());
+        let music = directories::UserDirs::new().and_then(|user| Some(user.audio_dir()?.join("Eigenpatch")));
+        let recordings = music.or_else(|| Some(data.as_ref()?.join("recordings")));
+        Self { config: own.map(|own| own.config_dir().to_owned()), data, recordings }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn settings_come_back_and_a_broken_file_is_kept() {
+        let folder = tempfile::tempdir().unwrap();
+        let audio = AudioSettings {
+            host: Some("JACK".into()),
+            block: Some(128),
+            input: InputDevice::Off,
+            ..Default::default()
+        };
+        let settings = Settings { audio, osc: Some(([127, 0, 0, 1], 9000).into()), ..Default::default() };
+        settings.save(Some(folder.path())).unwrap();
+        assert_eq!(Settings::load(Some(folder.path())), (settings, None));
+
+        fs::write(folder.path().join(FILE), "(audio: (rate: Some(").unwrap();
+        let (settings, complaint) = Settings::load(Some(folder.path()));
+        assert!(settings == Settings::default() && complaint.unwrap().contains("settings-2.ron"));
+        assert_eq!(fs::read_to_string(folder.path().join("settings-2.ron")).unwrap(), "(audio: (rate: Some(");
+    }
+}

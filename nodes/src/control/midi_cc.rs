@@ -1,0 +1,70 @@
+//! One MIDI controller.
+
+use super::held_value::{HeldValue, SMOOTHING_INPUT};
+use eigenpatch_graph::Message;
+use eigenpatch_graph::node::*;
+
+ports! {
+    inputs {
+        VALUE = Input::number("value", "What it puts out until the controller speaks. The editor keeps the controller's last value here.").played();
+        SMOOTHING = SMOOTHING_INPUT;
+    }
+    settings {
+        CONTROLLER = Setting::count("controller", "Its number: 1 is the modulation wheel. Below 32, the one 32 above adds seven finer bits.", 0, 127).default(1);
+        CHANNEL = Setting::word_or_number("channel", "The MIDI channel that it listens to.", "all", 16);
+    }
+    outputs {
+        OUT = Output::control("out", "Where the controller stands.");
+    }
+}
+
+pub static SPEC: NodeSpec = NodeSpec::new::<MidiCc>("midi_cc", "MIDI CC", Family::Control, PORTS)
+    .summary("A knob, fader or pedal of a MIDI device. Right-click any input and choose Map to make one.")
+    .lanes(Lanes::Fixed)
+    .controller();
+
+const FINE_OFFSET: u8 = 32;
+
+struct MidiCc {
+    held: HeldValue,
+    controller: u8,
+    /// Counted from 0.
+    only_channel: Option<u8>,
+    coarse: Option<u8>,
+}
+
+impl Node for MidiCc {
+    fn new(build: &Build) -> Self {
+        Self {
+            held: HeldValue::new(build),
+            controller: build.settings.count(CONTROLLER) as u8,
+            only_channel: (build.settings.count(CHANNEL) as u8).checked_sub(1),
+            coarse: None,
+        }
+    }
+
+    #[inline(always)]
+    fn process<S: Simd>(&mut self, io: &Io<S>) {
+        self.held.process(io, [VALUE, SMOOTHING], OUT, |event| match event.message {
+            _ if self.only_channel.is_some_and(|only| only != event.channel) => None,
+            Message::Control { controller, value } if controller == self.controller => {
+                self.coarse = Some(value);
+                Some(f32::from(value) / 127.0)
+            }
+            Message::Control { controller, value }
+                if self.controller < FINE_OFFSET && controller == self.controller + FINE_OFFSET =>
+            {
+                Some((f32::from(self.coarse?) * 128.0 + f32::from(value)) / 16_383.0)
+            }
+            _ => None,
+        });
+    }
+
+    fn reset(&mut self) {
+        self.held.reset();
+    }
+
+    fn played(&self, input: InputId) -> Option<f32> {
+        self.held.played().filter(|_| input == VALUE)
+    }
+}
