@@ -86,7 +86,12 @@ impl Learner {
     fn judge(&mut self, source: &Source, value: f32, now: Instant) -> Option<Learnt> {
         let last = self.latest.get(source).copied();
         let unheard = if matches!(source, Source::Pad { .. }) { 0.0 } else { value };
-        let start = *self.start.as_mut()?.entry(source.clone()).or_insert(unheard);
+        let start = self.start.as_mut()?.entry(source.clone()).or_insert(unheard);
+        // A stick that was already pushed counts from where it comes back to.
+        if matches!(source, Source::Pad { .. }) && value.abs() < start.abs() {
+            *start = value;
+        }
+        let start = *start;
         let (moved, mut layer) = ((value - start).abs(), None);
         let is_meant = match *source {
             // At its release, since it may be held to choose a layer.
@@ -232,6 +237,7 @@ mod tests {
         };
         for (moves, learnt) in [
             (vec![pad(LeftY, 0.3), pad(LeftY, -0.8)], "pad.left_y {}"),
+            (vec![pad(RightY, 0.0), pad(RightY, 1.0)], "pad.right_y {}"),
             (vec![pad(South, 1.0), pad(South, 0.0)], "pad.south {}"),
             (vec![pad(LeftBumper, 1.0), pad(LeftX, 1.0)], r#"pad.left_x {"layer": Text("left_bumper")}"#),
             (
@@ -245,6 +251,7 @@ mod tests {
         ] {
             let (mut learner, now) = (Learner::default(), Instant::now());
             assert!(jitter(1.0).iter().all(|heard| learner.hear(heard, now).is_none()));
+            learner.hear(&pad(RightY, 1.0), now);
             learner.begin();
             let (last, before) = moves.split_last().unwrap();
             assert!(
