@@ -50,7 +50,7 @@ fn describe(spec: &NodeSpec) -> String {
         ("Settings", spec.settings.iter().map(|it| (it.name, it.help, setting(it))).collect()),
         ("Outputs", spec.outputs().iter().map(|it| (it.name, it.help, output(it))).collect()),
     ];
-    let mut text = format!("{} ({})\n{}\n", spec.kind, spec.title, spec.summary);
+    let mut text = format!("{} ({})\n{}\n\n{}\n", spec.kind, spec.title, spec.summary, spec.explanation);
     for (title, rows) in parts.iter().filter(|(_, rows)| !rows.is_empty()) {
         text += &format!("\n{title}\n");
         text.extend(

@@ -1,14 +1,15 @@
 //! Sliders, on nodes and in the inspector alike: their travel, their words and their look.
 
 use super::paint::{Align, Painter};
+use super::sights::Sight;
 use super::surface::Act;
+use super::words::{label, words_for};
 use super::*;
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::spec::{Input, Scale, Taper, Unit};
+use eigenpatch_graph::spec::{Input, Scale, Taper};
 use iced::{Color, Rectangle};
 
 const FINE: f32 = 0.1;
-pub const NOTE_NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
@@ -33,12 +34,12 @@ pub struct Turning {
 }
 
 pub struct Dial {
-    name: String,
+    pub name: String,
     input: Input,
     value: f32,
     colour: Color,
-    /// What the input comes to with its wires.
-    live: Option<f32>,
+    /// Its place among the node's inputs, if wires move it.
+    wired_at: Option<usize>,
     pub is_replaced: bool,
     /// The output that it acts on, while nothing is wired to that.
     idle_output: Option<&'static str>,
@@ -47,6 +48,15 @@ pub struct Dial {
 impl Dial {
     /// `None` for an input that has no slider.
     pub fn of(control: &Control, patch: &Patch) -> Option<Self> {
+        Self::among(control, patch, patch.wires.iter())
+    }
+
+    /// `wires` holds at least those of the control's node.
+    pub fn among<'a>(
+        control: &Control,
+        patch: &Patch,
+        wires: impl Iterator<Item = &'a Wire> + Clone,
+    ) -> Option<Self> {
         let (port, mode) = match control {
             Control::Knob(port) => (port, Mode::Plain),
             Control::Depth(index) | Control::Range(index, _) | Control::Curve(index) => {
@@ -89,28 +99,26 @@ impl Dial {
             _ => return None,
         };
         let is_replaced = matches!(control, Control::Knob(_))
-            && patch.wires.iter().any(|wire| wire.to == *port && wire.mode.replaces_knob());
-        let is_unwired = |name: &&str| {
-            !patch.wires.iter().any(|wire| wire.from.node == port.node && wire.from.name == *name)
-        };
+            && wires.clone().any(|wire| wire.to == *port && wire.mode.replaces_knob());
+        let is_unwired =
+            |name: &&str| !wires.clone().any(|wire| wire.from.node == port.node && wire.from.name == *name);
         let idle_output = spec.sole_output_of(&input).map(|output| output.name).filter(is_unwired);
         let colour = if idle_output.is_some() { style::DIM } else { style::family(spec.family) };
         let name = label(if matches!(control, Control::Knob(_)) { &port.name } else { input.name });
-        Some(Self { name, input, value, colour, live: None, is_replaced, idle_output })
+        let wired_at = spec
+            .input(&port.name)
+            .map(|(index, _)| index)
+            .filter(|_| wires.clone().any(|wire| wire.to == *port));
+        Some(Self { name, input, value, colour, wired_at, is_replaced, idle_output })
     }
 
-    pub fn with_live(self, control: &Control, patch: &Patch, sights: &Sights) -> Self {
-        let live = |port: &Port| {
-            let (index, _) = edits::spec_of(patch, &port.node)?.input(&port.name)?;
-            sights
-                .get(&port.node)?
-                .view
-                .inputs
-                .get(index)
-                .copied()
-                .filter(|_| patch.wires.iter().any(|wire| wire.to == *port))
-        };
-        Self { live: if let Control::Knob(port) = control { live(port) } else { None }, ..self }
+    /// What a knob comes to with its wires.
+    pub fn live(&self, sight: Option<&Sight>) -> Option<f32> {
+        sight?.view.inputs.get(self.wired_at?).copied()
+    }
+
+    pub fn words(&self) -> String {
+        if self.is_replaced { "wired".to_owned() } else { words_for(self.input.unit, self.value) }
     }
 
     pub fn within_range(&self, value: f32) -> f32 {
@@ -126,26 +134,28 @@ impl Dial {
         format!("{}: {} {how}", self.name, self.input.help)
     }
 
-    pub fn draw(&self, painter: &mut Painter, area: Rectangle, zoom: f32) {
+    pub fn draw(&self, painter: &mut Painter, area: Rectangle, zoom: f32, live: Option<f32>) {
         let x_of = |value: f32| area.x + area.width * position_of(&self.input, value);
         painter.fill(area, 4.0 * zoom, style::WELL);
-        if !self.is_replaced {
-            let (from, to) = (x_of(0.0), x_of(self.value));
+        if let Some(value) = if self.is_replaced { live } else { Some(self.value) } {
+            let (from, to) = (x_of(0.0), x_of(value));
             painter.fill(
                 Rectangle { x: from.min(to), width: (to - from).abs(), ..area },
                 4.0 * zoom,
                 style::blend(style::WELL, self.colour, 0.26),
             );
         }
-        if let Some(live) = self.live {
+        if let Some(live) = live {
             let x = (x_of(live) - zoom).min(area.x + area.width - 2.0 * zoom).max(area.x);
             painter.fill(Rectangle { x, width: 2.0 * zoom, ..area }, 0.0, self.colour);
         }
         let words = Rectangle { x: area.x + 8.0 * zoom, width: area.width - 16.0 * zoom, ..area };
-        let shown = if self.is_replaced { self.live } else { Some(self.value) };
         let ink = if self.idle_output.is_some() { style::DIM } else { style::TEXT };
-        painter.text(&self.name, words, Align::Left, 12.0 * zoom, ink);
-        let value = shown.map_or_else(|| "wired".to_owned(), |value| words_for(self.input.unit, value));
+        let value = live
+            .filter(|_| self.is_replaced)
+            .map_or_else(|| self.words(), |value| words_for(self.input.unit, value));
+        let room = words.width - paint::width_of_line(&value, 12.0 * zoom) - 2.0 * zoom;
+        painter.text(&self.name, Rectangle { width: room, ..words }, Align::Left, 12.0 * zoom, ink);
         painter.text(
             &value,
             words,
@@ -199,7 +209,7 @@ impl Editor {
     pub fn type_value(&mut self, control: Control) {
         self.popup = Dial::of(&control, self.document.patch()).map(|dial| {
             let prompt = format!("{}: type a value, such as 0.5, 1.2k, 250ms, -6dB or A3.", dial.name);
-            Popup::entry(self.pointer, Field::Number(control), dial.value.to_string(), prompt)
+            Popup::entry(self.popup_place(), Field::Number(control), dial.value.to_string(), prompt)
         });
     }
 
@@ -257,42 +267,14 @@ pub fn rounded(value: f32, digits: usize) -> f32 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
-pub fn port_label(port: &Port) -> String {
-    format!("{} {}", port.node, label(&port.name))
-}
-
-pub fn label(name: &str) -> String {
-    name.replace('_', " ")
-}
-
-pub fn note_name(key: i32) -> String {
-    format!("{}{}", NOTE_NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
-}
-
-pub fn words_for(unit: Unit, value: f32) -> String {
-    let short = |value: f32| match value.abs() {
-        0.0 => "0".to_owned(),
-        size if !(1e-4..1e6).contains(&size) => format!("{value:.1e}"),
-        size => format!(
-            "{value:.*}",
-            (2.0 - size.log10().floor()).clamp(0.0, if size < 0.01 { 4.0 } else { 3.0 }) as usize
-        ),
-    };
-    let key = 69.0 + 12.0 * (value / 440.0).log2();
-    let words = match unit {
-        Unit::Hertz if value.abs() >= 1000.0 => format!("{} kHz", short(value / 1000.0)),
-        Unit::Hertz if key >= 12.0 && (key - key.round()).abs() < 0.02 => {
-            format!("{} · {} Hz", note_name(key.round() as i32), short(value))
+pub fn controls_of(index: usize, wire: &Wire) -> Vec<Control> {
+    match wire.mode {
+        Mode::Plain => Vec::from_iter((wire.curve != 0.0).then_some(Control::Curve(index))),
+        Mode::Depth(_) => vec![Control::Depth(index), Control::Curve(index)],
+        Mode::Range(..) => {
+            vec![Control::Range(index, End::Low), Control::Range(index, End::High), Control::Curve(index)]
         }
-        Unit::Hertz => format!("{} Hz", short(value)),
-        Unit::Seconds if value < 1.0 => format!("{} ms", short(value * 1000.0)),
-        Unit::Seconds => format!("{} s", short(value)),
-        Unit::Gain if value == 0.0 => "off".to_owned(),
-        Unit::Gain if value > 0.0 => format!("{:.1} dB", 20.0 * value.log10()),
-        Unit::Gain => format!("×{}", short(value)),
-        _ => short(value),
-    };
-    words.replace('-', "−")
+    }
 }
 
 #[cfg(test)]
@@ -311,20 +293,6 @@ mod tests {
                 "{}",
                 input.name
             );
-        }
-    }
-
-    #[test]
-    fn values_read_in_a_musicians_units() {
-        for (unit, value, words) in [
-            (Unit::Hertz, 440.0, "A4 · 440 Hz"),
-            (Unit::Hertz, 1200.0, "1.20 kHz"),
-            (Unit::Hertz, -3.0, "−3.00 Hz"),
-            (Unit::Seconds, 0.4, "400 ms"),
-            (Unit::Gain, 0.5, "−6.0 dB"),
-            (Unit::None, 0.015_625, "0.016"),
-        ] {
-            assert_eq!(words_for(unit, value), words);
         }
     }
 }

@@ -10,18 +10,28 @@ use std::path::PathBuf;
 
 const FIELD: &str = "dialog";
 
-const GESTURES: [(&str, &str); 11] = [
-    ("Play", "A to ' are white keys, W to P black; Z and X change octave"),
-    ("Wire", "Drag from one port to another"),
-    ("Unwire", "Drag the wire off its input, or select it and delete"),
-    ("Turn a slider", "Drag; Shift for fine; double-click to reset"),
+const GESTURES: [(&str, &str); 21] = [
+    ("Play", "The middle row of keys, and the row above"),
+    ("Change octave", "The first two letters of the bottom row"),
+    ("Add a node", "Double-click the canvas"),
+    ("Wire", "Drag from a port to a port, a node or nothing"),
+    ("One side of a stereo pair", "Hold Shift as you let go"),
+    ("Move or remove a wire", "Drag it off its input, or pull either half"),
+    ("Edit a wire", "Click it"),
+    ("See what a wire carries", "Point at it"),
+    ("Put a node into a wire", "Drop the node on it"),
+    ("Turn a slider", "Drag. Shift is fine, double-click resets."),
     ("Map, or type a value", "Right-click an input"),
-    ("Move a node", "Drag it"),
-    ("Select several", "Shift-click them, or Shift-drag round them"),
+    ("Draw, strike or pull", "Drag on the node's picture"),
+    ("Enlarge a picture", "Double-click the node's name"),
     ("Open a subpatch", "Double-click it"),
-    ("Pan", "Drag the background, or scroll with two fingers"),
-    ("Zoom", "Turn the wheel"),
+    ("Select", "Drag a box. Shift adds."),
+    ("Pan", "Right- or middle-drag, Space, or two fingers"),
+    ("Zoom", "The wheel"),
     ("See every port", "Click “more” on the node"),
+    ("Go to the next node", "The arrows. Shift adds."),
+    ("Move nodes by keyboard", "Ctrl and the arrows"),
+    ("Open a file or a tuning", "Drop it on the window"),
 ];
 
 pub fn focus_field() -> Task<Message> {
@@ -38,6 +48,15 @@ pub enum Dialog {
 }
 
 impl Dialog {
+    /// What Enter does. It never destroys anything.
+    pub fn usual_answer(&self) -> Message {
+        match self {
+            Self::Unsaved(next) => Message::File(FileMessage::SaveThen(next.clone())),
+            Self::Path(..) => Message::File(FileMessage::Typed),
+            _ => Message::Do(Action::Cancel),
+        }
+    }
+
     pub fn view<'a>(&'a self, name: String, sound: &'a Sound, height: f32) -> Element<'a, Message> {
         let choice = |label, message| {
             button(text(label)).padding([6, 14]).style(style::plain_button).on_press(message)
@@ -78,12 +97,20 @@ impl Dialog {
             ),
             Self::Devices(panel) => ("Settings", panel.view(sound), row![cancel("Close")]),
             Self::Shortcuts => {
-                let lines = GESTURES
-                    .map(|(what, how)| (what, how.to_owned()))
-                    .into_iter()
-                    .chain(Action::all().map(|action| (action.label(), action.shortcut())));
-                let line = |(what, how)| row![text(what).width(200), text(how).color(style::DIM)].into();
-                ("Gestures and shortcuts", column(lines.map(line)).spacing(4).into(), row![cancel("Close")])
+                let line = |what, how: String, width: u32| {
+                    row![text(what).size(12).width(width), style::prose(how)].into()
+                };
+                let gestures =
+                    GESTURES.map(|(what, how)| line(what, how.replace("Ctrl", action::COMMAND), 160));
+                let shortcuts = Action::all()
+                    .filter(|action| !action.shortcut().is_empty())
+                    .map(|action| line(action.label(), action.shortcut(), 185));
+                (
+                    "Gestures and shortcuts",
+                    row![column(gestures).spacing(4).width(Fill), column(shortcuts).spacing(4).width(290)]
+                        .into(),
+                    row![cancel("Close")],
+                )
             }
         };
         let content = column![
@@ -93,8 +120,13 @@ impl Dialog {
             row![space::horizontal(), choices.spacing(8)],
         ];
         opaque(
-            center(container(content.spacing(16)).width(660).padding(20).style(style::popup))
-                .style(style::veil),
+            center(
+                container(content.spacing(16))
+                    .width(if matches!(self, Self::Shortcuts) { 820 } else { 660 })
+                    .padding(20)
+                    .style(style::popup),
+            )
+            .style(style::veil),
         )
     }
 }

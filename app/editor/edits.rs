@@ -1,10 +1,10 @@
 //! The changes that gestures make to a patch.
 
 use eigenpatch_graph::patch::{Mode, NodeId, PatchNode, Port, Value, Wire, check_wire};
-use eigenpatch_graph::spec::{Input, NodeSpec, Part, Scale};
+use eigenpatch_graph::spec::{Input, NodeSpec, Scale};
 use eigenpatch_graph::{Patch, loop_closers, on_unmarked_loops};
 use eigenpatch_nodes::REGISTRY;
-use iced::Point;
+use iced::{Point, Vector};
 
 pub fn spec_of(patch: &Patch, id: &NodeId) -> Option<&'static NodeSpec> {
     REGISTRY.get(&patch.nodes.get(id)?.kind)
@@ -16,20 +16,37 @@ pub fn input_of(patch: &Patch, port: &Port) -> Option<Input> {
 
 /// `name`, with a number after it if it is taken.
 pub fn free_id(patch: &Patch, name: &str) -> NodeId {
+    let stem = name
+        .rsplit_once('_')
+        .filter(|(_, count)| count.parse::<u32>().is_ok())
+        .map_or(name, |(stem, _)| stem);
     let (mut id, mut count) = (NodeId::from(name), 1);
     while patch.nodes.contains_key(&id) {
         count += 1;
-        id = format!("{name}_{count}").as_str().into();
+        id = format!("{stem}_{count}").as_str().into();
     }
     id
 }
 
-pub fn add_node(patch: &mut Patch, spec: &NodeSpec, at: Point) -> NodeId {
-    let (id, mut node) = (free_id(patch, spec.kind), PatchNode::new(spec.kind));
-    node.inside = (spec.part == Part::Subpatch).then(Default::default);
+pub fn add_node(patch: &mut Patch, name: &str, node: PatchNode, at: Point) -> NodeId {
+    let id = free_id(patch, name);
     patch.nodes.insert(id.clone(), node);
     move_node(patch, &id, at);
     id
+}
+
+pub fn shift_nodes(patch: &mut Patch, ids: &[NodeId], by: Vector) {
+    for id in ids {
+        if let Some(at) = patch.nodes.get(id).and_then(|node| node.at) {
+            move_node(patch, id, Point::from(at) + by);
+        }
+    }
+}
+
+/// Bypasses them all, unless they all are already.
+pub fn toggle_bypass(patch: &mut Patch, ids: &[NodeId]) {
+    let is_wanted = ids.iter().filter_map(|id| patch.nodes.get(id)).any(|node| !node.is_bypassed);
+    ids.iter().for_each(|id| _ = patch.nodes.get_mut(id).map(|node| node.is_bypassed = is_wanted));
 }
 
 pub fn move_node(patch: &mut Patch, id: &NodeId, to: Point) {
@@ -39,6 +56,7 @@ pub fn move_node(patch: &mut Patch, id: &NodeId, to: Point) {
 }
 
 pub fn remove_nodes(patch: &mut Patch, ids: &[NodeId]) {
+    let ids: std::collections::BTreeSet<&NodeId> = ids.iter().collect();
     remove_wires(patch, |_, wire| ids.contains(&wire.from.node) || ids.contains(&wire.to.node));
     patch.nodes.retain(|id, _| !ids.contains(id));
 }
@@ -118,18 +136,38 @@ pub fn set_mode(patch: &mut Patch, index: usize, mode: Mode) {
     patch.wires.get_mut(index).into_iter().for_each(|wire| wire.mode = mode);
 }
 
-/// Plain, then depth, then range, each starting from a value that is audible but not wild.
-pub fn next_mode(mode: Mode, input: &Input, knob: f32) -> Mode {
-    match (mode, input.scale) {
-        (Mode::Plain, Scale::Geometric) => Mode::Depth(1.0),
-        (Mode::Plain, Scale::Linear) => {
-            Mode::Depth(if input.default == 0.0 { 0.5 } else { input.default.abs() / 2.0 })
-        }
-        (Mode::Depth(_), _) if !input.has_slider() => Mode::Plain,
-        (Mode::Depth(_), Scale::Geometric) if knob > 0.0 => {
-            Mode::Range(knob / 2.0, (knob * 2.0).min(input.max))
-        }
-        (Mode::Depth(_), _) => Mode::Range(input.travel.0, input.travel.1),
-        (Mode::Range(..), _) => Mode::Plain,
+/// The modes that the wire can have, by name: its own as it is, and the others audible but not wild.
+pub fn modes(patch: &Patch, wire: &Wire) -> Vec<(&'static str, Mode)> {
+    let Some(input) = input_of(patch, &wire.to) else { return Vec::new() };
+    let (knob, is_geometric) =
+        (patch.nodes[&wire.to.node].knob(&wire.to.name, &input), input.scale == Scale::Geometric);
+    let depth = if is_geometric {
+        1.0
+    } else if input.default == 0.0 {
+        0.5
+    } else {
+        input.default.abs() / 2.0
+    };
+    let (low, high) =
+        if is_geometric && knob > 0.0 { (knob / 2.0, (knob * 2.0).min(input.max)) } else { input.travel };
+    let range = input.has_slider().then_some(("range", Mode::Range(low, high)));
+    let own = |(name, mode)| {
+        (
+            name,
+            if std::mem::discriminant(&mode) == std::mem::discriminant(&wire.mode) {
+                wire.mode
+            } else {
+                mode
+            },
+        )
+    };
+    [("plain", Mode::Plain), ("depth", Mode::Depth(depth))].into_iter().chain(range).map(own).collect()
+}
+
+pub fn inverted(mode: Mode) -> Option<Mode> {
+    match mode {
+        Mode::Plain => None,
+        Mode::Depth(depth) => Some(Mode::Depth(-depth)),
+        Mode::Range(low, high) => Some(Mode::Range(high, low)),
     }
 }

@@ -134,6 +134,7 @@ impl Editor {
             return Task::none();
         }
         self.tell(format!("Saved {}", path.display()));
+        self.recent.add(&path);
         self.document.mark_saved(path);
         self.last_work.mark_stale();
         next.map_or_else(Task::none, |next| self.go_on(next))
@@ -208,6 +209,7 @@ impl Editor {
     }
 
     fn replace(&mut self, document: Document) {
+        document.path().into_iter().for_each(|path| self.recent.add(path));
         self.document = document;
         self.sound.live.open(self.document.root());
         self.sound.live.set_muted(false);

@@ -1,6 +1,6 @@
 //! Edits that reach across the edge of a subpatch.
 
-use super::canvas::card_size;
+use super::arrange::bounds;
 use super::edits::{free_id, spec_of};
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, PatchNode, Port, Wire, check_wire};
@@ -12,22 +12,15 @@ use std::collections::BTreeMap;
 const PORT_MARGIN: f32 = 230.0;
 const PORT_SPACING: f32 = 90.0;
 
-fn spec_for(part: Part, carries: Option<Carries>) -> Option<&'static NodeSpec> {
-    REGISTRY
-        .iter()
-        .find(|spec| spec.part == part && spec.inputs.first().map(|input| input.carries()) == carries)
-}
-
 /// Makes one subpatch of these nodes, which sounds as they did. `level` is the path of `patch` itself.
 pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option<NodeId> {
     // This level's own ports must stay where they are.
     let is_port =
         |id: &NodeId| spec_of(patch, id).is_none_or(|spec| matches!(spec.part, Part::Inlet | Part::Outlet));
     let ids: Vec<NodeId> = ids.iter().filter(|id| !is_port(id)).cloned().collect();
-    let places = || ids.iter().map(|id| (patch.nodes[id].at.unwrap_or_default(), card_size(patch, id).width));
-    let (left, top) = places().map(|(at, _)| at).reduce(|a, b| (a.0.min(b.0), a.1.min(b.1)))?;
-    let right = places().map(|((x, _), width)| x + width).fold(left, f32::max);
-    let kind = spec_for(Part::Subpatch, None)?.kind;
+    let area = Some(bounds(patch, ids.iter())).filter(|_| !ids.is_empty())?;
+    let (left, top, right) = (area.x, area.y, area.x + area.width);
+    let kind = REGISTRY.part(Part::Subpatch, None)?.kind;
     let id = free_id(patch, kind);
 
     let mut inside = Patch::default();
@@ -45,7 +38,7 @@ pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option
                 (Part::Outlet, &wire.from.name, right + 70.0)
             };
             if !ports.contains_key(&wire.from) {
-                let spec = spec_for(
+                let spec = REGISTRY.part(
                     part,
                     Some(patch.nodes[&wire.from.node].output(REGISTRY, &wire.from.name)?.carries),
                 )?;
@@ -78,6 +71,21 @@ pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option
     patch.nodes.retain(|id, _| !ids.contains(id));
     patch.nodes.insert(id.clone(), node);
     Some(id)
+}
+
+/// Puts a subpatch's nodes where it stood, and gives their ids. They sound as they did.
+pub fn unfold(patch: &mut Patch, level: Option<&NodeId>, id: &NodeId) -> Vec<NodeId> {
+    let Some(node) = patch.nodes.get_mut(id).filter(|node| node.inside.is_some()) else { return Vec::new() };
+    pin_seeds(node, &id.within(level));
+    let corner = iced::Point::from(node.at.unwrap_or_default());
+    let mut ids = Vec::new();
+    eigenpatch_graph::unfold(patch, REGISTRY, id, |patch, inner| {
+        ids.push(free_id(patch, inner.as_str()));
+        ids[ids.len() - 1].clone()
+    });
+    ids.retain(|id| patch.nodes.contains_key(id));
+    super::edits::shift_nodes(patch, &ids, corner - bounds(patch, ids.iter()).position());
+    ids
 }
 
 /// Why `name` cannot be a node's id here.

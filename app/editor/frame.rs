@@ -12,12 +12,19 @@ const MARGIN: f32 = 8.0;
 impl Editor {
     pub fn view(&self) -> Element<'_, Message> {
         let canvas = Surface::new(
-            |painter| self.canvas.draw(painter, self.document.patch(), &self.sights),
+            |painter| {
+                ticker::log_frame();
+                self.canvas.draw(painter, self.document.patch(), &self.sights, self.probe.as_ref())
+            },
             Message::Canvas,
         );
         let piano = Surface::new(|painter| self.piano.draw(painter), Message::Piano).height(72);
         let middle = column![
-            stack![canvas.cursor(self.canvas.cursor()).known_size(self.canvas.size()), self.banner()],
+            stack![
+                canvas.cursor(self.canvas.cursor()).known_size(self.canvas.size()),
+                self.wire_panel(),
+                self.banner()
+            ],
             divider(Fill, 1),
             piano
         ];
@@ -48,7 +55,7 @@ impl Editor {
     fn banner(&self) -> Option<Element<'_, Message>> {
         let (words, label, action) = match &self.learning {
             Some(port) => (
-                format!("Move a stick, a MIDI knob or an OSC control for {}.", dial::port_label(port)),
+                format!("Move a stick, a MIDI knob or an OSC control for {}.", words::port_label(port)),
                 "Cancel",
                 Action::Cancel,
             ),
@@ -145,7 +152,7 @@ fn open_menu<'a>(menu: Menu) -> Element<'a, Message> {
         let line = row![text(action.label()).width(Fill), text(action.shortcut()).color(style::DIM)];
         button(line).padding([6, 10]).style(style::list_button).on_press(Message::Do(action)).into()
     };
-    let list = container(column(menu.actions().iter().map(item))).width(240).padding(4).style(style::popup);
+    let list = container(column(menu.actions().iter().map(item))).width(290).padding(4).style(style::popup);
     let left = MARGIN + MENU_WIDTH * Menu::ALL.iter().take_while(|&&other| other != menu).count() as f32;
     let below =
         mouse_area(container(opaque(list)).width(Fill).height(Fill).padding(Padding::ZERO.left(left)))

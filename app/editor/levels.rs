@@ -16,8 +16,10 @@ impl Editor {
     }
 
     pub fn go_up(&mut self, depth: usize) {
+        let left = self.document.level().get(depth).cloned();
         self.document.go_up(depth);
         self.show_level();
+        self.select(left.map(|id| Selection::Nodes(vec![id])));
     }
 
     pub fn show_level(&mut self) {
@@ -36,12 +38,34 @@ impl Editor {
         fits
     }
 
+    /// Goes to what may lie in other subpatches.
+    pub fn show(&mut self, level: &[NodeId], selection: Selection) {
+        if level != self.document.level() {
+            self.go_up(0);
+            level.iter().for_each(|id| _ = self.go_into(id));
+        }
+        match &selection {
+            Selection::Nodes(ids) => ids.iter().for_each(|id| self.canvas.centre_on(id)),
+            Selection::Wire(wire) => self.canvas.reveal(&wire.to.node),
+        }
+        self.select(Some(selection));
+    }
+
+    pub fn unfold_selection(&mut self) {
+        let (level, ids) = (folding::path_of(self.document.level()), self.canvas.selected_nodes().to_vec());
+        if !ids.iter().any(|id| self.document.patch().nodes[id].inside.is_some()) {
+            return self.complain("Select the subpatch to unfold first.".to_owned());
+        }
+        let ids = self.edit_once(|patch| {
+            ids.iter().flat_map(|id| folding::unfold(patch, level.as_ref(), id)).collect()
+        });
+        self.select(Some(Selection::Nodes(ids)));
+    }
+
     pub fn fold_selection(&mut self) {
         let (level, mut folded) = (folding::path_of(self.document.level()), self.document.patch().clone());
         let Some(id) = folding::fold(&mut folded, level.as_ref(), self.canvas.selected_nodes()) else {
-            return self.complain(
-                "Select the nodes to fold first: Shift-click them, or Shift-drag round them.".to_owned(),
-            );
+            return self.complain("Select the nodes to fold first: drag a box round them.".to_owned());
         };
         if self.has_room_for(depth_of(&folded)) {
             self.edit_once(|patch| *patch = folded);
@@ -50,12 +74,10 @@ impl Editor {
     }
 }
 
-fn depth_of(patch: &Patch) -> usize {
-    patch
-        .nodes
-        .values()
-        .filter_map(|node| node.inside.as_deref())
-        .map(|inside| 1 + depth_of(inside))
-        .max()
-        .unwrap_or(0)
+pub fn depth_of(patch: &Patch) -> usize {
+    patch.nodes.values().map(depth_of_node).max().unwrap_or(0)
+}
+
+pub fn depth_of_node(node: &eigenpatch_graph::patch::PatchNode) -> usize {
+    node.inside.as_deref().map_or(0, |inside| 1 + depth_of(inside))
 }

@@ -4,10 +4,8 @@ use super::*;
 use crate::examples::EXAMPLES;
 use eigenpatch_graph::spec::Family;
 use eigenpatch_nodes::REGISTRY;
-use iced::widget::{Column, button, column, container, mouse_area, row, scrollable, space, text, text_input};
+use iced::widget::{Column, button, column, container, mouse_area, row, scrollable, space, text};
 use iced::{Center, Element, Fill, Padding};
-
-pub const SEARCH_FIELD: &str = "search";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shelf {
@@ -17,9 +15,8 @@ pub enum Shelf {
 
 pub struct Library {
     pub shelf: Shelf,
-    pub search: String,
     /// Each with its name and its line about itself.
-    examples: Vec<(Example, String, String)>,
+    pub examples: Vec<(Example, String, String)>,
 }
 
 impl Library {
@@ -28,11 +25,7 @@ impl Library {
             let patch = example.patch();
             (example, patch.name, patch.about)
         };
-        Self {
-            shelf: Shelf::Nodes,
-            search: String::new(),
-            examples: EXAMPLES.iter().map(described).collect(),
-        }
+        Self { shelf: Shelf::Nodes, examples: EXAMPLES.iter().map(described).collect() }
     }
 
     pub fn view(&self) -> Element<'_, Message> {
@@ -55,46 +48,16 @@ impl Library {
         column![row![tab(Shelf::Nodes), tab(Shelf::Examples)].spacing(4), shelf].spacing(8).padding(8).into()
     }
 
-    /// The nodes that the search finds, the best first.
-    pub fn found(&self) -> Vec<&'static NodeSpec> {
-        let wanted = self.search.trim().to_lowercase();
-        let rank = |spec: &NodeSpec| {
-            let [kind, title, summary] = [spec.kind, spec.title, spec.summary].map(str::to_lowercase);
-            [
-                kind == wanted || title == wanted,
-                kind.starts_with(&wanted) || title.starts_with(&wanted),
-                kind.contains(&wanted) || title.contains(&wanted),
-                summary.contains(&wanted),
-            ]
-            .iter()
-            .position(|&is_found| is_found)
-        };
-        let mut found: Vec<_> = REGISTRY.iter().filter(|spec| rank(spec).is_some()).collect();
-        found.sort_by_key(|spec| rank(spec));
-        found
-    }
-
     fn nodes(&self) -> Element<'_, Message> {
-        let (found, is_searching) = (self.found(), !self.search.trim().is_empty());
-        let field =
-            text_input("Search (Tab)", &self.search).id(SEARCH_FIELD).padding([6, 8]).style(style::field);
-        let field = field.on_input(Message::Search).on_submit(Message::AddFirstFound);
+        let search = container(text("Search (Tab)")).width(Fill).padding([6, 8]).style(style::well);
+        let search = button(search).padding(0).style(style::quiet_button).on_press(Message::Do(Action::Add));
         let mut list = Column::new();
-        if is_searching {
-            list = list.extend(found.iter().map(|&spec| node_entry(spec)));
-            list = list.push(
-                found.is_empty().then(|| container(text("No node matches.").color(style::DIM)).padding(8)),
-            );
-        } else {
-            for &family in Family::ALL {
-                list = list.push(
-                    container(style::heading(family.title())).padding(Padding::new(4.0).top(12).left(8)),
-                );
-                list = list
-                    .extend(found.iter().filter(|spec| spec.family == family).map(|&spec| node_entry(spec)));
-            }
+        for &family in Family::ALL {
+            list = list
+                .push(container(style::heading(family.title())).padding(Padding::new(4.0).top(12).left(8)));
+            list = list.extend(REGISTRY.iter().filter(|spec| spec.family == family).map(node_entry));
         }
-        column![field, scrollable(list).direction(style::thin_scrollbar())].spacing(4).into()
+        column![search, scrollable(list).direction(style::thin_scrollbar())].spacing(4).into()
     }
 
     fn examples(&self) -> Element<'_, Message> {
@@ -119,5 +82,10 @@ fn node_entry<'a>(spec: &'static NodeSpec) -> Element<'a, Message> {
         .width(Fill)
         .padding([4, 8])
         .style(style::list_button);
-    mouse_area(entry.on_press(Message::Add(spec))).on_enter(Message::Hint(spec.summary)).into()
+    let add = Message::Add(
+        spec.kind.into(),
+        adding::blank_node(spec).into(),
+        adding::Arrival { at: None, anchor: None },
+    );
+    mouse_area(entry.on_press(add)).on_enter(Message::Hint(spec.summary)).into()
 }

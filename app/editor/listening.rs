@@ -8,6 +8,8 @@ use std::time::Duration;
 
 /// Slow enough to read.
 const STATUS_PERIOD: Duration = Duration::from_millis(500);
+/// With nothing moving for this long, the editor rests.
+const STILLNESS: Duration = Duration::from_secs(1);
 const NOTICE_TIME: Duration = Duration::from_secs(4);
 const TROUBLE_TIME: Duration = Duration::from_secs(12);
 
@@ -15,6 +17,12 @@ impl Editor {
     pub fn tick(&mut self) {
         self.follow_controllers();
         self.follow_engine();
+        self.follow_probe();
+        let is_idle = self.last_motion.elapsed() > STILLNESS;
+        self.sound.live.controller().set_idle(is_idle);
+        if !is_idle {
+            self.sound.bus.stir.raise();
+        }
         if self.status_time.elapsed() > STATUS_PERIOD {
             (self.status, self.status_time) = (self.sound.read_status(), Instant::now());
             self.sights.measure_loads(self.sound.live.controller(), &self.document);
@@ -57,6 +65,39 @@ impl Editor {
         remote::rounds(self.document.root(), &heard).iter().for_each(|turns| self.absorb(turns));
     }
 
+    fn follow_probe(&mut self) {
+        let patch = self.document.patch();
+        let wire = self
+            .canvas
+            .hovered_wire()
+            .filter(|&index| Some(index) != self.selected_wire())
+            .and_then(|index| patch.wires.get(index));
+        let source = wire
+            .map(|wire| sights::source_of(&self.document, &wire.from).unwrap_or_else(|| wire.from.clone()));
+        let controller = self.sound.live.controller();
+        controller.watch(source.as_ref());
+        match (&mut self.probe, source) {
+            (Some(probe), Some(source)) if probe.source == source => {
+                probe.refresh(controller);
+                self.last_motion = Instant::now();
+            }
+            (probe, source) => {
+                *probe = wire.zip(source).and_then(|(wire, source)| {
+                    let lanes = self
+                        .sights
+                        .output(&wire.from)
+                        .filter(|output| output.lanes > 1)
+                        .map(|output| format!(", one lane of {}", output.lanes));
+                    Some(Probe::new(
+                        source,
+                        words::port_label(&wire.from) + &lanes.unwrap_or_default(),
+                        edits::input_of(patch, &wire.to)?.carries(),
+                    ))
+                });
+            }
+        }
+    }
+
     fn follow_engine(&mut self) {
         for news in self.sound.live.poll() {
             match news {
@@ -66,7 +107,10 @@ impl Editor {
         }
         self.sound.recording_since.take_if(|_| self.sound.live.recording().is_none());
         let controller = self.sound.live.controller();
-        self.sights.refresh(controller, &self.document);
+        if self.sights.refresh(controller, &self.document) {
+            self.last_motion = Instant::now();
+        }
+        self.canvas.follow_lanes(&self.sights);
         let failures = controller.take_failures();
         failures.iter().for_each(|id| self.sights.flag(id, &self.document));
         let failure = failures

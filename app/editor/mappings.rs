@@ -71,9 +71,9 @@ impl Editor {
         {
             return self.complain(refusal);
         }
-        let place = self.canvas.place_before(&wire.to.node, &stand.node);
+        let place = self.canvas.place_beside(&wire.to.node, canvas::Side::Input, &stand.node);
         stand.node.at = Some((place.x.round(), place.y.round()));
-        self.tell(format!("Mapped {} to {}. Its range and curve are on the right.", wire.from, wire.to));
+        self.tell(format!("Mapped {} to {}.", wire.from, wire.to));
         self.edit_once(|patch| {
             patch.nodes.entry(wire.from.node.clone()).or_insert(stand.node);
             patch.wires.push(wire.clone());

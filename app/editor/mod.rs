@@ -1,8 +1,11 @@
 //! The editor. It knows no particular node: it draws what each node's spec declares.
 
+mod acting;
 mod action;
+mod adding;
 mod arrange;
 mod canvas;
+mod clipboard;
 mod device_panel;
 mod dial;
 mod dialog;
@@ -22,13 +25,23 @@ mod menus;
 mod paint;
 mod piano;
 mod popup;
+mod probe;
+mod recent;
+mod rewiring;
+mod setting_rows;
 mod sights;
 mod sound;
 mod style;
 mod surface;
+#[cfg(test)]
+mod tests;
+mod ticker;
 mod typing;
 mod update;
+mod walking;
 mod window;
+mod wire_panel;
+mod words;
 
 pub use window::run;
 
@@ -50,6 +63,8 @@ use last_work::LastWork;
 use library::{Library, Shelf};
 use piano::Piano;
 use popup::{Popup, PopupMessage};
+use probe::Probe;
+use recent::Recent;
 use sights::Sights;
 use sound::Sound;
 use std::time::Instant;
@@ -60,6 +75,10 @@ struct Editor {
     document: Document,
     sound: Sound,
     sights: Sights,
+    probe: Option<Probe>,
+    last_motion: Instant,
+    recent: Recent,
+    is_space_down: bool,
     status: String,
     status_time: Instant,
     /// Where the controllers had put their knobs at the last status.
@@ -68,8 +87,8 @@ struct Editor {
     /// The input that the next control to move is mapped to.
     learning: Option<Port>,
     popup: Option<Popup>,
-    /// Where it last was, in the window.
-    pointer: Point,
+    /// Where it last was, in the window. `None` while the keyboard leads.
+    pointer: Option<Point>,
     window: Size,
     last_work: LastWork,
     canvas: Canvas,
@@ -104,8 +123,17 @@ enum Message {
     Learn(Port),
     TypeValue(Control),
     Reset(Control),
-    /// Goes to a wire, in the subpatches that it lies in.
-    ShowWire(Vec<NodeId>, Wire),
+    TypeSetting(Port),
+    /// Goes to what lies in these subpatches.
+    Show(Vec<NodeId>, canvas::Selection),
+    GoInto(NodeId),
+    OfferForControl(Control),
+    OfferForWire(usize),
+    /// Offers the ports that this one could be wired to.
+    WireFrom(Port, canvas::Side),
+    /// In place of the wire at that index, if any.
+    Connect(Wire, Option<usize>),
+    Paste(Option<String>),
     Do(Action),
     Menu(Option<Menu>),
     File(FileMessage),
@@ -114,10 +142,10 @@ enum Message {
     Slider(Control, Pointer),
     Hint(&'static str),
     Shelf(Shelf),
-    Search(String),
-    Add(&'static NodeSpec),
-    /// Which node that is must wait for the letters typed since the last frame.
-    AddFirstFound,
+    /// With the id that it would like.
+    Add(String, Box<eigenpatch_graph::patch::PatchNode>, adding::Arrival),
+    /// Offers the nodes that this port could be wired to.
+    AddFor(Port, canvas::Side),
     OpenExample(Example),
     Set(Port, Value),
     Preset(eigenpatch_graph::patch::NodeId, &'static eigenpatch_graph::spec::Preset),

@@ -41,6 +41,13 @@ impl<'a> Painter<'a> {
         }
     }
 
+    /// A layer over all of this one. When `is_odd` flips, the software renderer repaints it in one piece.
+    /// It would otherwise work out thousands of small changes, and paint the wires again for each group of them.
+    pub fn wide_layer(&mut self, is_odd: bool, draw: impl FnOnce(&mut Painter)) {
+        let bounds = Rectangle { width: self.bounds.width - if is_odd { 1e-3 } else { 0.0 }, ..self.bounds };
+        self.renderer.with_layer(bounds, |renderer| draw(&mut Painter { renderer, bounds }));
+    }
+
     pub fn fill(&mut self, area: Rectangle, radius: f32, colour: Color) {
         self.outlined(area, Border::default().rounded(radius), colour);
     }
@@ -78,7 +85,7 @@ impl<'a> Painter<'a> {
 
     /// One line, centred in height, and cut short if it is too long for `area`.
     fn line(&mut self, words: &str, area: Rectangle, align: Align, (font, size): (Font, f32), colour: Color) {
-        if size < SMALLEST_TEXT || !area.intersects(&self.bounds) {
+        if size < SMALLEST_TEXT || words.is_empty() || !area.intersects(&self.bounds) {
             return;
         }
         // Each new size is shaped and rastered afresh, so zooming takes them in steps.
@@ -126,6 +133,10 @@ pub fn paragraph_height(words: &str, width: f32, size: f32) -> f32 {
         ..layout(words, Size::new(width, f32::INFINITY), style::REGULAR, size)
     };
     <Renderer as text::Renderer>::Paragraph::with_text(text).min_height()
+}
+
+pub fn width_of_line(words: &str, size: f32) -> f32 {
+    (size + 0.25) * width_of(words, style::REGULAR)
 }
 
 fn width_of(words: &str, font: Font) -> f32 {

@@ -1,11 +1,11 @@
 //! The piano, played with the pointer or with the computer's keys.
 
-use super::dial::note_name;
 use super::paint::{Align, Painter};
 use super::style;
 use super::surface::{Act, Pointer};
+use super::words::note_name;
 use eigenpatch_graph::{Event, Message};
-use iced::keyboard::key::{Code, Physical};
+use iced::keyboard::key::{Code, Key, Physical};
 use iced::{Color, Rectangle, Size};
 use std::ops::RangeInclusive;
 
@@ -38,13 +38,21 @@ pub struct Piano {
     is_pointer_down: bool,
     /// A bit for each key that is down, whatever plays it.
     lit: u128,
+    /// Those of the user's own layout, for the keys that have been pressed.
+    letters: [String; TYPING_KEYS.len()],
 }
 
 type Events = std::vec::IntoIter<Event>;
 
 impl Piano {
     pub fn new() -> Self {
-        Self { base: 60, held: Vec::new(), is_pointer_down: false, lit: 0 }
+        Self {
+            base: 60,
+            held: Vec::new(),
+            is_pointer_down: false,
+            lit: 0,
+            letters: TYPING_KEYS.map(|(_, letter)| letter.to_owned()),
+        }
     }
 
     pub fn show(&mut self, event: Event) {
@@ -56,13 +64,16 @@ impl Piano {
         }
     }
 
-    pub fn key_down(&mut self, place: Physical) -> Events {
+    pub fn key_down(&mut self, place: Physical, key: &Key) -> Events {
         match place {
             Physical::Code(Code::KeyZ) => self.base = (self.base - 12).max(12),
             Physical::Code(Code::KeyX) => self.base = (self.base + 12).min(108),
             _ => {}
         }
         let offset = TYPING_KEYS.iter().position(|&(code, _)| place == Physical::Code(code));
+        if let (Some(offset), Key::Character(letter)) = (offset, key) {
+            self.letters[offset] = letter.to_uppercase();
+        }
         self.put(Finger::Key(place), offset.map(|offset| self.base + offset as u8), TYPED_VELOCITY)
     }
 
@@ -118,10 +129,7 @@ impl Piano {
                 (false, false) => (style::IVORY, Color { a: 0.7, ..style::WELL }),
             };
             painter.fill(Rectangle { width: area.width - 1.0, ..area }, 2.5, face);
-            let letter = key
-                .checked_sub(self.base)
-                .and_then(|offset| TYPING_KEYS.get(usize::from(offset)))
-                .map(|&(_, letter)| letter.to_owned());
+            let letter = key.checked_sub(self.base).and_then(|offset| self.letters.get(usize::from(offset)));
             let place = Rectangle {
                 x: area.x - 4.0,
                 y: area.y + area.height - 17.0,
@@ -129,7 +137,7 @@ impl Piano {
                 height: 16.0,
             };
             match letter {
-                Some(letter) => painter.bold(&letter, place, Align::Center, 10.0, ink),
+                Some(letter) => painter.bold(letter, place, Align::Center, 10.0, ink),
                 None if key.is_multiple_of(12) => {
                     painter.text(&note_name(key.into()), place, Align::Center, 9.0, Color { a: 0.45, ..ink })
                 }

@@ -1,9 +1,12 @@
 //! What the engine shows of the nodes on the canvas.
 
 use super::document::Document;
+use super::edits::spec_of;
 use super::folding::path_of;
-use eigenpatch_graph::patch::NodeId;
-use eigenpatch_graph::{Controller, NodeView};
+use eigenpatch_graph::patch::{NodeId, Port};
+use eigenpatch_graph::spec::Part;
+use eigenpatch_graph::{Controller, NodeView, OutputView};
+use eigenpatch_nodes::REGISTRY;
 use iced::widget::canvas::Cache;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -21,17 +24,71 @@ pub struct Sight {
 }
 
 impl Sight {
-    pub fn has_failed(&self) -> bool {
+    /// Why it is flagged.
+    pub fn trouble(&self) -> Option<&'static str> {
+        match () {
+            _ if self.has_failed() => Some("Silenced and reset: it put out NaN or infinity"),
+            _ if self.load > 1.0 => Some("Too heavy: it needs more than a core"),
+            _ => None,
+        }
+    }
+
+    fn has_failed(&self) -> bool {
         self.failed_at.is_some_and(|time| time.elapsed() < FLAG_TIME)
     }
 }
 
 #[derive(Default)]
-pub struct Sights(BTreeMap<NodeId, Sight>);
+pub struct Sights {
+    nodes: BTreeMap<NodeId, Sight>,
+    /// Of the wired outputs. A peak here runs from 0 to 1 in a few steps, as it is drawn.
+    outputs: BTreeMap<Port, OutputView>,
+}
+
+/// The output that really makes what `port` carries, by its path. The ports of subpatches never run.
+pub fn source_of(document: &Document, port: &Port) -> Option<Port> {
+    const MOST_HOPS: usize = 64;
+    let (mut level, mut port) = (document.level().to_vec(), port.clone());
+    for _ in 0..MOST_HOPS {
+        let at = |level: &[NodeId]| {
+            level.iter().try_fold(document.root(), |patch, id| patch.nodes.get(id)?.inside.as_deref())
+        };
+        let node = at(&level)?.nodes.get(&port.node)?;
+        let (target, name) = if node.is_bypassed {
+            (
+                port.node.clone(),
+                Some(node.through(REGISTRY).into_iter().find(|(_, output)| *output == port.name)?.0),
+            )
+        } else if node.inside.is_some() {
+            level.push(port.node.clone());
+            (port.name.as_str().into(), None)
+        } else if REGISTRY.get(&node.kind)?.part == Part::Inlet {
+            (level.pop()?, Some(port.node.to_string()))
+        } else {
+            return Some(Port::new(&port.node.within(path_of(&level).as_ref()), &port.name));
+        };
+        port = at(&level)?
+            .wires
+            .iter()
+            .find(|wire| wire.to.node == target && name.as_ref().is_none_or(|name| wire.to.name == *name))?
+            .from
+            .clone();
+    }
+    None
+}
+
+/// A step for each 15 dB.
+fn as_drawn(peak: f32) -> f32 {
+    ((1.0 + peak.log10() / 3.0).clamp(0.0, 1.0) * 4.0).ceil() / 4.0
+}
 
 impl Sights {
+    pub fn output(&self, port: &Port) -> Option<&OutputView> {
+        self.outputs.get(port)
+    }
+
     pub fn get(&self, id: &NodeId) -> Option<&Sight> {
-        self.0.get(id)
+        self.nodes.get(id)
     }
 
     /// Takes a fresh look. Gives whether anything has moved.
@@ -39,27 +96,36 @@ impl Sights {
         let (patch, level) = (document.patch(), path_of(document.level()));
         let path = |id: &NodeId| id.within(level.as_ref());
         let mut has_moved = false;
-        self.0.retain(|id, sight| {
+        self.nodes.retain(|id, sight| {
             patch.nodes.contains_key(id) && (sight.has_failed() || controller.view(&path(id)).is_some())
         });
         for id in patch.nodes.keys() {
             if let Some(view) = controller.view(&path(id)) {
-                let sight = self.0.entry(id.clone()).or_default();
+                let sight = self.nodes.entry(id.clone()).or_default();
                 if sight.view.picture != view.picture {
                     sight.drawing.clear();
                 }
-                if sight.view != *view {
-                    sight.view.clone_from(view);
-                    has_moved = true;
-                }
+                has_moved |= (&sight.view.picture, &sight.view.inputs, sight.view.voices_awake)
+                    != (&view.picture, &view.inputs, view.voices_awake);
+                sight.view.clone_from(view);
             }
         }
+        let mut look = |port: &Port| {
+            let source = source_of(document, port)?;
+            let (inner, id) = document.root().locate(&source.node);
+            let (index, _) = spec_of(inner, &id)?.output(&source.name)?;
+            let mut output = *controller.view(&source.node)?.outputs.get(index)?;
+            output.peak = as_drawn(output.peak);
+            Some((port.clone(), output))
+        };
+        let outputs = patch.wires.iter().filter_map(|wire| look(&wire.from)).collect();
+        has_moved |= std::mem::replace(&mut self.outputs, outputs) != self.outputs;
         has_moved
     }
 
     pub fn measure_loads(&mut self, controller: &Controller, document: &Document) {
         let level = path_of(document.level());
-        self.0
+        self.nodes
             .iter_mut()
             .for_each(|(id, sight)| sight.load = controller.load(&id.within(level.as_ref())).unwrap_or(0.0));
     }
@@ -74,7 +140,7 @@ impl Sights {
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
         };
         for id in document.patch().nodes.keys().filter(holds) {
-            self.0.entry(id.clone()).or_default().failed_at = Some(Instant::now());
+            self.nodes.entry(id.clone()).or_default().failed_at = Some(Instant::now());
         }
     }
 }

@@ -155,18 +155,22 @@ impl<Message> Widget<Message, Theme, Renderer> for Surface<'_, Message> {
         let is_over = bounds.contains(position) && cursor.position().is_some();
         let was_over = std::mem::replace(&mut state.is_over, is_over);
         let act = match *event {
-            mouse::Event::ButtonPressed(button @ (Button::Left | Button::Middle))
+            mouse::Event::ButtonPressed(button @ (Button::Left | Button::Middle | Button::Right))
                 if is_over && state.held.is_none_or(|held| held == button) =>
             {
-                state.held = Some(button);
+                // A menu may open at once and take the release.
+                state.held = Some(button).filter(|_| button != Button::Right || !self.is_scrolled);
                 let is_near = |(time, place): (Instant, Point)| {
                     time.elapsed() < DOUBLE_CLICK_TIME && place.distance(position) < DOUBLE_CLICK_DISTANCE
                 };
                 let is_double = state.last_press.take().is_some_and(is_near);
-                state.last_press = (!is_double).then(|| (Instant::now(), position));
-                if button == Button::Left { Act::Press { is_double } } else { Act::MiddlePress }
+                state.last_press = (!is_double && button == Button::Left).then(|| (Instant::now(), position));
+                match button {
+                    Button::Left => Act::Press { is_double },
+                    Button::Middle => Act::MiddlePress,
+                    _ => Act::RightPress,
+                }
             }
-            mouse::Event::ButtonPressed(Button::Right) if is_over && state.held.is_none() => Act::RightPress,
             mouse::Event::ButtonReleased(button) if state.held == Some(button) => {
                 state.held = None;
                 Act::Release

@@ -1,16 +1,20 @@
 //! What is typed into a field, and takes effect on Enter.
 
 use super::canvas::Selection;
-use super::dial::{Dial, NOTE_NAMES};
+use super::dial::Dial;
+use super::popup::Choice;
+use super::words::NOTE_NAMES;
 use super::*;
-use eigenpatch_graph::patch::{NodeId, Problem, validate};
+use eigenpatch_graph::patch::{Problem, validate};
+use eigenpatch_graph::spec::{Options, Setting};
 use eigenpatch_nodes::REGISTRY;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Field {
     Id(NodeId),
-    /// A list.
     Setting(Port),
+    /// One item of a list, and which number of it if it is a pair.
+    Item(Port, usize, Option<usize>),
     Number(Control),
 }
 
@@ -27,15 +31,66 @@ impl Editor {
     pub fn enter_draft(&mut self) {
         let Some((field, text)) = self.draft.clone() else { return };
         match self.enter(&field, text.trim()) {
-            Ok(()) => (self.draft, self.dialog, self.notice) = (None, None, None),
+            Ok(()) => (self.draft, self.notice) = (None, None),
             Err(refusal) => self.complain(refusal),
         }
+    }
+
+    /// What was typed counts when the user moves on, as it does in any form.
+    pub fn leave_field(&mut self) {
+        self.enter_draft();
+        self.draft = None;
+    }
+
+    fn setting_at(&self, port: &Port) -> Option<&'static Setting> {
+        edits::spec_of(self.document.patch(), &port.node)?.setting(&port.name)
+    }
+
+    /// The whole patch is checked, since one setting may clash with another or take too much memory.
+    pub fn set_setting(&mut self, port: &Port, value: Value) -> Result<(), String> {
+        let mut tried = self.document.patch().clone();
+        edits::set(&mut tried, port, value.clone());
+        validate(&tried, REGISTRY)
+            .into_iter()
+            .find(Problem::is_error)
+            .map_or(Ok(()), |problem| Err(problem.to_string()))?;
+        // As it will be used, which is within its range.
+        let value = self.setting_at(port).map_or(value, |setting| tried.nodes[&port.node].setting(setting));
+        self.edit_once(|patch| edits::set(patch, port, value));
+        Ok(())
+    }
+
+    pub fn type_setting(&mut self, port: Port) {
+        let Some(setting) = self.setting_at(&port) else { return };
+        let (at, present) =
+            (self.popup_place(), as_typed(&self.document.patch().nodes[&port.node].setting(setting)));
+        let choice = |value: Value| {
+            Choice::new(as_typed(&value), Message::Set(port.clone(), value)).help(setting.help)
+        };
+        self.popup = Some(match setting.values() {
+            Some(values) => Popup::search(at, present, values.into_iter().map(choice).collect()),
+            None => Popup::entry(
+                at,
+                Field::Setting(port),
+                present,
+                format!("{}: type {}.", setting.name, setting.rule()),
+            ),
+        });
+    }
+
+    pub fn type_id(&mut self, id: &NodeId) {
+        self.popup = Some(Popup::entry(
+            self.canvas.selection_in_window(),
+            Field::Id(id.clone()),
+            id.to_string(),
+            "Type the node's new name.",
+        ));
     }
 
     pub fn enter(&mut self, field: &Field, text: &str) -> Result<(), String> {
         let patch = self.document.patch();
         match field {
-            Field::Id(id) if id.as_str() == text => {}
+            Field::Id(id) if id.as_str() == text || !patch.nodes.contains_key(id) => {}
             Field::Id(id) => {
                 folding::name_refusal(patch, text).map_or(Ok(()), Err)?;
                 let level = self.document.level().to_vec();
@@ -43,19 +98,28 @@ impl Editor {
                 self.canvas.select(Some(Selection::Nodes(vec![text.into()])), self.document.patch());
             }
             Field::Setting(port) => {
-                let value = Value::from_typed(text);
-                // The whole patch, since one setting may clash with another or take too much memory.
-                let mut tried = patch.clone();
-                edits::set(&mut tried, port, value.clone());
-                validate(&tried, REGISTRY)
-                    .into_iter()
-                    .find(Problem::is_error)
-                    .map_or(Ok(()), |problem| Err(problem.to_string()))?;
-                self.edit_once(|patch| edits::set(patch, port, value));
+                let value = match self.setting_at(port).map(|setting| setting.options) {
+                    Some(Options::Text) => text.into(),
+                    Some(Options::Number { .. } | Options::Count { .. }) => {
+                        Value::from(number(text).ok_or_else(|| no_value(text))?)
+                    }
+                    _ => Value::from_typed(text),
+                };
+                self.set_setting(port, value)?;
+            }
+            Field::Item(port, index, part) => {
+                let mut list = self
+                    .setting_at(port)
+                    .map(|setting| patch.nodes[&port.node].setting(setting))
+                    .ok_or("The node is gone.")?;
+                let item = [*index].into_iter().chain(*part).try_fold(&mut list, |value, index| {
+                    if let Value::List(items) = value { items.get_mut(index) } else { None }
+                });
+                *item.ok_or("The item is gone.")? = number(text).ok_or_else(|| no_value(text))?.into();
+                self.set_setting(port, list)?;
             }
             Field::Number(control) => {
-                let number = number(text)
-                    .ok_or_else(|| format!("{text:?} is not a value. Try 0.5, 1.2k, 250ms, -6dB or A3."))?;
+                let number = number(text).ok_or_else(|| no_value(text))?;
                 if let Some(value) = Dial::of(control, patch).map(|dial| dial.within_range(number)) {
                     self.edit_once(|patch| dial::turn(patch, control, value));
                 }
@@ -63,6 +127,15 @@ impl Editor {
         }
         Ok(())
     }
+}
+
+/// A word needs no quotes.
+pub fn as_typed(value: &Value) -> String {
+    if let Value::Text(word) = value { word.clone() } else { value.to_string() }
+}
+
+fn no_value(text: &str) -> String {
+    format!("{text:?} is not a value. Try 0.5, 1.2k, 250ms, -6dB or A3.")
 }
 
 /// A number with any unit that a slider shows, or a note's name for its frequency.

@@ -4,12 +4,10 @@ use super::*;
 use crate::cli::EditorArgs;
 use crate::files::patches;
 use anyhow::{Context, Result, anyhow, bail};
-use iced::{Event, Size, Subscription, event, window};
+use iced::{Event, Size, Task, event, window};
 use std::cell::Cell;
-use std::time::Duration;
 
 pub const FIRST_SIZE: Size = Size::new(1400.0, 860.0);
-const FRAME: Duration = Duration::from_millis(33);
 const WITHOUT_A_WINDOW: &str = "Without a window, `eigenpatch play PATCH` plays live and `eigenpatch render PATCH -o OUT.wav` \
     writes a file. `eigenpatch examples` lists patches to try.";
 
@@ -20,6 +18,7 @@ pub fn run(args: EditorArgs) -> Result<()> {
     }
     style::load_fonts();
     let folders = crate::settings::Folders::of_user();
+    let recent = Recent::in_folder(folders.data.as_deref());
     let last_work = LastWork::in_folder(folders.data.clone());
     let (mut document, mut complaint) = last_work.document_for(loaded);
     if let Some(seed) = args.engine.seed {
@@ -29,19 +28,15 @@ pub fn run(args: EditorArgs) -> Result<()> {
     let (sound, troubles) = Sound::start(document.root(), &args.engine, &args.device, folders)?;
     troubles.iter().for_each(|trouble| eprintln!("warning: {trouble}"));
     complaint = complaint.or(troubles.into_iter().next());
-    let mut editor = Editor::new(document, sound, last_work);
+    let mut editor = Editor::new(document, sound, last_work, recent);
     complaint.into_iter().for_each(|text| editor.complain(text));
 
-    let editor = Cell::new(Some(editor));
+    let ticks = Task::run(ticker::ticks(editor.sound.bus.clone())?, |()| Message::Tick);
+    let editor = Cell::new(Some((editor, ticks)));
     let application =
         iced::application(move || editor.take().expect("iced boots once"), Editor::update, Editor::view)
             .title(|editor: &Editor| format!("{} – Eigenpatch", editor.document.title()))
-            .subscription(|_| {
-                Subscription::batch([
-                    iced::time::every(FRAME).map(|_| Message::Tick),
-                    event::listen_with(message_for),
-                ])
-            })
+            .subscription(|_| event::listen_with(message_for))
             .theme(|_: &Editor| style::theme())
             .settings(style::settings())
             .antialiasing(!has_only_software_gl())
@@ -65,7 +60,7 @@ pub fn run(args: EditorArgs) -> Result<()> {
     outcome.context("the editor cannot open its window")
 }
 
-fn message_for(event: Event, status: event::Status, _: window::Id) -> Option<Message> {
+pub fn message_for(event: Event, status: event::Status, _: window::Id) -> Option<Message> {
     match event {
         // A key that went into a text field is no note, but its release may end one.
         Event::Keyboard(keyboard::Event::KeyPressed { .. }) if status == event::Status::Captured => None,

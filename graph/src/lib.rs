@@ -10,8 +10,8 @@ pub mod node;
 pub mod patch;
 pub mod spec;
 
-pub use compile::{lanes_into, loop_closers, on_unmarked_loops};
-pub use engine::{Config, Controller, Engine, Listen, NodeView, SoundSource, StartError, start};
+pub use compile::{lanes_into, loop_closers, on_unmarked_loops, unfold};
+pub use engine::{Config, Controller, Engine, Listen, NodeView, OutputView, SoundSource, StartError, start};
 pub use event::{Event, Message, OscAddress, PadControl, Timed, Transport};
 pub use patch::Patch;
 pub use spec::Registry;

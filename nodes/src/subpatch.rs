@@ -12,6 +12,10 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Inert>("subpatch", "Subpatch", Family::Structure, PORTS)
     .summary("A patch inside a node. Each inlet in it is one of the node's inputs, and each outlet one of its outputs.")
+    .explanation(
+        "It only tidies: it costs nothing and changes no sound. Double-click it to go in.",
+    )
+    .synonyms("group abstraction module container")
     .part(Part::Subpatch);
 
 pub mod signal {
@@ -29,10 +33,17 @@ pub mod signal {
 
     pub static INLET: NodeSpec = NodeSpec::new::<Knob>("inlet", "Inlet", Family::Structure, PORTS)
         .summary("An input or a knob of the subpatch that it is in, named by its id.")
+        .explanation(
+            "Whatever is wired to the subpatch from outside comes out here. Wired plainly to one input, \
+             it takes on that input's slider.",
+        )
+        .synonyms("port")
         .part(Part::Inlet);
 
     pub static OUTLET: NodeSpec = NodeSpec::new::<Knob>("outlet", "Outlet", Family::Structure, PORTS)
         .summary("An output of the subpatch that it is in, named by its id.")
+        .explanation("Whatever is wired here comes out of the subpatch, with all its lanes.")
+        .synonyms("port")
         .part(Part::Outlet);
 }
 
@@ -51,11 +62,15 @@ pub mod table {
     pub static INLET: NodeSpec =
         NodeSpec::new::<Relay>("table_inlet", "Table inlet", Family::Structure, PORTS)
             .summary("A table input of the subpatch that it is in, named by its id.")
+            .explanation("A table that is wired to the subpatch from outside comes out here.")
+            .synonyms("port")
             .part(Part::Inlet);
 
     pub static OUTLET: NodeSpec =
         NodeSpec::new::<Relay>("table_outlet", "Table outlet", Family::Structure, PORTS)
             .summary("A table output of the subpatch that it is in, named by its id.")
+            .explanation("A table that is wired here comes out of the subpatch.")
+            .synonyms("port")
             .part(Part::Outlet);
 
     struct Relay {

@@ -3,13 +3,15 @@
 use super::recorder::Tape;
 use super::slot::Slot;
 use super::timeline::Timeline;
-use crate::devices::control::Stamped;
+use crate::devices::control::{Stamped, Stir};
 use crate::limiter::Limiter;
 use eigenpatch_graph::{Engine, Message, Timed};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
+/// Where the meters start: −60 dB.
+const AUDIBLE: f32 = 1e-3;
 const MUTE_SECONDS: f32 = 0.005;
 /// A callback may be of any size, so it is served in pieces of this many frames.
 const PIECE: usize = 256;
@@ -43,6 +45,8 @@ pub struct Meters {
     pub(super) frames: AtomicU64,
     is_finished: AtomicBool,
     pub(super) is_muted: AtomicBool,
+    /// Raised when a sound starts.
+    pub(super) stir: Stir,
 }
 
 impl Meters {
@@ -114,6 +118,7 @@ pub struct Player {
     timeline: Timeline,
     /// 0 while it is muted.
     gain: f32,
+    was_silent: bool,
     tape: Slot<Tape>,
     meters: Arc<Meters>,
 }
@@ -137,6 +142,7 @@ impl Player {
             events,
             timeline: Timeline::new(rate),
             gain: 1.0,
+            was_silent: true,
             tape,
             meters,
         }
@@ -172,6 +178,10 @@ impl Player {
                     self.gain = (self.gain + step).clamp(0.0, 1.0);
                     frame.iter_mut().for_each(|sample| *sample *= self.gain);
                 }
+            }
+            let is_silent = crate::limiter::peak(sound) < AUDIBLE;
+            if std::mem::replace(&mut self.was_silent, is_silent) && !is_silent {
+                self.meters.stir.raise();
             }
             self.tape.current().into_iter().for_each(|tape| tape.write(sound));
             out.iter_mut().zip(&self.piece).for_each(|(out, &sample)| *out = convert(sample));

@@ -52,7 +52,9 @@ impl Session {
             source.put(Some(super::read_ahead::read_ahead(file, rate, start)?));
         }
         let frames = programme.seconds.map_or(u64::MAX, |seconds| frames_in(seconds - start, rate));
-        let (meters, home) = (Arc::new(Meters::default()), mpsc::channel());
+        let mut meters = Meters::default();
+        meters.stir = bus.stir.clone();
+        let (meters, home) = (Arc::new(meters), mpsc::channel());
         let _ = home.0.send(Player::new(engine, rate, frames, bus.attach(), taping, meters.clone()));
         Ok(Self { controller, meters, source, tape, shape, start, home })
     }

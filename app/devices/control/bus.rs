@@ -4,6 +4,7 @@ use super::OscMessage;
 use crate::score::all_notes_off;
 use eigenpatch_graph::{Event, Message, OscAddress};
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -28,7 +29,24 @@ pub struct Roster {
 }
 
 #[derive(Clone, Default)]
-pub struct Bus(Arc<Mutex<State>>);
+pub struct Bus {
+    state: Arc<Mutex<State>>,
+    pub stir: Stir,
+}
+
+/// A flag that says that there is something new to show. The audio thread may raise it.
+#[derive(Clone, Default)]
+pub struct Stir(Arc<AtomicBool>);
+
+impl Stir {
+    pub fn raise(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    pub fn take(&self) -> bool {
+        self.0.swap(false, Relaxed)
+    }
+}
 
 #[derive(Default)]
 struct State {
@@ -38,7 +56,6 @@ struct State {
     pads: BTreeMap<(u8, usize), Event>,
     heard: VecDeque<Heard>,
     roster: Roster,
-    alarm: Option<Box<dyn FnOnce() + Send>>,
 }
 
 impl State {
@@ -56,7 +73,6 @@ impl State {
             self.heard.pop_front();
         }
         self.heard.push_back(heard);
-        self.alarm.take().into_iter().for_each(|alarm| alarm());
     }
 
     fn repeat_pads(&mut self) {
@@ -78,6 +94,7 @@ impl Bus {
         state.play(event);
         if !matches!(event.message, Message::Transport(_)) {
             state.tell(Heard::Event(event));
+            self.stir.raise();
         }
     }
 
@@ -89,6 +106,7 @@ impl Bus {
             state.play(Message::Osc { address: OscAddress::new(&message.address, argument), value }.on(0));
         }
         state.tell(Heard::Osc(message));
+        self.stir.raise();
     }
 
     /// Call it several times a second.
@@ -102,11 +120,6 @@ impl Bus {
         state.heard.drain(..).collect()
     }
 
-    /// Calls `alarm` once, when something is next played.
-    pub fn set_alarm(&self, alarm: impl FnOnce() + Send + 'static) {
-        self.lock().alarm = Some(Box::new(alarm));
-    }
-
     pub fn roster(&self) -> Roster {
         self.lock().roster.clone()
     }
@@ -116,6 +129,6 @@ impl Bus {
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

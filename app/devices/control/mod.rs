@@ -6,7 +6,7 @@ mod midi;
 mod osc;
 mod osc_packet;
 
-pub use bus::{Bus, Heard, Stamped};
+pub use bus::{Bus, Heard, Stamped, Stir};
 pub use gamepad::gamepads;
 pub use midi::{is_chosen, midi_ports};
 pub use osc_packet::OscMessage;

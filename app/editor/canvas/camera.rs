@@ -3,7 +3,7 @@
 use iced::{Point, Rectangle, Size, Vector};
 use std::ops::RangeInclusive;
 
-const ZOOM: RangeInclusive<f32> = 0.1..=2.5;
+const ZOOM: RangeInclusive<f32> = 0.05..=2.5;
 /// Pixels left clear round a fitted patch, and above it for the line about it.
 const MARGIN: f32 = 24.0;
 const HEADROOM: f32 = 40.0;
@@ -14,11 +14,13 @@ pub struct Camera {
     pub offset: Vector,
     pub zoom: f32,
     pub size: Size,
+    /// Whether it has been left where `fit` put it.
+    pub is_fitted: bool,
 }
 
 impl Default for Camera {
     fn default() -> Self {
-        Self { offset: Vector::ZERO, zoom: 1.0, size: Size::ZERO }
+        Self { offset: Vector::ZERO, zoom: 1.0, size: Size::ZERO, is_fitted: true }
     }
 }
 
@@ -43,7 +45,22 @@ impl Camera {
     pub fn zoom_about(&mut self, pivot: Point, factor: f32) {
         let anchor = self.in_patch(pivot);
         self.zoom = (self.zoom * factor).clamp(*ZOOM.start(), *ZOOM.end());
-        self.offset += pivot - self.point_on_screen(anchor);
+        self.pan(pivot - self.point_on_screen(anchor));
+    }
+
+    pub fn pan(&mut self, by: Vector) {
+        self.offset += by;
+        self.is_fitted = false;
+    }
+
+    pub fn reveal(&mut self, area: Rectangle) {
+        let shown = self.on_screen(area).expand(MARGIN / 2.0);
+        // If it cannot all be seen, its top left corner is.
+        let way = |start: f32, length: f32, room: f32| (room - start - length).min(0.0).max(-start).round();
+        self.pan(Vector::new(
+            way(shown.x, shown.width, self.size.width),
+            way(shown.y, shown.height, self.size.height),
+        ));
     }
 
     /// Centres `area`, and shrinks it to fit, but never enlarges it.
@@ -53,5 +70,6 @@ impl Camera {
         let middle = Point::new(self.size.width / 2.0, (self.size.height + HEADROOM) / 2.0);
         self.offset += middle - self.point_on_screen(area.center());
         self.offset = Vector::new(self.offset.x.round(), self.offset.y.round());
+        self.is_fitted = true;
     }
 }

@@ -1,17 +1,22 @@
 //! Where the parts of one node lie, in the patch's coordinates.
 
+use super::super::dial::{Control, Dial};
 use super::super::edits::spec_of;
 use super::super::paint::paragraph_height;
+use super::{Looks, handles};
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::node::PictureKind;
 use eigenpatch_graph::patch::{Mode, NodeId, Port, Value, Wire};
-use eigenpatch_graph::spec::{Carries, NodeSpec, Options, Part, Role};
+use eigenpatch_graph::spec::{Carries, Family, NodeSpec, Options, Part, Role};
 use eigenpatch_nodes::REGISTRY;
 use iced::{Point, Rectangle, Size};
+use std::collections::BTreeMap;
 
 pub const HEADER: f32 = 30.0;
 pub const PADDING: f32 = 8.0;
 pub const WORDS_SIZE: f32 = 12.0;
+/// An enlarged card is this wide, and its picture grows in proportion.
+const LARGE_WIDTH: f32 = 620.0;
 const ROW: f32 = 22.0;
 const MOST_LETTERS: usize = 2000;
 
@@ -21,6 +26,12 @@ pub enum Side {
     Output,
 }
 
+impl Side {
+    pub fn other(self) -> Self {
+        if self == Self::Input { Self::Output } else { Self::Input }
+    }
+}
+
 pub struct Row {
     pub port: Port,
     pub side: Side,
@@ -28,7 +39,7 @@ pub struct Row {
     pub help: &'static str,
     pub area: Rectangle,
     pub is_wired: bool,
-    pub has_slider: bool,
+    pub dial: Option<Dial>,
 }
 
 impl Row {
@@ -54,10 +65,16 @@ pub struct Card {
     pub id: NodeId,
     pub spec: &'static NodeSpec,
     pub title: String,
+    /// Its id, unless that only repeats its kind.
+    pub name: Option<String>,
     pub area: Rectangle,
     /// A text setting, and where it goes.
     pub words: Option<(String, Rectangle)>,
     pub picture: Option<Rectangle>,
+    /// On the picture, from (0, 0) at its bottom left to (1, 1).
+    pub handles: Vec<Point>,
+    pub preset: Option<&'static str>,
+    pub is_bypassed: bool,
     pub rows: Vec<Row>,
     /// The switch that shows or hides the minor ports, and how many are hidden.
     pub more: Option<(Rectangle, usize)>,
@@ -65,7 +82,8 @@ pub struct Card {
 
 impl Card {
     /// `wires` holds at least those of this node.
-    pub fn new(patch: &Patch, id: &NodeId, wires: &[&Wire], is_expanded: bool) -> Option<Self> {
+    pub fn new(patch: &Patch, id: &NodeId, wires: &[&Wire], looks: &Looks) -> Option<Self> {
+        let is_expanded = looks.expanded.contains(id);
         let spec = spec_of(patch, id)?;
         let (node, is_ordinary) = (&patch.nodes[id], spec.part == Part::Ordinary);
         let ((x, top), mut face) = (node.at.unwrap_or_default(), node.face(REGISTRY));
@@ -83,7 +101,7 @@ impl Card {
             },
         );
         let (width, picture_height) = match spec.picture {
-            Some(PictureKind::Plot) => (200.0, 44.0),
+            Some(PictureKind::Plot) => (200.0, if spec.sketch.is_some() { 64.0 } else { 44.0 }),
             Some(PictureKind::Panel) => (200.0, 96.0),
             Some(PictureKind::Meter) => (160.0, 26.0),
             Some(PictureKind::Field) => (240.0, 108.0),
@@ -91,6 +109,9 @@ impl Card {
             None if words.is_some() => (240.0, 0.0),
             None => (if has_sliders { 176.0 } else { 150.0 }, 0.0),
         };
+        let growth =
+            if looks.enlarged.contains(id) && spec.picture.is_some() { LARGE_WIDTH / width } else { 1.0 };
+        let (width, picture_height) = (width * growth, picture_height * growth);
         let picture = spec.picture.map(|_| Rectangle {
             x: x + PADDING,
             y: top + HEADER,
@@ -104,11 +125,15 @@ impl Card {
             let has_slider =
                 input.has_slider() && input.role != Role::Gate && !modes().any(|mode| mode == Mode::Plain);
             let is_wired = modes().next().is_some();
+            let is_shown = input.is_main || is_wired || is_expanded;
+            let dial = (has_slider && is_shown)
+                .then(|| Dial::among(&Control::Knob(port.clone()), patch, wires.iter().copied()))
+                .flatten();
             (
                 input.is_main,
                 Row {
                     is_wired,
-                    has_slider,
+                    dial,
                     port,
                     side: Side::Input,
                     carries: input.carries(),
@@ -124,7 +149,7 @@ impl Card {
                 output.is_main,
                 Row {
                     is_wired,
-                    has_slider: false,
+                    dial: None,
                     port,
                     side: Side::Output,
                     carries: output.carries,
@@ -160,9 +185,15 @@ impl Card {
             id: id.clone(),
             spec,
             title,
+            name: Some(id.to_string()).filter(|name| {
+                is_ordinary && !spec.kind.contains(name.as_str()) && spec.family != Family::Seeing
+            }),
             words,
             area: Rectangle { x, y: top, width, height: y + 5.0 - top },
             picture,
+            handles: handles::places(patch, id),
+            preset: node.preset(spec).filter(|preset| !preset.values.is_empty()).map(|preset| preset.name),
+            is_bypassed: node.is_bypassed,
             rows,
             more,
         })
@@ -173,8 +204,25 @@ impl Card {
     }
 }
 
-pub fn card_size(patch: &Patch, id: &NodeId) -> Size {
-    let wires: Vec<&Wire> =
-        patch.wires.iter().filter(|wire| wire.from.node == *id || wire.to.node == *id).collect();
-    Card::new(patch, id, &wires, false).map_or(Size::ZERO, |card| card.area.size())
+pub fn cards(patch: &Patch, looks: &Looks) -> BTreeMap<NodeId, Card> {
+    let mut wires_of: BTreeMap<&NodeId, Vec<&Wire>> = patch.nodes.keys().map(|id| (id, Vec::new())).collect();
+    for wire in &patch.wires {
+        [&wire.from.node, &wire.to.node]
+            .into_iter()
+            .for_each(|id| wires_of.entry(id).or_default().push(wire));
+    }
+    wires_of
+        .into_iter()
+        .filter_map(|(id, wires)| Some((id.clone(), Card::new(patch, id, &wires, looks)?)))
+        .collect()
+}
+
+/// Of every node.
+pub fn card_sizes(patch: &Patch) -> BTreeMap<NodeId, Size> {
+    let cards = cards(patch, &Looks::default());
+    patch
+        .nodes
+        .keys()
+        .map(|id| (id.clone(), cards.get(id).map_or(Size::ZERO, |card| card.area.size())))
+        .collect()
 }

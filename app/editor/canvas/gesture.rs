@@ -1,14 +1,15 @@
 //! What the pointer does on the canvas.
 
-use super::super::dial::{Control, Dial, label};
+use super::super::dial::Control;
 use super::super::folding::path_of;
 use super::super::surface::{Act, Pointer};
-use super::super::{Editor, edits};
+use super::super::{Editor, edits, rewiring};
 use super::card::Side;
+use super::handles::Grip;
 use super::scene::Hit;
-use super::{Selection, field, sketch};
-use eigenpatch_graph::patch::{Mode, NodeId, Port, Wire};
-use eigenpatch_graph::spec::Sketch;
+use super::wiring::LooseWire;
+use super::{Selection, toggle};
+use eigenpatch_graph::patch::NodeId;
 use iced::mouse::ScrollDelta;
 use iced::{Point, Rectangle, Size, Vector};
 
@@ -18,47 +19,33 @@ const ZOOM_A_LINE: f32 = 1.1;
 const PIXELS_A_LINE: f32 = 40.0;
 
 pub enum Gesture {
+    /// A press that is not yet a drag. If it becomes one, it is `then`.
+    Pressed {
+        at: Point,
+        then: Box<Gesture>,
+        opens_menu: bool,
+    },
     /// `grip` is the point of the patch that is under the pointer.
     Pan {
         grip: Point,
     },
-    /// `grip` is from the node's corner to the pointer.
+    /// `grip` is from the node's corner to the pointer. `over` is the wire that a drop would splice it into.
     Move {
         id: NodeId,
         grip: Vector,
-        pressed_at: Option<Point>,
+        over: Option<usize>,
     },
     /// A box round the nodes to select.
     Lasso {
         from: Point,
         to: Point,
     },
-    /// `last` is where on the picture the line has got to.
-    Sketch {
+    Picture {
         id: NodeId,
         area: Rectangle,
-        last: Point,
+        grip: Grip,
     },
-    /// A hand on a picture that the node itself feels. It changes nothing in the patch.
-    Touch {
-        id: NodeId,
-        area: Rectangle,
-        place: Point,
-    },
-    /// One of the points on a field.
-    Point {
-        id: NodeId,
-        area: Rectangle,
-        point: usize,
-    },
-    /// A wire with one end at `anchor` and the other at the pointer. It may be one `lifted` off an input.
-    Wire {
-        anchor: Port,
-        side: Side,
-        to: Point,
-        lifted: Option<usize>,
-        pressed_at: Option<Point>,
-    },
+    Wire(LooseWire),
     Turn {
         width: f32,
     },
@@ -73,25 +60,13 @@ fn place_in(area: Rectangle, point: Point) -> Point {
     Point::new((point.x - area.x) / area.width, 1.0 - (point.y - area.y) / area.height)
 }
 
-fn sketch_help(sketch: Option<Sketch>) -> &'static str {
-    match sketch {
-        Some(Sketch::Points(_)) => {
-            "Click to strike there. The ring is the strike point and the dot the pickup: drag either."
-        }
-        Some(Sketch::Touch) => "The picture can be played: press, pull and let go.",
-        _ => "Drag across the picture to draw on it.",
-    }
-}
-
-impl Side {
-    pub fn other(self) -> Self {
-        if self == Self::Input { Self::Output } else { Self::Input }
-    }
-}
-
 impl Editor {
     pub fn point_at_canvas(&mut self, pointer: Pointer) {
         let point = self.canvas.camera.in_patch(pointer.at);
+        self.canvas.origin = pointer.in_window - pointer.at;
+        if pointer.act != Act::Resize && self.popup.is_none() {
+            self.canvas.pointer = Some(point).filter(|_| pointer.act != Act::Leave);
+        }
         if let (Some(&Gesture::Turn { width }), Some(control)) =
             (self.canvas.gesture.as_ref(), self.turned_control())
         {
@@ -99,39 +74,47 @@ impl Editor {
         }
         match pointer.act {
             Act::Resize => {
-                if std::mem::replace(&mut self.canvas.camera.size, pointer.size) == Size::ZERO {
-                    self.canvas.fit();
-                }
+                // The window manager may resize the window as it opens.
+                self.canvas.camera.size = pointer.size;
+                if self.canvas.camera.is_fitted { self.canvas.fit() } else { self.canvas.repaint() }
             }
-            Act::Press { .. } => self.press(pointer, point),
+            Act::Press { .. } if self.is_space_down => {
+                self.canvas.gesture = Some(Gesture::Pan { grip: point })
+            }
+            Act::Press { is_double } => self.press(pointer, point, is_double),
             Act::MiddlePress => self.canvas.gesture = Some(Gesture::Pan { grip: point }),
             Act::RightPress => {
-                if let Some(row) = self.canvas.scene.landing(point, Side::Input) {
-                    self.offer_for_control(&Control::Knob(row.port.clone()));
-                }
+                self.canvas.gesture = Some(Gesture::Pressed {
+                    at: pointer.at,
+                    then: Gesture::Pan { grip: point }.into(),
+                    opens_menu: true,
+                })
             }
             Act::Move if self.canvas.gesture.is_some() => self.drag(pointer, point),
             Act::Move => self.hover(self.canvas.scene.hit(point)),
             Act::Leave => self.hover(None),
             Act::Release => {
                 self.release(point);
-                self.hover(self.canvas.scene.hit(point));
+                self.hover(self.canvas.scene.hit(point).filter(|_| self.popup.is_none()));
             }
             Act::Wheel(delta) => {
                 let camera = &mut self.canvas.camera;
                 match delta {
                     ScrollDelta::Pixels { x, y } if !self.modifiers.command() => {
-                        camera.offset += Vector::new(x, y)
+                        camera.pan(Vector::new(x, y))
                     }
                     ScrollDelta::Pixels { y, .. } => {
                         camera.zoom_about(pointer.at, ZOOM_A_LINE.powf(y / PIXELS_A_LINE))
                     }
+                    ScrollDelta::Lines { x, y } if self.modifiers.shift() => {
+                        camera.pan(Vector::new(x, y) * PIXELS_A_LINE)
+                    }
                     ScrollDelta::Lines { x, y } => {
-                        camera.offset.x += x * PIXELS_A_LINE;
+                        camera.pan(Vector::new(x * PIXELS_A_LINE, 0.0));
                         camera.zoom_about(pointer.at, ZOOM_A_LINE.powf(y));
                     }
                 }
-                self.canvas.wires.clear();
+                self.canvas.repaint();
             }
         }
     }
@@ -139,7 +122,7 @@ impl Editor {
     /// Tells the sound what is held now, however the gesture may have ended.
     pub fn pass_on_touch(&mut self) {
         self.sound.touch(match &self.canvas.gesture {
-            Some(Gesture::Touch { id, place, .. }) => Some((
+            Some(Gesture::Picture { id, grip: Grip::Touch(place), .. }) => Some((
                 id.within(path_of(self.document.level()).as_ref()),
                 (place.x.clamp(-1.0, 2.0), place.y),
             )),
@@ -147,201 +130,140 @@ impl Editor {
         });
     }
 
-    fn press(&mut self, pointer: Pointer, point: Point) {
+    fn press(&mut self, pointer: Pointer, point: Point, is_double: bool) {
         self.document.end_step();
-        self.draft = None;
-        let hit = self.canvas.scene.hit(point);
-        if let (Some(Hit::Node(id)), Act::Press { is_double: true }) = (&hit, pointer.act)
-            && self.go_into(id)
-        {
-            return;
-        }
+        self.leave_field();
         let only = |id: &NodeId| Some(Selection::Nodes(vec![id.clone()]));
-        let (canvas, patch, pressed_at) = (&mut self.canvas, self.document.patch(), Some(pointer.at));
-        let (selection, gesture) = match hit {
-            None if self.modifiers.shift() => {
-                (canvas.selection.clone(), Some(Gesture::Lasso { from: point, to: point }))
-            }
-            None => (None, Some(Gesture::Pan { grip: point })),
-            Some(Hit::Wire(index)) => (Some(Selection::Wire(patch.wires[index].clone())), None),
-            Some(Hit::Node(id)) => {
-                let grip = canvas.scene.card(&id).map_or(Vector::ZERO, |card| point - card.area.position());
-                let was_selected = canvas.selected_nodes().contains(&id);
-                let others = canvas
-                    .selected_nodes()
-                    .iter()
-                    .filter(|other| **other != id && (was_selected || self.modifiers.shift()));
-                let is_dropped = was_selected && self.modifiers.shift();
-                let ids = others.cloned().chain((!is_dropped).then(|| id.clone())).collect();
-                (Some(Selection::Nodes(ids)), (!is_dropped).then_some(Gesture::Move { id, grip, pressed_at }))
-            }
-            Some(Hit::Sketch(id, area))
-                if edits::spec_of(patch, &id).is_some_and(|spec| spec.sketch == Some(Sketch::Touch)) =>
-            {
-                (only(&id), Some(Gesture::Touch { id, area, place: place_in(area, point) }))
-            }
-            Some(Hit::Sketch(id, area)) => {
-                let last = place_in(area, point);
-                let gesture = match field::point_at(patch, &id, last, area.size()) {
-                    Some(0) => {
-                        self.edit(|patch| field::move_point(patch, &id, 0, last));
-                        self.sound
-                            .live
-                            .controller()
-                            .poke(&id.within(path_of(self.document.level()).as_ref()));
-                        Gesture::Point { id: id.clone(), area, point: 0 }
-                    }
-                    Some(point) => Gesture::Point { id: id.clone(), area, point },
-                    None => {
-                        self.edit(|patch| sketch::draw_line(patch, &id, last, last));
-                        Gesture::Sketch { id: id.clone(), area, last }
-                    }
-                };
-                (only(&id), Some(gesture))
-            }
-            Some(Hit::More(id)) => {
-                if !canvas.expanded.remove(&id) {
-                    canvas.expanded.insert(id.clone());
-                }
-                (only(&id), None)
-            }
-            Some(Hit::Port(port, side)) => {
-                let lifted = patch.wires.iter().rposition(|wire| side == Side::Input && wire.to == port);
-                let (anchor, side) =
-                    lifted.map_or((port, side), |index| (patch.wires[index].from.clone(), Side::Output));
+        let pressed =
+            |then: Gesture| Some(Gesture::Pressed { at: pointer.at, then: then.into(), opens_menu: false });
+        let (kept, is_adding) =
+            (self.canvas.selection.clone(), self.modifiers.shift() || self.modifiers.command());
+        let (selection, gesture) = match self.canvas.scene.hit(point) {
+            None if is_double => return self.offer_nodes(None),
+            None => (kept.filter(|_| is_adding), pressed(Gesture::Lasso { from: point, to: point })),
+            Some(Hit::Wire(index)) => {
+                let wire = self.document.patch().wires[index].clone();
                 (
-                    canvas.selection.clone(),
-                    Some(Gesture::Wire { anchor, side, to: point, lifted, pressed_at }),
+                    Some(Selection::Wire(wire)),
+                    self.loosen(index, point).and_then(|loose| pressed(Gesture::Wire(loose))),
                 )
             }
+            Some(Hit::Node(id)) if is_double && !is_adding => {
+                if !self.go_into(&id) {
+                    self.canvas.toggle_enlarged(&id, self.document.patch());
+                }
+                return;
+            }
+            Some(Hit::Node(id)) => {
+                let grip =
+                    self.canvas.scene.card(&id).map_or(Vector::ZERO, |card| point - card.area.position());
+                let was_selected = self.canvas.selected_nodes().contains(&id);
+                let others = self
+                    .canvas
+                    .selected_nodes()
+                    .iter()
+                    .filter(|other| **other != id && (was_selected || is_adding));
+                let is_dropped = was_selected && is_adding;
+                let ids = others.cloned().chain((!is_dropped).then(|| id.clone())).collect();
+                (
+                    Some(Selection::Nodes(ids)),
+                    pressed(Gesture::Move { id, grip, over: None }).filter(|_| !is_dropped),
+                )
+            }
+            Some(Hit::Picture(id, area)) => {
+                let grip = self.grip_picture(&id, place_in(area, point), area.size(), is_double);
+                (only(&id), grip.map(|grip| Gesture::Picture { id, area, grip }))
+            }
+            Some(Hit::More(id)) => {
+                toggle(&mut self.canvas.looks.expanded, &id);
+                (only(&id), None)
+            }
+            Some(Hit::Port(port, side)) => (kept, pressed(Gesture::Wire(self.take_wire(port, side, point)))),
             Some(Hit::Slider(port, width)) => {
-                let (id, width) = (port.node.clone(), width * canvas.camera.zoom);
+                let (id, width) = (port.node.clone(), width * self.canvas.camera.zoom);
                 self.point_at_slider(Control::Knob(port), pointer, width);
                 (only(&id), Some(Gesture::Turn { width }))
             }
         };
         self.canvas.gesture = gesture;
-        self.canvas.select(selection, self.document.patch());
+        self.select(selection);
     }
 
     fn drag(&mut self, pointer: Pointer, point: Point) {
-        let canvas = &mut self.canvas;
-        if let Some(Gesture::Move { pressed_at, .. } | Gesture::Wire { pressed_at, .. }) = &mut canvas.gesture
-        {
-            pressed_at.take_if(|start| start.distance(pointer.at) > DRAG_THRESHOLD);
+        let Some(mut gesture) = self.canvas.gesture.take() else { return };
+        if let Gesture::Pressed { at, then, opens_menu } = gesture {
+            gesture = if at.distance(pointer.at) > DRAG_THRESHOLD {
+                *then
+            } else {
+                Gesture::Pressed { at, then, opens_menu }
+            };
+            self.canvas.repaint();
         }
-        match &mut canvas.gesture {
-            Some(Gesture::Pan { grip }) => {
-                canvas.camera.offset += pointer.at - canvas.camera.point_on_screen(*grip);
-                canvas.wires.clear();
+        match &mut gesture {
+            Gesture::Pan { grip } => {
+                self.canvas.camera.pan(pointer.at - self.canvas.camera.point_on_screen(*grip));
+                self.canvas.repaint();
             }
-            Some(Gesture::Move { id, grip, pressed_at: None }) => {
-                let corner =
-                    |id: &NodeId| canvas.scene.card(id).map_or(Point::ORIGIN, |card| card.area.position());
-                let shift = point - *grip - corner(id);
-                let moves: Vec<_> =
-                    canvas.selected_nodes().iter().map(|id| (id.clone(), corner(id) + shift)).collect();
-                self.edit(|patch| moves.iter().for_each(|(id, to)| edits::move_node(patch, id, *to)));
+            Gesture::Move { id, grip, over } => {
+                let ids = self.canvas.selected_nodes().to_vec();
+                let shift = self
+                    .canvas
+                    .scene
+                    .card(id)
+                    .map_or(Vector::ZERO, |card| point - *grip - card.area.position());
+                self.edit_looks(|patch| edits::shift_nodes(patch, &ids, shift));
+                let crossed =
+                    self.canvas.scene.cables_under(id, point).into_iter().filter(|_| ids.len() == 1);
+                *over =
+                    crossed.into_iter().find(|&index| rewiring::can_splice(self.document.patch(), id, index));
+                self.hint =
+                    over.map(|_| "Let go to put the node into this wire.".to_owned()).unwrap_or_default();
+                self.canvas.repaint();
             }
-            Some(Gesture::Point { id, area, point: index }) => {
-                let (id, index, to) = (id.clone(), *index, place_in(*area, point));
-                self.edit(|patch| field::move_point(patch, &id, index, to));
-            }
-            Some(Gesture::Touch { area, place, .. }) => *place = place_in(*area, point),
-            Some(Gesture::Lasso { to, .. }) => *to = point,
-            Some(Gesture::Sketch { id, area, last }) => {
-                let (id, to) = (id.clone(), place_in(*area, point));
-                let from = std::mem::replace(last, to);
-                self.edit(|patch| sketch::draw_line(patch, &id, from, to));
-            }
-            Some(Gesture::Wire { to, .. }) => {
-                *to = point;
-                canvas.loose_wire.clear();
-                self.hint = match self.wire_if_dropped(point) {
-                    Some(Ok(wire)) => format!("{} → {}", wire.from, wire.to),
-                    Some(Err(refusal)) => refusal,
-                    None => "Drop the wire on a port, or on nothing to remove it.".to_owned(),
-                };
-            }
-            _ => {}
+            Gesture::Picture { id, area, grip } => self.drag_picture(id, grip, place_in(*area, point)),
+            Gesture::Lasso { to, .. } => *to = point,
+            Gesture::Wire(loose) => self.drag_wire(loose, point),
+            Gesture::Pressed { .. } | Gesture::Turn { .. } => {}
         }
+        self.canvas.gesture = Some(gesture);
     }
 
     fn release(&mut self, point: Point) {
-        if let Some(Gesture::Wire { lifted, pressed_at: None, .. }) = self.canvas.gesture {
-            let old = lifted.map(|index| self.document.patch().wires[index].clone());
-            match self.wire_if_dropped(point).transpose() {
-                Err(refusal) => self.complain(refusal),
-                Ok(Some(wire)) if old.is_some_and(|old| old.to == wire.to) => {}
-                Ok(wire) => self.edit(|patch| {
-                    lifted.into_iter().for_each(|index| edits::disconnect(patch, index));
-                    wire.into_iter().for_each(|wire| edits::connect(patch, wire));
-                }),
+        match self.canvas.gesture.take() {
+            Some(Gesture::Wire(loose)) => self.drop_wire(loose, point),
+            Some(Gesture::Move { id, over: Some(index), .. }) => {
+                self.edit(|patch| rewiring::splice(patch, &id, index))
             }
-        }
-        match &self.canvas.gesture {
             Some(Gesture::Lasso { from, .. }) => {
-                let (area, selected) = (between(*from, point), self.canvas.selected_nodes());
+                let (area, selected) = (between(from, point), self.canvas.selected_nodes());
                 let caught = self
                     .canvas
                     .scene
                     .cards
                     .iter()
                     .filter(|card| card.area.intersects(&area) || selected.contains(&card.id));
-                self.canvas.select(
-                    Some(Selection::Nodes(caught.map(|card| card.id.clone()).collect())),
-                    self.document.patch(),
-                );
+                self.select(Some(Selection::Nodes(caught.map(|card| card.id.clone()).collect())));
             }
+            Some(Gesture::Pressed { opens_menu: true, .. }) => self.open_menu_at(point),
             // A plain click on one of several picks it alone.
-            Some(Gesture::Move { id, pressed_at: Some(_), .. }) if !self.modifiers.shift() => {
-                self.canvas.select(Some(Selection::Nodes(vec![id.clone()])), self.document.patch());
+            Some(Gesture::Pressed { then, .. }) if !self.modifiers.shift() && !self.modifiers.command() => {
+                if let Gesture::Move { id, .. } = *then {
+                    self.select(Some(Selection::Nodes(vec![id])));
+                }
             }
             _ => {}
         }
-        self.canvas.cancel_gesture();
+        self.canvas.repaint();
         self.document.end_step();
     }
 
-    /// The wire that a release here would make, or why not. `None` over nothing.
-    fn wire_if_dropped(&self, point: Point) -> Option<Result<Wire, String>> {
-        let Some(Gesture::Wire { anchor, side, lifted, .. }) = &self.canvas.gesture else { return None };
-        let (patch, other) =
-            (self.document.patch(), self.canvas.scene.landing(point, side.other())?.port.clone());
-        let (from, to) =
-            if *side == Side::Output { (anchor.clone(), other) } else { (other, anchor.clone()) };
-        let wire = edits::wire_between(patch, from, to);
-        let is_put_back = lifted.is_some_and(|index| patch.wires[index].to == wire.to);
-        Some(edits::refusal(patch, &wire).filter(|_| !is_put_back).map_or(Ok(wire), Err))
-    }
-
-    fn hover(&mut self, hit: Option<Hit>) {
-        let (patch, scene) = (self.document.patch(), &self.canvas.scene);
-        let hint = match &hit {
-            Some(Hit::Port(port, side)) => scene
-                .row(port, *side)
-                .map(|row| format!("{}: {} Drag to wire it.", label(&port.name), row.help)),
-            Some(Hit::Slider(port, _)) => {
-                Dial::of(&Control::Knob(port.clone()), patch).map(|dial| dial.help())
-            }
-            Some(Hit::Sketch(id, _)) => scene.card(id).map(|card| sketch_help(card.spec.sketch).to_owned()),
-            Some(Hit::More(_)) => Some("Show or hide the ports that are seldom wired.".to_owned()),
-            Some(Hit::Node(id)) => scene.card(id).map(|card| format!("{id}: {}", card.spec.summary)),
-            Some(Hit::Wire(index)) => patch.wires.get(*index).map(|wire| {
-                let mode = match wire.mode {
-                    Mode::Plain => String::new(),
-                    Mode::Range(low, high) => format!(", from {low} to {high}"),
-                    Mode::Depth(depth) => format!(", depth {depth}"),
-                };
-                format!(
-                    "{} → {}{mode}{}",
-                    wire.from,
-                    wire.to,
-                    if wire.feedback { ", one sample late: it closes a loop" } else { "" }
-                )
-            }),
-            None => None,
-        };
-        (self.hint, self.canvas.hover) = (hint.unwrap_or_default(), hit);
+    fn open_menu_at(&mut self, point: Point) {
+        match (self.canvas.scene.hit(point), self.canvas.scene.landing(point, Side::Input)) {
+            (Some(Hit::Wire(index)), _) => self.offer_for_wire(index),
+            (Some(Hit::Port(port, Side::Output)), _) => self.offer_far_ends(&port, Side::Output, None, None),
+            (Some(_), Some(row)) => self.offer_for_control(&Control::Knob(row.port.clone())),
+            (Some(Hit::Node(id) | Hit::More(id) | Hit::Picture(id, _)), _) => self.offer_for_node(&id),
+            _ => self.offer_for_canvas(),
+        }
     }
 }

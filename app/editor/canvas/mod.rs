@@ -1,23 +1,27 @@
 //! The canvas: where the nodes and wires lie, what is selected, and the view onto them.
 
+mod cables;
 mod camera;
 mod card;
 mod draw;
+mod draw_card;
 mod field;
 mod gesture;
+mod handles;
+mod hover;
 mod marks;
 mod picture;
+mod placing;
 mod scene;
 mod sketch;
-#[cfg(test)]
-mod tests;
+mod wiring;
 
-pub use card::card_size;
+pub use card::{Side, card_sizes};
+pub use picture::draw_plot;
 
 use camera::Camera;
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::patch::{NodeId, PatchNode, Wire};
-use eigenpatch_graph::spec::NodeSpec;
+use eigenpatch_graph::patch::{NodeId, Wire};
 use gesture::Gesture;
 use iced::mouse::Interaction;
 use iced::widget::canvas::Cache;
@@ -32,16 +36,30 @@ pub enum Selection {
     Wire(Wire),
 }
 
+/// The nodes that show more than they must. The patch does not keep this.
+#[derive(Default)]
+pub struct Looks {
+    expanded: BTreeSet<NodeId>,
+    enlarged: BTreeSet<NodeId>,
+}
+
 #[derive(Default)]
 pub struct Canvas {
     pub selection: Option<Selection>,
-    /// The nodes that show every port.
-    expanded: BTreeSet<NodeId>,
-    scene: Scene,
-    camera: Camera,
+    /// In the patch, while it is over the canvas and has moved since the arrow keys were used.
+    pub pointer: Option<Point>,
+    /// Of its top left corner, in the window.
+    origin: Vector,
+    /// The selected nodes again, to be looked up quickly.
+    selected: BTreeSet<NodeId>,
+    looks: Looks,
+    pub(super) scene: Scene,
+    pub(super) camera: Camera,
     gesture: Option<Gesture>,
     hover: Option<Hit>,
     wires: Cache,
+    /// Flips whenever all of the canvas must be painted again.
+    is_odd: bool,
     loose_wire: Cache,
 }
 
@@ -54,7 +72,7 @@ impl Canvas {
 
     /// Starts afresh on another patch.
     pub fn open(&mut self, patch: &Patch) {
-        *self = Self { camera: self.camera, ..Self::new(patch) };
+        *self = Self { camera: self.camera, origin: self.origin, is_odd: self.is_odd, ..Self::new(patch) };
         self.fit();
     }
 
@@ -76,14 +94,32 @@ impl Canvas {
                 }
             }
         });
-        self.scene = Scene::new(patch, &self.expanded, self.selected_nodes().last());
-        self.hover = None;
-        self.wires.clear();
+        self.selected = self.selected_nodes().iter().cloned().collect();
+        let scene = Scene::new(patch, &self.looks, self.selected_nodes().last());
+        let old = std::mem::replace(&mut self.scene, scene).cables;
+        // Until the engine is next asked.
+        self.scene
+            .cables
+            .iter_mut()
+            .zip(&old)
+            .filter(|(new, old)| new.source == old.source)
+            .for_each(|(new, old)| new.lanes = old.lanes);
+        if old != self.scene.cables {
+            self.hover = None;
+            self.repaint();
+        }
     }
 
     pub fn select(&mut self, selection: Option<Selection>, patch: &Patch) {
         self.selection = selection;
         self.show(patch);
+        self.repaint();
+    }
+
+    pub fn toggle_enlarged(&mut self, id: &NodeId, patch: &Patch) {
+        toggle(&mut self.looks.enlarged, id);
+        self.show(patch);
+        self.reveal(id);
     }
 
     pub fn selected_nodes(&self) -> &[NodeId] {
@@ -94,29 +130,66 @@ impl Canvas {
         self.gesture.is_some()
     }
 
+    pub fn hovered_wire(&self) -> Option<usize> {
+        if let (Some(Hit::Wire(index)), None) = (&self.hover, &self.gesture) { Some(*index) } else { None }
+    }
+
     pub fn size(&self) -> Size {
         self.camera.size
     }
 
+    pub fn centres(&self) -> impl Iterator<Item = (&NodeId, Point)> {
+        self.scene.cards.iter().map(|card| (&card.id, card.area.center()))
+    }
+
+    /// On the canvas.
+    pub fn middle_of_wire(&self, index: usize) -> Option<Point> {
+        Some(self.camera.point_on_screen(self.scene.cable(index)?.arc.at(0.5)))
+    }
+
+    /// Just right of the node that was picked last, or else near the middle.
+    pub fn selection_in_window(&self) -> Point {
+        let card = self
+            .selected_nodes()
+            .last()
+            .and_then(|id| self.scene.card(id))
+            .map(|card| self.camera.on_screen(card.area));
+        let middle = Point::new(self.size().width / 2.0 - 160.0, self.size().height / 4.0);
+        card.map_or(middle, |area| Point::new(area.x + area.width + 12.0, area.y.max(0.0))) + self.origin
+    }
+
     pub fn fit(&mut self) {
         self.camera.fit(self.scene.bounds());
-        self.wires.clear();
+        self.repaint();
     }
 
     pub fn zoom_by(&mut self, factor: f32) {
         self.camera.zoom_about(Rectangle::with_size(self.camera.size).center(), factor);
-        self.wires.clear();
+        self.repaint();
+    }
+
+    /// Pans just far enough to show a node.
+    pub fn reveal(&mut self, id: &NodeId) {
+        self.scene.card(id).map(|card| card.area).into_iter().for_each(|area| self.camera.reveal(area));
+        self.repaint();
+    }
+
+    /// Brings a node to the middle, large enough to read.
+    pub fn centre_on(&mut self, id: &NodeId) {
+        self.scene.card(id).map(|card| card.area).into_iter().for_each(|area| self.camera.fit(area));
+        self.repaint();
     }
 
     pub fn cancel_gesture(&mut self) {
-        self.gesture = None;
-        self.wires.clear();
+        if self.gesture.take().is_some() {
+            self.repaint();
+        }
     }
 
     pub fn cursor(&self) -> Interaction {
         match (&self.gesture, &self.hover) {
             (Some(Gesture::Pan { .. } | Gesture::Move { .. }), _) => Interaction::Grabbing,
-            (Some(Gesture::Wire { .. }), _) | (_, Some(Hit::Port(..) | Hit::Sketch(..))) => {
+            (Some(Gesture::Wire(_)), _) | (_, Some(Hit::Port(..) | Hit::Picture(..))) => {
                 Interaction::Crosshair
             }
             (_, Some(Hit::Slider(..))) => Interaction::ResizingHorizontally,
@@ -125,51 +198,14 @@ impl Canvas {
         }
     }
 
-    /// The empty spot for a new node that is nearest the middle of the view.
-    pub fn free_place(&self, spec: &NodeSpec) -> Point {
-        let size = size_of(&PatchNode::new(spec.kind));
-        self.free_place_near(
-            self.camera.view().center() - Vector::new(size.width / 2.0, size.height / 2.0),
-            size,
-        )
-    }
-
-    /// For a node that is to feed `id`.
-    pub fn place_before(&self, id: &NodeId, node: &PatchNode) -> Point {
-        let (size, corner) =
-            (size_of(node), self.scene.card(id).map_or(Point::ORIGIN, |card| card.area.position()));
-        self.free_place_near(corner - Vector::new(size.width + 60.0, 0.0), size)
-    }
-
-    /// Inside the view if it can be.
-    fn free_place_near(&self, middle: Point, size: Size) -> Point {
-        const STEP: f32 = 20.0;
-        const STEPS: i16 = 40;
-        let view = self.camera.view();
-        let spots = (-STEPS..=STEPS)
-            .flat_map(|x| (-STEPS..=STEPS).map(move |y| middle + Vector::new(x.into(), y.into()) * STEP));
-        let is_free = |&spot: &Point| {
-            !self
-                .scene
-                .cards
-                .iter()
-                .any(|card| card.area.expand(STEP).intersects(&Rectangle::new(spot, size)))
-        };
-        let cost =
-            |&spot: &Point| (!Rectangle::new(spot, size).is_within(&view), spot.distance(middle) as u32);
-        spots.filter(is_free).min_by_key(cost).unwrap_or(middle)
-    }
-
-    /// Zooms out if a node lies outside the view.
-    pub fn reveal(&mut self, id: &NodeId) {
-        if self.scene.cards.iter().any(|card| card.id == *id && !card.area.is_within(&self.camera.view())) {
-            self.fit();
-        }
+    fn repaint(&mut self) {
+        self.wires.clear();
+        self.is_odd = !self.is_odd;
     }
 }
 
-fn size_of(node: &PatchNode) -> Size {
-    let mut alone = Patch::default();
-    alone.nodes.insert("".into(), node.clone());
-    card_size(&alone, &"".into())
+fn toggle(set: &mut BTreeSet<NodeId>, id: &NodeId) {
+    if !set.remove(id) {
+        set.insert(id.clone());
+    }
 }

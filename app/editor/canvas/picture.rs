@@ -41,7 +41,7 @@ pub fn draw(painter: &mut Painter, sight: &Sight, area: Rectangle, colour: Color
     }
 }
 
-fn draw_plot(frame: &mut Frame, plot: &Plot, area: Rectangle, colour: Color, zoom: f32) {
+pub fn draw_plot(frame: &mut Frame, plot: &Plot, area: Rectangle, colour: Color, zoom: f32) {
     // A path may hold no NaN, and `max` leaves none.
     let unit = |value: f32| value.max(0.0).clamp(0.0, 1.0);
     let place = |x: f32, height: f32| {

@@ -1,11 +1,11 @@
 //! The whole patch laid out, and what lies under a point.
 
-use super::card::{Card, Row, Side};
+use super::Looks;
+use super::card::{Card, Row, Side, cards};
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Port, Wire};
 use eigenpatch_graph::spec::{Carries, Family};
 use iced::{Point, Rectangle, Vector};
-use std::collections::{BTreeMap, BTreeSet};
 
 /// How near a click must come, in the patch's units. Rows are 22 apart.
 const JACK_REACH: f32 = 11.0;
@@ -18,13 +18,13 @@ pub enum Hit {
     Slider(Port, f32),
     More(NodeId),
     /// A picture that can be drawn on, and the area that its curves cover.
-    Sketch(NodeId, Rectangle),
+    Picture(NodeId, Rectangle),
     Node(NodeId),
     Wire(usize),
 }
 
 /// A cubic Bézier curve that leaves an output rightwards and enters an input from the left.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Arc(pub [Point; 4]);
 
 impl Arc {
@@ -59,12 +59,18 @@ impl Arc {
     }
 }
 
+#[derive(PartialEq)]
 pub struct Cable {
     /// Its place in the patch's list.
     pub wire: usize,
     pub arc: Arc,
     pub carries: Carries,
     pub family: Family,
+    pub source: Port,
+    pub target: Port,
+    pub lanes: usize,
+    pub closes_loop: bool,
+    pub is_mapping: bool,
 }
 
 #[derive(Default)]
@@ -75,18 +81,8 @@ pub struct Scene {
 }
 
 impl Scene {
-    pub fn new(patch: &Patch, expanded: &BTreeSet<NodeId>, on_top: Option<&NodeId>) -> Self {
-        let mut wires_of: BTreeMap<&NodeId, Vec<&Wire>> =
-            patch.nodes.keys().map(|id| (id, Vec::new())).collect();
-        for wire in &patch.wires {
-            [&wire.from.node, &wire.to.node]
-                .into_iter()
-                .for_each(|id| wires_of.entry(id).or_default().push(wire));
-        }
-        let card = |(&id, wires): (&&NodeId, &Vec<&Wire>)| {
-            Some((id.clone(), Card::new(patch, id, wires, expanded.contains(id))?))
-        };
-        let cards: BTreeMap<NodeId, Card> = wires_of.iter().filter_map(card).collect();
+    pub fn new(patch: &Patch, looks: &Looks, on_top: Option<&NodeId>) -> Self {
+        let cards = cards(patch, looks);
         let cable = |(index, wire): (usize, &Wire)| {
             let source = cards.get(&wire.from.node)?;
             let (from, to) = (
@@ -98,11 +94,16 @@ impl Scene {
                 arc: Arc::between(from.jack(), to.jack()),
                 carries: from.carries,
                 family: source.spec.family,
+                source: wire.from.clone(),
+                target: wire.to.clone(),
+                lanes: 1,
+                closes_loop: wire.feedback,
+                is_mapping: source.spec.is_controller,
             })
         };
         let cables = patch.wires.iter().enumerate().filter_map(cable).collect();
         let mut cards: Vec<Card> = cards.into_values().collect();
-        cards.sort_by_key(|card| Some(&card.id) == on_top);
+        cards.sort_by_key(|card| (Some(&card.id) == on_top, looks.enlarged.contains(&card.id)));
         Self { cards, cables }
     }
 
@@ -116,6 +117,33 @@ impl Scene {
 
     pub fn card(&self, id: &NodeId) -> Option<&Card> {
         self.cards.iter().find(|card| card.id == *id)
+    }
+
+    pub fn card_at(&self, point: Point) -> Option<&Card> {
+        self.cards.iter().rev().find(|card| card.area.contains(point))
+    }
+
+    pub fn cable(&self, wire: usize) -> Option<&Cable> {
+        self.cables.iter().find(|cable| cable.wire == wire)
+    }
+
+    /// The wires whose middle part runs under a node, the nearest to `point` first.
+    pub fn cables_under(&self, id: &NodeId, point: Point) -> Vec<usize> {
+        const SAMPLES: u8 = 32;
+        let area = self.card(id).map(|card| card.area).unwrap_or_default();
+        let distance = |cable: &Cable| {
+            let places = (3..=SAMPLES - 3).map(|index| cable.arc.at(f32::from(index) / f32::from(SAMPLES)));
+            Some((
+                places
+                    .filter(|&place| area.contains(place))
+                    .map(|place| place.distance(point) as u32)
+                    .min()?,
+                cable.wire,
+            ))
+        };
+        let mut near: Vec<(u32, usize)> = self.cables.iter().filter_map(distance).collect();
+        near.sort_unstable();
+        near.into_iter().map(|(_, wire)| wire).collect()
     }
 
     pub fn row(&self, port: &Port, side: Side) -> Option<&Row> {
@@ -134,12 +162,12 @@ impl Scene {
             let slider = || {
                 card.rows
                     .iter()
-                    .find(|row| row.has_slider && row.inside().contains(point))
+                    .find(|row| row.dial.is_some() && row.inside().contains(point))
                     .map(|row| Hit::Slider(row.port.clone(), row.inside().width))
             };
             let drawable = card.picture.filter(|area| card.spec.sketch.is_some() && area.contains(point));
             let sketch =
-                drawable.map(|area| Hit::Sketch(card.id.clone(), area.shrink(super::picture::MARGIN)));
+                drawable.map(|area| Hit::Picture(card.id.clone(), area.shrink(super::picture::MARGIN)));
             jack.or(sketch)
                 .or_else(more)
                 .or_else(slider)

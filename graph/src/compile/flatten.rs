@@ -21,38 +21,80 @@ pub(super) fn open_out(patch: &Patch, registry: Registry) -> Patch {
         flat.wires.extend(level.wires.iter().map(|wire| Wire {
             from: end(&wire.from, Part::Outlet),
             to: end(&wire.to, Part::Inlet),
-            ..*wire
+            ..wire.clone()
         }));
         for (id, node) in &level.nodes {
             if let Some(inside) = &node.inside {
                 levels.push((Some(path(id)), inside, Some(node)));
                 continue;
             }
-            let mut node = node.clone();
-            let inlet = registry.get(&node.kind).filter(|spec| spec.part == Part::Inlet).zip(outside);
-            if let Some((spec, outside, input)) =
-                inlet.and_then(|(spec, outside)| Some((spec, outside, outside.input(registry, id.as_str())?)))
-            {
-                node.set.insert(
-                    spec.inputs[0].name.to_owned(),
-                    f64::from(outside.knob(id.as_str(), &input)).into(),
-                );
-            }
+            let node =
+                outside.map_or_else(|| node.clone(), |outside| with_knob_from(outside, registry, id, node));
             flat.nodes.insert(path(id), node);
         }
     }
     flat
 }
 
-/// Replaces each inlet and outlet, except `kept`, by direct wires wherever those mean the same.
-pub(super) fn dissolve_ports(flat: &mut Patch, registry: Registry, kept: Option<&NodeId>) {
+/// Puts the nodes of the subpatch `id` in its place, under the ids that `rename` gives them.
+/// It sounds as before, if the random ones among them have seeds of their own.
+pub fn unfold(
+    patch: &mut Patch,
+    registry: Registry,
+    id: &NodeId,
+    mut rename: impl FnMut(&Patch, &NodeId) -> NodeId,
+) {
+    let Some((outside, inside)) =
+        patch.nodes.get(id).and_then(|node| Some((node.clone(), node.inside.clone()?)))
+    else {
+        return;
+    };
+    let mut new_ids = BTreeMap::new();
+    for (inner, node) in &inside.nodes {
+        let new_id = rename(patch, inner);
+        patch.nodes.insert(new_id.clone(), with_knob_from(&outside, registry, inner, node));
+        new_ids.insert(inner.clone(), new_id);
+    }
+    let moved = |port: &Port| Some(Port::new(new_ids.get(&port.node)?, &port.name));
+    let end = |port: &Port, part| match patch.inner_end(registry, port, part) {
+        Some(inner) if port.node == *id => {
+            Some(Port::new(new_ids.get(&port.name.as_str().into())?, &inner.name))
+        }
+        _ => (port.node != *id).then(|| port.clone()),
+    };
+    let outer = patch.wires.iter().filter_map(|wire| {
+        Some(Wire { from: end(&wire.from, Part::Outlet)?, to: end(&wire.to, Part::Inlet)?, ..wire.clone() })
+    });
+    let inner = inside
+        .wires
+        .iter()
+        .filter_map(|wire| Some(Wire { from: moved(&wire.from)?, to: moved(&wire.to)?, ..wire.clone() }));
+    patch.wires = outer.chain(inner).collect();
+    patch.nodes.remove(id);
+    dissolve_ports(patch, registry, |port| new_ids.values().any(|new| new == port));
+}
+
+/// An inlet takes the knob that its subpatch has for it.
+fn with_knob_from(outside: &PatchNode, registry: Registry, id: &NodeId, node: &PatchNode) -> PatchNode {
+    let mut node = node.clone();
+    if let Some(spec) = registry.get(&node.kind).filter(|spec| spec.part == Part::Inlet)
+        && let Some(input) =
+            outside.input(registry, id.as_str()).filter(|input| input.carries() == Carries::Signal)
+    {
+        node.set.insert(spec.inputs[0].name.to_owned(), outside.knob(id.as_str(), &input).into());
+    }
+    node
+}
+
+/// Replaces each inlet and outlet that `may_go` by direct wires wherever those mean the same.
+pub(super) fn dissolve_ports(flat: &mut Patch, registry: Registry, may_go: impl Fn(&NodeId) -> bool) {
     let is_port = |node: &PatchNode| {
         registry.get(&node.kind).is_some_and(|spec| matches!(spec.part, Part::Inlet | Part::Outlet))
     };
     let ports: Vec<NodeId> = flat
         .nodes
         .iter()
-        .filter(|(id, node)| is_port(node) && Some(*id) != kept)
+        .filter(|(id, node)| is_port(node) && may_go(id))
         .map(|(id, _)| id.clone())
         .collect();
     if ports.is_empty() {
@@ -106,7 +148,7 @@ fn dissolve(
         return false;
     }
 
-    let knob = Value::Number(nodes[id].knob(value.name, value).into());
+    let knob = Value::from(nodes[id].knob(value.name, value));
     wiring.remove_all_at(id);
     nodes.remove(id);
     for out in leaving {

@@ -12,6 +12,7 @@ mod order;
 mod transition;
 mod voices;
 
+pub use flatten::unfold;
 pub(crate) use layout::lay_out;
 pub(crate) use network::{Network, SINK, Vertex, mix_seeds};
 pub(crate) use transition::Transition;

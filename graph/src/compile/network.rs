@@ -155,12 +155,16 @@ impl Network {
     }
 
     pub fn whole(patch: &Patch, registry: Registry, config: &Config) -> Self {
+        let bypassed = patch.with_bypasses(registry);
+        let patch = bypassed.as_ref().unwrap_or(patch);
         let tap = match &config.listen {
             Listen::Tap(port) => patch.inner_end(registry, port, Part::Outlet),
             Listen::Output => None,
         };
         let mut flat = super::flatten::open_out(patch, registry);
-        super::flatten::dissolve_ports(&mut flat, registry, tap.as_ref().map(|port| &port.node));
+        super::flatten::dissolve_ports(&mut flat, registry, |id| {
+            tap.as_ref().is_none_or(|port| port.node != *id)
+        });
         Self::of_flat(
             &flat,
             registry,

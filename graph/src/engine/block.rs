@@ -2,10 +2,11 @@
 
 use super::Moment;
 use super::mixer::Mixer;
-use super::schedule::{Fade, Feed, Mix, Program, Reserved, Schedule, Shared, Step};
-use super::unit::Unit;
+use super::schedule::{Fade, Feed, Mix, Outlet, Program, Reserved, Schedule, Shared, Step};
+use super::unit::{OutputView, Unit};
+use super::watch::Watch;
 use crate::node::buffer::{Arena, Row};
-use crate::node::{Call, InputId, LaneSet, SILENCE, Signal, TableReader, View};
+use crate::node::{CURVE_POINTS, Call, InputId, LaneSet, SILENCE, Signal, TableReader, View};
 use crate::{BLOCK, GROUP, Timed};
 use fearless_simd::{Level, dispatch, prelude::*};
 use std::cell::Cell;
@@ -24,6 +25,9 @@ pub(super) struct Conditions<'a> {
     pub sound: &'a [[f32; 2]; BLOCK],
     pub draws: bool,
     pub times: bool,
+    /// Whose turn it is to be drawn and timed, and of how many. Taking turns spreads that work evenly.
+    pub turn: (usize, usize),
+    pub watch: &'a Watch,
 }
 
 /// Fills `out` with one interleaved block. Gives whether a node that is heard still holds sound.
@@ -74,7 +78,7 @@ impl Runner<'_> {
     #[inline(always)]
     fn run(&self, step: &Step, unit: &mut Unit, frames: Range<usize>) {
         let Conditions { level, moment, events, events_for_new_units, .. } = self.conditions;
-        let began = self.conditions.times.then(Instant::now);
+        let began = (self.conditions.times && self.has_turn(step)).then(Instant::now);
         let poked = unit.is_poked.then(|| self.wake_shown_lane(step));
         unit.prepare_knobs(self.arena);
         for group in step.groups() {
@@ -109,6 +113,11 @@ impl Runner<'_> {
             }
         }
         unit.spent += began.map_or(0.0, |began| began.elapsed().as_secs_f32());
+    }
+
+    #[inline(always)]
+    fn has_turn(&self, step: &Step) -> bool {
+        step.unit % self.conditions.turn.1 == self.conditions.turn.0
     }
 
     /// The lane of the newest voice.
@@ -180,10 +189,13 @@ impl Runner<'_> {
 
     #[inline(always)]
     fn finish(&self, step: &Step, unit: &mut Unit) {
-        if self.conditions.draws {
+        if self.conditions.draws && self.has_turn(step) {
             self.draw(step, unit);
         }
-        if self.conditions.times {
+        if let Some(output) = unit.watched {
+            self.show_output(step, output);
+        }
+        if self.conditions.times && self.has_turn(step) {
             unit.report_load(self.conditions.rate);
             unit.report_played();
         }
@@ -206,6 +218,21 @@ impl Runner<'_> {
     }
 
     #[cold]
+    fn show_output(&self, step: &Step, output: usize) {
+        let Outlet { buffer, is_used, .. } = step.outlets[output];
+        let shown = step.voice.map_or(0, |link| self.shared[link.source].voices.shown.get());
+        if buffer.lanes == 0 {
+            let mut cycle = [0.0; CURVE_POINTS];
+            self.shared[step.unit].tables[output].add_to(shown, 1.0, 0.0, &mut cycle);
+            self.conditions.watch.extend(cycle.into_iter());
+        } else if is_used {
+            let shown = shown % buffer.lanes;
+            let lane = dispatch!(self.conditions.level, simd => Signal::read(simd, self.arena, buffer, shown / GROUP).lane(shown % GROUP));
+            self.conditions.watch.extend((0..BLOCK).map(|frame| lane.at(frame)));
+        }
+    }
+
+    #[cold]
     fn draw(&self, step: &Step, unit: &mut Unit) {
         let voices = step.voice.map(|link| (link, &self.shared[link.source].voices));
         let shown = self.shown_lane(step);
@@ -223,6 +250,15 @@ impl Runner<'_> {
             }
             .lane(lane)
             .at(BLOCK - 1));
+        }
+        let is_any_awake = step.groups().any(|group| !self.awake(step, group).is_empty());
+        for (outlet, OutputView { peak, .. }) in step.outlets.iter().zip(&mut view.outputs) {
+            let peak_of = |group| dispatch!(self.conditions.level, simd => Signal::read(simd, self.arena, outlet.buffer, group).peak().reduce_max());
+            let of_a_table = f32::from(outlet.buffer.lanes == 0 && is_any_awake);
+            *peak = (0..outlet.buffer.groups())
+                .filter(|_| outlet.is_used)
+                .map(peak_of)
+                .fold(of_a_table, f32::max);
         }
         let is_awake = self.awake(step, group).contains(lane);
         let table =

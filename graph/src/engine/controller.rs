@@ -3,6 +3,7 @@
 use super::events::Events;
 use super::schedule::Schedule;
 use super::unit::{Probe, Unit};
+use super::watch::Watch;
 use super::{Command, Config, Engine, Listen, NodeView, StartError};
 use crate::compile::{Network, SINK, Transition, lay_out};
 use crate::patch::{NodeId, Port, Problem, check_output, memory_problem, validate};
@@ -10,6 +11,7 @@ use crate::spec::Role;
 use crate::{BLOCK, Event, Patch, Registry};
 use rtrb::{PushError, RingBuffer};
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 const COMMAND_QUEUE: usize = 1024;
@@ -51,6 +53,8 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
         schedules_away: 0,
         waiting: None,
         refusal: None,
+        watch: Arc::default(),
+        watched: None,
     };
     let schedule = controller.schedule(&network, &vec![None; network.vertices.len()], &[]);
     let block = vec![0.0; BLOCK * network.vertices[SINK].lanes];
@@ -63,6 +67,7 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
         spent,
         events,
         sound_source: None,
+        watch: controller.watch.clone(),
         holds_sound: false,
         clock: 0,
         fade_blocks_left: 0,
@@ -84,6 +89,8 @@ pub struct Controller {
     schedules_away: usize,
     waiting: Option<Edit>,
     refusal: Option<Problem>,
+    watch: Arc<Watch>,
+    watched: Option<Port>,
 }
 
 struct Edit {
@@ -128,6 +135,35 @@ impl Controller {
     /// The latest look at a node, if pictures are on and the node is running.
     pub fn view(&mut self, id: &NodeId) -> Option<&NodeView> {
         Some(self.probes.get_mut(id)?.view.as_mut()?.read())
+    }
+
+    /// While nobody is looking closely, nodes are drawn and timed only a few times a second.
+    pub fn set_idle(&self, is_idle: bool) {
+        self.watch.is_idle.store(is_idle, Ordering::Relaxed);
+    }
+
+    /// Starts to keep what one output carries, in the lane that is shown, and stops keeping any other.
+    pub fn watch(&mut self, output: Option<&Port>) {
+        if self.watched.as_ref() != output {
+            self.send_watch(false);
+            self.watched = output.cloned();
+            self.send_watch(true);
+        }
+    }
+
+    /// The last `count` samples of that output, or fewer. A table is a whole cycle every `CURVE_POINTS`.
+    pub fn watched(&self, count: usize) -> Vec<f32> {
+        self.watch.latest(count)
+    }
+
+    fn send_watch(&mut self, is_on: bool) {
+        if let Some((port, unit)) =
+            self.watched.as_ref().and_then(|port| Some((port, self.unit_of(&port.node)?)))
+        {
+            let output =
+                self.network.vertices[unit].spec.output(&port.name).filter(|_| is_on).map(|(index, _)| index);
+            self.commands.send(Command::Watch { unit, output });
+        }
     }
 
     /// The knobs that a controller has moved away from what the patch says, each with its node's path.
@@ -221,6 +257,9 @@ impl Controller {
             self.schedules_away += 2;
         }
         self.network = network;
+        if transition.old_vertex.contains(&None) {
+            self.send_watch(true);
+        }
     }
 
     /// Builds only the nodes that have no old vertex.

@@ -8,11 +8,12 @@ mod mixer;
 pub(crate) mod schedule;
 mod sleep;
 mod unit;
+mod watch;
 
 pub use config::{Config, Listen, StartError};
 pub use controller::{Controller, start};
 pub(crate) use unit::Knob;
-pub use unit::NodeView;
+pub use unit::{NodeView, OutputView};
 
 use crate::{BLOCK, Timed};
 use events::Events;
@@ -20,6 +21,7 @@ use schedule::Schedule;
 
 const FADE_SECONDS: f32 = 0.005;
 const PICTURE_SECONDS: f32 = 1.0 / 60.0;
+const IDLE_PICTURE_SECONDS: f32 = 0.2;
 
 fn blocks_in(seconds: f32, rate: u32) -> u32 {
     (seconds * rate as f32 / BLOCK as f32).ceil() as u32
@@ -37,6 +39,7 @@ pub(crate) struct Moment {
 enum Command {
     Swap(Box<Schedule>),
     Poke { unit: usize },
+    Watch { unit: usize, output: Option<usize> },
     Touch { unit: usize, place: Option<(f32, f32)> },
     Turn { unit: usize, input: usize, value: f32, is_gate: bool },
 }
@@ -51,6 +54,7 @@ pub struct Engine {
     spent: rtrb::Producer<Box<Schedule>>,
     events: Events,
     sound_source: Option<SoundSource>,
+    watch: std::sync::Arc<watch::Watch>,
     holds_sound: bool,
     clock: u64,
     fade_blocks_left: u32,
@@ -111,7 +115,8 @@ impl Engine {
         let faded = |blocks_left: u32| 1.0 - blocks_left as f32 / blocks_in(FADE_SECONDS, rate) as f32;
         let faded_before = faded(self.fade_blocks_left);
         self.fade_blocks_left = self.fade_blocks_left.saturating_sub(1);
-        let is_watched = (self.clock / BLOCK as u64).is_multiple_of(blocks_in(PICTURE_SECONDS, rate).into());
+        let is_idle = self.watch.is_idle.load(std::sync::atomic::Ordering::Relaxed);
+        let period = blocks_in(if is_idle { IDLE_PICTURE_SECONDS } else { PICTURE_SECONDS }, rate) as usize;
         let conditions = block::Conditions {
             level: self.config.simd,
             rate,
@@ -120,8 +125,10 @@ impl Engine {
             events: self.events.new_ones(),
             events_for_new_units: self.events.with_held_notes(),
             sound: &sound,
-            draws: self.config.pictures && is_watched,
-            times: self.config.timed && is_watched,
+            draws: self.config.pictures,
+            times: self.config.timed,
+            turn: ((self.clock / BLOCK as u64 % period as u64) as usize, period),
+            watch: &self.watch,
         };
         self.holds_sound = block::run(&mut self.schedule, &conditions, &mut self.block);
         self.clock += BLOCK as u64;
@@ -140,6 +147,10 @@ impl Engine {
                     if is_gate {
                         break;
                     }
+                }
+                Command::Watch { unit, output } => {
+                    self.schedule.units[unit].watched = output;
+                    self.watch.clear();
                 }
                 Command::Poke { unit } => self.schedule.units[unit].poke(),
                 Command::Touch { unit, place } => {

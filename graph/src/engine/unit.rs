@@ -24,14 +24,25 @@ const LONGEST_SILENCE_SECONDS: f32 = 2.0;
 pub struct NodeView {
     /// Each input's value in the lane that is shown.
     pub inputs: Vec<f32>,
+    pub outputs: Vec<OutputView>,
     pub picture: Picture,
     pub lanes: usize,
     /// On a source of voices: how many are awake.
     pub voices_awake: Option<usize>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct OutputView {
+    pub lanes: usize,
+    /// The largest magnitude in one block, over all lanes. For a table, 1 while its node is awake.
+    pub peak: f32,
+}
+
 #[derive(Default)]
 pub(crate) struct Unit {
+    /// The output that the editor looks at.
+    pub watched: Option<usize>,
     /// One for each group of lanes.
     pub kernels: Vec<Box<dyn Kernel>>,
     pub knobs: Vec<Knob>,
@@ -112,6 +123,9 @@ impl Unit {
         };
         let first_view = || NodeView {
             inputs: vertex.knobs.clone(),
+            outputs: (0..vertex.spec.outputs().len())
+                .map(|output| OutputView { lanes: vertex.output_lanes(output, config.channels), peak: 0.0 })
+                .collect(),
             lanes: vertex.voices().unwrap_or(vertex.lanes),
             ..NodeView::default()
         };

@@ -18,7 +18,8 @@ pub use simd::{LaneSet, Mask, PerLane, Vector, exp2};
 pub use table::{TableReader, TableWriter};
 
 pub use crate::spec::{
-    Family, Input, InputId, Lanes, List, NodeSpec, Output, OutputId, Part, Setting, Size, Sketch, Taper,
+    Family, Handle, Input, InputId, Lanes, List, NodeSpec, Output, OutputId, Part, Setting, Size, Sketch,
+    Taper,
 };
 pub use crate::{BLOCK, GROUP, choice, ports, presets};
 pub use fearless_simd::prelude::*;

@@ -30,7 +30,7 @@ impl Tables {
 
     /// Adds `scale·table + offset` to `sum`, along straight lines if their lengths differ.
     #[inline(always)]
-    fn add_to(&self, lane: usize, scale: f32, offset: f32, sum: &mut [f32]) {
+    pub fn add_to(&self, lane: usize, scale: f32, offset: f32, sum: &mut [f32]) {
         let samples = self.samples.borrow();
         let table = &samples[lane % self.renewed.len() * self.points..][..self.points];
         if table.len() == sum.len() {

@@ -1,5 +1,6 @@
 //! The patch: a plain value, and the only truth about a sound.
 
+mod bypass;
 mod problem;
 mod read;
 mod subpatch;
@@ -80,6 +81,8 @@ pub struct PatchNode {
     pub at: Option<(f32, f32)>,
     /// Stands in for the node's id as the source of its randomness.
     pub seed: Option<u64>,
+    /// It passes its main input on untouched, or is silent if it has none.
+    pub is_bypassed: bool,
     /// Inputs and settings alike. What is not here has its default.
     pub set: BTreeMap<String, Value>,
     /// What a subpatch holds. Its seed is not used.
@@ -88,7 +91,14 @@ pub struct PatchNode {
 
 impl PatchNode {
     pub fn new(kind: &str) -> Self {
-        Self { kind: kind.to_owned(), at: None, seed: None, set: BTreeMap::new(), inside: None }
+        Self {
+            kind: kind.to_owned(),
+            at: None,
+            seed: None,
+            is_bypassed: false,
+            set: BTreeMap::new(),
+            inside: None,
+        }
     }
 
     pub fn with(mut self, name: &str, value: impl Into<Value>) -> Self {

@@ -125,8 +125,11 @@ impl<'a> Reader<'a> {
     }
 
     fn node(&mut self, id: &NodeId, item: Item<'a>) -> Option<PatchNode> {
-        let [kind, at, seed, set, body @ ..] =
-            self.record(item, "a node", ["kind", "at", "seed", "set", "name", "about", "nodes", "wires"])?;
+        let [kind, at, seed, bypass, set, body @ ..] = self.record(
+            item,
+            "a node",
+            ["kind", "at", "seed", "bypass", "set", "name", "about", "nodes", "wires"],
+        )?;
         let kind = self.expect(item, kind, "the node has no kind", r#"add one, as in kind: "oscillator""#)?;
         let mut node = PatchNode::new(&self.text(kind)?);
         self.places.insert(Place::Kind(id.clone()), kind);
@@ -136,6 +139,7 @@ impl<'a> Reader<'a> {
             node.inside = Some(self.body(Some(id), body).into());
         }
         node.at = at.and_then(|item| self.pair(item));
+        node.is_bypassed = self.switch(bypass);
         node.seed = seed.and_then(|item| self.whole_number(item));
         for field in set.map(|item| self.entries(item, "the name")).unwrap_or_default() {
             match field.value.value() {
@@ -168,19 +172,17 @@ impl<'a> Reader<'a> {
         let depth = depth.and_then(|item| self.number(item)).map(Mode::Depth);
         let range = range.and_then(|item| self.pair(item)).map(|(low, high)| Mode::Range(low, high));
         let curve = curve.and_then(|item| self.curve(item)).unwrap_or(0.0);
-        let feedback = feedback
-            .and_then(|item| self.expect(item, item.parse(), "this is not a boolean", "write true or false"));
+        let feedback = self.switch(feedback);
         let (from, to) = (
             self.end(item, from, "from", Place::From(path.cloned(), index)),
             self.end(item, to, "to", Place::To(path.cloned(), index)),
         );
-        Some(Wire {
-            from: from?,
-            to: to?,
-            mode: depth.or(range).unwrap_or(Mode::Plain),
-            curve,
-            feedback: feedback.unwrap_or(false),
-        })
+        Some(Wire { from: from?, to: to?, mode: depth.or(range).unwrap_or(Mode::Plain), curve, feedback })
+    }
+
+    fn switch(&mut self, item: Option<Item<'a>>) -> bool {
+        item.and_then(|item| self.expect(item, item.parse(), "this is not a boolean", "write true or false"))
+            == Some(true)
     }
 
     fn curve(&mut self, item: Item<'a>) -> Option<f32> {

@@ -52,6 +52,9 @@ fn write_node(f: &mut fmt::Formatter<'_>, node: &PatchNode, depth: usize) -> fmt
     if let Some(seed) = node.seed {
         write!(f, ", seed: {seed}")?;
     }
+    if node.is_bypassed {
+        write!(f, ", bypass: true")?;
+    }
     if !node.set.is_empty() {
         let pairs: Vec<_> =
             node.set.iter().map(|(name, value)| format!("{}: {value}", quoted(name))).collect();

@@ -24,6 +24,11 @@ impl Registry {
     pub fn get(self, kind: &str) -> Option<&'static NodeSpec> {
         self.iter().find(|spec| spec.kind == kind)
     }
+
+    /// The subpatch, or the inlet or outlet that carries this.
+    pub fn part(self, part: Part, carries: Option<Carries>) -> Option<&'static NodeSpec> {
+        self.iter().find(|spec| spec.part == part && spec.inputs.first().map(Input::carries) == carries)
+    }
 }
 
 /// Where a node is listed, and its colour.
@@ -113,8 +118,20 @@ pub enum Sketch {
     /// Two points on a field, each placed by this input and the next, from 0 to 1. A press anywhere but
     /// on the second moves the first there and pokes the node.
     Points([InputId; 2]),
+    /// A list of pairs of a time and a value. The picture spans all the times, and the values and 0 to 1.
+    Breakpoints(SettingId),
+    Handles(&'static [Handle]),
     /// Nothing in the patch: the node itself is told where it is held, by `Node::touch`.
     Touch,
+}
+
+/// A dot on a picture that moves two inputs, each over its slider's travel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Handle {
+    pub across: InputId,
+    pub up: InputId,
+    /// Whether the second falls as the dot rises.
+    pub is_upside_down: bool,
 }
 
 /// What [`ports!`](crate::ports) declares.
@@ -134,6 +151,10 @@ pub struct NodeSpec {
     pub title: &'static str,
     pub family: Family,
     pub summary: &'static str,
+    /// A paragraph on how it works, for a musician who knows no physics.
+    pub explanation: &'static str,
+    /// Other words that a search finds it by, with spaces between them.
+    pub synonyms: &'static str,
     pub inputs: &'static [Input],
     pub settings: &'static [Setting],
     pub lanes: Lanes,
@@ -161,6 +182,8 @@ impl NodeSpec {
             title,
             family,
             summary: "",
+            explanation: "",
+            synonyms: "",
             inputs: ports.inputs,
             settings: ports.settings,
             lanes: Lanes::Follow,
@@ -181,6 +204,14 @@ impl NodeSpec {
 
     pub const fn summary(self, summary: &'static str) -> Self {
         Self { summary, ..self }
+    }
+
+    pub const fn explanation(self, explanation: &'static str) -> Self {
+        Self { explanation, ..self }
+    }
+
+    pub const fn synonyms(self, synonyms: &'static str) -> Self {
+        Self { synonyms, ..self }
     }
 
     pub const fn lanes(self, lanes: Lanes) -> Self {

@@ -153,6 +153,10 @@ impl Setting {
         Some((0..count).map(|code| self.spell(&Stored::Code(code))).collect())
     }
 
+    pub fn takes(&self, value: &Value) -> bool {
+        self.read(value).is_some()
+    }
+
     /// What it takes, to complete "write …".
     pub fn rule(&self) -> String {
         match self.options {

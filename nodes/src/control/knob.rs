@@ -12,7 +12,12 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Knob>("knob", "Knob", Family::Control, PORTS)
-    .summary("One value that can be wired to many inputs, so that a single move turns them all.");
+    .summary("One value that can be wired to many inputs, so that a single move turns them all.")
+    .explanation(
+        "Wire it to several inputs with a range on each, and one move changes the whole character of a \
+         sound.",
+    )
+    .synonyms("macro constant value slider number");
 
 /// Passes its only input to its only output. A subpatch's ports run as one too.
 pub struct Knob;

@@ -20,6 +20,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<MidiCc>("midi_cc", "MIDI CC", Family::Control, PORTS)
     .summary("A knob, fader or pedal of a MIDI device. Right-click any input and choose Map to make one.")
+    .explanation(
+        "MIDI controllers move in 128 steps, or in 16,384. The steps are smoothed, and the last value is \
+         saved with the patch.",
+    )
+    .synonyms("controller fader modwheel control change")
     .lanes(Lanes::Fixed)
     .controller();
 

@@ -26,6 +26,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<OscIn>("osc_in", "OSC in", Family::Control, PORTS)
     .summary("A number from a phone, a sensor or another computer. Nothing is listened to until you turn OSC on in the settings, or with --osc.")
+    .explanation(
+        "OSC sends named numbers over a network. Min and max say what numbers to expect, so that a range \
+         wire can map them.",
+    )
+    .synonyms("open sound control network udp phone sensor touchosc")
     .lanes(Lanes::Fixed)
     .controller();
 

@@ -20,6 +20,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Speakers>("output", "Output", Family::Control, PORTS)
     .summary("Sends sound to the speakers or the file.")
+    .explanation(
+        "All lanes are added up here, so a chord is louder than a note. Live sound then passes a limiter, \
+         which keeps it within full scale.",
+    )
+    .synonyms("speakers dac master audio")
     .lanes(Lanes::Fixed)
     .picture(PictureKind::Meter);
 

@@ -17,6 +17,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Merge>("merge", "Merge", Family::Lanes, PORTS)
     .summary("Lays the lanes of up to four wires side by side: for a chord, or for a ring of speakers.")
+    .explanation(
+        "It does not add its inputs. It keeps them apart as lanes, so that what follows treats each on \
+         its own.",
+    )
+    .synonyms("combine join stack channels")
     .lanes(Lanes::Fixed);
 
 struct Merge {

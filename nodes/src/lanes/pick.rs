@@ -15,6 +15,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Pick>("pick", "Pick", Family::Lanes, PORTS)
     .summary("Takes one lane out of a wire. After a merge, it is a switch or a crossfader.")
+    .explanation(
+        "A wire can carry many lanes side by side. This takes one, and between two whole numbers a blend \
+         of both.",
+    )
+    .synonyms("select switch crossfade split channel")
     .lanes(Lanes::Fixed);
 
 struct Pick {

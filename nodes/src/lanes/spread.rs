@@ -26,6 +26,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Spread>("spread", "Spread", Family::Lanes, PORTS)
     .summary("Makes several lanes of each one: detuned for unison, or at intervals for a chord.")
+    .explanation(
+        "Two tones that are slightly apart drift in and out of step, which is heard as slow beating. \
+         Several of them sound like a choir.",
+    )
+    .synonyms("unison detune chord supersaw")
     .lanes(Lanes::Copies(COPIES));
 
 struct Spread {

@@ -16,6 +16,11 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Sum>("sum", "Sum", Family::Lanes, PO
     .summary(
         "Adds all the lanes of a wire, so that the effects after it run once and not once for each voice.",
     )
+    .explanation(
+        "A reverb for each of sixteen voices sounds much as one reverb for their sum does, at sixteen \
+         times the cost.",
+    )
+    .synonyms("mono mixdown total")
     .lanes(Lanes::Fixed);
 
 struct Sum;

@@ -23,6 +23,12 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Adsr>("adsr", "ADSR", Family::Modula
     .summary(
         "Gives each note a shape in time. It swells like a charging capacitor and dies away like a string.",
     )
+    .explanation(
+        "Real sounds start, settle and die away. While the key is down it rises to its peak and then \
+         falls to the sustain level. Once the key is up it dies away, losing the same share in each \
+         moment.",
+    )
+    .synonyms("envelope env eg attack decay sustain release")
     .picture(PictureKind::Plot);
 
 struct Adsr {

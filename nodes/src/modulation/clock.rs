@@ -32,7 +32,12 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Clock>("clock", "Clock", Family::Modulation, PORTS)
-    .summary("Ticks in tempo, with any division of the beat and with swing.");
+    .summary("Ticks in tempo, with any division of the beat and with swing.")
+    .explanation(
+        "A metronome for the patch. Clocks at one tempo count from the same start, so they never drift \
+         apart, and any of them can follow MIDI clock.",
+    )
+    .synonyms("metronome metro tempo bpm pulse trigger sync");
 
 struct Clock {
     samples_a_minute: f64,

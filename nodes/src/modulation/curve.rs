@@ -39,7 +39,13 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<CurveNode>("curve", "Curve", Family::Modulation, PORTS)
     .summary("An envelope through any points, with a part that can loop for as long as the key is down.")
-    .picture(PictureKind::Plot);
+    .explanation(
+        "An envelope with as many turns as you like. Drag a point on the picture to move it, click \
+         between points to add one, and double-click one to remove it.",
+    )
+    .synonyms("envelope breakpoint mseg function automation ramp")
+    .picture(PictureKind::Plot)
+    .sketch(Sketch::Breakpoints(POINTS));
 
 struct CurveNode {
     line: Line,

@@ -15,7 +15,12 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Follower>("follower", "Follower", Family::Modulation, PORTS)
-    .summary("Turns a sound's loudness into an envelope, so that one sound can play another.");
+    .summary("Turns a sound's loudness into an envelope, so that one sound can play another.")
+    .explanation(
+        "It watches how large a wave swings and ignores the swinging itself, much as the ear hears \
+         loudness.",
+    )
+    .synonyms("envelope amplitude detector sidechain");
 
 struct Follower {
     rate: f32,

@@ -31,6 +31,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Lfo>("lfo", "LFO", Family::Modulation, PORTS)
     .summary("A slow wave for vibrato, tremolo and sweeps.")
+    .explanation(
+        "Below about 20 Hz a wave is heard not as a pitch but as movement. On a pitch it is vibrato, and \
+         on a level tremolo.",
+    )
+    .synonyms("low frequency vibrato tremolo wobble modulator")
     .picture(PictureKind::Plot);
 
 struct Lfo {

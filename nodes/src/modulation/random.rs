@@ -20,6 +20,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Random>("random", "Random", Family::Modulation, PORTS)
     .summary("Draws a value at each trigger, and lets some triggers through. The patch's seed makes it repeatable.")
+    .explanation(
+        "At each trigger it throws two dice: one for a value, and one for whether the trigger gets \
+         through. The same seed always gives the same throws.",
+    )
+    .synonyms("chance dice probability bernoulli")
     .random();
 
 struct Random(Vec<Lane>);

@@ -15,7 +15,12 @@ ports! {
 
 pub static SPEC: NodeSpec =
     NodeSpec::new::<SampleHold>("sample_hold", "Sample and hold", Family::Modulation, PORTS)
-        .summary("Takes its input's value at each trigger, and keeps it until the next.");
+        .summary("Takes its input's value at each trigger, and keeps it until the next.")
+        .explanation(
+            "It takes a snapshot of a moving signal. Snapshots of noise are random steps, and snapshots \
+             of a slow wave are a staircase.",
+        )
+        .synonyms("s&h snh latch");
 
 struct SampleHold([(Trigger, f32); GROUP]);
 

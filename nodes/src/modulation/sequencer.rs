@@ -31,6 +31,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Sequencer>("sequencer", "Sequencer", Family::Modulation, PORTS)
     .summary("Goes through up to sixteen values, one at each tick of a clock. Drag across the picture to set them.")
+    .explanation(
+        "It holds a row of values, and each tick moves it to the next. A range wire turns them into \
+         pitches, and a quantiser puts those in a scale.",
+    )
+    .synonyms("seq steps pattern melody arp")
     .picture(PictureKind::TallPlot)
     .sketch(Sketch::Inputs(STEP1, STEPS));
 

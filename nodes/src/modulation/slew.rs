@@ -15,7 +15,11 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Slew>("slew", "Slew", Family::Modulation, PORTS)
-    .summary("Turns steps into glides, at one pace up and another down.");
+    .summary("Turns steps into glides, at one pace up and another down.")
+    .explanation(
+        "It follows its input as if through honey, closing the same share of the gap in each moment.",
+    )
+    .synonyms("lag glide portamento smooth");
 
 struct Slew {
     rate: f32,

@@ -30,7 +30,12 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Math>("math", "Arithmetic", Family::Numbers, PORTS)
-    .summary("Adds, subtracts, multiplies, divides or compares two signals.");
+    .summary("Adds, subtracts, multiplies, divides or compares two signals.")
+    .explanation(
+        "Signals are plain numbers in real units. One divided by a frequency is its period, and a \
+         frequency times 1.5 is a fifth above.",
+    )
+    .synonyms("arithmetic add subtract multiply divide compare min max modulo");
 
 struct Math(Operation);
 

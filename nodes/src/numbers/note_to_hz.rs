@@ -14,7 +14,9 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<NoteToHz>("note_to_hz", "Note to Hz", Family::Numbers, PORTS)
-    .summary("Turns a key number into a frequency, in equal temperament.");
+    .summary("Turns a key number into a frequency, in equal temperament.")
+    .explanation("Key 69 is 440 Hz, and each twelve keys double the frequency.")
+    .synonyms("mtof midi pitch frequency");
 
 struct NoteToHz;
 

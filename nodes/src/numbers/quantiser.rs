@@ -43,7 +43,9 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Quantiser>("quantiser", "Quantiser", Family::Numbers, PORTS)
-    .summary("Moves any pitch to the nearest note of a scale, so that wandering values make a tune.");
+    .summary("Moves any pitch to the nearest note of a scale, so that wandering values make a tune.")
+    .explanation("A scale is a ladder of pitches. Whatever comes in is moved to the nearest rung.")
+    .synonyms("quantizer scale tune snap key");
 
 const MIDDLE_C: f64 = 60.0;
 

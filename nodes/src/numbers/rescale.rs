@@ -37,7 +37,12 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Rescale>("rescale", "Rescale", Family::Numbers, PORTS)
-    .summary("Maps any range onto any other. It is a range wire whose four ends can all move.");
+    .summary("Maps any range onto any other. It is a range wire whose four ends can all move.")
+    .explanation(
+        "It stretches one ruler onto another. The ear hears pitch and time by ratios, so for those the \
+         geometric scale feels even.",
+    )
+    .synonyms("map range scale offset attenuverter");
 
 struct Rescale(Scale, Beyond);
 

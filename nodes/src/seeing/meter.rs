@@ -13,6 +13,10 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Meter>("meter", "Meter", Family::Seeing, PORTS)
     .summary("Shows the peaks of two sounds, from −60 dB to full scale.")
+    .explanation(
+        "Full scale is the most that a file or a sound card can hold. Each 6 dB lower is half the size.",
+    )
+    .synonyms("vu level peak decibels")
     .lanes(Lanes::Fixed)
     .picture(PictureKind::Meter);
 

@@ -14,6 +14,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Scope>("scope", "Scope", Family::Seeing, PORTS)
     .summary("Draws a signal over time. Looking never changes the sound.")
+    .explanation(
+        "Time runs to the right, and the signal up and down. A short time shows the shape of a wave, and \
+         a long one the shape of a note.",
+    )
+    .synonyms("oscilloscope waveform view")
     .picture(PictureKind::TallPlot);
 
 /// Seconds: from this width on the picture scrolls.

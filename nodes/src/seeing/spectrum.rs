@@ -13,6 +13,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Spectrum>("spectrum", "Spectrum", Family::Seeing, PORTS)
     .summary("Draws a sound's partials, from 20 Hz on the left to 20 kHz on the right, and from −90 dB up to full scale.")
+    .explanation(
+        "Any sound is a sum of sines, and this shows how strong each is. Evenly spaced peaks are a note, \
+         and uneven ones a bell or a drum.",
+    )
+    .synonyms("analyzer analyser fft partials")
     .lanes(Lanes::Fixed)
     .picture(PictureKind::TallPlot);
 

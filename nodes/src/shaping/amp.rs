@@ -12,9 +12,13 @@ ports! {
     }
 }
 
-pub static SPEC: NodeSpec = NodeSpec::new::<Amp>("amp", "Amplifier", Family::Shape, PORTS).summary(
-    "Multiplies a signal. Wire an envelope to its gain to shape a note, or a tone to ring-modulate.",
-);
+pub static SPEC: NodeSpec = NodeSpec::new::<Amp>("amp", "Amplifier", Family::Shape, PORTS)
+    .summary("Multiplies a signal. Wire an envelope to its gain to shape a note, or a tone to ring-modulate.")
+    .explanation(
+        "It multiplies. A slow signal at the gain shapes the loudness. A fast one gives the sum and the \
+         difference of the two frequencies, which sounds metallic.",
+    )
+    .synonyms("vca gain volume multiply ring modulator attenuator");
 
 struct Amp;
 

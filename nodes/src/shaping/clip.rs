@@ -13,7 +13,12 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Clip>("clip", "Clip", Family::Shape, PORTS)
-    .summary("Cuts off whatever passes the limit, exactly. High notes alias; the saturator's do not.");
+    .summary("Cuts off whatever passes the limit, exactly. High notes alias; the saturator's do not.")
+    .explanation(
+        "Cutting the tops off a wave makes corners, and corners are overtones. On a slow signal it simply \
+         keeps a value within bounds.",
+    )
+    .synonyms("limit clamp distortion hard");
 
 struct Clip;
 

@@ -30,7 +30,13 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Filter>("filter", "Filter", Family::Shape, PORTS)
-    .summary("A resonant filter of 12 dB an octave, which stays clean however fast it is swept.");
+    .summary("A resonant filter of 12 dB an octave, which stays clean however fast it is swept.")
+    .explanation(
+        "It behaves as a weight on a spring: it follows slow pushes, cannot keep up with fast ones, and \
+         swings most at its own pitch, the cutoff. A high q is a spring with little friction, which \
+         rings.",
+    )
+    .synonyms("vcf svf lowpass highpass bandpass notch lpf hpf eq resonance");
 
 struct Filter {
     mode: Mode,

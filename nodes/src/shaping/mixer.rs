@@ -23,9 +23,15 @@ ports! {
     }
 }
 
-pub static SPEC: NodeSpec = NodeSpec::new::<Mixer>("mixer", "Mixer", Family::Shape, PORTS).summary(
-    "Adds up to four sounds, each at its own level. To mix voices with one drum, sum the voices first.",
-);
+pub static SPEC: NodeSpec = NodeSpec::new::<Mixer>("mixer", "Mixer", Family::Shape, PORTS)
+    .summary(
+        "Adds up to four sounds, each at its own level. To mix voices with one drum, sum the voices first.",
+    )
+    .explanation(
+        "Sounds in the air simply add, and so do these. Two wires into any input add too; the mixer gives \
+         each a level.",
+    )
+    .synonyms("mix add blend bus");
 
 struct Mixer;
 

@@ -15,7 +15,12 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Pan>("pan", "Pan", Family::Shape, PORTS)
-    .summary("Places a sound between left and right, at the same power everywhere.");
+    .summary("Places a sound between left and right, at the same power everywhere.")
+    .explanation(
+        "The ear places a sound by which side is louder. The two gains follow a quarter circle, so the \
+         power stays the same all the way across.",
+    )
+    .synonyms("panner balance stereo position");
 
 struct Pan;
 

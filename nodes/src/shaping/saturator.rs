@@ -15,7 +15,12 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Saturator>("saturator", "Saturator", Family::Shape, PORTS)
-    .summary("Rounds off the peaks, from warmth to fuzz, without the false tones of aliasing.");
+    .summary("Rounds off the peaks, from warmth to fuzz, without the false tones of aliasing.")
+    .explanation(
+        "A real amplifier runs out of room, and flattens the peaks of a wave. Flattened peaks are new \
+         overtones, so the harder it is driven the brighter it gets.",
+    )
+    .synonyms("distortion overdrive fuzz drive tanh waveshaper");
 
 const STEEP: usize = 8;
 const GENTLE: usize = 4;

@@ -19,7 +19,12 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<StereoSplitter>("stereo_splitter", "Stereo splitter", Family::Shape, PORTS)
-    .summary("Plays a table with its left half in the left ear and its right half in the right. The two add up to the mono sound.");
+    .summary("Plays a table with its left half in the left ear and its right half in the right. The two add up to the mono sound.")
+    .explanation(
+        "It treats the table as a place: what lies on its left goes to the left ear. So a packet that \
+         moves across ψ's ring moves across the stereo picture.",
+    )
+    .synonyms("split wavetable width");
 
 struct StereoSplitter {
     players: TablePlayers,

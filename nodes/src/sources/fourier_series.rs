@@ -24,6 +24,12 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<FourierSeries>("fourier_series", "Fourier series", Family::Source, PORTS)
     .summary("Builds a wave from sines, one term at a time. Few terms are soft, and many come close to a saw or a square.")
+    .explanation(
+        "Any repeating wave is a sum of sines. Here each term is higher than the last by the stride, and \
+         quieter by the falloff. Whole strides give harmonics, which fuse into one note. Other strides \
+         give partials that stand apart, as a bell's do.",
+    )
+    .synonyms("additive harmonics partials organ bell")
     .picture(PictureKind::Plot);
 
 struct FourierSeries {

@@ -12,6 +12,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<SoundInput>("input", "Input", Family::Source, PORTS)
     .summary("Sound from the audio input. A file that is dropped on the window, or given with --input, takes its place.")
+    .explanation(
+        "It brings in air pressure as a microphone measures it, from −1 to 1. Mind the loop from speakers \
+         to microphone: headphones are safer.",
+    )
+    .synonyms("microphone mic line adc audio file sample")
     .lanes(Lanes::Fixed)
     .taking_sound();
 

@@ -27,6 +27,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Noise>("noise", "Noise", Family::Source, PORTS)
     .summary("White or pink noise. The patch's seed makes it repeatable.")
+    .explanation(
+        "Noise is all frequencies at once. White noise has the same power in every hertz, so it hisses. \
+         Pink noise has the same power in every octave, as wind and water nearly do.",
+    )
+    .synonyms("white pink hiss wind")
     .random();
 
 /// Filtering makes the values Gaussian. At this gain, full level lies four deviations out.

@@ -32,7 +32,13 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Oscillator>("oscillator", "Oscillator", Family::Source, PORTS)
-    .summary("A sine, saw, square or triangle that does not alias at any pitch, with pulse width, sync and through-zero FM.");
+    .summary("A sine, saw, square or triangle that does not alias at any pitch, with pulse width, sync and through-zero FM.")
+    .explanation(
+        "A shape that repeats is heard as a pitch, and the shape itself as the tone. A sine is one pure \
+         partial. Corners and jumps add overtones: all of them in a saw, and only the odd ones in a \
+         square or a triangle.",
+    )
+    .synonyms("vco osc sine saw square triangle pulse tone");
 
 const QUARTER: i32 = 1 << 30;
 const HALF: i32 = i32::MIN;

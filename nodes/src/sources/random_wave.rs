@@ -26,6 +26,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<RandomWave>("random_wave", "Random wave", Family::Source, PORTS)
     .summary("Three Fourier series with random strides, lengths and falloffs, added up. The seed decides the waves.")
+    .explanation(
+        "Three stacks of sines are drawn by chance and added up. Where their partials lie close, they \
+         beat slowly, so the tone keeps shifting. Each variant is another throw of the dice.",
+    )
+    .synonyms("chance additive timbre")
     .picture(PictureKind::Plot)
     .random();
 

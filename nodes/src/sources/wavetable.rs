@@ -17,6 +17,12 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Wavetable>("wavetable", "Wavetable", Family::Source, PORTS)
     .summary("Loops a table at any pitch, with no aliasing and no DC, and glides as the table changes.")
+    .explanation(
+        "A table is one cycle of a shape. Going round it many times a second makes a pitch, and the \
+         shape's bumps become overtones. Those that would be too high for the sample rate are left out, \
+         and the shape may change as it plays.",
+    )
+    .synonyms("table player wt scan vco")
     .picture(PictureKind::Plot);
 
 struct Wavetable {

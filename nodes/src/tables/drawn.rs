@@ -33,6 +33,11 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Drawn>("drawn_table", "Drawing", Fam
     .summary(
         "Drag across the picture to draw a waveform, a first state for ψ or a landscape for it to move in.",
     )
+    .explanation(
+        "Whatever you draw is one cycle. Played, smooth hills sound soft and sharp steps sound bright. As \
+         ψ's potential, hills push the packet away and valleys hold it.",
+    )
+    .synonyms("draw pencil custom waveform potential")
     .lanes(Lanes::Fixed)
     .picture(PictureKind::TallPlot)
     .sketch(Sketch::List(HEIGHTS));

@@ -26,6 +26,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<TableMix>("table_mix", "Table mix", Family::Table, PORTS)
     .summary("Morphs from one table to another, adds them, or uses one as a window over the other.")
+    .explanation(
+        "It works on two shapes, point by point. Blending or adding them mixes their overtones. \
+         Multiplying uses one as a window that lets part of the other through.",
+    )
+    .synonyms("morph crossfade blend window")
     .picture(PictureKind::Plot);
 
 struct TableMix {

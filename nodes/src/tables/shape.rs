@@ -34,6 +34,12 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<ShapeTable>("shape_table", "Shape", Family::Table, PORTS)
     .summary("A bell, a wave, a bowl or a wall, to play as a tone or to give to ψ as its first state or its potential.")
+    .explanation(
+        "The same drawing means different things to different nodes. Played, it is a waveform. As ψ's \
+         first state it is where the particle starts, and as ψ's potential it is the ground that the \
+         particle rolls over.",
+    )
+    .synonyms("gaussian bell parabola bowl potential wall")
     .picture(PictureKind::Plot);
 
 /// At a scale of 1: the bell's standard deviation and the barrier's width.

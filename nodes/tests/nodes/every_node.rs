@@ -161,7 +161,9 @@ fn the_declaration_is_whole() {
         let helps = (spec.inputs.iter().map(|input| input.help))
             .chain(spec.settings.iter().map(|setting| setting.help))
             .chain(spec.outputs().iter().map(|output| output.help));
-        helps.chain([spec.summary]).for_each(|help| assert!(help.ends_with('.'), "{}: {help:?}", spec.kind));
+        helps
+            .chain([spec.summary, spec.explanation])
+            .for_each(|help| assert!(help.ends_with('.'), "{}: {help:?}", spec.kind));
         for input in spec.inputs {
             let inside = [input.default, input.travel.0, input.travel.1]
                 .iter()

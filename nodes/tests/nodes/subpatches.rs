@@ -165,3 +165,29 @@ wires: [(from: "tone.out", to: "g.in")]),
     }
     assert!(found.iter().any(|found| found.1.contains("did you mean \"filter\"")));
 }
+
+#[test]
+fn a_bypassed_node_passes_its_sound_on_untouched_and_a_bypassed_source_is_silent() {
+    let rig =
+        Rig::new().node("noise", "noise", "").node("tone", "oscillator", "").node("filter", "filter", "");
+    let rig = rig
+        .node("room", "quantum_reverb", "")
+        .node("out", "output", "")
+        .wire("noise.out", "filter.in")
+        .wire("tone.out", "filter.cutoff");
+    let rig = rig
+        .wire("filter.out", "room.left")
+        .wire("tone.out", "room.right")
+        .wire("room.left", "out.left")
+        .wire("room.right", "out.right");
+    let heard = |bypassed: &[&str]| {
+        let text = bypassed.iter().fold(rig.text(), |text, id| {
+            text.replace(&format!("{id:?}: ("), &format!("{id:?}: (bypass: true, "))
+        });
+        let patch = eigenpatch_graph::patch::read(&text, rig.registry).patch.unwrap();
+        let (_, mut engine) = eigenpatch_graph::start(&patch, rig.registry, rig.config.clone()).unwrap();
+        crate::rig::render(&mut engine, 480, 64)
+    };
+    assert!(heard(&["filter", "room"]) == [rig.tap("noise.out", 0.01), rig.tap("tone.out", 0.01)]);
+    assert!(heard(&["noise", "tone", "room"]) == [[0.0; 480]; 2]);
+}

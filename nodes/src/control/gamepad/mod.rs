@@ -94,6 +94,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Gamepad>("gamepad", "Gamepad", Family::Control, PORTS)
     .summary("The sticks, triggers and buttons of any gamepad. With none plugged in, play its picture with the mouse.")
+    .explanation(
+        "Two sticks are four numbers that you can move at once. A stick can set a value and spring back, \
+         or steer one and leave it there. A button can hand the sticks to a second gamepad node.",
+    )
+    .synonyms("joystick controller xbox playstation stick pad")
     .lanes(Lanes::Fixed)
     .picture(PictureKind::Panel)
     .sketch(Sketch::Touch)

@@ -41,6 +41,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Keys>("keys", "Keys", Family::Control, PORTS)
     .summary("The notes that you play, each in a lane of its own. Whatever it feeds becomes polyphonic.")
+    .explanation(
+        "Each note that you hold gets a lane, with its own pitch and gate. Every node that those reach \
+         runs once for each lane, so one oscillator on the canvas is a whole chord.",
+    )
+    .synonyms("keyboard midi notes poly mpe piano cv")
     .lanes(Lanes::Voices(VOICES));
 
 /// In the order of [`voice::Voice::tick`].

@@ -23,6 +23,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Exciter>("exciter", "Exciter", Family::Physics, PORTS)
     .summary("A mallet, a roll or a scrape. Wire it to a drum's in, or into a string.")
+    .explanation(
+        "A stick touches a drum for a short time. The harder its tip, the shorter the touch and the more \
+         high tones it wakes. A roll is many such touches, and a scrape is a stream of tiny ones.",
+    )
+    .synonyms("mallet stick hammer bow impulse")
     .random();
 
 /// Seconds of contact.

@@ -69,6 +69,13 @@ impl Choice for Form {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<MembraneNode>("membrane", "Hyper-membrane", Family::Physics, PORTS)
     .summary("A drum in one to eight dimensions: a string, a skin, then things that cannot exist. Click its surface to strike it.")
+    .explanation(
+        "Anything that is struck rings at a set of pitches of its own, called modes. A string's are \
+         evenly spaced, so it sounds a note. A skin's are uneven, so it sounds like a drum. Each further \
+         dimension crowds them closer, until they merge into a wash. Where you strike decides which modes \
+         ring, where you listen decides which are heard, and a narrow stick wakes the high ones.",
+    )
+    .synonyms("drum modal resonator bell percussion skin string")
     .picture(PictureKind::Field)
     .sketch(Sketch::Points([STRIKE1, PICKUP1]))
     .presets(presets! {

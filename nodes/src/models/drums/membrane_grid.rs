@@ -73,6 +73,13 @@ impl Choice for Edge {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<MembraneGrid>("membrane_grid", "Membrane grid", Family::Physics, PORTS)
     .summary("A drum as a lattice of points in up to six dimensions, whose edges can be free, looped, twisted or crossed. Click its surface to strike it.")
+    .explanation(
+        "Picture a net of small weights, each tied to its neighbours by springs. A strike pushes a few, \
+         and the push travels on as a wave until it meets an edge. Because every weight is followed, the \
+         edges can do what no real drum's can: lead round to the far side, or twist on the way. More \
+         points give a lower and richer drum, and cost more.",
+    )
+    .synonyms("drum mesh lattice finite difference percussion gong")
     .picture(PictureKind::Field)
     .sketch(Sketch::Points([STRIKE1, PICKUP1]))
     .presets(presets! {

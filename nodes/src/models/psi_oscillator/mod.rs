@@ -63,7 +63,19 @@ impl Choice for Readout {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<PsiOscillator>("psi_oscillator", "ψ oscillator", Family::Physics, PORTS)
     .summary("Each note releases a quantum wave packet. Its shape is the waveform, so the tone changes as it spreads and tunnels.")
+    .explanation(
+        "A quantum particle has no one place, only a cloud of places where it may be found. Here that \
+         cloud lives on a ring, and one trip round the ring is one cycle of the sound. A narrow cloud has \
+         sharp edges, so it is bright. Left alone it spreads and the tone mellows. In a bowl it swings to \
+         and fro, and at a wall part of it bounces and part leaks through, which makes ripples that you \
+         hear as moving overtones.",
+    )
+    .synonyms("psi schrodinger schroedinger quantum wave packet vco")
     .picture(PictureKind::TallPlot)
+    .sketch(Sketch::Handles(&[
+        Handle { across: CENTER, up: WIDTH, is_upside_down: true },
+        Handle { across: BARRIER_AT, up: BARRIER, is_upside_down: false },
+    ]))
     .presets(presets! {
         "Free packet": ;
         "Breathing": center = "0.4", width = "0.025", well = "1";

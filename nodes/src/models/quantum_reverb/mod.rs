@@ -42,6 +42,13 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Reverb>("quantum_reverb", "Quantum reverb", Family::Physics, PORTS)
     .summary("A room of echoes drawn by chance, each one either a single tap or a cluster. Collapse it for another.")
+    .explanation(
+        "A room is a crowd of echoes. Here chance picks their times, and whether each is one clear echo \
+         or a blurred cluster of several, in the way that a measurement picks one outcome for a quantum \
+         system. To collapse the room is to throw the dice again. The old room rings out while the new \
+         one takes over.",
+    )
+    .synonyms("reverb room hall space verb")
     .lanes(Lanes::Fixed)
     .picture(PictureKind::TallPlot)
     .random()

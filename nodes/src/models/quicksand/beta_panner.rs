@@ -23,6 +23,11 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Panner>("beta_panner", "β-panner", Family::Shape, PORTS)
     .summary("Places each lane round a ring of speakers, at the same power everywhere, and folds the ring down to stereo too.")
+    .explanation(
+        "Each lane is a patch of sound somewhere on a circle, and each speaker plays the share that falls \
+         on its arc. Sigma is the patch's width: small is a point, and large fills the room.",
+    )
+    .synonyms("beta ring surround spatial speakers octophonic")
     .lanes(Lanes::Fixed)
     .picture(PictureKind::TallPlot);
 

@@ -51,7 +51,12 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Combinations>(
 )
 .summary(
     "Goes through every combination of up to six lists once, changing as many values as it can each time.",
-);
+)
+.explanation(
+    "With lists of three and four values there are twelve pairs. It visits each pair once before any \
+     comes back, in an order that keeps neighbours unlike.",
+)
+.synonyms("serial permutation schema scenes lists");
 
 /// At combination ν it gives the value at ⌊ν·P/Q⌋ mod L, eq. 26.
 struct Wheel {

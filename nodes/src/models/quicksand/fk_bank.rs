@@ -53,6 +53,13 @@ ports! {
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Bank>("fk_bank", "FK bank", Family::Physics, PORTS)
     .summary("A chain of particles, dragged over a washboard until it slips in avalanches. Each is a sine. Grab one and let it go.")
+    .explanation(
+        "A chain of beads on springs lies on a washboard, and one end is pulled slowly. The beads stick \
+         in the grooves while the springs stretch, until one jumps and sets off others, as in an \
+         earthquake. Each bead plays a sine: its place sets the pitch, and its motion the loudness. So \
+         the sound is long stillness, broken by avalanches.",
+    )
+    .synonyms("frenkel kontorova chain quicksand oscillator bank friction avalanche")
     .lanes(Lanes::Fixed)
     .picture(PictureKind::TallPlot)
     .sketch(Sketch::Touch);

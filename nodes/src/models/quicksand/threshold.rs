@@ -15,7 +15,12 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Threshold>("threshold", "Threshold", Family::Modulation, PORTS)
-    .summary("Fires when a signal has been high and falls low. For a rise, wire it with a depth of −1 and negate both limits.");
+    .summary("Fires when a signal has been high and falls low. For a rise, wire it with a depth of −1 and negate both limits.")
+    .explanation(
+        "It has two limits, so that a signal that trembles at one of them fires only once. It must pass \
+         the high one before a fall through the low one counts.",
+    )
+    .synonyms("schmitt comparator trigger detector");
 
 struct Threshold {
     rate: f32,

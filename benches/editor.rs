@@ -1,0 +1,133 @@
+//! What the real window costs on the software renderer, under Xvfb.
+//!
+//! A frame is all that the window's thread does from one drawing to the next: events, layout, painting and presenting.
+
+#[expect(dead_code)]
+#[path = "../tests/program/bench.rs"]
+mod bench;
+#[expect(dead_code)]
+#[path = "../tests/program/servers.rs"]
+mod servers;
+
+use bench::Bench;
+use servers::{Display, Running};
+use std::fmt::Write;
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+struct Window<'a> {
+    bench: &'a Bench,
+    program: Running,
+    start_up: Duration,
+}
+
+impl<'a> Window<'a> {
+    fn open(bench: &'a Bench, display: &Display, patch: &str) -> Self {
+        let (began, log) = (Instant::now(), std::fs::File::create(bench.path("frames")).unwrap());
+        let mut command = bench.eigenpatch(patch);
+        command
+            .env("DISPLAY", &display.name)
+            .env("ICED_BACKEND", "tiny-skia")
+            .env("WINIT_X11_SCALE_FACTOR", "1")
+            .env("EIGENPATCH_FRAMES", "1");
+        let mut window = Self {
+            bench,
+            program: Running::start(command.stdout(log).stderr(std::process::Stdio::null())),
+            start_up: Duration::ZERO,
+        };
+        // The second drawing begins when the first has been shown.
+        while window.frames().is_empty() {
+            sleep(Duration::from_millis(5));
+        }
+        window.start_up = began.elapsed();
+        display.xdotool("search --sync --name Eigenpatch windowfocus --sync");
+        sleep(Duration::from_secs(1));
+        window
+    }
+
+    /// In milliseconds.
+    fn frames(&self) -> Vec<f64> {
+        let totals: Vec<f64> = std::fs::read_to_string(self.bench.path("frames"))
+            .unwrap()
+            .lines()
+            .filter_map(|line| line.parse().ok())
+            .collect();
+        totals.windows(2).map(|pair| (pair[1] - pair[0]) / 1e6).collect()
+    }
+
+    fn report(&self, name: &str, play: impl FnOnce()) {
+        let before = self.frames().len();
+        play();
+        let mut frames = self.frames().split_off(before);
+        frames.sort_by(f64::total_cmp);
+        let at = |share: f64| frames[((frames.len() - 1) as f64 * share) as usize];
+        println!(
+            "{name:32} median {:5.1} ms, 99th percentile {:5.1} ms, of {} frames",
+            at(0.5),
+            at(0.99),
+            frames.len()
+        );
+    }
+}
+
+/// Twenty rows of ten nodes, with about two wires each.
+fn large_patch() -> String {
+    let (mut nodes, mut wires) = (String::new(), String::new());
+    for (row, column) in (0..20).flat_map(|row| (0..10).map(move |column| (row, column))) {
+        let (kind, input) =
+            [("oscillator", "level"), ("filter", "in"), ("amp", "in"), ("lfo", "level")][column % 4];
+        write!(nodes, r#""n{row}_{column}": (kind: "{kind}", at: ({}, {})),"#, 260 * column, 170 * row)
+            .unwrap();
+        for source in [row, (row + 1) % 20].into_iter().filter(|_| column > 0) {
+            write!(wires, r#"(from: "n{source}_{}.out", to: "n{row}_{column}.{input}"),"#, column - 1)
+                .unwrap();
+        }
+    }
+    format!("Patch(version: 1, nodes: {{{nodes}}}, wires: [{wires}])")
+}
+
+fn main() {
+    let (bench, display) = (Bench::new(), Display::start());
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|word| name.contains(word));
+    if is_wanted("idle") {
+        let window = Window::open(&bench, &display, "welcome");
+        println!("the window is up in {:.2} s", window.start_up.as_secs_f32());
+        sleep(Duration::from_secs(2));
+        let before = window.program.cpu_seconds();
+        sleep(Duration::from_secs(20));
+        println!("idle, all threads: {:.1}% of a core", 5.0 * (window.program.cpu_seconds() - before));
+    }
+    if is_wanted("pan") {
+        bench.write("large.ron", large_patch());
+        let window = Window::open(&bench, &display, "large.ron");
+        let pan: String = (0..120)
+            .map(|step| format!(" mousemove {} {} sleep 0.04", 600 + 3 * (step % 40), 400 + 2 * (step % 30)))
+            .collect();
+        for (name, steps) in
+            [("all in view", 0), ("at a middle zoom", 4), ("with the most text", 1), ("at full size", 3)]
+        {
+            display.xdotool(&format!("mousemove 600 400{} sleep 1", " key ctrl+equal".repeat(steps)));
+            window.report(&format!("panning 200 nodes, {name}"), || {
+                drop(display.xdotool(&format!("mousedown 2{pan} mouseup 2")))
+            });
+        }
+    }
+    for name in bench
+        .run("examples")
+        .stdout
+        .lines()
+        .filter_map(|line| line.split(' ').next())
+        .filter(|name| is_wanted(name))
+    {
+        let window = Window::open(&bench, &display, name);
+        window.report(name, || {
+            (0..4).for_each(|_| {
+                drop(
+                    display
+                        .xdotool("keydown a keydown d keydown g sleep 0.8 keyup a keyup d keyup g sleep 0.2"),
+                )
+            })
+        });
+    }
+}
