@@ -107,6 +107,9 @@ pub struct PerformanceArgs {
     /// Override an input or a setting. Repeatable
     #[arg(long, value_name = "NODE.NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(Port, Value)>,
+    /// Leave the patch out of the WAV file that is written
+    #[arg(long)]
+    pub no_patch: bool,
 }
 
 #[derive(Args, Clone, Default)]

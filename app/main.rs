@@ -2,10 +2,13 @@
 
 mod cli;
 mod commands;
+mod dc_guard;
 mod devices;
 mod editor;
 mod examples;
 mod files;
+#[cfg(test)]
+mod fuzz;
 mod limiter;
 mod mapping;
 mod remote;

@@ -61,6 +61,8 @@ pub struct Settings {
     pub midi_inputs: Option<Vec<String>>,
     /// Where the editor listens.
     pub osc: Option<SocketAddr>,
+    /// Whether the editor leaves the patch out of its recordings.
+    pub no_patch: bool,
 }
 
 impl Settings {

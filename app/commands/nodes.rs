@@ -20,9 +20,11 @@ pub fn nodes(kind: Option<&str>, as_json: bool) -> Result<()> {
 }
 
 fn find(kind: &str) -> Result<&'static NodeSpec> {
-    REGISTRY.get(kind).ok_or_else(|| match nearest(kind, REGISTRY.iter().map(|spec| spec.kind)) {
-        Some(meant) => anyhow!("there is no kind of node called {kind:?}; did you mean {meant:?}?"),
-        None => anyhow!("there is no kind of node called {kind:?}; `eigenpatch nodes` lists them"),
+    REGISTRY.get(&kind.to_ascii_lowercase()).ok_or_else(|| {
+        match nearest(kind, REGISTRY.iter().map(|spec| spec.kind)) {
+            Some(meant) => anyhow!("there is no kind of node called {kind:?}; did you mean {meant:?}?"),
+            None => anyhow!("there is no kind of node called {kind:?}; `eigenpatch nodes` lists them"),
+        }
     })
 }
 
@@ -122,5 +124,6 @@ fn value_json(value: &Value) -> Json {
         Value::Text(text) => text.as_str().into(),
         Value::Bool(on) => (*on).into(),
         Value::List(items) => items.iter().map(value_json).collect(),
+        _ => Json::Null,
     }
 }

@@ -52,7 +52,8 @@ impl Performance {
             path.as_deref().map(|path| scala::apply(path, kind, &mut patch)).transpose()?;
         }
         for (target, value) in &args.set {
-            if target.name == "preset" && choose_preset(&mut patch, target, value)? {
+            let target = &patch.spelt(REGISTRY, target);
+            if target.name.eq_ignore_ascii_case("preset") && choose_preset(&mut patch, target, value)? {
                 continue;
             }
             match check_value(&patch, REGISTRY, target, value) {

@@ -24,7 +24,7 @@ pub fn play(args: &PlayArgs) -> Result<()> {
     let mut live = open_device(args, &performance, &settings.audio, &bus).context("cannot play")?;
     let mut controllers = Controllers::start(&bus, args.device.midi_inputs().or(settings.midi_inputs))?;
     controllers.listen(args.device.osc)?;
-    args.record.as_deref().map(|path| live.record(path)).transpose()?;
+    args.record.as_deref().map(|path| live.record(path, !args.performance.no_patch)).transpose()?;
     eprintln!("Playing on {}. Ctrl-C stops.", live.route());
     controllers.osc_address().inspect(|address| eprintln!("Listening for OSC on {address}."));
     live.begin()?;

@@ -27,7 +27,7 @@ pub fn render(args: &RenderArgs) -> Result<()> {
     let channels = args.engine.channels.unwrap_or_else(|| natural_channels(&performance.patch));
     let mut config = Config::new(args.engine.rate.unwrap_or(Config::default().rate), channels);
     let mut format = args.format.unwrap_or(Format::S24);
-    if let Some(tap) = &args.tap {
+    if let Some(tap) = &args.tap.as_ref().map(|tap| performance.patch.spelt(REGISTRY, tap)) {
         check_output(&performance.patch, REGISTRY, tap)
             .map_or(Ok(()), Err)
             .with_context(|| format!("--tap {tap}"))?;
@@ -63,8 +63,17 @@ pub fn render(args: &RenderArgs) -> Result<()> {
     let (replacement, file) = Replacement::begin(&args.output)?;
     let limiter = (format != Format::F32).then(|| Limiter::new(layout.channels, rate));
     let source = Source { engine, limiter, block: args.engine.block.unwrap_or(CHUNK), samples: Vec::new() };
-    let mut job =
-        Job { source, wav: Wav::new(file, &args.output, layout)?, layout, performance: &performance };
+    let mut job = Job {
+        source,
+        wav: Wav::new(
+            file,
+            &args.output,
+            layout,
+            (!args.performance.no_patch).then(|| performance.patch.to_string()),
+        )?,
+        layout,
+        performance: &performance,
+    };
     job.write_body(frames_in(seconds, rate))?;
     job.write_tail(frames_in(tail_seconds, rate), args.tap.is_none())?;
     job.wav.finish()?;

@@ -66,6 +66,8 @@ impl Editor {
             Action::New => return self.leave_for(Next::New),
             Action::Open => return self.leave_for(Next::Choose),
             Action::Recent => self.offer_recent_files(),
+            Action::Recover => return self.leave_for(Next::Leftover),
+            Action::Shelve => self.ask_shelf_name(&ids),
             Action::Save => return self.save(None),
             Action::SaveAs => return self.save_as(None),
             Action::Record => self.toggle_recording(),

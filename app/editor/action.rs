@@ -16,6 +16,8 @@ pub enum Action {
     New,
     Open,
     Recent,
+    Recover,
+    Shelve,
     Save,
     SaveAs,
     Record,
@@ -72,6 +74,8 @@ impl Action {
             (Self::New, "New", &[Command('n')]),
             (Self::Open, "Open…", &[Command('o')]),
             (Self::Recent, "Open a recent file…", &[CommandShift('o')]),
+            (Self::Recover, "Recover unsaved work…", &[]),
+            (Self::Shelve, "Save to your library…", &[]),
             (Self::Save, "Save", &[Command('s')]),
             (Self::SaveAs, "Save as…", &[CommandShift('s')]),
             (Self::Record, "Record, or stop", &[Command('r')]),
@@ -188,9 +192,9 @@ impl Menu {
     pub fn actions(self) -> &'static [Action] {
         use Action::*;
         match self {
-            Self::File => &[New, Open, Recent, Save, SaveAs, Record, Devices, Quit],
+            Self::File => &[New, Open, Recent, Recover, Save, SaveAs, Record, Devices, Quit],
             Self::Edit => &[Undo, Redo, Cut, Copy, Paste, Duplicate, Delete, DeleteOnly, SelectAll],
-            Self::Node => &[Add, Ports, Rename, Bypass, Fold, Unfold, AlignLeft, AlignTop, Tidy],
+            Self::Node => &[Add, Ports, Rename, Bypass, Fold, Unfold, AlignLeft, AlignTop, Tidy, Shelve],
             Self::View => &[ZoomToFit, ZoomIn, ZoomOut, Enlarge, Find, Mappings],
             Self::Help => &[Shortcuts, Commands],
         }

@@ -46,6 +46,9 @@ impl Editor {
         let listed =
             Family::ALL.iter().flat_map(|&family| REGISTRY.iter().filter(move |spec| spec.family == family));
         let mut choices: Vec<_> = listed.filter(is_at_home).filter_map(choice).collect();
+        choices.extend(
+            self.shelf_choices().into_iter().filter(|_| arrival.anchor.is_none()).map(|choice| (0, choice)),
+        );
         choices.sort_by_key(|(rank, _)| *rank);
         let prompt = arrival.anchor.as_ref().map_or_else(
             || "Add a node".to_owned(),

@@ -48,16 +48,16 @@ impl Editor {
     }
 
     pub fn paste(&mut self, text: &str) {
-        let reading = patch::read(text, REGISTRY);
-        match reading.patch {
-            Some(part) => self.place_fragment(part, self.canvas.pointer),
+        let mut reading = patch::read(text, REGISTRY);
+        let problems = std::mem::take(&mut reading.problems);
+        match reading.kept() {
+            Some(part) => {
+                self.place_fragment(part, self.canvas.pointer);
+                problems.first().into_iter().for_each(|problem| self.complain(problem.to_string()));
+            }
             None => {
-                let problems: Vec<String> = reading
-                    .problems
-                    .iter()
-                    .filter(|problem| problem.is_error())
-                    .map(Problem::to_string)
-                    .collect();
+                let problems: Vec<String> =
+                    problems.iter().filter(|problem| problem.is_fatal()).map(Problem::to_string).collect();
                 self.dialog = Some(Dialog::Trouble("The clipboard holds no patch", problems.join("\n")));
             }
         }
@@ -68,6 +68,11 @@ impl Editor {
         arrange::place_unplaced(&mut part);
         let area = arrange::bounds(&part, part.nodes.keys());
         let corner = at.unwrap_or_else(|| self.canvas.free_place_for(area.size()));
+        // Into an empty patch it comes whole, with the seed that its sound depends on.
+        if self.document.root() == &Patch::default() {
+            self.edit_once(|patch| *patch = part);
+            return self.canvas.fit();
+        }
         self.insert_and_select(part, corner - area.position());
     }
 

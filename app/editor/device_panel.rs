@@ -25,6 +25,7 @@ pub enum DeviceMessage {
     TypeOsc(String),
     Listen(bool),
     ForgetFile,
+    SignRecordings(bool),
 }
 
 /// One line of a list, with the settings that it makes.
@@ -58,6 +59,9 @@ impl Editor {
             DeviceMessage::Listen(is_on) => {
                 let address = is_on.then(|| crate::cli::socket(&panel.osc)).transpose();
                 address.map_err(anyhow::Error::msg).and_then(|address| self.sound.listen(address))
+            }
+            DeviceMessage::SignRecordings(is_on) => {
+                self.sound.remember(|settings| settings.no_patch = !is_on)
             }
             DeviceMessage::ForgetFile => self.sound.live.play_file(None),
         };
@@ -150,6 +154,9 @@ impl DevicePanel {
             row![text(format!("{} is looped in place of the input.", file.path.display())).width(Fill), stop]
                 .align_y(Center)
         }));
+
+        let sign = checkbox(!sound.settings.no_patch).label("A recording carries the patch that made it");
+        page = page.push(sign.on_toggle(|is_on| Message::Device(DeviceMessage::SignRecordings(is_on))));
 
         let chosen = sound.settings.midi_inputs.as_deref();
         let midi = |inputs| Message::Device(DeviceMessage::Midi(inputs));

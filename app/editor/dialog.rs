@@ -43,6 +43,9 @@ pub enum Dialog {
     Path(Purpose, String),
     Replace(Option<Next>, PathBuf),
     Trouble(&'static str, String),
+    /// The file has changed under unsaved work. It holds what was to follow, if a save was under way.
+    Conflict(Option<Option<Next>>),
+    Recover(Leftover),
     Devices(DevicePanel),
     Shortcuts,
 }
@@ -52,6 +55,7 @@ impl Dialog {
     pub fn usual_answer(&self) -> Message {
         match self {
             Self::Unsaved(next) => Message::File(FileMessage::SaveThen(next.clone())),
+            Self::Recover(_) => Message::File(FileMessage::Recover),
             Self::Path(..) => Message::File(FileMessage::Typed),
             _ => Message::Do(Action::Cancel),
         }
@@ -95,20 +99,35 @@ impl Dialog {
                 text(cause.lines().take(50).collect::<Vec<_>>().join("\n")).into(),
                 row![cancel("Close")],
             ),
-            Self::Devices(panel) => ("Settings", panel.view(sound), row![cancel("Close")]),
+            Self::Conflict(save) => (
+"The file has changed",
+text(format!("Another program has changed “{name}”, which has changes here too. Loading the file can be undone.")).into(),
+row![
+choice(if save.is_some() { "Write over it" } else { "Keep mine" }, Message::File(FileMessage::KeepMine(save.clone()))),
+cancel("Cancel"),
+main_choice("Load the file", FileMessage::LoadTheirs)
+],
+),
+Self::Recover(leftover) => (
+"Recover unsaved work?",
+text(format!("“{}” had changes that were never saved.", crate::files::plain_text(leftover.name()))).into(),
+row![choice("Discard", Message::File(FileMessage::DiscardLeftover)), cancel("Later"), main_choice("Recover", FileMessage::Recover)],
+),
+Self::Devices(panel) => ("Settings", panel.view(sound), row![cancel("Close")]),
             Self::Shortcuts => {
                 let line = |what, how: String, width: u32| {
                     row![text(what).size(12).width(width), style::prose(how)].into()
                 };
                 let gestures =
-                    GESTURES.map(|(what, how)| line(what, how.replace("Ctrl", action::COMMAND), 160));
+                    GESTURES.map(|(what, how)| line(what, how.replace("Ctrl", action::COMMAND), 185));
                 let shortcuts = Action::all()
                     .filter(|action| !action.shortcut().is_empty())
                     .map(|action| line(action.label(), action.shortcut(), 185));
+let mut shortcuts: Vec<Element<_>> = shortcuts.collect();
+let left = column(gestures).extend(shortcuts.split_off((shortcuts.len() + GESTURES.len()).div_ceil(2)));
                 (
                     "Gestures and shortcuts",
-                    row![column(gestures).spacing(4).width(Fill), column(shortcuts).spacing(4).width(290)]
-                        .into(),
+                    row![left.spacing(4).width(Fill), column(shortcuts).spacing(4).width(290)].into(),
                     row![cancel("Close")],
                 )
             }
@@ -122,7 +141,7 @@ impl Dialog {
         opaque(
             center(
                 container(content.spacing(16))
-                    .width(if matches!(self, Self::Shortcuts) { 820 } else { 660 })
+                    .width(if matches!(self, Self::Shortcuts) { 840 } else { 660 })
                     .padding(20)
                     .style(style::popup),
             )

@@ -2,12 +2,15 @@
 
 use super::arrange::place_unplaced;
 use super::folding::{level_mut, mend_outside};
+use crate::files::patches::Source;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::NodeId;
 use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const MOST_UNDO_STEPS: usize = 500;
+/// Each step is a whole patch, so a very large one has fewer.
+const MOST_NODES_REMEMBERED: usize = 400_000;
 
 pub struct Document {
     patch: Patch,
@@ -19,11 +22,11 @@ pub struct Document {
     before_step: Option<Patch>,
     /// As it was opened or last saved. `None` if it was never like this on disk.
     saved: Option<Patch>,
-    path: Option<PathBuf>,
+    source: Option<Source>,
 }
 
 impl Document {
-    pub fn new(mut patch: Patch, path: Option<PathBuf>) -> Self {
+    pub fn new(mut patch: Patch, source: Option<Source>) -> Self {
         place_unplaced(&mut patch);
         Self {
             saved: Some(patch.clone()),
@@ -32,12 +35,12 @@ impl Document {
             past: VecDeque::new(),
             future: Vec::new(),
             before_step: None,
-            path,
+            source,
         }
     }
 
-    pub fn unsaved(patch: Patch, path: Option<PathBuf>) -> Self {
-        Self { saved: None, ..Self::new(patch, path) }
+    pub fn unsaved(patch: Patch, source: Option<Source>) -> Self {
+        Self { saved: None, ..Self::new(patch, source) }
     }
 
     pub fn root(&self) -> &Patch {
@@ -73,7 +76,11 @@ impl Document {
     }
 
     pub fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
+        self.source.as_ref().map(|source| source.path.as_path())
+    }
+
+    pub fn source(&self) -> Option<&Source> {
+        self.source.as_ref()
     }
 
     pub fn has_changes(&self) -> bool {
@@ -85,7 +92,7 @@ impl Document {
         let name = Some(self.patch.name.clone()).filter(|name| !name.is_empty()).or_else(from_file);
         name.map_or_else(
             || "Untitled".to_owned(),
-            |name| name.replace(char::is_control, " ").chars().take(80).collect(),
+            |name| crate::files::plain_text(&name).chars().take(80).collect(),
         )
     }
 
@@ -123,12 +130,17 @@ impl Document {
 
     pub fn end_step(&mut self) {
         if let Some(before) = self.before_step.take().filter(|before| *before != self.patch) {
-            if self.past.len() == MOST_UNDO_STEPS {
+            while self.past.len() >= MOST_UNDO_STEPS.min(MOST_NODES_REMEMBERED / (before.size().0 + 1)).max(1)
+            {
                 self.past.pop_front();
             }
             self.past.push_back(before);
             self.future.clear();
         }
+    }
+
+    pub fn give_up_step(&mut self) {
+        self.before_step.take().into_iter().for_each(|before| self.patch = before);
     }
 
     pub fn undo(&mut self) {
@@ -147,12 +159,22 @@ impl Document {
         self.go_up(self.levels().count());
     }
 
-    pub fn mark_saved(&mut self, path: PathBuf) {
-        (self.saved, self.path) = (Some(self.patch.clone()), Some(path));
+    pub fn mark_saved(&mut self, source: Source) {
+        (self.saved, self.source) = (Some(self.patch.clone()), Some(source));
     }
 
-    /// The document as it would be had its changes never been made.
-    pub fn without_changes(&self) -> Self {
-        Self::new(self.saved.clone().unwrap_or_default(), self.path.clone())
+    /// The file now holds `text`, and the user has chosen to go on without it.
+    pub fn pass_over(&mut self, text: String) {
+        self.source.iter_mut().for_each(|source| source.text.clone_from(&text));
+        self.saved = None;
+    }
+
+    /// Takes what the file now holds, as one step to undo.
+    pub fn take_over(&mut self, patch: Patch, source: Option<Source>) {
+        self.end_step();
+        self.edit_root(|root| *root = patch);
+        self.end_step();
+        (self.saved, self.source) = (Some(self.patch.clone()), source);
+        self.go_up(self.levels().count());
     }
 }

@@ -1,13 +1,28 @@
 //! The changes that gestures make to a patch.
 
+use eigenpatch_graph::node::Inert;
 use eigenpatch_graph::patch::{Mode, NodeId, PatchNode, Port, Value, Wire, check_wire};
-use eigenpatch_graph::spec::{Input, NodeSpec, Scale};
+use eigenpatch_graph::spec::{Family, Input, NodeSpec, Ports, Scale};
 use eigenpatch_graph::{Patch, loop_closers, on_unmarked_loops};
 use eigenpatch_nodes::REGISTRY;
 use iced::{Point, Vector};
 
+/// Stands in for a kind of node that this build does not know.
+pub static PLACEHOLDER: NodeSpec = NodeSpec::new::<Inert>(
+    "",
+    "Unknown node",
+    Family::Structure,
+    Ports { inputs: &[], settings: &[], outputs: &[] },
+)
+.summary(
+    "This Eigenpatch has no such kind of node, so it is silent. It is saved back as it came, with its wires.",
+)
+.explanation(
+    "Its name may be misspelt, or it may come from a later Eigenpatch. `eigenpatch check` says more.",
+);
+
 pub fn spec_of(patch: &Patch, id: &NodeId) -> Option<&'static NodeSpec> {
-    REGISTRY.get(&patch.nodes.get(id)?.kind)
+    Some(REGISTRY.get(&patch.nodes.get(id)?.kind).unwrap_or(&PLACEHOLDER))
 }
 
 pub fn input_of(patch: &Patch, port: &Port) -> Option<Input> {
@@ -104,7 +119,10 @@ pub fn wire_between(patch: &Patch, from: Port, to: Port) -> Wire {
 pub fn refusal(patch: &Patch, wire: &Wire) -> Option<String> {
     let is_repeat = patch.wires.iter().any(|other| (&other.from, &other.to) == (&wire.from, &wire.to));
     let repeat = || is_repeat.then(|| format!("{} is already wired to {}", wire.from, wire.to));
-    check_wire(patch, REGISTRY, wire).map(|problem| problem.cause).or_else(repeat)
+    let is_unknown =
+        [&wire.from.node, &wire.to.node].into_iter().any(|id| spec_of(patch, id) == Some(&PLACEHOLDER));
+    let unknown = || is_unknown.then(|| "an unknown node takes no new wires".to_owned());
+    check_wire(patch, REGISTRY, wire).map(|problem| problem.cause).or_else(repeat).or_else(unknown)
 }
 
 /// Marks the wire as feedback if it is the one that closes a loop.

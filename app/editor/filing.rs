@@ -1,9 +1,11 @@
 //! Opening, saving and leaving, never at the cost of unsaved work.
 
 use super::*;
-use crate::files::sound::SoundFile;
-use crate::files::{patches, scala, write_whole};
+use crate::files::patches::{self, Source};
+use crate::files::{free_name, write_whole};
+use anyhow::{Context, Result};
 use eigenpatch_graph::Patch;
+use eigenpatch_graph::patch::{self, has_comments};
 use iced::Task;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -19,6 +21,7 @@ pub enum Next {
     Choose,
     File(PathBuf),
     Example(Example),
+    Leftover,
     Quit,
 }
 
@@ -31,6 +34,14 @@ pub enum Purpose {
 #[derive(Clone, Debug)]
 pub enum FileMessage {
     Dropped(PathBuf),
+    Loop(PathBuf),
+    LeaveFor(Next),
+    /// Answers to a file that has changed under unsaved work. The first saves and goes on, if a save was under way.
+    KeepMine(Option<Option<Next>>),
+    LoadTheirs,
+    /// Answers to the offer of work that a crash left behind.
+    Recover,
+    DiscardLeftover,
     SaveThen(Next),
     DiscardThen(Next),
     Chosen(Purpose, PathBuf),
@@ -44,17 +55,37 @@ impl Editor {
     pub fn file(&mut self, message: FileMessage) -> Task<Message> {
         let dialog = self.dialog.take();
         match message {
-            FileMessage::Dropped(path) => match scala::Kind::of(&path) {
-                Some(kind) => {
-                    self.retune(&path, kind);
-                    Task::none()
+            FileMessage::Dropped(path) => self.take_dropped(path),
+            FileMessage::Loop(path) => {
+                self.loop_sound(&path);
+                Task::none()
+            }
+            FileMessage::LeaveFor(next) => self.leave_for(next),
+            FileMessage::KeepMine(save) => {
+                self.changed_file().into_iter().for_each(|text| self.document.pass_over(text));
+                self.recovery.mark_stale();
+                save.map_or_else(Task::none, |next| self.save(next))
+            }
+            FileMessage::LoadTheirs => {
+                match self.document.path().map(patches::load_keeping_unknowns) {
+                    Some(Ok(loaded)) => self.reload(loaded),
+                    Some(Err(error)) => {
+                        self.dialog = Some(Dialog::Trouble("The file cannot be opened", format!("{error:#}")))
+                    }
+                    None => {}
                 }
-                None if self.takes_as_sound(&path) => {
-                    self.loop_sound(&path);
-                    Task::none()
+                Task::none()
+            }
+            FileMessage::Recover | FileMessage::DiscardLeftover => {
+                let Some(Dialog::Recover(leftover)) = dialog else { return Task::none() };
+                if matches!(message, FileMessage::Recover) {
+                    self.recover(leftover);
+                } else {
+                    leftover.discard();
+                    self.offer_leftover();
                 }
-                None => self.leave_for(Next::File(path)),
-            },
+                Task::none()
+            }
             FileMessage::SaveThen(next) => self.save(Some(next)),
             FileMessage::DiscardThen(next) => self.go_on(next),
             FileMessage::Chosen(Purpose::Open, path) => self.go_on(Next::File(path)),
@@ -101,8 +132,12 @@ impl Editor {
 
     fn choose(&self, purpose: Purpose, name: String) -> Task<Message> {
         let folder = self.folder();
-        let chooser =
-            rfd::AsyncFileDialog::new().add_filter("Eigenpatch patches", &[EXTENSION]).set_directory(&folder);
+        let chooser = rfd::AsyncFileDialog::new()
+            .add_filter(
+                "Eigenpatch patches",
+                if matches!(purpose, Purpose::Open) { &[EXTENSION, "wav"] } else { &[EXTENSION][..] },
+            )
+            .set_directory(&folder);
         let choice = async move {
             let began = Instant::now();
             let chosen = match purpose {
@@ -128,84 +163,78 @@ impl Editor {
     }
 
     fn write(&mut self, path: PathBuf, next: Option<Next>) -> Task<Message> {
-        self.absorb_played_values();
-        if let Err(error) = write_whole(&path, &self.document.root().to_string()) {
-            self.dialog = Some(Dialog::Trouble("The patch was not saved", format!("{error:#}")));
+        if self.document.path().is_some_and(|own| crate::files::is_same_file(own, &path))
+            && self.changed_file().is_some()
+        {
+            self.dialog = Some(Dialog::Conflict(Some(next)));
             return Task::none();
         }
-        self.tell(format!("Saved {}", path.display()));
+        self.absorb_played_values();
+        let text = self.document.root().to_string();
+        match write_keeping_comments(&path, &text) {
+            Err(error) => {
+                self.dialog = Some(Dialog::Trouble("The patch was not saved", format!("{error:#}")));
+                return Task::none();
+            }
+            Ok(Some(backup)) => self.complain(format!(
+                "Saved. Saving keeps no comments, so the file that had them is kept as {}",
+                backup.display()
+            )),
+            Ok(None) => self.tell(format!("Saved {}", path.display())),
+        }
         self.recent.add(&path);
-        self.document.mark_saved(path);
-        self.last_work.mark_stale();
+        self.last_work.note(&path);
+        self.document.mark_saved(Source { path, text });
+        self.recovery.clear();
         next.map_or_else(Task::none, |next| self.go_on(next))
+    }
+
+    fn recover(&mut self, leftover: Leftover) {
+        match leftover.document() {
+            Ok(document) => {
+                self.replace(document);
+                self.recovery.adopt(leftover);
+                self.tell("Recovered. It is not saved yet.".to_owned());
+            }
+            Err(error) => {
+                self.dialog = Some(Dialog::Trouble("The work cannot be recovered", format!("{error:#}")))
+            }
+        }
     }
 
     fn go_on(&mut self, next: Next) -> Task<Message> {
         match next {
             Next::New => self.replace(Document::new(Patch::default(), None)),
-            Next::Example(example) => self.replace(Document::new(example.patch(), None)),
+            Next::Example(example) => {
+                self.replace(Document::new(example.patch(), None));
+                self.last_work.note(example.name.as_ref());
+            }
             Next::Choose => return self.choose(Purpose::Open, String::new()),
-            Next::File(path) => match patches::load(&path) {
+            Next::File(path) => match patches::load_keeping_unknowns(&path) {
                 Ok(loaded) => {
-                    self.replace(Document::new(loaded.patch, loaded.path));
-                    loaded
-                        .warnings
-                        .problems
-                        .first()
-                        .into_iter()
-                        .for_each(|problem| self.complain(problem.to_string()));
+                    self.replace(Document::new(loaded.patch, loaded.source));
+                    self.last_work.note(&std::path::absolute(&path).unwrap_or(path));
+                    loaded.warnings.first().into_iter().for_each(|warning| self.complain(warning));
                 }
                 Err(error) => {
                     self.dialog = Some(Dialog::Trouble("The patch cannot be opened", format!("{error:#}")))
                 }
             },
+            Next::Leftover => {
+                if !self.offer_leftover() {
+                    self.tell("No unsaved work has been left behind.".to_owned());
+                }
+            }
             Next::Quit => {
                 if let Err(error) = self.sound.live.stop_recording() {
                     eprintln!("warning: {error:#}");
                 }
-                if let Err(error) = self.last_work.keep(&self.document.without_changes()) {
-                    eprintln!("warning: {error:#}");
-                }
+                self.recovery.clear();
+                self.last_work.keep(true);
                 return iced::exit();
             }
         }
         Task::none()
-    }
-
-    fn takes_as_sound(&self, path: &Path) -> bool {
-        let is = |name: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(name));
-        ["wav", "wave", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga"].into_iter().any(is)
-    }
-
-    fn loop_sound(&mut self, path: &Path) {
-        let mut warnings = Vec::new();
-        let outcome = SoundFile::open(path).and_then(|mut file| {
-            (file.is_looped, warnings) = (true, file.warnings.clone());
-            self.sound.live.play_file(Some(file))
-        });
-        match (outcome, warnings.first()) {
-            (Err(error), _) => {
-                self.dialog = Some(Dialog::Trouble("The sound cannot be played", format!("{error:#}")))
-            }
-            (_, Some(warning)) => self.complain(format!("{}: {warning}.", path.display())),
-            _ if self.document.root().has(eigenpatch_nodes::REGISTRY, &|spec| spec.takes_sound) => self.tell(
-                format!("Looping {} in place of the audio input. Stop it in the settings.", path.display()),
-            ),
-            _ => self.complain(format!("Add an Input node to hear {}.", path.display())),
-        }
-    }
-
-    fn retune(&mut self, path: &Path, kind: scala::Kind) {
-        match self.edit_root_once(|root| scala::apply(path, kind, root)) {
-            Err(error) => {
-                self.dialog = Some(Dialog::Trouble("The tuning cannot be read", format!("{error:#}")))
-            }
-            Ok(()) if self.document.root().has(eigenpatch_nodes::REGISTRY, &NodeSpec::takes_notes) => {
-                self.tell(format!("Tuned from {}", path.display()))
-            }
-            Ok(()) => self
-                .complain("The patch has no node that takes notes, so there is nothing to tune.".to_owned()),
-        }
     }
 
     fn replace(&mut self, document: Document) {
@@ -214,8 +243,27 @@ impl Editor {
         self.sound.live.open(self.document.root());
         self.sound.live.set_muted(false);
         self.show_level();
-        self.last_work.mark_stale();
+        self.recovery.clear();
     }
+}
+
+/// Gives the backup that it made, if the file had a person's comments in it.
+fn write_keeping_comments(path: &Path, text: &str) -> Result<Option<PathBuf>> {
+    anyhow::ensure!(
+        text.len() <= patch::MOST_BYTES,
+        "it is larger than the limit of {} MB, and could not be opened again",
+        patch::MOST_BYTES >> 20
+    );
+    let is_commented = path.is_file() && patches::read_source(path).is_ok_and(|old| has_comments(&old));
+    let backup = is_commented.then(|| free_name(&path.with_added_extension("bak")));
+    if let Some(backup) = &backup {
+        let copied = std::fs::copy(path, backup)
+            .and_then(|_| std::fs::File::options().write(true).open(backup)?.sync_all());
+        copied
+            .inspect_err(|_| _ = std::fs::remove_file(backup))
+            .with_context(|| crate::files::cannot_write(backup))?;
+    }
+    write_whole(path, text).map(|()| backup)
 }
 
 /// Adds the extension, and asks before replacing a file that the system's chooser has not `asked` about.

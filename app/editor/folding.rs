@@ -38,10 +38,7 @@ pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option
                 (Part::Outlet, &wire.from.name, right + 70.0)
             };
             if !ports.contains_key(&wire.from) {
-                let spec = REGISTRY.part(
-                    part,
-                    Some(patch.nodes[&wire.from.node].output(REGISTRY, &wire.from.name)?.carries),
-                )?;
+                let spec = REGISTRY.part(part, Some(carried(patch, &wire)))?;
                 let (port_id, mut node) = (free_id(&inside, name), PatchNode::new(spec.kind));
                 node.at = Some((
                     x,
@@ -73,6 +70,12 @@ pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option
     Some(id)
 }
 
+/// Either end may be a port that this build does not know.
+fn carried(patch: &Patch, wire: &Wire) -> Carries {
+    let from = patch.nodes[&wire.from.node].output(REGISTRY, &wire.from.name).map(|output| output.carries);
+    from.or_else(|| Some(super::edits::input_of(patch, &wire.to)?.carries())).unwrap_or(Carries::Signal)
+}
+
 /// Puts a subpatch's nodes where it stood, and gives their ids. They sound as they did.
 pub fn unfold(patch: &mut Patch, level: Option<&NodeId>, id: &NodeId) -> Vec<NodeId> {
     let Some(node) = patch.nodes.get_mut(id).filter(|node| node.inside.is_some()) else { return Vec::new() };
@@ -90,6 +93,9 @@ pub fn unfold(patch: &mut Patch, level: Option<&NodeId>, id: &NodeId) -> Vec<Nod
 
 /// Why `name` cannot be a node's id here.
 pub fn name_refusal(patch: &Patch, name: &str) -> Option<String> {
+    if name.len() > 200 {
+        return Some("That id is too long.".to_owned());
+    }
     if name.is_empty() || name.contains(['.', '/']) {
         return Some("An id needs at least one letter, and can hold no dot or slash.".to_owned());
     }
@@ -124,14 +130,20 @@ pub fn mend_outside(root: &mut Patch, level: &[NodeId]) {
     else {
         return;
     };
+    let Some(face) = outside.nodes.get(id).map(|node| node.face(REGISTRY)) else { return };
     let is_sound = |wire: &&Wire| {
-        wire.from.node != *id && wire.to.node != *id || check_wire(outside, REGISTRY, wire).is_none()
+        let has_ends = (wire.from.node != *id
+            || face.outputs.iter().any(|(name, _)| *name == wire.from.name))
+            && (wire.to.node != *id || face.inputs.iter().any(|(name, _)| *name == wire.to.name));
+        has_ends
+            && (wire.from.node != *id && wire.to.node != *id
+                || check_wire(outside, REGISTRY, wire).is_none_or(|problem| !problem.is_fatal()))
     };
     outside.wires = outside.wires.iter().filter(is_sound).cloned().collect();
     outside.nodes.entry(id.clone()).and_modify(|node| {
-        let face = node.face(REGISTRY);
-        node.set.retain(|name, _| {
-            face.inputs.iter().any(|(port, input)| port == name && input.carries() == Carries::Signal)
+        node.set.retain(|name, value| {
+            matches!(value, eigenpatch_graph::patch::Value::Verbatim(_))
+                || face.inputs.iter().any(|(port, input)| port == name && input.carries() == Carries::Signal)
         });
     });
 }

@@ -19,7 +19,15 @@ impl Editor {
             Message::Canvas,
         );
         let piano = Surface::new(|painter| self.piano.draw(painter), Message::Piano).height(72);
+        let about = &self.document.patch().about;
+        let about = text(crate::files::plain_text(&about[..about.floor_char_boundary(400)]))
+            .size(14)
+            .color(style::IVORY);
+        let about = container(about).padding(Padding::new(24.0).top(12).bottom(4)).width(Fill);
+        // It keeps its place when it is empty, or the canvas would lose its state.
+        let about = about.max_height(if self.document.patch().about.is_empty() { 0 } else { 76 }).clip(true);
         let middle = column![
+            about,
             stack![
                 canvas.cursor(self.canvas.cursor()).known_size(self.canvas.size()),
                 self.wire_panel(),
@@ -91,7 +99,12 @@ impl Editor {
             .padding([0.0, MARGIN]);
         let level = self.document.level();
         let crumb = |(depth, name): (usize, String)| {
-            let (name, is_last) = (text(name).size(14).font(style::BOLD), depth == level.len());
+            let (name, is_last) = (
+                text(crate::files::plain_text(&name.chars().take(40).collect::<String>()))
+                    .size(14)
+                    .font(style::BOLD),
+                depth == level.len(),
+            );
             let link =
                 |name| button(name).padding(0).style(style::quiet_button).on_press(Message::GoUp(depth));
             if is_last {
@@ -107,10 +120,10 @@ impl Editor {
 
     fn status_bar(&self) -> Element<'_, Message> {
         let (words, colour) = match &self.notice {
-            Some(notice) => {
+            Some(notice) if self.hint.is_empty() || notice.since.elapsed().as_secs() < 4 => {
                 (notice.text.as_str(), if notice.is_trouble { style::TROUBLE } else { style::TEXT })
             }
-            None => (self.hint.as_str(), style::DIM),
+            _ => (self.hint.as_str(), style::DIM),
         };
         let words = container(text(words).size(12).color(colour).wrapping(text::Wrapping::None))
             .width(Fill)

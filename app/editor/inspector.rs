@@ -131,6 +131,13 @@ impl Editor {
             page.extend(spec.settings.iter().map(|setting| {
                 self.setting_row(Port::new(id, setting.name), setting, node.setting(setting))
             }));
+        let mut kept =
+            node.set.iter().filter(|(_, value)| matches!(value, Value::Verbatim(_))).take(64).peekable();
+        page = page.push(kept.peek().map(|_| section("Unknown, and kept")));
+        page = page.extend(kept.map(|(name, value)| {
+            prose(crate::files::plain_text(&format!("{name}: {value}").chars().take(120).collect::<String>()))
+                .into()
+        }));
         page.push(section("How it works")).push(prose(spec.explanation))
     }
 

@@ -31,8 +31,10 @@ impl Editor {
             let settled: Turns = played.iter().filter(|value| self.played.contains(value)).cloned().collect();
             self.absorb(&settled);
             self.played = played;
+            self.last_work.keep(false);
+            self.follow_file();
         }
-        if let Err(error) = self.last_work.keep_if_due(&self.document) {
+        if let Err(error) = self.recovery.keep_if_due(&self.document) {
             self.complain(format!("{error:#}"));
         }
         self.notice.take_if(|notice| {
@@ -107,7 +109,7 @@ impl Editor {
         }
         self.sound.recording_since.take_if(|_| self.sound.live.recording().is_none());
         let controller = self.sound.live.controller();
-        if self.sights.refresh(controller, &self.document) {
+        if self.sights.refresh(controller, &self.document, &self.canvas.ids_in_sight()) {
             self.last_motion = Instant::now();
         }
         self.canvas.follow_lanes(&self.sights);

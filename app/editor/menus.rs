@@ -84,7 +84,7 @@ impl Editor {
         };
         let actions = [
             Ports, Rename, Bypass, Enlarge, Duplicate, Copy, Cut, Fold, Unfold, AlignLeft, AlignTop, Tidy,
-            Delete, DeleteOnly,
+            Shelve, Delete, DeleteOnly,
         ];
         self.offer(actions.into_iter().filter(applies).map(Choice::from).collect());
     }
@@ -181,7 +181,7 @@ impl Editor {
                 path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
                 path.display().to_string(),
             );
-            Choice::new(name, Message::File(FileMessage::Dropped(path))).help(whole)
+            Choice::new(name, Message::File(FileMessage::LeaveFor(filing::Next::File(path)))).help(whole)
         };
         self.search("Open a recent file", self.recent.list().into_iter().map(choice).collect());
     }

@@ -10,6 +10,7 @@ mod device_panel;
 mod dial;
 mod dialog;
 mod document;
+mod dropping;
 mod edits;
 mod filing;
 mod folding;
@@ -22,12 +23,15 @@ mod library;
 mod listening;
 mod mappings;
 mod menus;
+mod own_library;
 mod paint;
 mod piano;
 mod popup;
 mod probe;
 mod recent;
+mod recovery;
 mod rewiring;
+mod safety;
 mod setting_rows;
 mod sights;
 mod sound;
@@ -43,6 +47,8 @@ mod window;
 mod wire_panel;
 mod words;
 
+#[cfg(test)]
+pub use typing::number as typed_number;
 pub use window::run;
 
 use crate::examples::Example;
@@ -65,6 +71,7 @@ use piano::Piano;
 use popup::{Popup, PopupMessage};
 use probe::Probe;
 use recent::Recent;
+use recovery::{Leftover, Recovery};
 use sights::Sights;
 use sound::Sound;
 use std::time::Instant;
@@ -91,6 +98,9 @@ struct Editor {
     pointer: Option<Point>,
     window: Size,
     last_work: LastWork,
+    recovery: Recovery,
+    /// The time and the length of the document's file, when they were last looked at.
+    file_stamp: Option<(std::time::SystemTime, u64)>,
     canvas: Canvas,
     library: Library,
     piano: Piano,
@@ -134,6 +144,8 @@ enum Message {
     /// In place of the wire at that index, if any.
     Connect(Wire, Option<usize>),
     Paste(Option<String>),
+    /// Adds a file of the user's own library.
+    Unshelve(std::path::PathBuf, Option<Point>),
     Do(Action),
     Menu(Option<Menu>),
     File(FileMessage),

@@ -41,11 +41,13 @@ impl<'a> Painter<'a> {
         }
     }
 
-    /// A layer over all of this one. When `is_odd` flips, the software renderer repaints it in one piece.
+    /// When `is_odd` flips, the software renderer repaints it in one piece.
     /// It would otherwise work out thousands of small changes, and paint the wires again for each group of them.
-    pub fn wide_layer(&mut self, is_odd: bool, draw: impl FnOnce(&mut Painter)) {
-        let bounds = Rectangle { width: self.bounds.width - if is_odd { 1e-3 } else { 0.0 }, ..self.bounds };
-        self.renderer.with_layer(bounds, |renderer| draw(&mut Painter { renderer, bounds }));
+    pub fn changing_layer(&mut self, area: Rectangle, is_odd: bool, draw: impl FnOnce(&mut Painter)) {
+        if let Some(mut bounds) = whole_pixels(area).intersection(&self.bounds) {
+            bounds.width -= if is_odd { 1e-3 } else { 0.0 };
+            self.renderer.with_layer(bounds, |renderer| draw(&mut Painter { renderer, bounds }));
+        }
     }
 
     pub fn fill(&mut self, area: Rectangle, radius: f32, colour: Color) {
@@ -85,13 +87,12 @@ impl<'a> Painter<'a> {
 
     /// One line, centred in height, and cut short if it is too long for `area`.
     fn line(&mut self, words: &str, area: Rectangle, align: Align, (font, size): (Font, f32), colour: Color) {
-        if size < SMALLEST_TEXT || words.is_empty() || !area.intersects(&self.bounds) {
+        if size < SMALLEST_TEXT || !area.intersects(&self.bounds) {
             return;
         }
         // Each new size is shaped and rastered afresh, so zooming takes them in steps.
         let size = (size * 2.0).round() / 2.0;
-        let mut shown: String =
-            words.chars().take(200).map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
+        let mut shown: String = crate::files::plain_text(&words[..words.floor_char_boundary(300)]);
         let mut width = size * width_of(&shown, font);
         if width > area.width {
             let room = (shown.chars().count() as f32 * area.width / width) as usize;

@@ -8,7 +8,7 @@ use eigenpatch_graph::spec::Part;
 use eigenpatch_graph::{Controller, NodeView, OutputView};
 use eigenpatch_nodes::REGISTRY;
 use iced::widget::canvas::Cache;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 /// Longer than the engine silences a node for, so that the flag of one that keeps failing stays up.
@@ -18,6 +18,8 @@ const FLAG_TIME: Duration = Duration::from_secs(3);
 pub struct Sight {
     pub view: NodeView,
     pub drawing: Cache,
+    /// Flips with each new picture.
+    pub is_odd: bool,
     /// Its share of one core, as of the last status.
     pub load: f32,
     failed_at: Option<Instant>,
@@ -27,8 +29,8 @@ impl Sight {
     /// Why it is flagged.
     pub fn trouble(&self) -> Option<&'static str> {
         match () {
-            _ if self.has_failed() => Some("Silenced and reset: it put out NaN or infinity"),
-            _ if self.load > 1.0 => Some("Too heavy: it needs more than a core"),
+            _ if self.has_failed() => Some("Reset: it gave NaN or infinity"),
+            _ if self.load > 1.0 => Some("Too heavy for one core"),
             _ => None,
         }
     }
@@ -92,18 +94,25 @@ impl Sights {
     }
 
     /// Takes a fresh look. Gives whether anything has moved.
-    pub fn refresh(&mut self, controller: &mut Controller, document: &Document) -> bool {
+    pub fn refresh(
+        &mut self,
+        controller: &mut Controller,
+        document: &Document,
+        seen: &BTreeSet<&NodeId>,
+    ) -> bool {
         let (patch, level) = (document.patch(), path_of(document.level()));
         let path = |id: &NodeId| id.within(level.as_ref());
         let mut has_moved = false;
         self.nodes.retain(|id, sight| {
-            patch.nodes.contains_key(id) && (sight.has_failed() || controller.view(&path(id)).is_some())
+            patch.nodes.contains_key(id)
+                && (sight.has_failed() || seen.contains(id) && controller.view(&path(id)).is_some())
         });
-        for id in patch.nodes.keys() {
+        for &id in seen {
             if let Some(view) = controller.view(&path(id)) {
                 let sight = self.nodes.entry(id.clone()).or_default();
                 if sight.view.picture != view.picture {
                     sight.drawing.clear();
+                    sight.is_odd = !sight.is_odd;
                 }
                 has_moved |= (&sight.view.picture, &sight.view.inputs, sight.view.voices_awake)
                     != (&view.picture, &view.inputs, view.voices_awake);
@@ -118,7 +127,12 @@ impl Sights {
             output.peak = as_drawn(output.peak);
             Some((port.clone(), output))
         };
-        let outputs = patch.wires.iter().filter_map(|wire| look(&wire.from)).collect();
+        let outputs = patch
+            .wires
+            .iter()
+            .filter(|wire| seen.contains(&wire.from.node) || seen.contains(&wire.to.node))
+            .filter_map(|wire| look(&wire.from))
+            .collect();
         has_moved |= std::mem::replace(&mut self.outputs, outputs) != self.outputs;
         has_moved
     }

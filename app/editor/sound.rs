@@ -20,7 +20,7 @@ pub struct Sound {
     pub settings: Settings,
     /// Only what was chosen in the panel.
     remembered: Settings,
-    folders: Folders,
+    pub folders: Folders,
     pub recording_since: Option<Instant>,
     hand: Option<(NodeId, (f32, f32))>,
 }
@@ -39,6 +39,7 @@ impl Sound {
             audio: remembered.audio.with_flags(engine, device),
             midi_inputs: device.midi_inputs().or(remembered.midi_inputs.clone()),
             osc: device.osc.or(remembered.osc),
+            no_patch: remembered.no_patch,
         };
         let (bus, programme) = (Bus::default(), Programme { threads: engine.threads, ..programme(patch) });
         let plain = AudioSettings::default().with_flags(engine, device);
@@ -121,7 +122,7 @@ impl Sound {
         self.remember(|settings| settings.osc = address)
     }
 
-    fn remember(&mut self, change: impl Fn(&mut Settings)) -> Result<()> {
+    pub fn remember(&mut self, change: impl Fn(&mut Settings)) -> Result<()> {
         [&mut self.settings, &mut self.remembered].into_iter().for_each(change);
         self.remembered.save(self.folders.config.as_deref())
     }
@@ -135,7 +136,7 @@ impl Sound {
         let folder = self.folders.recordings.as_ref().context("there is no home folder to record to")?;
         std::fs::create_dir_all(folder).with_context(|| crate::files::cannot_write(folder))?;
         let path = free_name(&folder.join(format!("{name}.wav")));
-        self.live.record(&path)?;
+        self.live.record(&path, !self.settings.no_patch)?;
         self.recording_since = Some(Instant::now());
         Ok(path)
     }

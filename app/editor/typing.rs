@@ -5,7 +5,7 @@ use super::dial::Dial;
 use super::popup::Choice;
 use super::words::NOTE_NAMES;
 use super::*;
-use eigenpatch_graph::patch::{Problem, validate};
+use eigenpatch_graph::patch::{Problem, check_value, validate};
 use eigenpatch_graph::spec::{Options, Setting};
 use eigenpatch_nodes::REGISTRY;
 
@@ -16,6 +16,8 @@ pub enum Field {
     /// One item of a list, and which number of it if it is a pair.
     Item(Port, usize, Option<usize>),
     Number(Control),
+    /// The name of the selection in the user's own library.
+    Shelf,
 }
 
 impl Editor {
@@ -50,9 +52,8 @@ impl Editor {
     pub fn set_setting(&mut self, port: &Port, value: Value) -> Result<(), String> {
         let mut tried = self.document.patch().clone();
         edits::set(&mut tried, port, value.clone());
-        validate(&tried, REGISTRY)
-            .into_iter()
-            .find(Problem::is_error)
+        let own = check_value(&tried, REGISTRY, port, &value).filter(Problem::is_error);
+        own.or_else(|| validate(&tried, REGISTRY).into_iter().find(Problem::is_fatal))
             .map_or(Ok(()), |problem| Err(problem.to_string()))?;
         // As it will be used, which is within its range.
         let value = self.setting_at(port).map_or(value, |setting| tried.nodes[&port.node].setting(setting));
@@ -118,6 +119,7 @@ impl Editor {
                 *item.ok_or("The item is gone.")? = number(text).ok_or_else(|| no_value(text))?.into();
                 self.set_setting(port, list)?;
             }
+            Field::Shelf => self.shelve(text).map_err(|error| format!("{error:#}"))?,
             Field::Number(control) => {
                 let number = number(text).ok_or_else(|| no_value(text))?;
                 if let Some(value) = Dial::of(control, patch).map(|dial| dial.within_range(number)) {
@@ -139,7 +141,7 @@ fn no_value(text: &str) -> String {
 }
 
 /// A number with any unit that a slider shows, or a note's name for its frequency.
-fn number(text: &str) -> Option<f32> {
+pub fn number(text: &str) -> Option<f32> {
     let text = text.to_lowercase().replace('−', "-").replace(',', ".").replace(' ', "");
     let note = NOTE_NAMES.iter().zip(0u8..).find_map(|(name, semitone)| {
         let octave: i8 = text.strip_prefix(&name.to_lowercase())?.parse().ok()?;

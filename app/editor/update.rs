@@ -2,12 +2,16 @@
 
 use super::canvas::Selection;
 use super::*;
+use crate::files::plain_text;
 use eigenpatch_graph::Patch;
 use iced::Task;
 use iced::advanced::widget::{operate, operation};
 
 impl Editor {
-    pub fn new(document: Document, sound: Sound, last_work: LastWork, recent: Recent) -> Self {
+    pub fn new(document: Document, sound: Sound) -> Self {
+        let data = sound.folders.data.as_deref();
+        let (recent, last_work, recovery) =
+            (Recent::in_folder(data), LastWork::in_folder(data), Recovery::in_folder(data));
         document.path().into_iter().for_each(|path| recent.add(path));
         Self {
             canvas: Canvas::new(document.patch()),
@@ -27,6 +31,8 @@ impl Editor {
             is_space_down: false,
             window: window::FIRST_SIZE,
             last_work,
+            recovery,
+            file_stamp: None,
             library: Library::new(),
             piano: Piano::new(),
             turning: None,
@@ -71,6 +77,7 @@ impl Editor {
             Message::OfferForWire(index) => self.offer_for_wire(index),
             Message::WireFrom(port, side) => self.offer_far_ends(&port, side, None, None),
             Message::Connect(wire, lifted) => self.connect(wire, lifted),
+            Message::Unshelve(path, at) => self.unshelve(&path, at),
             Message::Paste(text) => self.paste(&text.unwrap_or_default()),
             Message::Menu(menu) => self.menu = menu,
             Message::File(message) => return self.file(message),
@@ -91,7 +98,9 @@ impl Editor {
             Message::Preset(id, preset) => self.edit_once(|patch| edits::choose_preset(patch, &id, preset)),
             Message::WireMode(index, mode) => self.edit_once(|patch| edits::set_mode(patch, index, mode)),
             Message::Unwire(index) => self.edit_once(|patch| edits::disconnect(patch, index)),
-            Message::Write(port, text) => self.edit(|patch| edits::set(patch, &port, Value::Text(text))),
+            Message::Write(port, text) => {
+                self.edit(|patch| edits::set(patch, &port, Value::Text(clipped(text))))
+            }
             Message::Draft(field, text) => {
                 if self.draft.as_ref().is_some_and(|(drafted, _)| *drafted != field) {
                     self.leave_field();
@@ -105,8 +114,8 @@ impl Editor {
                 }
             }
             Message::GoUp(depth) => self.go_up(depth),
-            Message::Rename(name) => self.edit(|patch| patch.name = name),
-            Message::Describe(about) => self.edit(|patch| patch.about = about),
+            Message::Rename(name) => self.edit_looks(|patch| patch.name = clipped(name)),
+            Message::Describe(about) => self.edit_looks(|patch| patch.about = clipped(about)),
         }
         self.pass_on_touch();
         Task::none()
@@ -123,13 +132,18 @@ impl Editor {
     pub fn edit_looks(&mut self, change: impl FnOnce(&mut Patch)) {
         self.document.edit(change);
         self.canvas.show(self.document.patch());
-        self.last_work.mark_stale();
+        self.recovery.mark_stale();
     }
 
     pub fn edit_once<T>(&mut self, change: impl FnOnce(&mut Patch) -> T) -> T {
         self.document.end_step();
-        let result = self.edit(change);
+        let result = self.document.edit(change);
+        if let Some(problem) = self.document.root().size_problem() {
+            self.document.give_up_step();
+            self.complain(format!("That cannot be done: {problem}."));
+        }
         self.document.end_step();
+        self.follow_document();
         result
     }
 
@@ -146,17 +160,22 @@ impl Editor {
     }
 
     pub fn tell(&mut self, text: String) {
-        self.notice = Some(Notice { text, is_trouble: false, since: Instant::now() });
+        self.notice = Some(Notice { text: plain_text(&text), is_trouble: false, since: Instant::now() });
     }
 
     pub fn complain(&mut self, text: String) {
-        self.notice = Some(Notice { text, is_trouble: true, since: Instant::now() });
+        self.notice = Some(Notice { text: plain_text(&text), is_trouble: true, since: Instant::now() });
     }
 
     pub fn follow_document(&mut self) {
         self.played.clear();
         self.sound.live.edit(self.document.root());
         self.canvas.show(self.document.patch());
-        self.last_work.mark_stale();
+        self.recovery.mark_stale();
     }
+}
+
+/// Short enough to be read back, even if every letter is written as an escape.
+fn clipped(text: String) -> String {
+    text.chars().take(1900).collect()
 }

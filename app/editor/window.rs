@@ -12,15 +12,14 @@ const WITHOUT_A_WINDOW: &str = "Without a window, `eigenpatch play PATCH` plays 
     writes a file. `eigenpatch examples` lists patches to try.";
 
 pub fn run(args: EditorArgs) -> Result<()> {
-    let loaded = args.patch.as_deref().map(patches::load).transpose()?;
+    let loaded = args.patch.as_deref().map(patches::load_keeping_unknowns).transpose()?;
     if !has_display() {
         bail!("there is no display to open the editor on.\n{WITHOUT_A_WINDOW}");
     }
     style::load_fonts();
     let folders = crate::settings::Folders::of_user();
-    let recent = Recent::in_folder(folders.data.as_deref());
-    let last_work = LastWork::in_folder(folders.data.clone());
-    let (mut document, mut complaint) = last_work.document_for(loaded);
+    let name = args.patch.clone().or_else(|| LastWork::in_folder(folders.data.as_deref()).take());
+    let (mut document, mut complaint) = first_document(loaded, name.as_deref());
     if let Some(seed) = args.engine.seed {
         document.edit(|patch| patch.seed = seed);
         document.end_step();
@@ -28,7 +27,10 @@ pub fn run(args: EditorArgs) -> Result<()> {
     let (sound, troubles) = Sound::start(document.root(), &args.engine, &args.device, folders)?;
     troubles.iter().for_each(|trouble| eprintln!("warning: {trouble}"));
     complaint = complaint.or(troubles.into_iter().next());
-    let mut editor = Editor::new(document, sound, last_work, recent);
+    let name = document.path().map(ToOwned::to_owned).or(name);
+    let mut editor = Editor::new(document, sound);
+    name.into_iter().for_each(|name| editor.last_work.note(&name));
+    editor.offer_leftover();
     complaint.into_iter().for_each(|text| editor.complain(text));
 
     let ticks = Task::run(ticker::ticks(editor.sound.bus.clone())?, |()| Message::Tick);
@@ -58,6 +60,19 @@ pub fn run(args: EditorArgs) -> Result<()> {
             anyhow!("the editor cannot run on this display: {cause}\n{WITHOUT_A_WINDOW}")
         })?;
     outcome.context("the editor cannot open its window")
+}
+
+/// The patch that was named, else the last work, else the welcome; and anything to tell the user.
+fn first_document(
+    named: Option<patches::Loaded>,
+    last: Option<&std::path::Path>,
+) -> (Document, Option<String>) {
+    let welcome = || Document::new(crate::examples::EXAMPLES[0].patch(), None);
+    match named.map(Ok).or_else(|| last.map(patches::load_keeping_unknowns)) {
+        Some(Ok(loaded)) => (Document::new(loaded.patch, loaded.source), loaded.warnings.first()),
+        Some(Err(error)) => (welcome(), Some(format!("The last work cannot be opened: {error:#}"))),
+        None => (welcome(), None),
+    }
 }
 
 pub fn message_for(event: Event, status: event::Status, _: window::Id) -> Option<Message> {

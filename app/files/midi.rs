@@ -29,7 +29,7 @@ enum Item {
     Other,
 }
 
-fn parse(bytes: &[u8]) -> Result<MidiFile> {
+pub fn parse(bytes: &[u8]) -> Result<MidiFile> {
     if bytes.is_empty() {
         bail!("the file is empty");
     }

@@ -1,20 +1,25 @@
 //! Finds a patch by path or by an example's name, and words its problems.
 
-use super::read_text;
+use super::{decode_text, read_text, wav_patch};
 use crate::examples::{EXAMPLES, Example};
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{self, Problem, nearest};
 use eigenpatch_nodes::REGISTRY;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-const LARGEST_MEGABYTES: u64 = 16;
+/// A patch's own file, and what that held when it was last read or written.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub path: PathBuf,
+    pub text: String,
+}
 
 pub struct Loaded {
     pub patch: Patch,
-    /// `None` for an example.
-    pub path: Option<PathBuf>,
+    /// `None` for an example or a sound file, which saving must not write over.
+    pub source: Option<Source>,
     pub warnings: Report,
 }
 
@@ -23,6 +28,18 @@ pub struct Loaded {
 pub struct Report {
     source: String,
     pub problems: Vec<Problem>,
+}
+
+impl Report {
+    /// For a status line.
+    pub fn first(&self) -> Option<String> {
+        let more = if self.problems.len() > 1 {
+            format!(" (and {} more)", self.problems.len() - 1)
+        } else {
+            String::new()
+        };
+        self.problems.first().map(|problem| format!("{problem}{more}"))
+    }
 }
 
 impl fmt::Display for Report {
@@ -40,9 +57,26 @@ impl std::error::Error for Report {}
 
 /// A file comes before an example of the same name.
 pub fn load(name: &Path) -> Result<Loaded> {
+    let loaded = load_keeping_unknowns(name)?;
+    if loaded.warnings.problems.iter().any(Problem::is_error) {
+        Err(loaded.warnings.into())
+    } else {
+        Ok(loaded)
+    }
+}
+
+/// Names that this build does not know are only warnings here.
+pub fn load_keeping_unknowns(name: &Path) -> Result<Loaded> {
     let as_text = name.to_string_lossy();
-    let (text, path) = match Example::named(&as_text) {
-        Some(example) if !name.is_file() => (example.text.to_owned(), None),
+    let carried = std::fs::File::open(name)
+        .ok()
+        .filter(|_| name.is_file())
+        .and_then(|mut file| wav_patch::read(&mut file));
+    let (text, path) = match (Example::named(&as_text), carried) {
+        (_, Some(bytes)) => {
+            (decode_text(&bytes.with_context(|| format!("cannot open {}", name.display()))?), None)
+        }
+        (Some(example), _) if !name.is_file() => (example.text.to_owned(), None),
         _ if !name.exists() && name.extension().is_none() && name.components().count() == 1 => {
             let advice = nearest(&as_text, EXAMPLES.iter().map(|example| example.name)).map_or_else(
                 || "`eigenpatch examples` lists the examples".to_owned(),
@@ -50,12 +84,17 @@ pub fn load(name: &Path) -> Result<Loaded> {
             );
             bail!("there is no file or example called {as_text:?}; {advice}");
         }
-        _ => (read_text(name, LARGEST_MEGABYTES)?, Some(std::path::absolute(name)?)),
+        _ => (read_source(name)?, Some(std::path::absolute(name)?)),
     };
-    let reading = patch::read(&text, REGISTRY);
-    let report = Report { source: name.display().to_string(), problems: reading.problems };
-    match reading.patch {
-        Some(patch) => Ok(Loaded { patch, path, warnings: report }),
+    let mut reading = patch::read(&text, REGISTRY);
+    let report =
+        Report { source: super::plain_text(&as_text), problems: std::mem::take(&mut reading.problems) };
+    match reading.kept() {
+        Some(patch) => Ok(Loaded { patch, source: path.map(|path| Source { path, text }), warnings: report }),
         None => Err(report.into()),
     }
+}
+
+pub fn read_source(path: &Path) -> Result<String> {
+    read_text(path, (patch::MOST_BYTES >> 20) as u64)
 }

@@ -24,13 +24,21 @@ impl Kind {
 /// Retunes every `keys` node from the file.
 pub fn apply(path: &Path, kind: Kind, patch: &mut Patch) -> Result<()> {
     let text = read_text(path, LARGEST_MEGABYTES)?;
-    let mut retune = || {
-        let (scale, keymap) =
-            if kind == Kind::Scale { (Some(scale(&text)?), None) } else { (None, Some(keymap(&text)?)) };
-        eigenpatch_nodes::retune(patch, scale.as_deref(), keymap.as_deref())
-            .map_err(|rule| anyhow!("its numbers must be {rule}"))
-    };
-    retune().with_context(|| format!("cannot tune from {}", path.display()))
+    apply_text(&text, kind, patch).with_context(|| format!("cannot tune from {}", path.display()))
+}
+
+pub fn apply_text(text: &str, kind: Kind, patch: &mut Patch) -> Result<()> {
+    // A blank line may be a scale's description, so those that a fence leaves become comments.
+    let inside = eigenpatch_graph::patch::unfenced(text);
+    let kept = inside
+        .lines()
+        .zip(text.lines())
+        .map(|(now, before)| if now.trim().is_empty() && now != before { "!" } else { now });
+    let text = kept.collect::<Vec<_>>().join("\n").replace(['\u{200b}', '\u{feff}'], "").replace('–', "-");
+    let (scale, keymap) =
+        if kind == Kind::Scale { (Some(scale(&text)?), None) } else { (None, Some(keymap(&text)?)) };
+    eigenpatch_nodes::retune(patch, scale.as_deref(), keymap.as_deref())
+        .map_err(|rule| anyhow!("its numbers must be {rule}"))
 }
 
 /// The lines that are not comments, trimmed, each with its number.

@@ -51,11 +51,14 @@ pub struct Wav {
     writer: WavWriter<BufWriter<File>>,
     layout: Layout,
     path: PathBuf,
+    /// The file again, and the text to put after the sound.
+    patch: Option<(File, String)>,
 }
 
 impl Wav {
     /// `path` only names the file in errors.
-    pub fn new(file: File, path: &Path, layout: Layout) -> Result<Self> {
+    pub fn new(file: File, path: &Path, layout: Layout, patch: Option<String>) -> Result<Self> {
+        let patch = patch.map(|text| file.try_clone().map(|file| (file, text))).transpose()?;
         let sample_format =
             if layout.format == Format::F32 { SampleFormat::Float } else { SampleFormat::Int };
         let spec = WavSpec {
@@ -66,7 +69,7 @@ impl Wav {
         };
         let writer = WavWriter::new(BufWriter::with_capacity(1 << 16, file), spec)
             .with_context(|| cannot_write(path))?;
-        Ok(Self { writer, layout, path: path.to_owned() })
+        Ok(Self { writer, layout, path: path.to_owned(), patch })
     }
 
     /// Takes interleaved samples. Integers are rounded, with no dither, so silence stays silent.
@@ -97,6 +100,9 @@ impl Wav {
     }
 
     pub fn finish(self) -> Result<()> {
-        self.writer.finalize().with_context(|| cannot_write(&self.path))
+        self.writer.finalize().with_context(|| cannot_write(&self.path))?;
+        self.patch
+            .map_or(Ok(()), |(mut file, text)| super::wav_patch::append(&mut file, &text))
+            .with_context(|| cannot_write(&self.path))
     }
 }

@@ -10,7 +10,7 @@ pub mod node;
 pub mod patch;
 pub mod spec;
 
-pub use compile::{lanes_into, loop_closers, on_unmarked_loops, unfold};
+pub use compile::{lanes_into, loop_closers, memory_of, on_unmarked_loops, unfold};
 pub use engine::{Config, Controller, Engine, Listen, NodeView, OutputView, SoundSource, StartError, start};
 pub use event::{Event, Message, OscAddress, PadControl, Timed, Transport};
 pub use patch::Patch;

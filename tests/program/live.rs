@@ -131,6 +131,11 @@ fn the_audio_input_is_heard_unbroken() {
 fn a_recording_opens_after_a_kill_and_after_a_full_disk() {
     let bench = Bench::new();
     let _jack = Jack::start(&bench);
+    let full = bench.with_files_up_to(400, "play tone.ron --seconds 2 --record full.wav").output().unwrap();
+    let said = String::from_utf8_lossy(&full.stderr);
+    assert!(full.status.code() == Some(1) && said.contains("not whole"), "{said}");
+
+    // Last, since a killed client stalls the server.
     let mut play =
         Running::start(bench.eigenpatch("play tone.ron --record killed.wav").stderr(Stdio::null()));
     wait_for("a second of sound", || {
@@ -139,8 +144,6 @@ fn a_recording_opens_after_a_kill_and_after_a_full_disk() {
     play.0.kill().unwrap();
     play.finish();
 
-    let full = bench.with_files_up_to(400, "play tone.ron --seconds 2 --record full.wav").output().unwrap();
-    assert!(full.status.code() == Some(1) && String::from_utf8_lossy(&full.stderr).contains("not whole"));
     for take in ["killed.wav", "full.wav"].map(|name| bench.sound(name)) {
         assert!(take.seconds() > 0.1 && is_pure(&take.channels[0], 440.0 / 48_000.0) && take.peak() > 0.45);
     }

@@ -10,5 +10,6 @@ mod live;
 mod render;
 #[cfg(target_os = "linux")]
 mod servers;
+mod sharing;
 #[cfg(target_os = "linux")]
 mod window;

@@ -4,7 +4,7 @@ use super::capture::Capture;
 use super::driver::Driver;
 use super::output::{Output, Route, quieten_alsa};
 use super::player::Meters;
-use super::recorder::Recorder;
+use super::recorder::{Recorder, Take};
 use super::session::{Programme, Session};
 use crate::devices::control::Bus;
 use crate::devices::worker::Worker;
@@ -22,6 +22,8 @@ use std::time::{Duration, Instant};
 /// Between looks for a device that was lost, and for one that has never been there.
 const EAGER: Duration = Duration::from_millis(250);
 const PATIENT: Duration = Duration::from_secs(2);
+
+const LONGEST_CALLBACK: Duration = Duration::from_millis(500);
 
 pub enum News {
     Lost(String),
@@ -168,7 +170,8 @@ impl Live {
     /// Moves to another device. If that fails it plays on in silence, and keeps looking for it.
     pub fn switch(&mut self, settings: AudioSettings) -> Result<()> {
         let _quiet = quieten_alsa();
-        (self.search, self.driver, self.settings) = (None, Driver::None, settings.clone());
+        self.stop_driver();
+        (self.search, self.settings) = (None, settings.clone());
         let outcome =
             Output::try_each(&settings, |output| self.attach(&output).and_then(|()| self.driver.begin()));
         if outcome.is_err() {
@@ -183,12 +186,16 @@ impl Live {
         self.search_every(PATIENT, self.settings.clone());
     }
 
-    pub fn record(&mut self, path: &Path) -> Result<()> {
-        self.start_recorder(path, false)
+    /// The file carries the patch as it is now, if it `is_signed`.
+    pub fn record(&mut self, path: &Path, is_signed: bool) -> Result<()> {
+        self.start_recorder(
+            Take { path: path.to_owned(), patch: is_signed.then(|| self.programme.patch.to_string()) },
+            false,
+        )
     }
 
     pub fn recording(&self) -> Option<&Path> {
-        self.recorder.as_ref().map(|recorder| recorder.path.as_path())
+        self.recorder.as_ref().map(|recorder| recorder.take.path.as_path())
     }
 
     pub fn stop_recording(&mut self) -> Result<()> {
@@ -260,9 +267,24 @@ impl Live {
         Ok(())
     }
 
+    /// Stopping waits for the callback, which a very heavy patch may keep for minutes. That one is left to itself.
+    fn stop_driver(&mut self) {
+        let (meters, began) = (&self.session.meters, Instant::now());
+        let frames = meters.frames.load(Relaxed);
+        let is_stuck = || meters.is_busy.load(Relaxed) && meters.frames.load(Relaxed) == frames;
+        while is_stuck() && began.elapsed() < LONGEST_CALLBACK {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        let driver = std::mem::replace(&mut self.driver, Driver::None);
+        if is_stuck() {
+            std::thread::spawn(move || drop(driver));
+        }
+        self.input = Input::Closed;
+    }
+
     /// Stops the driver. The engine goes on where it was, unless the route has another shape.
     fn player_for(&mut self, route: Route) -> Result<super::player::Loan> {
-        (self.driver, self.input) = (Driver::None, Input::Closed);
+        self.stop_driver();
         let shape = (route.rate, route.channels);
         self.route = route;
         if let Some(player) = self.session.lend().filter(|_| shape == self.session.shape) {
@@ -279,15 +301,15 @@ impl Live {
         session.meters.carry_on_from(&self.session.meters);
         self.session = session;
         if let Some(recorder) = self.recorder.take() {
-            let path = recorder.path.clone();
-            let trouble = recorder.finish().and_then(|()| self.start_recorder(&path, true)).err();
+            let take = recorder.take.clone();
+            let trouble = recorder.finish().and_then(|()| self.start_recorder(take, true)).err();
             self.news.extend(trouble.map(News::RecordingStopped));
         }
         self.session.lend().context("the new engine has no player")
     }
 
-    fn start_recorder(&mut self, path: &Path, goes_on: bool) -> Result<()> {
-        let (recorder, tape) = Recorder::start(path, goes_on, self.route.rate, self.route.channels)?;
+    fn start_recorder(&mut self, take: Take, goes_on: bool) -> Result<()> {
+        let (recorder, tape) = Recorder::start(take, goes_on, self.route.rate, self.route.channels)?;
         self.session.tape.put(Some(tape));
         self.recorder = Some(recorder);
         Ok(())
@@ -324,6 +346,12 @@ impl Live {
     /// Silences everything within a few milliseconds, until the next note or button.
     pub fn set_muted(&self, is_muted: bool) {
         self.session.meters.is_muted.store(is_muted, Relaxed);
+    }
+}
+
+impl Drop for Live {
+    fn drop(&mut self) {
+        self.stop_driver();
     }
 }
 

@@ -3,6 +3,7 @@
 use super::recorder::Tape;
 use super::slot::Slot;
 use super::timeline::Timeline;
+use crate::dc_guard::DcGuard;
 use crate::devices::control::{Stamped, Stir};
 use crate::limiter::Limiter;
 use eigenpatch_graph::{Engine, Message, Timed};
@@ -43,6 +44,8 @@ pub struct Meters {
     xruns: AtomicU32,
     late_callbacks: AtomicU32,
     pub(super) frames: AtomicU64,
+    /// Whether a callback is under way.
+    pub(super) is_busy: AtomicBool,
     is_finished: AtomicBool,
     pub(super) is_muted: AtomicBool,
     /// Raised when a sound starts.
@@ -110,6 +113,7 @@ impl Drop for Loan {
 
 pub struct Player {
     engine: Engine,
+    dc_guard: DcGuard,
     limiter: Limiter,
     rate: u32,
     piece: Vec<f32>,
@@ -135,6 +139,7 @@ impl Player {
         let channels = engine.channels();
         Self {
             engine,
+            dc_guard: DcGuard::new(channels, rate),
             limiter: Limiter::new(channels, rate),
             rate,
             piece: vec![0.0; PIECE * channels],
@@ -163,6 +168,7 @@ impl Player {
 
     fn fill<T>(&mut self, began: Instant, out: &mut [T], convert: impl Fn(f32) -> T) -> f32 {
         let channels = self.engine.channels();
+        self.meters.is_busy.store(true, Relaxed);
         let first_frame = self.meters.frames.fetch_add((out.len() / channels) as u64, Relaxed);
         self.timeline.mark(began, first_frame, out.len() / channels);
         for out in out.chunks_mut(self.piece.len()) {
@@ -170,7 +176,10 @@ impl Player {
             let frames = self.frames_left.min((out.len() / channels) as u64);
             self.frames_left -= frames;
             let (sound, silence) = self.piece.split_at_mut(frames as usize * channels);
-            self.limiter.fill(sound, |block| self.engine.render(block));
+            self.limiter.fill(sound, |block| {
+                self.engine.render(block);
+                self.dc_guard.pass(block);
+            });
             silence.fill(0.0);
             let step = if self.meters.is_muted() { -1.0 } else { 1.0 } / (MUTE_SECONDS * self.rate as f32);
             if step < 0.0 || self.gain < 1.0 {
@@ -188,6 +197,7 @@ impl Player {
         }
 
         let meters = &self.meters;
+        meters.is_busy.store(false, Relaxed);
         meters.is_finished.store(self.frames_left == 0, Relaxed);
         meters.overload.raise(self.limiter.take_overload().unwrap_or(0.0));
         // A host may top up its buffer by a few frames, whose time is no deadline.
@@ -202,7 +212,7 @@ impl Player {
 
 #[cfg(test)]
 mod tests {
-    use super::super::recorder::Recorder;
+    use super::super::recorder::{Recorder, Take};
     use super::super::slot::{Hand, slot};
     use super::*;
     use crate::examples::EXAMPLES;
@@ -226,7 +236,8 @@ mod tests {
         for example in EXAMPLES {
             controller.open(&example.patch());
             let (_recorder, new_tape) =
-                Recorder::start(&folder.path().join("take.wav"), false, 48_000, 2).unwrap();
+                Recorder::start(Take { path: folder.path().join("take.wav"), patch: None }, false, 48_000, 2)
+                    .unwrap();
             tape.put(Some(new_tape));
             events.push((Instant::now(), Message::NoteOn { key: 60, velocity: 99 }.on(0))).unwrap();
             assert_no_alloc::assert_no_alloc(|| player.fill(Instant::now(), &mut out, |sample| sample));

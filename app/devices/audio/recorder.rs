@@ -7,7 +7,7 @@ use crate::files::cannot_write;
 use crate::files::wav::{Format, Layout, Wav};
 use anyhow::{Context, Result, anyhow};
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
@@ -31,21 +31,32 @@ impl Tape {
     }
 }
 
-pub struct Recorder {
-    /// As it was asked for. A recording that outgrows a file goes on in one with a number after that name.
+#[derive(Clone)]
+pub struct Take {
+    /// A recording that outgrows a file goes on in one with a number after this name.
     pub path: PathBuf,
+    pub patch: Option<String>,
+}
+
+pub struct Recorder {
+    pub take: Take,
     thread: Worker,
     outcome: mpsc::Receiver<Result<()>>,
 }
 
 impl Recorder {
-    /// With `goes_on`, `path` holds an earlier part, and stays as it is.
-    pub fn start(path: &Path, goes_on: bool, rate: u32, channels: usize) -> Result<(Self, Tape)> {
+    /// With `goes_on`, the path holds an earlier part, and stays as it is.
+    pub fn start(take: Take, goes_on: bool, rate: u32, channels: usize) -> Result<(Self, Tape)> {
         let layout = Layout { format: Format::F32, channels, rate };
-        let first = path.to_owned();
+        let Take { path: first, patch } = take.clone();
         let create = move |goes_on: bool| {
             let path = if goes_on { crate::files::free_name(&first) } else { first.clone() };
-            let mut wav = Wav::new(File::create(&path).with_context(|| cannot_write(&path))?, &path, layout)?;
+            let mut wav = Wav::new(
+                File::create(&path).with_context(|| cannot_write(&path))?,
+                &path,
+                layout,
+                patch.clone(),
+            )?;
             wav.flush().map(|()| wav)
         };
         let mut wav = create(goes_on)?;
@@ -74,7 +85,7 @@ impl Recorder {
             };
             let _ = report.send(record());
         })?;
-        Ok((Self { path: path.to_owned(), thread, outcome }, tape))
+        Ok((Self { take, thread, outcome }, tape))
     }
 
     /// Why it has stopped by itself, if it has.

@@ -30,7 +30,7 @@ impl Canvas {
     pub fn follow_lanes(&mut self, sights: &Sights) {
         let mut has_changed = false;
         for cable in &mut self.scene.cables {
-            let lanes = sights.output(&cable.source).map_or(1, |output| output.lanes);
+            let lanes = sights.output(&cable.source).map_or(cable.lanes, |output| output.lanes);
             has_changed |= std::mem::replace(&mut cable.lanes, lanes) != lanes;
         }
         if has_changed {
@@ -80,7 +80,7 @@ impl Canvas {
                 .join(" ");
             let corner = if cable.carries == Carries::Table { zoom } else { 8.0 * zoom };
             if words.is_empty() || cable.arc.at(0.0).distance(cable.arc.at(1.0)) < 60.0 {
-                let radius = if activity > 0.0 { 2.5 + 2.5 * activity } else { 0.5 };
+                let radius = if activity > 0.0 { 1.6 + 1.6 * activity } else { 0.5 };
                 painter.fill(middle.expand((radius * zoom).round().max(0.5)), corner, cable.colour());
             } else {
                 let area =

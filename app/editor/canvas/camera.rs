@@ -4,9 +4,8 @@ use iced::{Point, Rectangle, Size, Vector};
 use std::ops::RangeInclusive;
 
 const ZOOM: RangeInclusive<f32> = 0.05..=2.5;
-/// Pixels left clear round a fitted patch, and above it for the line about it.
+/// Pixels left clear round a fitted patch.
 const MARGIN: f32 = 24.0;
-const HEADROOM: f32 = 40.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
@@ -65,9 +64,9 @@ impl Camera {
 
     /// Centres `area`, and shrinks it to fit, but never enlarges it.
     pub fn fit(&mut self, area: Rectangle) {
-        let room = Size::new(self.size.width - 2.0 * MARGIN, self.size.height - 2.0 * MARGIN - HEADROOM);
+        let room = Size::new(self.size.width - 2.0 * MARGIN, self.size.height - 2.0 * MARGIN);
         self.zoom = (room.width / area.width).min(room.height / area.height).clamp(*ZOOM.start(), 1.0);
-        let middle = Point::new(self.size.width / 2.0, (self.size.height + HEADROOM) / 2.0);
+        let middle = Point::new(self.size.width / 2.0, self.size.height / 2.0);
         self.offset += middle - self.point_on_screen(area.center());
         self.offset = Vector::new(self.offset.x.round(), self.offset.y.round());
         self.is_fitted = true;

@@ -1,13 +1,13 @@
 //! Where the parts of one node lie, in the patch's coordinates.
 
 use super::super::dial::{Control, Dial};
-use super::super::edits::spec_of;
+use super::super::edits::{PLACEHOLDER, spec_of};
 use super::super::paint::paragraph_height;
 use super::{Looks, handles};
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::node::PictureKind;
 use eigenpatch_graph::patch::{Mode, NodeId, Port, Value, Wire};
-use eigenpatch_graph::spec::{Carries, Family, NodeSpec, Options, Part, Role};
+use eigenpatch_graph::spec::{Carries, Family, Input, NodeSpec, Options, Output, Part, Role};
 use eigenpatch_nodes::REGISTRY;
 use iced::{Point, Rectangle, Size};
 use std::collections::BTreeMap;
@@ -18,6 +18,8 @@ pub const WORDS_SIZE: f32 = 12.0;
 /// An enlarged card is this wide, and its picture grows in proportion.
 const LARGE_WIDTH: f32 = 620.0;
 const ROW: f32 = 22.0;
+const UNKNOWN_PORT: &str =
+    "This Eigenpatch has no such port. Its wire does nothing, and is saved back as it came.";
 const MOST_LETTERS: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +52,10 @@ impl Row {
         )
     }
 
+    pub fn label(&self) -> String {
+        super::super::words::label(&self.port.name) + if self.help == UNKNOWN_PORT { "?" } else { "" }
+    }
+
     /// Where the slider or the name goes.
     pub fn inside(&self) -> Rectangle {
         Rectangle {
@@ -75,6 +81,7 @@ pub struct Card {
     pub handles: Vec<Point>,
     pub preset: Option<&'static str>,
     pub is_bypassed: bool,
+    pub is_unknown: bool,
     pub rows: Vec<Row>,
     /// The switch that shows or hides the minor ports, and how many are hidden.
     pub more: Option<(Rectangle, usize)>,
@@ -87,13 +94,27 @@ impl Card {
         let spec = spec_of(patch, id)?;
         let (node, is_ordinary) = (&patch.nodes[id], spec.part == Part::Ordinary);
         let ((x, top), mut face) = (node.at.unwrap_or_default(), node.face(REGISTRY));
+        // A wire to a port that this build does not know still needs a place to end.
+        for wire in wires {
+            if wire.to.node == *id && face.inputs.iter().all(|(name, _)| *name != wire.to.name) {
+                face.inputs.push((wire.to.name.clone(), Input::sound("", UNKNOWN_PORT)));
+            }
+            if wire.from.node == *id && face.outputs.iter().all(|(name, _)| *name != wire.from.name) {
+                face.outputs.push((wire.from.name.clone(), Output::sound("", UNKNOWN_PORT)));
+            }
+        }
         // A port's other end is the subpatch's edge.
         face.inputs.iter_mut().for_each(|(_, input)| input.is_main &= spec.part != Part::Inlet);
         face.outputs.iter_mut().for_each(|(_, output)| output.is_main &= spec.part != Part::Outlet);
         let has_sliders = face.inputs.iter().any(|(_, input)| input.is_main && input.has_slider());
         let own_name = node.inside.as_ref().map(|inside| inside.name.clone()).filter(|name| !name.is_empty());
-        let title =
-            if is_ordinary { spec.title.to_owned() } else { own_name.unwrap_or_else(|| id.to_string()) };
+        let title = if *spec == PLACEHOLDER {
+            format!("{}?", node.kind)
+        } else if is_ordinary {
+            spec.title.to_owned()
+        } else {
+            own_name.unwrap_or_else(|| id.to_string())
+        };
         let words = spec.settings.iter().filter(|setting| matches!(setting.options, Options::Text)).find_map(
             |setting| match node.setting(setting) {
                 Value::Text(words) => Some(words.chars().take(MOST_LETTERS).collect::<String>()),
@@ -194,6 +215,7 @@ impl Card {
             handles: handles::places(patch, id),
             preset: node.preset(spec).filter(|preset| !preset.values.is_empty()).map(|preset| preset.name),
             is_bypassed: node.is_bypassed,
+            is_unknown: *spec == PLACEHOLDER,
             rows,
             more,
         })

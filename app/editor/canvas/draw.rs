@@ -16,36 +16,30 @@ use iced::{Border, Color, Point, Rectangle, Size, Vector};
 const GRID: f32 = 32.0;
 /// From a card to the outside of its jacks and its name, in the patch's units.
 const OVERHANG: f32 = 15.0;
-const ABOUT_HEIGHT: f32 = 40.0;
 
 impl Canvas {
     pub fn draw(&self, painter: &mut Painter, patch: &Patch, sights: &Sights, probe: Option<&Probe>) {
         let bounds = painter.bounds();
         let camera = Camera { offset: self.camera.offset + Vector::new(bounds.x, bounds.y), ..self.camera };
-        painter.wide_layer(self.is_odd, |painter| {
+        painter.changing_layer(bounds, self.is_odd, |painter| {
             draw_grid(painter, camera);
             painter.curves(&self.wires, bounds, |frame| self.draw_cables(frame, camera, bounds));
-            let words = if patch.nodes.is_empty() {
-                "Press Tab, or double-click here, to add a node."
-            } else {
-                &patch.about
-            };
-            let area = Rectangle {
-                x: bounds.x + 24.0,
-                y: bounds.y + 14.0,
-                width: bounds.width - 48.0,
-                height: ABOUT_HEIGHT,
-            };
-            painter.paragraph(words, area, 14.0, style::IVORY);
+            let words =
+                if patch.nodes.is_empty() { "Press Tab, or double-click here, to add a node." } else { "" };
+            painter.text(words, bounds, Align::Center, 15.0, style::DIM);
         });
-        painter.wide_layer(self.is_odd, |painter| self.draw_badges(painter, camera, sights));
+        painter.changing_layer(bounds, self.is_odd, |painter| self.draw_badges(painter, camera, sights));
         for cards in in_layers(
             self.scene
                 .cards
                 .iter()
                 .filter(|card| camera.on_screen(card.area.expand(OVERHANG)).intersects(&bounds)),
         ) {
-            painter.wide_layer(self.is_odd, |painter| {
+            let area = cards
+                .iter()
+                .map(|card| camera.on_screen(card.area.expand(OVERHANG)).expand([6.0, 0.0]))
+                .reduce(|a, b| a.union(&b));
+            painter.changing_layer(area.unwrap_or_default(), self.is_odd, |painter| {
                 cards.iter().for_each(|card| self.draw_card(painter, camera, card, sights.get(&card.id)))
             });
         }
@@ -101,10 +95,15 @@ impl Canvas {
     }
 }
 
-/// A layer costs as much as many cards, so cards share one unless they overlap.
-fn in_layers<'a>(cards: impl Iterator<Item = &'a Card>) -> Vec<Vec<&'a Card>> {
+/// In a layer of its own, a card that changes is all that is painted again. But a layer costs as much as
+/// several cards, so a crowd shares layers wherever its cards do not overlap.
+fn in_layers<'a>(cards: impl Iterator<Item = &'a Card> + Clone) -> Vec<Vec<&'a Card>> {
+    const CROWD: usize = 24;
     /// Past this many on the screen they have no text that could show through.
     const MOST_SORTED: usize = 400;
+    if cards.clone().count() < CROWD {
+        return cards.map(|card| vec![card]).collect();
+    }
     let mut layers: Vec<Vec<&Card>> = Vec::new();
     for (count, card) in cards.enumerate() {
         let covers = |layer: &Vec<&Card>| {

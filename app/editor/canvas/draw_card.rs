@@ -3,7 +3,6 @@
 use super::super::paint::{Align, Painter, width_of_line};
 use super::super::sights::Sight;
 use super::super::style;
-use super::super::words::label;
 use super::camera::Camera;
 use super::card::{Card, HEADER, PADDING, Row, Side, WORDS_SIZE};
 use super::gesture::Gesture;
@@ -14,7 +13,7 @@ use iced::{Border, Color, Point, Rectangle, Size};
 
 /// Below this zoom a node is only its box, its name and its picture.
 const DETAIL_ZOOM: f32 = 0.5;
-const PICTURE_ZOOM: f32 = 0.35;
+pub const PICTURE_ZOOM: f32 = 0.35;
 /// A node that takes less of a core does not say so.
 const NOTABLE_LOAD: f32 = 0.001;
 const JACK_RADIUS: f32 = 4.5;
@@ -27,7 +26,8 @@ impl Canvas {
         card: &Card,
         sight: Option<&Sight>,
     ) {
-        let (zoom, trouble) = (camera.zoom, sight.and_then(Sight::trouble));
+        let (zoom, trouble) =
+            (camera.zoom, sight.and_then(Sight::trouble).or(card.is_unknown.then_some("Unknown node")));
         let colour = if card.is_bypassed { style::DIM } else { style::family(card.spec.family) };
         let is_selected = self.selected.contains(&card.id);
         let edge = if trouble.is_some() {
@@ -62,7 +62,7 @@ impl Canvas {
         if let Some(trouble) = trouble {
             let flag = Rectangle {
                 y: area.y - 20.0,
-                width: width_of_line(trouble, 11.0) + 14.0,
+                width: (width_of_line(trouble, 11.0) + 14.0).min(area.width),
                 height: 18.0,
                 ..area
             };
@@ -106,7 +106,7 @@ impl Canvas {
                 None => {
                     let align = if row.side == Side::Input { Align::Left } else { Align::Right };
                     painter.text(
-                        &label(&row.port.name),
+                        &row.label(),
                         inside.shrink([0.0, 2.0 * zoom]),
                         align,
                         12.0 * zoom,
@@ -173,8 +173,10 @@ fn draw_header(painter: &mut Painter, camera: Camera, card: &Card, sight: Option
         height: HEADER - 1.0,
     });
     let title_size = (13.0 * zoom).max(8.0);
-    if let Some(name) =
-        card.name.as_ref().filter(|_| zoom >= DETAIL_ZOOM && sight.and_then(Sight::trouble).is_none())
+    if let Some(name) = card
+        .name
+        .as_ref()
+        .filter(|_| zoom >= DETAIL_ZOOM && !card.is_unknown && sight.and_then(Sight::trouble).is_none())
     {
         painter.text(
             name,

@@ -16,7 +16,7 @@ pub fn draw(painter: &mut Painter, field: &Field, area: Rectangle, zoom: f32) {
     let edge = |start: f32, length: f32, index: usize, count: usize| {
         (start + length * index as f32 / count as f32).round()
     };
-    for (index, &shade) in field.shades.iter().enumerate() {
+    for (index, &shade) in field.shades.iter().enumerate().filter(|(_, shade)| shade.unsigned_abs() > 2) {
         let (column, row) = (index % FIELD_COLUMNS, FIELD_ROWS - 1 - index / FIELD_COLUMNS);
         let (x, y) =
             (edge(area.x, area.width, column, FIELD_COLUMNS), edge(area.y, area.height, row, FIELD_ROWS));

@@ -49,7 +49,7 @@ pub struct Canvas {
     /// In the patch, while it is over the canvas and has moved since the arrow keys were used.
     pub pointer: Option<Point>,
     /// Of its top left corner, in the window.
-    origin: Vector,
+    pub(super) origin: Vector,
     /// The selected nodes again, to be looked up quickly.
     selected: BTreeSet<NodeId>,
     looks: Looks,
@@ -136,6 +136,19 @@ impl Canvas {
 
     pub fn size(&self) -> Size {
         self.camera.size
+    }
+
+    /// The nodes whose pictures and values can be seen, and those that are selected alone.
+    pub fn ids_in_sight(&self) -> BTreeSet<&NodeId> {
+        let view = self.camera.view();
+        let seen = self
+            .scene
+            .cards
+            .iter()
+            .filter(|card| self.camera.zoom >= draw_card::PICTURE_ZOOM && card.area.intersects(&view));
+        let wire_end =
+            if let Some(Selection::Wire(wire)) = &self.selection { Some(&wire.to.node) } else { None };
+        seen.map(|card| &card.id).chain(self.selected_nodes().last()).chain(wire_end).collect()
     }
 
     pub fn centres(&self) -> impl Iterator<Item = (&NodeId, Point)> {

@@ -17,14 +17,13 @@ use iced::keyboard::key::{Key, NativeCode, Physical};
 use iced::{Event, Renderer, mouse};
 use iced_runtime::user_interface::{Cache, UserInterface};
 use iced_runtime::{Action as Effect, clipboard};
+use std::rc::Rc;
 
 const WINDOW: Size = Size::new(1700.0, 1300.0);
-/// Of the canvas, in the window.
-const ORIGIN: Vector = Vector::new(197.0, 41.0);
 /// A part of the canvas that no test's patch reaches.
 pub const EMPTY: Point = Point::new(300.0, 1100.0);
 
-const PATCH: &str = r#"Patch(version: 1, nodes: {
+pub const PATCH: &str = r#"Patch(version: 1, nodes: {
     "env": (kind: "adsr", at: (0, 380)), "filter": (kind: "filter", at: (380, 0)), "amp": (kind: "amp", at: (700, 0)),
     "psi": (kind: "psi_oscillator", at: (0, 0)), "out": (kind: "output", at: (950, 0)),
 }, wires: [(from: "psi.out", to: "filter.in"), (from: "filter.out", to: "amp.in")])"#;
@@ -32,7 +31,7 @@ const PATCH: &str = r#"Patch(version: 1, nodes: {
 pub struct Desk {
     pub editor: Editor,
     pub clipboard: Option<String>,
-    pub home: tempfile::TempDir,
+    pub home: Rc<tempfile::TempDir>,
     pub has_quit: bool,
     renderer: Renderer,
     cache: Cache,
@@ -50,18 +49,20 @@ impl Desk {
     }
 
     pub fn of(text: &str) -> Self {
+        Self::at_home(text, Rc::new(tempfile::tempdir().unwrap()))
+    }
+
+    /// Another window of the same user.
+    pub fn at_home(text: &str, home: Rc<tempfile::TempDir>) -> Self {
         style::load_fonts();
-        let (home, document) =
-            (tempfile::tempdir().unwrap(), Document::new(patch::read(text, REGISTRY).patch.unwrap(), None));
-        let folder = Some(home.path().to_owned());
-        let folders = Folders { config: folder.clone(), data: folder.clone(), recordings: folder };
-        let sound = Sound::silent(document.patch(), folders.clone()).unwrap();
-        let editor = Editor::new(
-            document,
-            sound,
-            LastWork::in_folder(folders.data.clone()),
-            Recent::in_folder(folders.data.as_deref()),
-        );
+        let (document, folder) =
+            (Document::new(patch::read(text, REGISTRY).kept().unwrap(), None), Some(home.path().to_owned()));
+        let sound = Sound::silent(
+            document.patch(),
+            Folders { config: folder.clone(), data: folder.clone(), recordings: folder },
+        )
+        .unwrap();
+        let editor = Editor::new(document, sound);
         let renderer =
             block_on(<Renderer as Headless>::new(style::REGULAR, 13.into(), Some("tiny-skia"))).unwrap();
         let mut desk = Self {
@@ -292,7 +293,7 @@ impl Desk {
     }
 
     pub fn on_screen(&self, point: Point) -> Point {
-        self.editor.canvas.camera.point_on_screen(point) + ORIGIN
+        self.editor.canvas.camera.point_on_screen(point) + self.editor.canvas.origin
     }
 
     #[track_caller]

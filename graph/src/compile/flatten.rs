@@ -163,6 +163,7 @@ fn dissolve(
                 mode,
                 curve,
                 feedback: into.feedback || out.feedback,
+                ..out.clone()
             });
         }
     }

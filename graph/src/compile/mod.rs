@@ -31,6 +31,16 @@ pub fn lanes_into(patch: &Patch, registry: Registry, spec: &NodeSpec, input: &st
     arriving.map(|edge| network.lanes_of(edge)).max().unwrap_or(0)
 }
 
+/// The bytes that the patch counts as towards its limit, at 48 kHz.
+pub fn memory_of(patch: &Patch, registry: Registry) -> f64 {
+    let config = Config::default();
+    Network::whole(patch, registry, &config)
+        .vertices
+        .iter()
+        .flat_map(|vertex| memory::bytes_of(vertex, config.rate))
+        .sum()
+}
+
 /// For each of the patch's own wires, whether it closes a loop: it lies on one and is marked
 /// `feedback`, or the compiler would pick it.
 pub fn loop_closers(patch: &Patch, registry: Registry) -> Vec<bool> {

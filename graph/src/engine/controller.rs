@@ -31,7 +31,7 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
         Listen::Tap(port) => check_output(patch, registry, port),
         Listen::Output => None,
     };
-    if let Some(problem) = validate(patch, registry).into_iter().chain(tap_problem).find(Problem::is_error) {
+    if let Some(problem) = validate(patch, registry).into_iter().find(Problem::is_fatal).or(tap_problem) {
         return Err(StartError::Patch(problem.into()));
     }
 

@@ -1,17 +1,25 @@
 //! The patch: a plain value, and the only truth about a sound.
 
 mod bypass;
+mod limits;
 mod problem;
 mod read;
+mod reader;
+mod spelling;
 mod subpatch;
 mod syntax;
+mod tidy;
+mod tokens;
 mod validate;
 mod value;
 mod write;
 
+pub use limits::{MOST_BYTES, MOST_LEVELS};
 pub use problem::{Position, Problem, Severity, nearest};
 pub use read::{Reading, read};
-pub use subpatch::{Face, MOST_LEVELS};
+pub use subpatch::Face;
+pub use tidy::unfenced;
+pub use tokens::has_comments;
 pub(crate) use validate::memory_problem;
 pub use validate::{check_output, check_value, check_wire, validate};
 pub use value::Value;
@@ -33,7 +41,11 @@ pub struct Patch {
     pub seed: u64,
     pub nodes: BTreeMap<NodeId, PatchNode>,
     pub wires: Vec<Wire>,
+    pub(crate) unknown: Unknown,
 }
+
+/// Fields that this build does not know, each with its RON text, so that saving keeps them.
+type Unknown = BTreeMap<String, String>;
 
 impl Patch {
     /// Removes a node and its wires.
@@ -87,6 +99,7 @@ pub struct PatchNode {
     pub set: BTreeMap<String, Value>,
     /// What a subpatch holds. Its seed is not used.
     pub inside: Option<Box<Patch>>,
+    pub(crate) unknown: Unknown,
 }
 
 impl PatchNode {
@@ -98,6 +111,7 @@ impl PatchNode {
             is_bypassed: false,
             set: BTreeMap::new(),
             inside: None,
+            unknown: Unknown::new(),
         }
     }
 
@@ -164,16 +178,17 @@ pub struct Wire {
     pub curve: f32,
     /// Delays the signal by one sample, so that it can close a loop.
     pub feedback: bool,
+    pub(crate) unknown: Unknown,
 }
 
 impl Wire {
     pub fn new(from: Port, to: Port) -> Self {
-        Self { from, to, mode: Mode::Plain, curve: 0.0, feedback: false }
+        Self { from, to, mode: Mode::Plain, curve: 0.0, feedback: false, unknown: Unknown::new() }
     }
 
     /// The order in files, and of the sum at an input: where a wire is listed changes nothing.
     pub(crate) fn canonical_key(&self) -> impl Ord + '_ {
-        (&self.from, &self.to, self.mode.bits(), self.curve.to_bits(), self.feedback)
+        (&self.from, &self.to, self.mode.bits(), self.curve.to_bits(), self.feedback, &self.unknown)
     }
 }
 

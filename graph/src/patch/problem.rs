@@ -7,6 +7,8 @@ use std::fmt;
 pub enum Severity {
     /// The patch plays, though perhaps not as meant.
     Warning,
+    /// A name that this build does not know: a slip, or something from a later one. The rest can play.
+    Unknown,
     Error,
 }
 
@@ -61,8 +63,11 @@ impl Problem {
             Some(meant) => format!("did you mean {meant:?}?"),
             None if known.is_empty() => "it has none".to_owned(),
             None => {
-                let listed: Vec<_> =
-                    known.iter().take(MOST_LISTED).map(|name| name.escape_debug().to_string()).collect();
+                let listed: Vec<_> = known
+                    .iter()
+                    .take(MOST_LISTED)
+                    .map(|name| name.chars().take(64).flat_map(char::escape_debug).collect::<String>())
+                    .collect();
                 format!(
                     "use one of: {}{}",
                     listed.join(", "),
@@ -70,7 +75,11 @@ impl Problem {
                 )
             }
         };
-        Self::error(cause, suggestion)
+        Self { severity: Severity::Unknown, ..Self::error(cause, suggestion) }
+    }
+
+    pub(super) fn fatal(self) -> Self {
+        Self { severity: Severity::Error, ..self }
     }
 
     pub(super) fn at(self, place: Place) -> Self {
@@ -78,6 +87,11 @@ impl Problem {
     }
 
     pub fn is_error(&self) -> bool {
+        self.severity != Severity::Warning
+    }
+
+    /// Whether no part of the patch can be played.
+    pub fn is_fatal(&self) -> bool {
         self.severity == Severity::Error
     }
 }
@@ -98,8 +112,25 @@ pub fn nearest<'a>(typed: &str, known: impl Iterator<Item = &'a str>) -> Option<
         let name: String = name.to_lowercase().chars().take(LONGEST_NAME).collect();
         let shortened =
             typed.len() >= 3 && name.starts_with(&typed) || name.len() >= 3 && typed.starts_with(&name);
-        strsim::normalized_damerau_levenshtein(&typed, &name).max(if shortened { 0.6 } else { 0.0 })
+        let longer = typed.chars().count().max(name.chars().count()).max(1);
+        (1.0 - strsim::osa_distance(&typed, &name) as f64 / longer as f64).max(if shortened {
+            0.6
+        } else {
+            0.0
+        })
     };
-    let scored = known.map(|name| (likeness(name), name)).filter(|(likeness, _)| *likeness >= 0.5);
+    // Among thousands, only those that start alike are worth the time.
+    const MOST_COMPARED: usize = 500;
+    let mut known: Vec<&str> = known.collect();
+    if known.len() > MOST_COMPARED {
+        known.sort_by_cached_key(|name| {
+            std::cmp::Reverse(name.bytes().zip(typed.bytes()).take_while(|(a, b)| a == b).count())
+        });
+    }
+    let scored = known
+        .into_iter()
+        .take(MOST_COMPARED)
+        .map(|name| (likeness(name), name))
+        .filter(|(likeness, _)| *likeness >= 0.5);
     scored.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, name)| name)
 }

@@ -7,9 +7,6 @@ use super::{Mode, NodeId, Patch, PatchNode, Port};
 use crate::Registry;
 use crate::spec::{Input, NodeSpec, Output, Part, Settings};
 
-/// How deep subpatches may lie inside one another.
-pub const MOST_LEVELS: usize = 16;
-
 /// A node's ports, by name. A subpatch's depend on what is inside it.
 #[derive(Default)]
 pub struct Face {

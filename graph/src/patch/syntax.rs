@@ -1,5 +1,6 @@
 //! RON taken apart one level at a time, so that each piece keeps its place in the text.
 
+use super::tokens::{Token, tokens};
 use super::{Position, Value};
 use ron::value::RawValue;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -45,6 +46,15 @@ impl<'a> Item<'a> {
 
     pub fn parse<T: Deserialize<'a>>(self) -> Option<T> {
         ron::from_str(self.0).ok()
+    }
+
+    /// Without the comments round it.
+    pub fn bare(self) -> Self {
+        let mut pieces =
+            tokens(self.0).filter(|(_, token, piece)| *token != Token::Comment && !piece.trim().is_empty());
+        let Some((start, _, first)) = pieces.next() else { return self };
+        let end = pieces.last().map_or(start + first.len(), |(offset, _, piece)| offset + piece.len());
+        Self(&self.0[start..end])
     }
 
     /// Fails with the innermost item that is no value.
@@ -144,7 +154,11 @@ impl<'a> Lines<'a> {
     }
 
     pub fn position(&self, item: Item) -> Position {
-        let offset = item.0.as_ptr().addr().saturating_sub(self.text.as_ptr().addr()).min(self.text.len());
+        self.position_at(item.0.as_ptr().addr().saturating_sub(self.text.as_ptr().addr()))
+    }
+
+    pub fn position_at(&self, offset: usize) -> Position {
+        let offset = self.text.floor_char_boundary(offset);
         let line = self.starts.partition_point(|&start| start <= offset);
         let before = &self.text[self.starts[line - 1]..offset];
         // A key is lent without its opening quote.

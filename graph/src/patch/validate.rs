@@ -1,16 +1,19 @@
 //! Whether a patch's names and values fit the nodes' declarations.
 
+use super::limits::{MOST_LEVELS, MOST_PROBLEMS, too_deep};
 use super::problem::Place;
-use super::subpatch::MOST_LEVELS;
 use super::{NodeId, Patch, PatchNode, Port, Problem, Value, Wire};
 use crate::compile::{Network, memory};
 use crate::spec::{Carries, Input, NodeSpec, Options, Output, Part, Role, Setting};
 use crate::{Config, Registry};
 
 pub fn validate(patch: &Patch, registry: Registry) -> Vec<Problem> {
+    if let Some(problem) = patch.size_problem() {
+        return vec![problem];
+    }
     let mut problems = Vec::new();
     Level { patch, registry, path: None }.validate(0, &mut problems);
-    if !problems.iter().any(Problem::is_error) {
+    if !problems.iter().any(Problem::is_fatal) {
         let config = Config::default();
         problems.extend(memory_problem(&Network::whole(patch, registry, &config), config.rate));
     }
@@ -46,6 +49,19 @@ pub fn check_output(patch: &Patch, registry: Registry, port: &Port) -> Option<Pr
     }
 }
 
+/// The rest is not looked at, so it cannot be trusted.
+fn has_enough(problems: &mut Vec<Problem>) -> bool {
+    const MOST_TOLERATED: usize = 10 * MOST_PROBLEMS;
+    let is_hopeless = problems.len() >= MOST_PROBLEMS && problems.last().is_some_and(Problem::is_fatal);
+    if problems.len() >= MOST_TOLERATED && !is_hopeless {
+        problems.push(Problem::error(
+            format!("the patch has more than {MOST_TOLERATED} problems"),
+            "put the first of them right",
+        ));
+    }
+    is_hopeless || problems.len() >= MOST_TOLERATED
+}
+
 type Found<T> = Result<T, Box<Problem>>;
 
 /// The whole patch, or the inside of the subpatch at `path`.
@@ -58,6 +74,9 @@ struct Level<'a> {
 impl Level<'_> {
     fn validate(&self, depth: usize, problems: &mut Vec<Problem>) {
         for (id, node) in &self.patch.nodes {
+            if has_enough(problems) {
+                return;
+            }
             let at_kind = |problem: Problem| problem.at(Place::Kind(self.path_of(id)));
             if let Some((outer, ..)) = self.patch.step_towards(id) {
                 let cause = format!("the id {:?} reads as a node inside {:?}", id.as_str(), outer.as_str());
@@ -72,14 +91,14 @@ impl Level<'_> {
                     )));
                 }
                 (Ok(_), Some(_)) if depth == MOST_LEVELS => {
-                    problems.push(at_kind(Problem::error(
-                        format!("subpatches nest more than {MOST_LEVELS} deep"),
-                        "unfold one",
-                    )));
+                    problems.push(at_kind(too_deep()));
                 }
                 (Ok(_), inside) => {
                     problems.extend(
-                        node.set.iter().filter_map(|(name, value)| self.value_problem(id, name, value)),
+                        node.set
+                            .iter()
+                            .filter_map(|(name, value)| self.value_problem(id, name, value))
+                            .take(MOST_PROBLEMS),
                     );
                     if let Some(patch) = inside {
                         Level { patch, registry: self.registry, path: Some(self.path_of(id)) }
@@ -89,6 +108,9 @@ impl Level<'_> {
             }
         }
         for (index, wire) in self.patch.wires.iter().enumerate() {
+            if has_enough(problems) {
+                return;
+            }
             problems.extend(self.wire_problems(index, wire));
         }
     }
@@ -100,9 +122,9 @@ impl Level<'_> {
     fn node(&self, id: &NodeId) -> Found<(&PatchNode, &'static NodeSpec)> {
         let Some(node) = self.patch.nodes.get(id) else {
             let cause = format!("there is no node {:?}", id.as_str());
-            return Err(
-                Problem::unknown(cause, id.as_str(), self.patch.nodes.keys().map(NodeId::as_str)).into()
-            );
+            return Err(Problem::unknown(cause, id.as_str(), self.patch.nodes.keys().map(NodeId::as_str))
+                .fatal()
+                .into());
         };
         self.registry.get(&node.kind).map(|spec| (node, spec)).ok_or_else(|| {
             let cause = format!("there is no kind of node called {:?}", node.kind);
@@ -146,9 +168,17 @@ impl Level<'_> {
 
     fn wire_problems(&self, index: usize, wire: &Wire) -> Vec<Problem> {
         let (at_from, at_to) = (Place::From(self.path.clone(), index), Place::To(self.path.clone(), index));
-        match (self.output(&wire.from), self.input(&wire.to)) {
-            (Ok(output), Ok(input)) if output.carries == input.carries() => Vec::new(),
-            (Ok(output), Ok(input)) => {
+        // An unknown kind has a place of its own, and is reported there once.
+        let is_known = |port: &Port| {
+            self.patch.nodes.get(&port.node).is_none_or(|node| self.registry.get(&node.kind).is_some())
+        };
+        let ends = (
+            is_known(&wire.from).then(|| self.output(&wire.from)),
+            is_known(&wire.to).then(|| self.input(&wire.to)),
+        );
+        match ends {
+            (Some(Ok(output)), Some(Ok(input))) if output.carries == input.carries() => Vec::new(),
+            (Some(Ok(output)), Some(Ok(input))) => {
                 let (from, to) = (wire.from.to_string(), wire.to.to_string());
                 let cause = format!(
                     "{from:?} is a {}, but {to:?} takes a {}",
@@ -163,12 +193,9 @@ impl Level<'_> {
                     .at(at_to),
                 ]
             }
-            (from, to) => [(from.err(), at_from), (to.err(), at_to)]
+            (from, to) => [(from.and_then(Result::err), at_from), (to.and_then(Result::err), at_to)]
                 .into_iter()
-                // An unknown kind has a place of its own, and is reported there once.
-                .filter_map(|(problem, place)| {
-                    problem.filter(|problem| problem.place.is_none()).map(|problem| problem.at(place))
-                })
+                .filter_map(|(problem, place)| Some(problem?.at(place)))
                 .collect(),
         }
     }
@@ -226,6 +253,9 @@ fn setting_problem(setting: &Setting, target: &str, value: &Value) -> Option<Pro
         (Some(_), ..) => None,
         (None, Options::Words(words), Value::Text(text)) => {
             Some(Problem::unknown(cause, text, words.iter().copied()))
+        }
+        (None, Options::WordList(_), _) => {
+            Some(Problem { severity: super::Severity::Unknown, ..Problem::error(cause, legal) })
         }
         (None, ..) => Some(Problem::error(cause, legal)),
     }

@@ -4,11 +4,14 @@ use super::write::quoted;
 use std::fmt;
 
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Value {
     Number(f64),
     Text(String),
     Bool(bool),
     List(Vec<Value>),
+    /// RON text that is kept as it is, for a name that this build does not know.
+    Verbatim(String),
 }
 
 impl Value {
@@ -61,11 +64,14 @@ impl From<&str> for Value {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            // In full, such a number would read back as an integer that overflows.
-            Self::Number(number) if number.abs() >= 1e15 => write!(f, "{number:e}"),
+            // In full, such a number would read back as an integer that overflows, or fill a line with zeros.
+            Self::Number(number) if number.abs() >= 1e15 || number.abs() < 1e-15 && *number != 0.0 => {
+                write!(f, "{number:e}")
+            }
             Self::Number(number) => write!(f, "{}", number + 0.0),
             Self::Text(text) => f.write_str(&quoted(text)),
             Self::Bool(on) => write!(f, "{on}"),
+            Self::Verbatim(text) => f.write_str(text),
             Self::List(items) => {
                 write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
             }

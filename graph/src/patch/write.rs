@@ -1,6 +1,6 @@
 //! Canonical RON: one node or wire a line, in a stable order, so a knob move is a one-line diff.
 
-use super::{Mode, Patch, PatchNode, VERSION, Wire};
+use super::{Mode, Patch, PatchNode, VERSION, Value, Wire};
 use std::fmt;
 
 const INDENT: &str = "    ";
@@ -30,6 +30,7 @@ fn write_body(f: &mut fmt::Formatter<'_>, patch: &Patch, depth: usize) -> fmt::R
     if patch.seed != 0 && depth == 1 {
         writeln!(f, "{indent}seed: {},", patch.seed)?;
     }
+    patch.unknown.iter().try_for_each(|(field, text)| writeln!(f, "{indent}{field}: {text},"))?;
     writeln!(f, "{indent}nodes: {{")?;
     for (id, node) in &patch.nodes {
         write!(f, "{indent}{INDENT}{}: ", quoted(id.as_str()))?;
@@ -47,7 +48,7 @@ fn write_body(f: &mut fmt::Formatter<'_>, patch: &Patch, depth: usize) -> fmt::R
 fn write_node(f: &mut fmt::Formatter<'_>, node: &PatchNode, depth: usize) -> fmt::Result {
     write!(f, "(kind: {}", quoted(&node.kind))?;
     if let Some((x, y)) = node.at {
-        write!(f, ", at: ({}, {})", x + 0.0, y + 0.0)?;
+        write!(f, ", at: ({}, {})", Value::from(x), Value::from(y))?;
     }
     if let Some(seed) = node.seed {
         write!(f, ", seed: {seed}")?;
@@ -60,6 +61,7 @@ fn write_node(f: &mut fmt::Formatter<'_>, node: &PatchNode, depth: usize) -> fmt
             node.set.iter().map(|(name, value)| format!("{}: {value}", quoted(name))).collect();
         write!(f, ", set: {{{}}}", pairs.join(", "))?;
     }
+    node.unknown.iter().try_for_each(|(field, text)| write!(f, ", {field}: {text}"))?;
     if let Some(inside) = &node.inside {
         writeln!(f, ",")?;
         write_body(f, inside, depth + 1)?;
@@ -79,6 +81,8 @@ impl fmt::Display for Wire {
         if self.curve != 0.0 {
             write!(f, ", curve: {:?}", self.curve)?;
         }
-        f.write_str(if self.feedback { ", feedback: true)" } else { ")" })
+        f.write_str(if self.feedback { ", feedback: true" } else { "" })?;
+        self.unknown.iter().try_for_each(|(field, text)| write!(f, ", {field}: {text}"))?;
+        f.write_str(")")
     }
 }

@@ -172,6 +172,8 @@ pub struct NodeSpec {
     pub(crate) all_outputs: &'static [Output],
     pub(crate) inherits: bool,
     pub(crate) memory: Memory,
+    /// Of the node itself, in bytes.
+    pub(crate) size: usize,
     pub(crate) build: fn(&Build) -> Box<dyn Kernel>,
 }
 
@@ -197,6 +199,7 @@ impl NodeSpec {
             is_controller: false,
             claims: |_| 0,
             memory: |_, _| Ok(0.0),
+            size: size_of::<N>(),
             all_outputs: ports.outputs,
             build: |build| Box::new(N::new(build)),
         }
@@ -230,7 +233,7 @@ impl NodeSpec {
         Self { part, ..self }
     }
 
-    /// For a node that can take megabytes. It is built only if this passes and the patch fits.
+    /// For a node that takes more than its own size from the heap. It is built only if this passes and the patch fits.
     pub const fn memory(self, memory: Memory) -> Self {
         Self { memory, ..self }
     }

@@ -91,7 +91,7 @@ fn the_editor_sees_a_wired_inputs_live_value() {
     let nodes = format!(r#"{NODES}, "out": (kind: "speaker"), "unheard": (kind: "probe")"#);
     let patch = patch(&nodes, &format!(r#"{WIRE}, (from: "p.linear", to: "out.in")"#));
     let (mut controller, mut engine) = eigenpatch_graph::start(&patch, KIT, config).unwrap();
-    render(&mut engine, 64);
+    render(&mut engine, 1024);
     assert_eq!(controller.view(&"p".into()).unwrap().inputs, [0.0, 2.0, 440.0, 0.0]);
     assert_eq!(controller.view(&"unheard".into()), None);
 }

@@ -19,6 +19,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Scope>("scope", "Scope", Family::See
          a long one the shape of a note.",
     )
     .synonyms("oscilloscope waveform view")
+    .memory(|_, _| Ok(64_000.0))
     .picture(PictureKind::TallPlot);
 
 /// Seconds: from this width on the picture scrolls.

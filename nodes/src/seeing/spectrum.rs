@@ -18,6 +18,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Spectrum>("spectrum", "Spectrum", Fa
          and uneven ones a bell or a drum.",
     )
     .synonyms("analyzer analyser fft partials")
+    .memory(|_, _| Ok(100_000.0))
     .lanes(Lanes::Fixed)
     .picture(PictureKind::TallPlot);
 

@@ -30,6 +30,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<FourierSeries>("fourier_series", "Fo
          give partials that stand apart, as a bell's do.",
     )
     .synonyms("additive harmonics partials organ bell")
+    .memory(|_, _| Ok(9000.0))
     .picture(PictureKind::Plot);
 
 struct FourierSeries {

@@ -31,6 +31,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<RandomWave>("random_wave", "Random w
          beat slowly, so the tone keeps shifting. Each variant is another throw of the dice.",
     )
     .synonyms("chance additive timbre")
+    .memory(|_, _| Ok(26_000.0))
     .picture(PictureKind::Plot)
     .random();
 

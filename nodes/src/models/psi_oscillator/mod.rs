@@ -71,6 +71,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<PsiOscillator>("psi_oscillator", "ψ
          hear as moving overtones.",
     )
     .synonyms("psi schrodinger schroedinger quantum wave packet vco")
+    .memory(|settings, _| Ok(170.0 * settings.count(POINTS) as f64))
     .picture(PictureKind::TallPlot)
     .sketch(Sketch::Handles(&[
         Handle { across: CENTER, up: WIDTH, is_upside_down: true },

@@ -28,6 +28,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Panner>("beta_panner", "β-panner", 
          on its arc. Sigma is the patch's width: small is a point, and large fills the room.",
     )
     .synonyms("beta ring surround spatial speakers octophonic")
+    .memory(|settings, _| Ok(256.0 * settings.count(SPEAKERS) as f64))
     .lanes(Lanes::Fixed)
     .picture(PictureKind::TallPlot);
 

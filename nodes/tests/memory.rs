@@ -1,0 +1,198 @@
+//! What the nodes and the engine take from the heap, counted by an allocator of this program's own.
+
+use eigenpatch_graph::patch::{self, Mode, NodeId, PatchNode, Port, Wire};
+use eigenpatch_graph::spec::{Lanes, NodeSpec, Options, Part};
+use eigenpatch_graph::{Config, Message, Patch};
+use eigenpatch_nodes::REGISTRY;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+thread_local! {
+    static BYTES: Cell<isize> = const { Cell::new(0) };
+    static CALLS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn count(bytes: isize) {
+    BYTES.set(BYTES.get() + bytes);
+    CALLS.set(CALLS.get() + 1);
+}
+
+#[expect(unsafe_code)]
+// SAFETY: every call goes to the system's allocator as it came.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        // SAFETY: as above.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        // SAFETY: as above.
+        unsafe { System.alloc_zeroed(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        count(-(layout.size() as isize));
+        // SAFETY: as above.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+fn with_pictures() -> Config {
+    let mut config = Config::default();
+    (config.pictures, config.timed) = (true, true);
+    config
+}
+
+/// So many of the node, each fed 32 lanes and heard, with every count at its top if `is_largest`.
+fn crowd(spec: &NodeSpec, count: usize, is_largest: bool) -> Patch {
+    let text = r#"Patch(version: 1, nodes: {"keys": (kind: "keys", set: {"voices": 32}), "out": (kind: "output"), "player": (kind: "wavetable"),
+        "shape": (kind: "shape_table")}, wires: [(from: "player.out", to: "out.left"), (from: "keys.gate", to: "shape.shift")])"#;
+    let mut patch = patch::read(text, REGISTRY).patch.unwrap();
+    let mut node = PatchNode::new(spec.kind);
+    for setting in spec.settings.iter().filter(|setting| is_largest && setting.name != "detail") {
+        if let Options::Count { max, .. } = setting.options {
+            node = node.with(setting.name, max as f64);
+        }
+    }
+    for id in (0..count).map(|index| NodeId::from(index.to_string().as_str())) {
+        let ends =
+            |table, signal, is_table| str::parse::<Port>(if is_table { table } else { signal }).unwrap();
+        let is_table = |carries| carries == eigenpatch_graph::spec::Carries::Table;
+        patch.wires.extend(spec.inputs.first().map(|input| {
+            Wire::new(ends("shape.table", "keys.gate", is_table(input.carries())), Port::new(&id, input.name))
+        }));
+        patch.wires.extend(spec.outputs().first().map(|output| {
+            Wire::new(Port::new(&id, output.name), ends("player.table", "out.left", is_table(output.carries)))
+        }));
+        patch.nodes.insert(id, node.clone());
+    }
+    patch
+}
+
+#[test]
+fn no_node_takes_much_more_memory_than_the_limit_allows_for() {
+    let mut misses = Vec::new();
+    for spec in REGISTRY.iter().filter(|spec| spec.part == Part::Ordinary) {
+        for is_largest in [false, true] {
+            let [one, two] = [1, 2].map(|count| {
+                let (patch, before) = (crowd(spec, count, is_largest), BYTES.get());
+                let running = eigenpatch_graph::start(&patch, REGISTRY, with_pictures());
+                running.ok().map(|_running| {
+                    ((BYTES.get() - before) as f64, eigenpatch_graph::memory_of(&patch, REGISTRY))
+                })
+            });
+            // Two that are refused are within the limit too.
+            if let Some((taken, allowed)) = one.zip(two).map(|(one, two)| (two.0 - one.0, two.1 - one.1)) {
+                misses.extend((taken > 1.1 * allowed).then(|| {
+                    format!("{} takes {taken} bytes, not {allowed}, largest: {is_largest}", spec.kind)
+                }));
+            }
+        }
+    }
+    assert!(misses.is_empty(), "{misses:#?}");
+}
+
+fn random_edit(patch: &mut Patch, random: &mut Xoshiro256PlusPlus) {
+    const MOST_NODES: usize = 12;
+    let mut below = |count: usize| random.random_range(0..count.max(1));
+    let ids: Vec<NodeId> = patch.nodes.keys().cloned().collect();
+    let [a, b] = [(); 2].map(|()| ids[below(ids.len())].clone());
+    let spec = REGISTRY.get(&patch.nodes[&a].kind).unwrap();
+    let input = spec.inputs.get(below(spec.inputs.len()));
+    let node = patch.nodes.get_mut(&a).unwrap();
+    match below(10) {
+        0 | 1 if ids.len() >= MOST_NODES && !spec.is_heard() => patch.remove(&a),
+        0 | 1 => {
+            let spec = REGISTRY.0[below(REGISTRY.0.len())];
+            // Small, so that the test is quick.
+            let node = match spec.kind {
+                "membrane" => PatchNode::new(spec.kind).with("detail", 64.0),
+                "membrane_grid" => {
+                    PatchNode::new(spec.kind).with("points", patch::Value::from_typed("[7, 5]"))
+                }
+                "quantum_reverb" => PatchNode::new(spec.kind).with("states", 3.0).with("spread", 0.01),
+                "keys" => PatchNode::new(spec.kind).with("voices", 3.0),
+                "fk_bank" => PatchNode::new(spec.kind).with("particles", 5.0),
+                kind => PatchNode::new(kind),
+            };
+            let is_light =
+                !matches!(spec.lanes, Lanes::Copies(_)) || !patch.has(REGISTRY, &|other| other == spec);
+            patch.nodes.extend(
+                (ids.len() < MOST_NODES && is_light).then(|| (below(1000).to_string().as_str().into(), node)),
+            );
+        }
+        2 | 3 => node.set.extend(input.filter(|input| input.has_slider()).map(|input| {
+            (input.name.to_owned(), [input.travel.0, input.default, input.travel.1][below(3)].into())
+        })),
+        4 => {
+            let setting = spec.settings.get(below(spec.settings.len()));
+            node.set.extend(setting.and_then(|setting| {
+                Some((setting.name.to_owned(), setting.values()?.get(below(4))?.clone()))
+            }));
+        }
+        5 => node.is_bypassed = below(4) == 0,
+        6 if patch.wires.len() > 10 => _ = patch.wires.swap_remove(below(patch.wires.len())),
+        _ => {
+            let outputs = REGISTRY.get(&patch.nodes[&b].kind).unwrap().outputs();
+            if let Some((input, output)) = input
+                .zip(outputs.get(below(outputs.len())))
+                .filter(|(input, output)| input.carries() == output.carries && a != b)
+            {
+                let mut wire = Wire::new(Port::new(&b, output.name), Port::new(&a, input.name));
+                wire.mode = [Mode::Plain, Mode::Depth(2.0), Mode::Range(0.1, 3.0)][below(3)];
+                patch.wires.push(wire);
+            }
+        }
+    }
+}
+
+#[test]
+fn ten_thousand_random_edits_leave_a_playing_engine_finite_off_the_heap_and_no_larger() {
+    let first =
+        patch::read(r#"Patch(version: 1, nodes: {"out": (kind: "output")})"#, REGISTRY).patch.unwrap();
+    let (mut controller, mut engine) = eigenpatch_graph::start(&first, REGISTRY, with_pictures()).unwrap();
+    let (mut random, mut out) = (Xoshiro256PlusPlus::seed_from_u64(1), [0.0; 2 * 192]);
+    let (mut at_rest, mut sounding) = (Vec::with_capacity(10), 0);
+    let mut play = |controller: &mut eigenpatch_graph::Controller| {
+        let calls = CALLS.get();
+        engine.render(&mut out);
+        assert!(CALLS.get() == calls && out.iter().all(|sample| sample.is_finite()));
+        controller.poll();
+        out.iter().any(|&sample| sample != 0.0)
+    };
+    for _ in 0..10 {
+        let (mut patch, mut edits) = (first.clone(), 0);
+        while edits < 1000 {
+            let before = patch.clone();
+            random_edit(&mut patch, &mut random);
+            if patch != before {
+                edits += 1;
+                controller.edit(&patch);
+                controller.send(
+                    if edits % 3 == 0 {
+                        Message::NoteOff { key: 60 }
+                    } else {
+                        Message::NoteOn { key: 60, velocity: 99 }
+                    }
+                    .on(0),
+                );
+                sounding += usize::from(play(&mut controller));
+            }
+        }
+        drop(patch);
+        controller.edit(&first);
+        (0..20).for_each(|_| _ = play(&mut controller));
+        at_rest.push(BYTES.get());
+    }
+    assert!(sounding > 2000, "{sounding}");
+    assert!(at_rest.iter().all(|bytes| bytes.abs_diff(at_rest[0]) < 10_000), "{at_rest:?}");
+}
