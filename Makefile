@@ -1,6 +1,9 @@
 # On Linux these first install any system packages that are missing. Elsewhere plain cargo does.
 
-.PHONY: run test bench
+.PHONY: run test bench install
+
+SHARE = $(or $(XDG_DATA_HOME),$(HOME)/.local/share)
+BIN = $(or $(CARGO_INSTALL_ROOT),$(CARGO_HOME),$(HOME)/.cargo)/bin
 
 run:
 	@sh scripts/setup.sh run
@@ -12,5 +15,13 @@ test:
 	cargo test --workspace --locked --features jack-midi --test program jack_midi
 
 bench:
+	@sh scripts/setup.sh bench
+	cargo bench --locked
+
+# The program, with its icon and desktop entry.
+install:
 	@sh scripts/setup.sh run
-	cargo bench --locked -p eigenpatch-nodes --bench speed
+	cargo install --locked --path .
+	mkdir -p "$(SHARE)/applications" "$(SHARE)/icons/hicolor/scalable/apps"
+	cp assets/eigenpatch.svg "$(SHARE)/icons/hicolor/scalable/apps/"
+	sed "s|^Exec=eigenpatch|Exec=\"$(BIN)/eigenpatch\"|" assets/eigenpatch.desktop > "$(SHARE)/applications/eigenpatch.desktop"

@@ -43,6 +43,8 @@ pub enum Command {
     Examples,
     /// List audio hosts and devices, MIDI ports and gamepads
     Devices,
+    /// Print a script that makes a shell complete the commands and flags
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -123,7 +125,7 @@ pub struct EngineArgs {
     /// Output channels
     #[arg(long, value_name = "N", value_parser = count(Config::CHANNELS))]
     pub channels: Option<usize>,
-    /// The most threads that may make sound. It never changes the sound
+    /// The most threads that may make sound. It never changes the sound [default: all cores to render, 1 live]
     #[arg(long, value_name = "N", value_parser = count(1..=1024))]
     pub threads: Option<usize>,
     /// Use this seed instead of the patch's
@@ -161,6 +163,16 @@ pub fn socket(text: &str) -> Result<SocketAddr, &'static str> {
     let text = text.trim();
     (on_this_machine(text.strip_prefix("localhost:").unwrap_or(text)).or_else(|| text.parse().ok()))
         .ok_or("write a port such as 9000, or an address and a port such as 0.0.0.0:9000")
+}
+
+/// The machine's best, unless `EIGENPATCH_SIMD` names another.
+pub fn instruction_set() -> anyhow::Result<fearless_simd::Level> {
+    let Ok(wanted) = std::env::var("EIGENPATCH_SIMD") else { return Ok(Config::default().simd) };
+    let (names, levels): (Vec<_>, Vec<_>) = Config::instruction_sets().into_iter().unzip();
+    let found = names.iter().position(|name| *name == wanted).map(|index| levels[index]);
+    found.ok_or_else(|| {
+        anyhow::anyhow!("EIGENPATCH_SIMD is {wanted:?}; on this machine use one of: {}", names.join(", "))
+    })
 }
 
 fn count(range: RangeInclusive<usize>) -> RangedU64ValueParser<usize> {

@@ -6,37 +6,26 @@ use eigenpatch_nodes::REGISTRY;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Example {
     pub name: &'static str,
+    pub group: &'static str,
     pub text: &'static str,
 }
 
 macro_rules! examples {
-    ($($name:literal),+ $(,)?) => {
-        &[$(Example { name: $name, text: include_str!(concat!("../patches/", $name, ".ron")) }),+]
+    ($($group:literal: $($name:literal),+;)+) => {
+        &[$($(Example { name: $name, group: $group, text: include_str!(concat!("../patches/", $name, ".ron")) }),+),+]
     };
 }
 
 /// The first is what a new user sees.
-pub const EXAMPLES: &[Example] = examples![
-    "welcome",
-    "pad",
-    "pluck",
-    "tunnelling",
-    "landscape",
-    "clockwork",
-    "bell",
-    "plucked-string",
-    "paper-drum",
-    "dimensions",
-    "moebius-gong",
-    "hyper-bells",
-    "psi-resonator",
-    "quivering-quicksand",
-    "quicksand-choir",
-    "avalanche-drum",
-    "quantum-room",
-    "gamepad-drum",
-    "gamepad-psi"
-];
+pub const EXAMPLES: &[Example] = examples! {
+    "Start here": "welcome", "lesson-1-tone", "lesson-2-notes", "lesson-3-modulation", "lesson-4-physics", "lesson-5-mapping";
+    "Only here": "landscape", "chain-potential", "surface-wave", "psi-resonator", "hyper-bells", "plucked-string";
+    "By themselves": "clockwork", "quicksand-choir", "avalanche-drum", "moebius-gong", "dimensions";
+    "For a gamepad": "gamepad-drum", "gamepad-psi";
+    "From the ψ paper": "pad", "pluck", "bowed-string", "harmonic-oscillator", "tunnelling";
+    "From the other sources": "two-series", "bell", "paper-drum", "quivering-quicksand";
+    "Quantum rooms": "room-subtle", "quantum-room", "room-heavy", "room-extreme";
+};
 
 impl Example {
     pub fn named(name: &str) -> Option<Self> {
@@ -54,6 +43,10 @@ mod tests {
 
     #[test]
     fn every_example_is_described_placed_and_in_canonical_form() {
+        assert_eq!(
+            std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/patches")).unwrap().count(),
+            EXAMPLES.len()
+        );
         for example in EXAMPLES {
             assert_eq!(patch::read(example.text, REGISTRY).problems, [], "{}", example.name);
             let patch = example.patch();
@@ -62,6 +55,7 @@ mod tests {
                     && !patch.about.is_empty()
                     && patch.nodes.values().all(|node| node.at.is_some())
             );
+            assert!(patch.nodes.values().any(|node| node.kind == "text"), "{} has no note", example.name);
             assert_eq!(patch.to_string(), example.text.replace("\r\n", "\n"));
         }
     }

@@ -32,6 +32,7 @@ fn main() -> ExitCode {
         Some(Command::Check { patches }) => commands::check(&patches),
         Some(Command::Nodes { kind, json }) => commands::nodes(kind.as_deref(), json),
         Some(Command::Examples) => commands::examples(),
+        Some(Command::Completions { shell }) => commands::completions(shell),
         Some(Command::Devices) => commands::devices(),
     };
     match outcome {

@@ -5,11 +5,13 @@
 #[expect(dead_code)]
 #[path = "../tests/program/bench.rs"]
 mod bench;
+mod common;
 #[expect(dead_code)]
 #[path = "../tests/program/servers.rs"]
 mod servers;
 
 use bench::Bench;
+use common::is_wanted;
 use servers::{Display, Running};
 use std::fmt::Write;
 use std::thread::sleep;
@@ -88,8 +90,6 @@ fn large_patch() -> String {
 
 fn main() {
     let (bench, display) = (Bench::new(), Display::start());
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|word| name.contains(word));
     if is_wanted("idle") {
         let window = Window::open(&bench, &display, "welcome");
         println!("the window is up in {:.2} s", window.start_up.as_secs_f32());

@@ -3,6 +3,8 @@
 mod nodes;
 mod performance;
 mod play;
+#[cfg(test)]
+mod reference;
 mod render;
 
 pub use nodes::nodes;
@@ -41,7 +43,22 @@ pub fn check(names: &[PathBuf]) -> Result<()> {
 }
 
 pub fn examples() -> Result<()> {
-    print(&columns(EXAMPLES.iter().map(|example| (example.name, example.patch().about))))
+    print(&columns(
+        EXAMPLES
+            .iter()
+            .map(|example| (example.name, format!("{}: {}", example.group, example.patch().about))),
+    ))
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(
+        shell,
+        &mut <crate::cli::Cli as clap::CommandFactory>::command(),
+        "eigenpatch",
+        &mut script,
+    );
+    print(&String::from_utf8(script)?)
 }
 
 pub fn devices() -> Result<()> {

@@ -28,7 +28,11 @@ fn find(kind: &str) -> Result<&'static NodeSpec> {
     })
 }
 
-fn describe(spec: &NodeSpec) -> String {
+/// A port's or a setting's name, help, and range with its default.
+type Row = (&'static str, &'static str, String);
+
+/// Its inputs, settings and outputs under their titles, as far as it has any.
+pub(super) fn tables(spec: &NodeSpec) -> impl Iterator<Item = (&'static str, Vec<Row>)> {
     let input = |input: &Input| match input.carries() {
         Carries::Table => "table".to_owned(),
         Carries::Signal if input.is_bounded() => {
@@ -52,8 +56,12 @@ fn describe(spec: &NodeSpec) -> String {
         ("Settings", spec.settings.iter().map(|it| (it.name, it.help, setting(it))).collect()),
         ("Outputs", spec.outputs().iter().map(|it| (it.name, it.help, output(it))).collect()),
     ];
+    parts.into_iter().filter(|(_, rows)| !rows.is_empty())
+}
+
+fn describe(spec: &NodeSpec) -> String {
     let mut text = format!("{} ({})\n{}\n\n{}\n", spec.kind, spec.title, spec.summary, spec.explanation);
-    for (title, rows) in parts.iter().filter(|(_, rows)| !rows.is_empty()) {
+    for (title, rows) in tables(spec) {
         text += &format!("\n{title}\n");
         text.extend(
             columns(rows.iter().map(|(name, help, facts)| (*name, format!("{help} ({facts})"))))
@@ -67,7 +75,7 @@ fn describe(spec: &NodeSpec) -> String {
     text
 }
 
-fn preset_names(spec: &NodeSpec) -> Vec<&'static str> {
+pub(super) fn preset_names(spec: &NodeSpec) -> Vec<&'static str> {
     spec.presets.iter().map(|preset| preset.name).collect()
 }
 

@@ -26,6 +26,9 @@ pub fn render(args: &RenderArgs) -> Result<()> {
     let mut performance = Performance::prepare(&args.performance, &args.engine, Some(&args.output))?;
     let channels = args.engine.channels.unwrap_or_else(|| natural_channels(&performance.patch));
     let mut config = Config::new(args.engine.rate.unwrap_or(Config::default().rate), channels);
+    config.threads =
+        args.engine.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    config.simd = crate::cli::instruction_set()?;
     let mut format = args.format.unwrap_or(Format::S24);
     if let Some(tap) = &args.tap.as_ref().map(|tap| performance.patch.spelt(REGISTRY, tap)) {
         check_output(&performance.patch, REGISTRY, tap)

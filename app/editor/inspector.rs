@@ -79,7 +79,7 @@ impl Editor {
             node.inside.as_ref().map(|inside| inside.about.as_str()).filter(|about| !about.is_empty());
         let id_field = self.field(Field::Id(id.clone()), || id.to_string()).width(96).align_x(iced::Right);
         let id_field = mouse_area(id_field)
-            .on_enter(Message::Hint("The node's id. Type another and press Enter to rename it."));
+            .on_enter(Message::Hint("The node's id. Type another and press Enter to rename it.".into()));
         let mut page = column![
             row![title(spec.title).width(Fill), id_field].align_y(Center),
             prose(about.unwrap_or(spec.summary))
@@ -106,7 +106,7 @@ impl Editor {
                 let line =
                     row![text(words::label(&name)).size(12).width(Fill), prose(input.carries().name())];
                 mouse_area(container(line).center_y(SLIDER_HEIGHT).padding([0, 8]))
-                    .on_enter(Message::Hint(input.help))
+                    .on_enter(Message::Hint(input.help.into()))
                     .into()
             }));
             for (index, wire) in patch.wires.iter().enumerate().filter(|(_, wire)| wire.to == port) {
@@ -123,7 +123,7 @@ impl Editor {
                     Selection::Wire(patch.wires[index].clone()),
                 );
                 let line = button(words).width(Fill).padding([1, 8]).style(style::list_button).on_press(show);
-                page = page.push(mouse_area(line).on_enter(Message::Hint("Click to edit the wire.")));
+                page = page.push(mouse_area(line).on_enter(Message::Hint("Click to edit the wire.".into())));
             }
         }
         page = page.push((!spec.settings.is_empty()).then(|| section("Settings")));

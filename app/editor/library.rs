@@ -53,26 +53,28 @@ impl Library {
         let search = button(search).padding(0).style(style::quiet_button).on_press(Message::Do(Action::Add));
         let mut list = Column::new();
         for &family in Family::ALL {
-            list = list
-                .push(container(style::heading(family.title())).padding(Padding::new(4.0).top(12).left(8)));
+            list = list.push(heading(family.title()));
             list = list.extend(REGISTRY.iter().filter(|spec| spec.family == family).map(node_entry));
         }
         column![search, scrollable(list).direction(style::thin_scrollbar())].spacing(4).into()
     }
 
-    fn examples(&self) -> Element<'_, Message> {
-        let entries = self.examples.iter().map(|(example, name, about)| {
-            let words =
-                column![text(name.as_str()), text(about.as_str()).size(11).color(style::DIM)].spacing(2);
-            button(words)
-                .width(Fill)
-                .padding([6, 8])
-                .style(style::list_button)
-                .on_press(Message::OpenExample(*example))
+    fn examples<'a>(&'a self) -> Element<'a, Message> {
+        let entry = |(example, name, about): &'a (Example, String, String)| {
+            let entry = button(text(name.as_str())).width(Fill).padding([4, 8]).style(style::list_button);
+            mouse_area(entry.on_press(Message::OpenExample(*example)))
+                .on_enter(Message::Hint(about.clone()))
                 .into()
-        });
+        };
+        let groups = self.examples.chunk_by(|a, b| a.0.group == b.0.group);
+        let entries = groups
+            .flat_map(|group| std::iter::once(heading(group[0].0.group)).chain(group.iter().map(entry)));
         scrollable(column(entries)).direction(style::thin_scrollbar()).into()
     }
+}
+
+fn heading<'a>(title: &str) -> Element<'a, Message> {
+    container(style::heading(title)).padding(Padding::new(4.0).top(12).left(8)).into()
 }
 
 fn node_entry<'a>(spec: &'static NodeSpec) -> Element<'a, Message> {
@@ -87,5 +89,5 @@ fn node_entry<'a>(spec: &'static NodeSpec) -> Element<'a, Message> {
         adding::blank_node(spec).into(),
         adding::Arrival { at: None, anchor: None },
     );
-    mouse_area(entry.on_press(add)).on_enter(Message::Hint(spec.summary)).into()
+    mouse_area(entry.on_press(add)).on_enter(Message::Hint(spec.summary.into())).into()
 }

@@ -152,7 +152,7 @@ enum Message {
     Canvas(Pointer),
     Piano(Pointer),
     Slider(Control, Pointer),
-    Hint(&'static str),
+    Hint(String),
     Shelf(Shelf),
     /// With the id that it would like.
     Add(String, Box<eigenpatch_graph::patch::PatchNode>, adding::Arrival),

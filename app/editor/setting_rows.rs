@@ -125,7 +125,7 @@ impl Editor {
             }
         };
         mouse_area(iced::widget::container(content).padding(Padding::ZERO.left(8)))
-            .on_enter(Message::Hint(setting.help))
+            .on_enter(Message::Hint(setting.help.into()))
             .into()
     }
 

@@ -70,7 +70,7 @@ pub fn theme() -> Theme {
 }
 
 pub fn heading<'a>(words: &str) -> Text<'a> {
-    text(words.to_uppercase()).size(10.5).font(BOLD).color(DIM)
+    text(words.to_ascii_uppercase()).size(10.5).font(BOLD).color(DIM)
 }
 
 pub fn section<'a, Message: 'a>(name: &str) -> iced::Element<'a, Message> {

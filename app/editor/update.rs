@@ -87,7 +87,7 @@ impl Editor {
                 self.piano.point(pointer).for_each(|event| self.sound.bus.play(event));
             }
             Message::Slider(control, pointer) => self.point_at_slider(control, pointer, pointer.size.width),
-            Message::Hint(text) => text.clone_into(&mut self.hint),
+            Message::Hint(text) => self.hint = text,
             Message::Shelf(shelf) => self.library.shelf = shelf,
             Message::Add(name, node, arrival) => self.add(&name, *node, arrival),
             Message::AddFor(port, side) => self.offer_nodes(Some((port, side))),

@@ -42,12 +42,7 @@ pub fn run(args: EditorArgs) -> Result<()> {
             .theme(|_: &Editor| style::theme())
             .settings(style::settings())
             .antialiasing(!has_only_software_gl())
-            .window(window::Settings {
-                size: FIRST_SIZE,
-                min_size: Some(Size::new(860.0, 520.0)),
-                exit_on_close_request: false,
-                ..window::Settings::default()
-            });
+            .window(window_settings());
     // Where the display is named but cannot be reached, or lacks a library, iced panics.
     let usual_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| match panic.payload_as_str() {
@@ -60,6 +55,24 @@ pub fn run(args: EditorArgs) -> Result<()> {
             anyhow!("the editor cannot run on this display: {cause}\n{WITHOUT_A_WINDOW}")
         })?;
     outcome.context("the editor cannot open its window")
+}
+
+fn window_settings() -> window::Settings {
+    // `convert -background none eigenpatch.svg -resize 64x64 -depth 8 eigenpatch.rgba`
+    let icon = include_bytes!("../../assets/eigenpatch.rgba");
+    window::Settings {
+        size: FIRST_SIZE,
+        min_size: Some(Size::new(860.0, 520.0)),
+        icon: window::icon::from_rgba(icon.to_vec(), 64, 64).ok(),
+        exit_on_close_request: false,
+        // The desktop finds its entry by this name.
+        #[cfg(target_os = "linux")]
+        platform_specific: window::settings::PlatformSpecific {
+            application_id: "eigenpatch".into(),
+            ..Default::default()
+        },
+        ..window::Settings::default()
+    }
 }
 
 /// The patch that was named, else the last work, else the welcome; and anything to tell the user.

@@ -34,10 +34,10 @@ impl Editor {
         let wire = &patch.wires[index];
         let colour =
             edits::spec_of(patch, &wire.from.node).map_or(style::DIM, |spec| style::family(spec.family));
-        let small = |label, is_chosen: bool, message, help| {
+        let small = |label, is_chosen: bool, message, help: &str| {
             let look = if is_chosen { style::plain_button } else { style::quiet_button };
             mouse_area(button(text(label).size(11)).padding([2, 7]).style(look).on_press(message))
-                .on_enter(Message::Hint(help))
+                .on_enter(Message::Hint(help.into()))
                 .into()
         };
         let help = "A plain wire replaces the knob. A range wire does so between two values. A depth wire moves the knob up and down.";

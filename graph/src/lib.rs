@@ -10,6 +10,7 @@ pub mod node;
 pub mod patch;
 pub mod spec;
 
+#[doc(hidden)] // For Eigenpatch's own editor.
 pub use compile::{lanes_into, loop_closers, memory_of, on_unmarked_loops, unfold};
 pub use engine::{Config, Controller, Engine, Listen, NodeView, OutputView, SoundSource, StartError, start};
 pub use event::{Event, Message, OscAddress, PadControl, Timed, Transport};

@@ -19,6 +19,10 @@ pub use control::output::natural_channels;
 
 use eigenpatch_graph::Registry;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/adding-a-node.md")]
+struct AddingANode;
+
 /// Every node, in the order of the editor's list.
 pub static REGISTRY: Registry = Registry(&[
     &models::psi_oscillator::SPEC,

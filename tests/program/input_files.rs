@@ -118,6 +118,9 @@ fn a_damaged_file_plays_as_far_as_it_goes_or_names_the_cause() {
         sound.channels[0] == [0.5, 0.0, 0.25] && said.contains("3 of its 4 frames") && said.contains("NaN"),
         "{said}"
     );
+    bench.write("huge.wav", floats(8000, [0.5, -3e38, 3e38, 0.25].into_iter()));
+    let (sound, said) = through(&bench, "huge.wav", 48_000);
+    assert!(peak(&sound.channels[0]) < 1.0 && said.contains("play as silence"), "{said}");
     for (file, cause) in [
         (Vec::new(), "empty"),
         (whole[..13].to_vec(), "ends before any sound"),

@@ -98,11 +98,10 @@ fn a_tail_that_never_ends_is_faded_after_thirty_seconds() {
 fn every_example_sounds_without_clipping_or_dc() {
     let bench = Bench::new();
     let listing = bench.run("examples").stdout;
-    assert!(listing.lines().count() >= 4);
-    assert_eq!(bench.run("render pluck -o dry.wav").status, Some(0));
+    assert!(listing.lines().count() >= 24);
     for name in listing.lines().map(|line| line.split(' ').next().unwrap()) {
-        let input = if name == "quantum-room" { "--input dry.wav" } else { "" };
-        let (sound, said) = bench.render(&format!("{name} {input} --format f32"));
+        let (sound, said) = bench.render(&format!("{name} --format f32"));
+        assert!(rms(&sound.channels[0][..2 * 48_000]) > 0.005, "{name} is slow to start");
         assert!(
             !said.contains("warning") && (0.1..0.9).contains(&sound.peak()),
             "{name} peaks at {}: {said}",

@@ -40,6 +40,9 @@ impl Session {
         let (rate, channels) = shape;
         let mut config = Config::new(rate, channels);
         (config.pictures, config.timed) = (programme.pictures, true);
+        // A worker that loses its core would hold up the sound, so live they must be asked for.
+        config.threads = programme.threads.unwrap_or(1);
+        config.simd = crate::cli::instruction_set()?;
         let (controller, mut engine) = eigenpatch_graph::start(&programme.patch, REGISTRY, config)?;
         engine.set_score(
             programme.score.as_ref().map(|score| score.after(start).timed(rate)).unwrap_or_default(),

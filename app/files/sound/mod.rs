@@ -14,6 +14,11 @@ type Frame = [f32; 2];
 
 const RATES: std::ops::RangeInclusive<u32> = 100..=3_072_000;
 
+/// Some programs store floats on the scale of 32-bit integers. Far beyond that, the resampler's sums would overflow.
+fn is_sound(sample: f32) -> bool {
+    sample.abs() < 1e12
+}
+
 #[derive(Clone, Copy)]
 struct Header {
     rate: u32,
@@ -92,7 +97,7 @@ impl SoundFile {
         loop {
             let progress = decoder.decode(&mut chunk);
             frames += chunk.len() as u64;
-            has_no_numbers |= chunk.drain(..).flatten().any(|sample| !sample.is_finite());
+            has_no_numbers |= chunk.drain(..).flatten().any(|sample| !is_sound(sample));
             match progress {
                 Ok(Progress::More) => {}
                 Ok(Progress::Skipped) => damage = Some("parts of it cannot be decoded".to_owned()),
@@ -112,7 +117,8 @@ impl SoundFile {
         }
         let warnings = [
             damage.map(|damage| format!("{damage}; it plays as far as it goes")),
-            has_no_numbers.then(|| "it holds NaN or infinity, which play as silence".to_owned()),
+            has_no_numbers
+                .then(|| "it holds NaN, infinity or numbers past 10¹², which play as silence".to_owned()),
             (header.channels > 2)
                 .then(|| format!("only the first two of its {} channels are played", header.channels)),
         ];
@@ -154,7 +160,7 @@ impl Stream {
             self.decoded
                 .as_flattened_mut()
                 .iter_mut()
-                .filter(|sample| !sample.is_finite())
+                .filter(|sample| !is_sound(**sample))
                 .for_each(|sample| *sample = 0.0);
             match &mut self.resampler {
                 Some(resampler) => resampler.convert(&mut self.decoded, has_ended, &mut self.ready),

@@ -3,18 +3,20 @@
 use super::network::Edge;
 use super::order::order;
 use super::voices::VoicePlan;
-use super::{Network, SINK, Vertex};
+use super::{Network, Vertex};
 use crate::GROUP;
+use crate::engine::plan::Plan;
 use crate::engine::schedule::{
-    Bend, Fade, Feed, Fit, Map, Mix, Outlet, Program, Reserved, Stage, Step, Term, VoiceLink,
+    Bend, Fade, Feed, Fit, Map, Mix, Outlet, Pace, Program, Reserved, Stage, Step, Term, VoiceLink,
 };
+use crate::node::LaneSet;
 use crate::node::buffer::{Arena, Buffer, Row};
 use crate::patch::Mode;
 use crate::spec::{Carries, Input, Role, Scale};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-/// The program, and for each edge the memory of its delayed sample.
-pub(crate) fn lay_out(network: &Network) -> (Program, Vec<Vec<Row>>) {
+/// The program, its plan for threads, and for each edge the memory of its delayed sample.
+pub(crate) fn lay_out(network: &Network, threads: usize) -> (Program, Plan, Vec<Vec<Row>>) {
     let mut network = network.clone();
     let order = order(&mut network);
     let network = &network;
@@ -23,10 +25,12 @@ pub(crate) fn lay_out(network: &Network) -> (Program, Vec<Vec<Row>>) {
     let leaving = network.edges_by(|edge| edge.from);
     let most_inputs = network.vertices.iter().map(|vertex| vertex.spec.inputs.len()).max().unwrap_or(0);
 
+    let scratch_rows = Reserved::scratch_rows(most_inputs);
     let mut layout = Layout {
+        stage_of: &order.stage_of,
         network,
         voices: &voices,
-        pool: Pool::new(Reserved::rows(most_inputs)),
+        pool: Pool::new(Reserved::rows(threads, scratch_rows)),
         outlets: Vec::new(),
     };
     layout.outlets.resize(network.vertices.len(), Vec::new());
@@ -52,7 +56,11 @@ pub(crate) fn lay_out(network: &Network) -> (Program, Vec<Vec<Row>>) {
         steps.extend(vertices.iter().map(|&vertex| layout.step(vertex, &arriving[vertex])));
         spent_after[stage]
             .extend(steps[first..].iter().flat_map(|step: &Step| &step.mixes).map(|mix| mix.buffer));
-        spent_after[stage].drain(..).for_each(|buffer| layout.pool.give_back(buffer));
+        // Another thread might still be reading it.
+        spent_after[stage]
+            .drain(..)
+            .filter(|_| threads == 1)
+            .for_each(|buffer| layout.pool.give_back(buffer));
 
         // What is read once a block can take its delayed value from the block before.
         let needs_every_sample = |edge: &Edge| {
@@ -69,24 +77,35 @@ pub(crate) fn lay_out(network: &Network) -> (Program, Vec<Vec<Row>>) {
         stages.push(Stage { steps: first..steps.len(), by_frame });
     }
 
-    let is_stirred = |source: usize| {
-        let touches = |edge: &Edge| [edge.from, edge.to].iter().any(|&end| voices.owner[end] == Some(source));
-        network.edges.iter().any(|edge| edge.is_edited && voices.is_heard[edge.to] && touches(edge))
-    };
+    let edited = network.edges.iter().filter(|edge| edge.is_edited && voices.is_heard[edge.to]);
+    let stirred: HashSet<usize> =
+        edited.flat_map(|edge| [voices.owner[edge.from], voices.owner[edge.to]]).flatten().collect();
     let sources = (0..network.vertices.len()).filter(|&vertex| network.vertices[vertex].voices().is_some());
     let (sleepless, sleepy) =
-        sources.partition(|&source| voices.owner[source].is_none() || is_stirred(source));
+        sources.partition(|&source| voices.owner[source].is_none() || stirred.contains(&source));
     let latch = |edge: &Edge| {
         let groups =
             if edge.delayed { network.vertices[edge.to].input_lanes(edge.input).div_ceil(GROUP) } else { 0 };
         vec![Row::default(); groups]
     };
-    let program = Program { arena: Arena::new(layout.pool.end), steps, stages, sleepy, sleepless };
-    (program, network.edges.iter().map(latch).collect())
+    let program =
+        Program { arena: Arena::new(layout.pool.end), steps, stages, sleepy, sleepless, scratch_rows };
+    let needs = |(stage, vertices): (usize, &Vec<usize>)| {
+        let sources = vertices
+            .iter()
+            .flat_map(|&vertex| &arriving[vertex])
+            .map(|&edge| order.stage_of[network.edges[edge].from]);
+        sources.filter(|&source| source != stage).collect()
+    };
+    let plan = Plan::new(
+        order.stages.iter().enumerate().take(if threads > 1 { order.stages.len() - 1 } else { 0 }).map(needs),
+    );
+    (program, plan, network.edges.iter().map(latch).collect())
 }
 
 struct Layout<'a> {
     network: &'a Network,
+    stage_of: &'a [usize],
     voices: &'a VoicePlan,
     pool: Pool,
     outlets: Vec<Vec<Outlet>>,
@@ -114,32 +133,43 @@ impl Layout<'_> {
     fn step(&mut self, unit: usize, arriving: &[usize]) -> Step {
         let network = self.network;
         let vertex = &network.vertices[unit];
-        let mut mixes = Vec::new();
+        let (mut mixes, mut tables) = (Vec::new(), Vec::new());
         let feeds = (0..vertex.spec.inputs.len())
             .map(|input| {
                 let mut edges: Vec<usize> =
                     arriving.iter().copied().filter(|&edge| network.edges[edge].input == input).collect();
                 edges.sort_by_key(|&edge| !network.edges[edge].mode.replaces_knob());
-                self.feed(vertex, input, &edges, &mut mixes)
+                self.feed(vertex, input, &edges, &mut mixes, &mut tables)
             })
             .collect();
         let link =
             |source: usize| VoiceLink { source, voices: network.vertices[source].voices().unwrap_or(1) };
+        let has_delays = arriving.iter().any(|&edge| network.edges[edge].delayed);
         Step {
             unit,
             lanes: vertex.lanes,
             follows: vertex.spec.lanes.follows(),
             voice: self.voices.owner[unit].map(link),
             is_heard: self.voices.is_heard[unit],
-            is_sink: unit == SINK,
-            has_delays: arriving.iter().any(|&edge| network.edges[edge].delayed),
+            has_delays,
+            has_tables: vertex.spec.all_outputs.iter().any(|output| output.carries == Carries::Table),
+            is_plain: vertex.lanes <= GROUP && self.voices.owner[unit].is_none() && !has_delays,
+            first_group: LaneSet::existing(vertex.lanes, 0),
             feeds,
-            mixes,
-            outlets: self.outlets[unit].clone(),
+            tables: tables.into(),
+            mixes: mixes.into(),
+            outlets: self.outlets[unit].as_slice().into(),
         }
     }
 
-    fn feed(&mut self, vertex: &Vertex, index: usize, edges: &[usize], mixes: &mut Vec<Mix>) -> Feed {
+    fn feed(
+        &mut self,
+        vertex: &Vertex,
+        index: usize,
+        edges: &[usize],
+        mixes: &mut Vec<Mix>,
+        tables: &mut Vec<(usize, Vec<Term>)>,
+    ) -> Feed {
         let input = &vertex.spec.inputs[index];
         let wires = || edges.iter().map(|&edge| &self.network.edges[edge]);
         let is_one_lane = wires().all(|edge| self.network.lanes_of(edge) == 1 && !edge.delayed);
@@ -147,7 +177,10 @@ impl Layout<'_> {
         let terms: Vec<Term> = edges.iter().map(|&edge| self.term(edge, input, lanes)).collect();
         match &terms[..] {
             [] => return Feed::Knob,
-            _ if input.role == Role::Table => return Feed::Tables(terms),
+            _ if input.role == Role::Table => {
+                tables.push((index, terms));
+                return Feed::Tables;
+            }
             [term] if input.role == Role::Sound && wires().all(is_untouched) && term.fit == Fit::AsItIs => {
                 return Feed::Buffer(term.source);
             }
@@ -162,7 +195,23 @@ impl Layout<'_> {
             (true, true) => None,
         };
         let buffer = self.pool.take(lanes);
+        let is_in_loop = |edge: &Edge| {
+            self.stage_of[edge.from] == self.stage_of[edge.to] && !(input.control_rate && edge.delayed)
+        };
+        let is_plain_sum = knob.is_none() && is_one_lane && wires().all(is_untouched);
         mixes.push(Mix {
+            pace: if !wires().any(is_in_loop) {
+                Pace::Block
+            } else if input.control_rate {
+                Pace::FirstFrame
+            } else {
+                Pace::Frame
+            },
+            plain_sum: terms
+                .iter()
+                .filter(|_| is_plain_sum)
+                .map(|term| term.source.first_row as u32)
+                .collect(),
             input: index,
             buffer,
             knob,
@@ -194,6 +243,7 @@ impl Layout<'_> {
             source,
             fit,
             map: map(edge.mode, span, input.scale),
+            is_bare: edge.mode == Mode::Plain && edge.fade == Fade::Full,
             bend: bend(edge.curve, span),
             fade: edge.fade,
             latch: edge.delayed.then_some(index),

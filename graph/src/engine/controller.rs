@@ -1,5 +1,6 @@
 //! The other side of the engine: compiles edits, and frees what the engine has finished with.
 
+use super::crew::{Crew, MOST_THREADS};
 use super::events::Events;
 use super::schedule::Schedule;
 use super::unit::{Probe, Unit};
@@ -61,6 +62,8 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
     controller.network = network;
     let events = Events::new(live_events);
     let engine = Engine {
+        crew: Crew::new(config.threads, config.scatters),
+        governor: Default::default(),
         config,
         schedule,
         commands,
@@ -204,11 +207,12 @@ impl Controller {
         Some(self.probes.get(id)?.vitals.load())
     }
 
-    /// The node with the greatest load, if all of them together are more than one core can play.
+    /// The node with the greatest load, if all of them together are more than the threads can play.
     pub fn too_heavy(&self) -> Option<(NodeId, f32)> {
         let loads = || self.probes.iter().map(|(id, probe)| (id, probe.vitals.load()));
         let (id, load) = loads().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        (loads().map(|(_, load)| load).sum::<f32>() > 1.0).then(|| (id.clone(), load))
+        (loads().map(|(_, load)| load).sum::<f32>() > self.config.threads as f32 || load > 1.0)
+            .then(|| (id.clone(), load))
     }
 
     /// The nodes that have put out NaN or infinity since the last call.
@@ -269,27 +273,41 @@ impl Controller {
         old_vertex: &[Option<usize>],
         old_edge: &[Option<usize>],
     ) -> Box<Schedule> {
-        let (program, latches) = lay_out(network);
-        let build = |(vertex, old): (_, &Option<usize>)| {
-            if old.is_some() {
-                return Default::default();
+        let (program, plan, latches) = lay_out(network, self.config.threads.clamp(1, MOST_THREADS));
+        let (mut step_of, mut shared) =
+            (vec![0; old_vertex.len()], Vec::from_iter(old_vertex.iter().map(|_| Default::default())));
+        // In running order, so that the nodes lie in memory as they are visited.
+        let mut units = Vec::with_capacity(program.steps.len());
+        for (index, step) in program.steps.iter().enumerate() {
+            step_of[step.unit] = index;
+            units.push(Unit::default());
+            if old_vertex[step.unit].is_none() {
+                let probe;
+                let vertex = &network.vertices[step.unit];
+                (units[index], shared[step.unit], probe) = Unit::build(vertex, &self.config);
+                self.probes.insert(vertex.id.clone(), probe);
             }
-            let (unit, shared, probe) = Unit::build(vertex, &self.config);
-            self.probes.insert(vertex.id.clone(), probe);
-            (unit, shared)
-        };
-        let (units, shared) = network.vertices.iter().zip(old_vertex).map(build).unzip();
+        }
         let pairs = |old: &[Option<usize>]| {
             old.iter().enumerate().filter_map(|(new, old)| Some(((*old)?, new))).collect::<Vec<_>>()
         };
+        let mut kept_units = pairs(old_vertex);
+        kept_units.sort_by_key(|&(_, vertex)| step_of[vertex]);
+        let is_shared = |&(_, vertex): &(usize, usize)| {
+            program.steps[step_of[vertex]].has_tables || network.vertices[vertex].voices().is_some()
+        };
+        let kept_shared = kept_units.iter().copied().filter(is_shared).collect();
         let mut kept_latches = pairs(old_edge);
         kept_latches.retain(|&(_, edge)| !latches[edge].is_empty());
         Box::new(Schedule {
             program,
+            plan,
+            step_of,
             units,
             shared,
             latches,
-            kept_units: pairs(old_vertex),
+            kept_units,
+            kept_shared,
             kept_latches,
             heirs: Vec::new(),
             is_transition: false,

@@ -12,22 +12,25 @@ use fearless_simd::prelude::*;
 pub(super) struct Mixer<'a, S: Simd> {
     pub simd: S,
     pub arena: &'a Arena,
+    pub scratch: Reserved,
     pub latches: &'a [Vec<Row>],
     pub mix: &'a Mix,
     pub group: usize,
 }
 
 impl<'a, S: Simd> Mixer<'a, S> {
-    /// Fills the input's buffer: with the whole block, or steadily with the value at `only_frame`.
+    /// Fills the input's buffer with the whole block.
     #[inline(always)]
-    pub fn run(self, knob: &Knob, only_frame: Option<usize>) {
-        let only_frame = if self.mix.control_rate { Some(0) } else { only_frame };
+    pub fn run_block(self, knob: &Knob) {
+        if !self.mix.plain_sum.is_empty() {
+            return self.add_up();
+        }
         let mut sum = self.constant(self.splat(0.0));
         if let Some(fade) = self.mix.knob {
-            sum = held(knob.signal(self.simd, self.arena, self.mix.input), only_frame);
+            sum = knob.signal(self.simd, self.arena, self.scratch, self.mix.input);
             if fade.is_moving() {
                 self.writer(self.mix.buffer).map(
-                    [sum, self.weight(fade, only_frame)],
+                    [sum, self.weight(fade)],
                     #[inline(always)]
                     |[knob, weight]| knob * weight,
                 );
@@ -38,33 +41,84 @@ impl<'a, S: Simd> Mixer<'a, S> {
             let is_last = index + 1 == self.mix.terms.len();
             let (min, max) = if is_last { self.mix.range } else { (f32::NEG_INFINITY, f32::INFINITY) };
             let (min, max) = (self.splat(min), self.splat(max));
-            let inputs =
-                [sum, self.bent(term, self.arriving(term, only_frame)), self.weight(term.fade, only_frame)];
+            let inputs = [sum, self.bent(term, self.arriving(term)), self.weight(term.fade)];
             let out = self.writer(self.mix.buffer);
-            match term.map {
-                Map::Linear { scale, offset } => {
-                    out.map(
-                        inputs,
-                        #[inline(always)]
-                        |[sum, x, weight]| (sum + weight * (x * scale + offset)).max(min).min(max),
-                    );
-                }
-                Map::Geometric { base, origin, octaves_per_unit } => out.map(
+            // With the kind of map a constant in each copy, its loop holds only that map's work.
+            // Most often only the wire moves.
+            let still = sum.steady().filter(|_| !term.fade.is_moving());
+            match (term.map, still) {
+                (_, Some(sum)) if term.is_bare => out.map(
+                    [inputs[1]],
+                    #[inline(always)]
+                    |[x]| (sum + x).max(min).min(max),
+                ),
+                (Map::Octaves { depth }, Some(sum)) => out.map(
+                    [inputs[1]],
+                    #[inline(always)]
+                    |[x]| (sum * exp2(x * depth)).max(min).min(max),
+                ),
+                (map @ Map::Linear { .. }, _) => out.map(
                     inputs,
                     #[inline(always)]
-                    |[sum, x, weight]| {
-                        (sum + weight * base * exp2((x - origin) * octaves_per_unit)).max(min).min(max)
-                    },
+                    |values| map.apply(values).max(min).min(max),
                 ),
-                Map::Octaves { depth } => {
-                    out.map(
-                        inputs,
-                        #[inline(always)]
-                        |[sum, x, weight]| (sum * exp2(x * weight * depth)).max(min).min(max),
-                    );
-                }
+                (map @ Map::Geometric { .. }, _) => out.map(
+                    inputs,
+                    #[inline(always)]
+                    |values| map.apply(values).max(min).min(max),
+                ),
+                (map @ Map::Octaves { .. }, _) => out.map(
+                    inputs,
+                    #[inline(always)]
+                    |values| map.apply(values).max(min).min(max),
+                ),
             }
             sum = self.read(self.mix.buffer);
+        }
+    }
+
+    /// Fills the input's buffer steadily with its value at one frame.
+    #[inline(always)]
+    pub fn run_frame(self, knob: &Knob, frame: usize) {
+        let mut sum = self.splat(0.0);
+        if let Some(fade) = self.mix.knob {
+            sum = knob.signal(self.simd, self.arena, self.scratch, self.mix.input).at(frame)
+                * self.weight(fade).at(frame);
+        }
+        for term in &self.mix.terms {
+            let mut value = match (term.latch, frame) {
+                (Some(edge), 0) => self.latches[edge][self.group].get(self.simd),
+                (latch, _) => self.fitted_at(term, frame - usize::from(latch.is_some())),
+            };
+            if let Some(bend) = term.bend {
+                value = bend.apply(value);
+            }
+            sum = if term.is_bare {
+                sum + value
+            } else {
+                term.map.apply([sum, value, self.weight(term.fade).at(frame)])
+            };
+        }
+        self.arena.hold(self.mix.buffer, self.group, sum.max(self.mix.range.0).min(self.mix.range.1));
+    }
+
+    /// The sum stays in registers from the first wire to the last.
+    #[inline(always)]
+    fn add_up(self) {
+        let (mut sums, mut is_steady) = ([self.splat(0.0); BLOCK / GROUP], true);
+        for &first_row in &self.mix.plain_sum {
+            let signal = self.group_of(Buffer { first_row: first_row as usize, lanes: 1 }, 0);
+            is_steady &= signal.is_steady();
+            for (run, sum) in sums.iter_mut().enumerate() {
+                *sum += signal.run(run);
+            }
+        }
+        let (out, (min, max)) = (self.writer(self.mix.buffer), self.mix.range);
+        if is_steady {
+            return out.fill(sums[0].max(min).min(max));
+        }
+        for (run, sum) in sums.into_iter().enumerate() {
+            out.set_run(run, sum.max(min).min(max));
         }
     }
 
@@ -82,37 +136,29 @@ impl<'a, S: Simd> Mixer<'a, S> {
 
     #[inline(always)]
     fn bent(self, term: &Term, signal: Signal<'a, S>) -> Signal<'a, S> {
-        let Some(Bend { origin, reach, sag }) = term.bend else { return signal };
+        let Some(bend) = term.bend else { return signal };
         // This may be where the signal lies: each row is read before it is written.
-        let buffer = Reserved::fitted(self.mix.buffer.lanes);
+        let buffer = self.scratch.fitted(self.mix.buffer.lanes);
         self.writer(buffer).map(
             [signal],
             #[inline(always)]
-            |[x]| {
-                let to_go = (self.splat(1.0) - ((x - origin) / reach).abs()).max(0.0);
-                (x - origin) / (to_go * sag + 1.0) + origin
-            },
+            |[value]| bend.apply(value),
         );
         self.read(buffer)
     }
 
     /// The wire's signal as it gets to the input: in the input's lanes, and delayed if it is.
     #[inline(always)]
-    fn arriving(self, term: &Term, only_frame: Option<usize>) -> Signal<'a, S> {
-        match (term.latch, only_frame) {
-            (None, None) => self.fitted(term),
-            (Some(edge), Some(0)) => self.constant(self.latches[edge][self.group].get(self.simd)),
-            (latch, Some(frame)) => self.constant(self.fitted_at(term, frame - usize::from(latch.is_some()))),
-            (Some(edge), None) => {
-                let (signal, buffer) = (self.fitted(term), Reserved::delayed(self.mix.buffer.lanes));
-                let out = self.writer(buffer);
-                out.set(0, self.latches[edge][self.group].get(self.simd));
-                for frame in 1..BLOCK {
-                    out.set(frame, signal.at(frame - 1));
-                }
-                self.read(buffer)
-            }
+    fn arriving(self, term: &Term) -> Signal<'a, S> {
+        let signal = self.fitted(term);
+        let Some(edge) = term.latch else { return signal };
+        let buffer = self.scratch.delayed(self.mix.buffer.lanes);
+        let out = self.writer(buffer);
+        out.set(0, self.latches[edge][self.group].get(self.simd));
+        for frame in 1..BLOCK {
+            out.set(frame, signal.at(frame - 1));
         }
+        self.read(buffer)
     }
 
     #[inline(always)]
@@ -127,20 +173,20 @@ impl<'a, S: Simd> Mixer<'a, S> {
         if is_steady {
             return self.constant(self.fitted_at(term, 0));
         }
-        let buffer = Reserved::fitted(self.mix.buffer.lanes);
+        let buffer = self.scratch.fitted(self.mix.buffer.lanes);
         let out = self.writer(buffer);
         if term.fit == Fit::Sum {
-            let mut sums = [self.splat(0.0); BLOCK];
-            for group in 0..term.source.groups() {
-                let signal = self.group_of(term.source, group);
-                if !signal.is_silent() {
-                    for (frame, sum) in sums.iter_mut().enumerate() {
-                        *sum += signal.at(frame);
+            for run in 0..BLOCK / GROUP {
+                let mut sums = [self.splat(0.0); GROUP];
+                for group in 0..term.source.groups() {
+                    let signal = self.group_of(term.source, group);
+                    if !signal.is_silent() {
+                        for (offset, sum) in sums.iter_mut().enumerate() {
+                            *sum += signal.at(run * GROUP + offset);
+                        }
                     }
                 }
-            }
-            for (frame, sum) in sums.iter().enumerate() {
-                out.set_lane(frame, 0, sum.reduce_sum());
+                out.set_run(run, sums_of(sums));
             }
         } else {
             for lane in 0..buffer.lanes {
@@ -177,11 +223,11 @@ impl<'a, S: Simd> Mixer<'a, S> {
     }
 
     #[inline(always)]
-    fn weight(self, fade: Fade, only_frame: Option<usize>) -> Signal<'a, S> {
+    fn weight(self, fade: Fade) -> Signal<'a, S> {
         match fade {
             Fade::Full => self.constant(self.splat(1.0)),
-            Fade::In => held(self.read(Reserved::FADE_IN), only_frame),
-            Fade::Out => held(self.read(Reserved::FADE_OUT), only_frame),
+            Fade::In => self.read(Reserved::FADE_IN),
+            Fade::Out => self.read(Reserved::FADE_OUT),
         }
     }
 
@@ -211,10 +257,35 @@ impl<'a, S: Simd> Mixer<'a, S> {
     }
 }
 
-#[inline(always)]
-fn held<S: Simd>(signal: Signal<S>, only_frame: Option<usize>) -> Signal<S> {
-    match only_frame {
-        Some(frame) => signal.held_at(frame),
-        None => signal,
+impl Map {
+    #[inline(always)]
+    fn apply<S: Simd>(self, [sum, x, weight]: [Vector<S>; 3]) -> Vector<S> {
+        match self {
+            Self::Linear { scale, offset } => sum + weight * (x * scale + offset),
+            Self::Geometric { base, origin, octaves_per_unit } => {
+                sum + weight * base * exp2((x - origin) * octaves_per_unit)
+            }
+            Self::Octaves { depth } => sum * exp2(x * weight * depth),
+        }
     }
+}
+
+impl Bend {
+    #[inline(always)]
+    fn apply<S: Simd>(self, x: Vector<S>) -> Vector<S> {
+        let to_go = (-((x - self.origin) / self.reach).abs() + 1.0).max(0.0);
+        (x - self.origin) / (to_go * self.sag + 1.0) + self.origin
+    }
+}
+
+/// Each of sixteen vectors' sum, as one vector. Adding them in pairs takes a quarter of the work of sixteen sums.
+#[inline(always)]
+fn sums_of<S: Simd>(mut vectors: [Vector<S>; GROUP]) -> Vector<S> {
+    for count in [8, 4, 2, 1] {
+        for pair in 0..count {
+            let (evens, odds) = vectors[2 * pair].deinterleave(vectors[2 * pair + 1]);
+            vectors[pair] = evens + odds;
+        }
+    }
+    vectors[0]
 }

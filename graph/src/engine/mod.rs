@@ -1,10 +1,15 @@
-//! The audio thread's side. It never allocates, frees, locks or waits.
+//! The audio thread's side. It never allocates, frees or locks, and with one thread it never waits.
 
 mod block;
 mod config;
 mod controller;
+mod crew;
+mod drawing;
 mod events;
+mod governor;
 mod mixer;
+pub(crate) mod plan;
+mod runner;
 pub(crate) mod schedule;
 mod sleep;
 mod unit;
@@ -12,11 +17,14 @@ mod watch;
 
 pub use config::{Config, Listen, StartError};
 pub use controller::{Controller, start};
+pub(crate) use runner::Runner;
 pub(crate) use unit::Knob;
 pub use unit::{NodeView, OutputView};
 
 use crate::{BLOCK, Timed};
+use crew::Crew;
 use events::Events;
+use governor::{Governor, Manning};
 use schedule::Schedule;
 
 const FADE_SECONDS: f32 = 0.005;
@@ -55,6 +63,8 @@ pub struct Engine {
     events: Events,
     sound_source: Option<SoundSource>,
     watch: std::sync::Arc<watch::Watch>,
+    crew: Crew,
+    governor: Governor,
     holds_sound: bool,
     clock: u64,
     fade_blocks_left: u32,
@@ -116,7 +126,8 @@ impl Engine {
         let faded_before = faded(self.fade_blocks_left);
         self.fade_blocks_left = self.fade_blocks_left.saturating_sub(1);
         let is_idle = self.watch.is_idle.load(std::sync::atomic::Ordering::Relaxed);
-        let period = blocks_in(if is_idle { IDLE_PICTURE_SECONDS } else { PICTURE_SECONDS }, rate) as usize;
+        let period = blocks_in(if is_idle { IDLE_PICTURE_SECONDS } else { PICTURE_SECONDS }, rate)
+            .next_power_of_two() as usize;
         let conditions = block::Conditions {
             level: self.config.simd,
             rate,
@@ -127,10 +138,27 @@ impl Engine {
             sound: &sound,
             draws: self.config.pictures,
             times: self.config.timed,
-            turn: ((self.clock / BLOCK as u64 % period as u64) as usize, period),
+            turn: ((self.clock / BLOCK as u64) as usize & (period - 1), period - 1),
+            holds_sound: false.into(),
             watch: &self.watch,
         };
-        self.holds_sound = block::run(&mut self.schedule, &conditions, &mut self.block);
+        let began = (self.crew.threads() > 1).then(std::time::Instant::now);
+        let manning = match began {
+            None => Manning::Alone,
+            // Branches and nodes that split their own work take turns.
+            Some(_) if self.crew.is_patient => {
+                self.schedule.plan.threads *= usize::from(!self.clock.is_multiple_of(2 * BLOCK as u64));
+                if self.clock.is_multiple_of(4 * BLOCK as u64) {
+                    Manning::Surveyed(0.0)
+                } else {
+                    Manning::Helped
+                }
+            }
+            Some(_) => self.governor.manning(),
+        };
+        block::run(&mut self.schedule, &conditions, &self.crew, manning, &mut self.block);
+        began.inspect(|began| self.governor.note(began.elapsed().as_secs_f32(), self.crew.has_shared.take()));
+        self.holds_sound = conditions.holds_sound.into_inner();
         self.clock += BLOCK as u64;
     }
 
@@ -142,22 +170,23 @@ impl Engine {
         {
             match command {
                 Command::Turn { unit, input, value, is_gate } => {
-                    self.schedule.units[unit].turn(input, value);
+                    self.schedule.unit(unit).turn(input, value);
                     // A gate that rises and falls at once is still high for a block.
                     if is_gate {
                         break;
                     }
                 }
                 Command::Watch { unit, output } => {
-                    self.schedule.units[unit].watched = output;
+                    self.schedule.unit(unit).watch(output);
                     self.watch.clear();
                 }
-                Command::Poke { unit } => self.schedule.units[unit].poke(),
+                Command::Poke { unit } => self.schedule.unit(unit).poke(),
                 Command::Touch { unit, place } => {
-                    self.schedule.units[unit].kernels.iter_mut().for_each(|kernel| kernel.feel(place))
+                    self.schedule.unit(unit).kernels.iter_mut().for_each(|kernel| kernel.feel(place))
                 }
                 Command::Swap(mut schedule) => {
                     schedule.take_over_from(&mut self.schedule);
+                    self.governor.start_again();
                     if schedule.is_transition {
                         self.fade_blocks_left = blocks_in(FADE_SECONDS, self.config.rate);
                     }

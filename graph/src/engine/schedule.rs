@@ -13,13 +13,19 @@ use std::ops::Range;
 #[derive(Default)]
 pub(crate) struct Schedule {
     pub program: Program,
-    /// By vertex. One that survives an edit is empty until the engine moves it over.
+    pub plan: super::plan::Plan,
+    /// By step. One that survives an edit is empty until the engine moves it over.
     pub units: Vec<Unit>,
+    /// By vertex: its step.
+    pub step_of: Vec<usize>,
+    /// By vertex.
     pub shared: Vec<Shared>,
     /// By edge: the last frame of the block before, for each group.
     pub latches: Vec<Vec<Row>>,
     /// Places in the schedule before this one, and in this one.
     pub kept_units: Vec<(usize, usize)>,
+    /// Only of those that have tables or voices.
+    pub kept_shared: Vec<(usize, usize)>,
     pub kept_latches: Vec<(usize, usize)>,
     /// New kernels for units that are kept. The ones that they replace are left here, to be freed.
     pub heirs: Vec<(usize, Vec<Box<dyn Kernel>>)>,
@@ -28,13 +34,19 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
+    pub fn unit(&mut self, vertex: usize) -> &mut Unit {
+        &mut self.units[self.step_of[vertex]]
+    }
+
     pub fn take_over_from(&mut self, old: &mut Self) {
         for &(from, to) in &self.kept_units {
-            swap(&mut old.units[from], &mut self.units[to]);
+            swap(old.unit(from), &mut self.units[self.step_of[to]]);
+        }
+        for &(from, to) in &self.kept_shared {
             swap(&mut old.shared[from], &mut self.shared[to]);
         }
         for (unit, heirs) in &mut self.heirs {
-            for (heir, kernel) in heirs.iter_mut().zip(&mut self.units[*unit].kernels) {
+            for (heir, kernel) in heirs.iter_mut().zip(&mut self.units[self.step_of[*unit]].kernels) {
                 heir.succeed(&mut **kernel);
                 swap(heir, kernel);
             }
@@ -66,32 +78,45 @@ pub(crate) struct Program {
     pub sleepy: Vec<usize>,
     /// Those that may not, or whose sound is being edited.
     pub sleepless: Vec<usize>,
+    /// That each thread has to itself.
+    pub scratch_rows: usize,
 }
 
-/// The buffers at the start of every arena.
-pub(crate) struct Reserved;
+/// The buffers at the start of every arena: the two fades, then scratch rows for each thread.
+#[derive(Clone, Copy)]
+pub(crate) struct Reserved {
+    first_row: usize,
+}
 
 impl Reserved {
     const ONE_LANE: usize = BLOCK / GROUP;
-    pub const FADE_IN: Buffer = Buffer { first_row: 2 * BLOCK, lanes: 1 };
-    pub const FADE_OUT: Buffer = Buffer { first_row: 2 * BLOCK + Self::ONE_LANE, lanes: 1 };
+    pub const FADE_IN: Buffer = Buffer { first_row: 0, lanes: 1 };
+    pub const FADE_OUT: Buffer = Buffer { first_row: Self::ONE_LANE, lanes: 1 };
 
-    /// For a wire's signal once its lanes have been fitted to the input.
-    pub fn fitted(lanes: usize) -> Buffer {
-        Buffer { first_row: 0, lanes: lanes.min(GROUP) }
+    pub fn of(thread: usize, scratch_rows: usize) -> Self {
+        Self { first_row: 2 * Self::ONE_LANE + thread * scratch_rows }
     }
 
-    pub fn delayed(lanes: usize) -> Buffer {
-        Buffer { first_row: BLOCK, lanes: lanes.min(GROUP) }
+    /// For a wire's signal once its lanes have been fitted to the input.
+    pub fn fitted(self, lanes: usize) -> Buffer {
+        Buffer { first_row: self.first_row, lanes: lanes.min(GROUP) }
+    }
+
+    pub fn delayed(self, lanes: usize) -> Buffer {
+        Buffer { first_row: self.first_row + BLOCK, lanes: lanes.min(GROUP) }
     }
 
     /// For the knob of the running node's `input` while it moves.
-    pub fn ramp(input: usize) -> Buffer {
-        Buffer { first_row: Self::rows(input), lanes: 1 }
+    pub fn ramp(self, input: usize) -> Buffer {
+        Buffer { first_row: self.first_row + Self::scratch_rows(input), lanes: 1 }
     }
 
-    pub fn rows(most_inputs: usize) -> usize {
-        2 * BLOCK + (2 + most_inputs) * Self::ONE_LANE
+    pub fn scratch_rows(most_inputs: usize) -> usize {
+        2 * BLOCK + most_inputs * Self::ONE_LANE
+    }
+
+    pub fn rows(threads: usize, scratch_rows: usize) -> usize {
+        Self::of(threads, scratch_rows).first_row
     }
 }
 
@@ -108,13 +133,19 @@ pub(crate) struct Step {
     pub follows: bool,
     pub voice: Option<VoiceLink>,
     pub is_heard: bool,
-    pub is_sink: bool,
     pub has_delays: bool,
+    pub has_tables: bool,
+    /// It has one group of lanes, and no voice and no delayed wire.
+    pub is_plain: bool,
+    /// The lanes of that group.
+    pub first_group: crate::node::LaneSet,
     /// By input.
-    pub feeds: Vec<Feed>,
-    pub mixes: Vec<Mix>,
+    pub feeds: Box<[Feed]>,
+    /// Each wired table input, with its wires.
+    pub tables: Box<[(usize, Vec<Term>)]>,
+    pub mixes: Box<[Mix]>,
     /// By output.
-    pub outlets: Vec<Outlet>,
+    pub outlets: Box<[Outlet]>,
 }
 
 impl Step {
@@ -144,10 +175,20 @@ pub(crate) struct Outlet {
     pub is_exit: bool,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) enum Feed {
     Knob,
     Buffer(Buffer),
-    Tables(Vec<Term>),
+    Tables,
+}
+
+/// How often an input of a node in a loop must be mixed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Pace {
+    /// Nothing that it needs is made within the loop's block.
+    Block,
+    FirstFrame,
+    Frame,
 }
 
 /// How to work out one wired input.
@@ -160,6 +201,9 @@ pub(crate) struct Mix {
     pub terms: Vec<Term>,
     pub range: (f32, f32),
     pub control_rate: bool,
+    pub pace: Pace,
+    /// If it is no more than the sum of wires of one lane: the first row of each. A mixing desk is such a list.
+    pub plain_sum: Vec<u32>,
 }
 
 /// One wire's part in an input.
@@ -168,6 +212,8 @@ pub(crate) struct Term {
     pub output: usize,
     pub source: Buffer,
     pub fit: Fit,
+    /// It adds its signal as it is.
+    pub is_bare: bool,
     pub bend: Option<Bend>,
     pub map: Map,
     pub fade: Fade,

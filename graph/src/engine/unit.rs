@@ -40,18 +40,21 @@ pub struct OutputView {
 }
 
 #[derive(Default)]
+#[repr(C)]
 pub(crate) struct Unit {
-    /// The output that the editor looks at.
-    pub watched: Option<usize>,
     /// One for each group of lanes.
     pub kernels: Vec<Box<dyn Kernel>>,
     pub knobs: Vec<Knob>,
+    /// Whether any of what follows calls for more than just running it. These first fields share a cache line.
+    pub needs_care: bool,
     pub knobs_are_moving: bool,
     /// It has not run yet, so it must be told of the notes that are already down.
     pub is_new: bool,
     /// The engine's clock up to which it is silenced.
     pub silent_until: u64,
     silence_blocks: u32,
+    /// The output that the editor looks at.
+    pub watched: Option<usize>,
     /// It has been poked in this block.
     pub is_poked: bool,
     /// Seconds spent on it in this block, and its loads in the last blocks that were timed.
@@ -138,6 +141,7 @@ impl Unit {
             kernels: Self::kernels(vertex, config),
             knobs: vertex.spec.inputs.iter().zip(&vertex.knobs).map(knob).collect(),
             is_new: true,
+            needs_care: true,
             vitals: Some(vitals.clone()),
             view: view_input,
             ..Self::default()
@@ -155,12 +159,16 @@ impl Unit {
         if knob.blocks == 0 {
             knob.value = target;
         }
-        self.knobs_are_moving = true;
+        (self.knobs_are_moving, self.needs_care) = (true, true);
+    }
+
+    pub fn watch(&mut self, output: Option<usize>) {
+        (self.watched, self.needs_care) = (output, true);
     }
 
     pub fn poke(&mut self) {
         self.knobs.iter_mut().for_each(|knob| (knob.value, knob.blocks_left) = (knob.target, 0));
-        self.is_poked = true;
+        (self.is_poked, self.needs_care) = (true, true);
     }
 
     /// Takes the median of three, since any one block may have been held up by the system.
@@ -183,16 +191,16 @@ impl Unit {
 
     /// Writes this block of each moving knob where [`Knob::signal`] will look for it.
     #[inline(always)]
-    pub fn prepare_knobs(&self, arena: &Arena) {
+    pub fn prepare_knobs(&self, arena: &Arena, scratch: Reserved) {
         if self.knobs_are_moving {
             for (input, knob) in self.knobs.iter().enumerate().filter(|(_, knob)| knob.blocks_left > 0) {
-                arena.fill_with(Reserved::ramp(input), |frame| knob.after(frame + 1));
+                arena.fill_with(scratch.ramp(input), |frame| knob.after(frame + 1));
             }
         }
     }
 
     #[inline(always)]
-    pub fn end_block(&mut self) {
+    pub fn end_block(&mut self, clock: u64) {
         (self.is_new, self.is_poked) = (false, false);
         if std::mem::take(&mut self.knobs_are_moving) {
             for knob in self.knobs.iter_mut().filter(|knob| knob.blocks_left > 0) {
@@ -201,6 +209,7 @@ impl Unit {
                 self.knobs_are_moving |= knob.blocks_left > 0;
             }
         }
+        self.needs_care = self.knobs_are_moving || self.watched.is_some() || clock < self.silent_until;
     }
 
     /// Resets and flags the node, and silences it for longer the more often it fails.
@@ -210,6 +219,7 @@ impl Unit {
         let again = if has_been_well { 0 } else { self.silence_blocks * 4 };
         self.silence_blocks = again.clamp(blocks_in(FIRST_SILENCE_SECONDS, rate), longest);
         self.silent_until = clock + u64::from(self.silence_blocks) * BLOCK as u64;
+        self.needs_care = true;
         self.kernels.iter_mut().for_each(|kernel| kernel.forget());
         self.vitals.iter().for_each(|vitals| vitals.has_failed.store(true, Ordering::Relaxed));
     }
@@ -225,9 +235,15 @@ pub(crate) struct Knob {
 
 impl Knob {
     #[inline(always)]
-    pub fn signal<'a, S: Simd>(&self, simd: S, arena: &'a Arena, input: usize) -> Signal<'a, S> {
+    pub fn signal<'a, S: Simd>(
+        &self,
+        simd: S,
+        arena: &'a Arena,
+        scratch: Reserved,
+        input: usize,
+    ) -> Signal<'a, S> {
         if self.blocks_left > 0 {
-            Signal::read(simd, arena, Reserved::ramp(input), 0)
+            Signal::read(simd, arena, scratch.ramp(input), 0)
         } else {
             Signal::constant(arena, Vector::splat(simd, self.value))
         }

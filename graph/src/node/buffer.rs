@@ -79,15 +79,12 @@ impl Arena {
     /// A buffer with fewer groups repeats them in turn.
     #[inline(always)]
     pub fn block(&self, buffer: Buffer, group: usize) -> (&Rows, &Cell<Form>) {
-        let groups = buffer.groups();
-        let group = if groups <= 1 {
-            0
-        } else if group < groups {
-            group
-        } else {
-            group % groups
-        };
-        let start = buffer.first_row + group * BLOCK;
+        let start = buffer.first_row
+            + if buffer.lanes <= GROUP {
+                0
+            } else {
+                BLOCK * if group * GROUP < buffer.lanes { group } else { group % buffer.groups() }
+            };
         let rows = self.rows[start..].first_chunk().expect("the compiler lays buffers inside the arena");
         (rows, &self.forms[start])
     }
@@ -96,6 +93,20 @@ impl Arena {
         let (rows, form) = self.block(buffer, group);
         rows[0].clear();
         form.set(Form::Steady);
+    }
+
+    /// Makes a block steady at this value.
+    #[inline(always)]
+    pub fn hold<S: Simd>(&self, buffer: Buffer, group: usize, value: Vector<S>) {
+        let (rows, form) = self.block(buffer, group);
+        rows[0].set(value);
+        form.set(Form::Steady);
+    }
+
+    /// For a signal that never reads its rows.
+    #[inline(always)]
+    pub fn any_rows(&self) -> &Rows {
+        self.block(Buffer::default(), 0).0
     }
 
     /// Fills a one-lane buffer.

@@ -1,21 +1,18 @@
 //! A node's window on the engine for one call.
 
-use super::buffer::Arena;
 use super::{LaneReader, LaneSet, Mask, Signal, TableReader, TableWriter, Vector, Writer};
-use crate::engine::schedule::{Feed, Shared, Step};
-use crate::engine::{Knob, Moment};
+use crate::engine::schedule::{Feed, Step};
+use crate::engine::{Knob, Runner};
 use crate::spec::{InputId, OutputId};
-use crate::{BLOCK, Event, GROUP, Timed};
+use crate::{BLOCK, Event, GROUP};
 use fearless_simd::prelude::*;
 use std::cell::Cell;
 use std::ops::Range;
 
 pub(crate) struct Call<'a> {
-    pub arena: &'a Arena,
-    pub shared: &'a [Shared],
-    pub moment: &'a Moment,
-    pub events: &'a [Timed],
-    pub sound: &'a [[f32; 2]; BLOCK],
+    pub runner: &'a Runner<'a>,
+    /// It has not run yet, so it is told of the notes that are already down.
+    pub is_new: bool,
     pub step: &'a Step,
     pub knobs: &'a [Knob],
     pub group: usize,
@@ -51,7 +48,7 @@ impl<'a, S: Simd> Io<'a, S> {
 
     /// The block's first frame, counted from the engine's start.
     pub fn clock(&self) -> u64 {
-        self.call.moment.clock
+        self.call.runner.conditions.moment.clock
     }
 
     /// The frame from which a table that was `renewed` then may be used in this call.
@@ -83,10 +80,10 @@ impl<'a, S: Simd> Io<'a, S> {
     /// One group of an input that keeps its lanes.
     #[inline(always)]
     pub fn input_group(&self, input: InputId, group: usize) -> Signal<'a, S> {
-        let Call { arena, step, knobs, .. } = self.call;
+        let Call { runner: Runner { arena, scratch, .. }, step, knobs, .. } = self.call;
         match step.feeds[input.0] {
             Feed::Buffer(buffer) => Signal::read(self.simd, arena, buffer, group),
-            Feed::Knob | Feed::Tables(_) => knobs[input.0].signal(self.simd, arena, input.0),
+            Feed::Knob | Feed::Tables => knobs[input.0].signal(self.simd, arena, *scratch, input.0),
         }
     }
 
@@ -98,7 +95,7 @@ impl<'a, S: Simd> Io<'a, S> {
 
     #[inline(always)]
     pub fn output(&self, output: OutputId) -> Writer<'a, S> {
-        let Call { arena, step, group, awake, .. } = *self.call;
+        let Call { runner: Runner { arena, .. }, step, group, awake, .. } = *self.call;
         Writer::new(self.simd, arena, step.outlets[output.0].buffer, group, awake, self.frames())
     }
 
@@ -108,7 +105,7 @@ impl<'a, S: Simd> Io<'a, S> {
         let buffer = self.call.step.outlets[output.0].buffer;
         Writer::new(
             self.simd,
-            self.call.arena,
+            self.call.runner.arena,
             buffer,
             group,
             LaneSet::existing(buffer.lanes, group),
@@ -123,12 +120,12 @@ impl<'a, S: Simd> Io<'a, S> {
     }
 
     pub fn table_input(&self, input: InputId) -> TableReader<'a> {
-        let Call { step, shared, moment, group, .. } = *self.call;
-        TableReader::new(step, input, shared, moment, group)
+        let Call { step, runner, group, .. } = *self.call;
+        TableReader::new(step, input, runner.shared, &runner.conditions.moment, group)
     }
 
     pub fn table_output(&self, output: OutputId) -> TableWriter<'a> {
-        let shared = &self.call.shared[self.call.step.unit];
+        let shared = &self.call.runner.shared[self.call.step.unit];
         TableWriter {
             tables: &shared.tables[output.0],
             broken: &shared.broken,
@@ -140,9 +137,8 @@ impl<'a, S: Simd> Io<'a, S> {
     /// The events within `frames()`, in order, each with its frame.
     pub fn events(&self) -> impl Iterator<Item = (usize, Event)> + use<'a, S> {
         let (clock, frames) = (self.clock(), self.frames());
-        let placed = self
-            .call
-            .events
+        let conditions = self.call.runner.conditions;
+        let placed = if self.call.is_new { conditions.events_for_new_units } else { conditions.events }
             .iter()
             .map(move |timed| (timed.frame.saturating_sub(clock) as usize, timed.event));
         placed.filter(move |(frame, _)| frames.contains(frame))
@@ -156,7 +152,7 @@ impl<'a, S: Simd> Io<'a, S> {
 
     /// This block of the sound that comes from outside, left and right.
     pub fn outside_sound(&self) -> &'a [[f32; 2]; BLOCK] {
-        self.call.sound
+        self.call.runner.conditions.sound
     }
 
     /// For a node that works on one number at a time: calls `tick` with each lane's state and inputs
@@ -169,6 +165,19 @@ impl<'a, S: Simd> Io<'a, S> {
         outputs: [OutputId; O],
         mut tick: impl FnMut(&mut State, [f32; I]) -> [f32; O],
     ) {
+        if self.call.step.lanes == 1 && self.call.frames.len() == 1 {
+            // In a loop this is called for every sample.
+            let frame = self.call.frames.start;
+            let mut values = [0.0; I];
+            for index in 0..I {
+                values[index] = self.input(inputs[index]).at(frame)[0];
+            }
+            let values = tick(&mut states[0], values);
+            for index in 0..O {
+                self.output(outputs[index]).set_lane(frame, 0, values[index]);
+            }
+            return;
+        }
         let writers = outputs.map(
             #[inline(always)]
             |output| self.output(output).cleared(),
@@ -196,11 +205,30 @@ impl<'a, S: Simd> Io<'a, S> {
 
     /// On a node whose lanes are voices: wakes `voice`, and keeps it awake through this block.
     pub fn wake(&self, voice: usize) {
-        self.call.shared[self.call.step.unit].voices.wake(voice);
+        self.call.runner.shared[self.call.step.unit].voices.wake(voice);
+    }
+
+    /// The same for several.
+    #[inline(always)]
+    pub fn wake_each(&self, voices: impl Iterator<Item = usize>) {
+        self.call.runner.shared[self.call.step.unit].voices.wake_each(voices);
+    }
+
+    /// The threads that are free to share this node's own work. Its sound must not depend on how many there are.
+    pub fn threads(&self) -> usize {
+        self.call.runner.crew.map_or(1, |crew| crew.threads())
+    }
+
+    /// Works on each part once, on those threads.
+    pub fn share<T: Send>(&self, parts: &mut [T], work: impl Fn(&mut T) + Sync) {
+        match self.call.runner.crew {
+            Some(crew) => crew.each(parts, work),
+            None => parts.iter_mut().for_each(work),
+        }
     }
 
     /// On a node whose lanes are voices: makes `voice` the one that pictures show.
     pub fn show(&self, voice: usize) {
-        self.call.shared[self.call.step.unit].voices.shown.set(voice);
+        self.call.runner.shared[self.call.step.unit].voices.show(voice);
     }
 }

@@ -24,13 +24,24 @@ impl<'a, S: Simd> Signal<'a, S> {
 
     #[inline(always)]
     pub(crate) fn constant(arena: &'a Arena, steady: Vector<S>) -> Self {
-        Self { rows: arena.block(Buffer::default(), 0).0, form: Form::Steady, steady }
+        Self { rows: arena.any_rows(), form: Form::Steady, steady }
     }
 
-    /// This signal's value at `frame`, held for the block.
+    /// Sixteen frames of one lane, of a signal with any number of them.
     #[inline(always)]
-    pub(crate) fn held_at(self, frame: usize) -> Self {
-        Self { form: Form::Steady, steady: self.at(frame), ..self }
+    pub fn run_of_lane(&self, run: usize, lane: usize) -> Vector<S> {
+        if self.form != Form::AcrossLanes {
+            return if self.is_steady() {
+                Vector::splat(self.steady.simd, self.steady[lane % GROUP])
+            } else {
+                self.run(run)
+            };
+        }
+        let mut samples = [0.0; GROUP];
+        for (offset, sample) in samples.iter_mut().enumerate() {
+            *sample = cell(self.rows, (run * GROUP + offset) * GROUP + lane).get();
+        }
+        Vector::load_array(self.steady.simd, samples)
     }
 
     /// Every lane at one frame.
@@ -49,6 +60,12 @@ impl<'a, S: Simd> Signal<'a, S> {
     #[inline(always)]
     pub fn run(&self, run: usize) -> Vector<S> {
         if self.form == Form::Steady { self.steady } else { self.rows[run % BLOCK].get(self.steady.simd) }
+    }
+
+    /// One frame of the only lane, where [`Io::runs`](super::Io::runs) allows and the signal is not steady.
+    #[inline(always)]
+    pub fn sample(&self, frame: usize) -> f32 {
+        cell(self.rows, frame).get()
     }
 
     /// The value of every lane, if none moves in this block.
@@ -89,12 +106,23 @@ impl<'a, S: Simd> Signal<'a, S> {
 
     #[inline(always)]
     pub(crate) fn is_finite(&self) -> bool {
-        // x·0 is zero for a finite x and NaN otherwise; OR-ing the bits has no long dependency chain.
-        let mut bits = (self.steady * 0.0).to_bits();
-        for row in &self.rows[..self.row_count()] {
-            bits |= (row.get(self.steady.simd) * 0.0).to_bits();
+        // x·0 is zero for a finite x and NaN otherwise. Four sums keep the additions from waiting.
+        let simd = self.steady.simd;
+        let mut sums = [self.steady * 0.0; 4];
+        if self.form == Form::AlongTime {
+            sums[0] = self.rows[1].get(simd).mul_add(0.0, sums[0]);
+            return self.rows[3]
+                .get(simd)
+                .mul_add(0.0, self.rows[2].get(simd).mul_add(0.0, sums[0]))
+                .simd_eq(0.0)
+                .all_true();
         }
-        Vector::from_bits(bits).simd_eq(0.0).all_true()
+        for rows in self.rows[..self.row_count()].as_chunks::<4>().0 {
+            for (sum, row) in sums.iter_mut().zip(rows) {
+                *sum = row.get(simd).mul_add(0.0, *sum);
+            }
+        }
+        ((sums[0] + sums[1]) + (sums[2] + sums[3])).simd_eq(0.0).all_true()
     }
 
     #[inline(always)]
@@ -240,11 +268,35 @@ impl<'a, S: Simd> Writer<'a, S> {
                 self.set_run(run, f(values));
             }
         } else {
+            self.scan(inputs, f);
+        }
+    }
+
+    /// Writes what `tick` makes of `inputs`, a frame at a time and in order, so that it may keep a state.
+    #[inline(always)]
+    pub fn scan<const N: usize>(
+        &self,
+        inputs: [Signal<S>; N],
+        mut tick: impl FnMut([Vector<S>; N]) -> Vector<S>,
+    ) {
+        let mut values = [Vector::splat(self.simd, 0.0); N];
+        let mut all_across = !self.one_lane && self.frames.len() == BLOCK;
+        for input in &inputs {
+            all_across &= input.form == Form::AcrossLanes;
+        }
+        if all_across {
+            for (frame, row) in self.rows.iter().enumerate() {
+                for index in 0..N {
+                    values[index] = inputs[index].rows[frame].get(self.simd);
+                }
+                row.set(self.masked(tick(values)));
+            }
+        } else {
             for frame in self.frames.clone() {
                 for index in 0..N {
                     values[index] = inputs[index].at(frame);
                 }
-                self.set(frame, f(values));
+                self.set(frame, tick(values));
             }
         }
     }

@@ -1,47 +1,41 @@
 //! Tables: one cycle of a shape for each lane, kept by the node that makes it.
 
 use crate::engine::Moment;
-use crate::engine::schedule::{Feed, Map, Shared, Step, Term};
+use crate::engine::schedule::{Map, Shared, Step, Term};
 use crate::spec::InputId;
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
 /// One table output's memory. It outlives schedules, since a table is not rewritten each block.
 #[derive(Default)]
 pub(crate) struct Tables {
     points: usize,
-    /// Borrowed only within this file's methods, so two borrows never meet.
-    samples: RefCell<Vec<f32>>,
+    samples: Vec<Cell<f32>>,
     renewed: Vec<Cell<Option<u64>>>,
 }
 
 impl Tables {
     pub fn new(lanes: usize, points: usize) -> Self {
-        Self {
-            points,
-            samples: RefCell::new(vec![0.0; lanes * points]),
-            renewed: vec![Cell::new(None); lanes],
-        }
+        Self { points, samples: vec![Cell::new(0.0); lanes * points], renewed: vec![Cell::new(None); lanes] }
     }
 
     pub fn clear(&self, now: u64) {
-        self.samples.borrow_mut().fill(0.0);
+        self.samples.iter().for_each(|sample| sample.set(0.0));
         self.renewed.iter().for_each(|renewed| renewed.set(Some(now)));
     }
 
     /// Adds `scale·table + offset` to `sum`, along straight lines if their lengths differ.
     #[inline(always)]
-    pub fn add_to(&self, lane: usize, scale: f32, offset: f32, sum: &mut [f32]) {
-        let samples = self.samples.borrow();
-        let table = &samples[lane % self.renewed.len() * self.points..][..self.points];
+    pub(crate) fn add_to(&self, lane: usize, scale: f32, offset: f32, sum: &mut [f32]) {
+        let table = &self.samples[lane % self.renewed.len() * self.points..][..self.points];
         if table.len() == sum.len() {
-            sum.iter_mut().zip(table).for_each(|(sum, value)| *sum += scale * value + offset);
+            sum.iter_mut().zip(table).for_each(|(sum, value)| *sum += scale * value.get() + offset);
             return;
         }
         let count = sum.len();
         for (index, sum) in sum.iter_mut().enumerate() {
             let (left, part) =
                 (index * table.len() / count, (index * table.len() % count) as f32 / count as f32);
-            let (a, b) = (table[left], table[(left + 1) % table.len()]);
+            let (a, b) = (table[left].get(), table[(left + 1) % table.len()].get());
             *sum += scale * (a + (b - a) * part) + offset;
         }
     }
@@ -64,10 +58,8 @@ impl<'a> TableReader<'a> {
         moment: &'a Moment,
         group: usize,
     ) -> Self {
-        let terms = match &step.feeds[input.0] {
-            Feed::Tables(terms) => &terms[..],
-            Feed::Knob | Feed::Buffer(_) => &[],
-        };
+        let terms =
+            step.tables.iter().find(|(index, _)| *index == input.0).map_or(&[][..], |(_, terms)| terms);
         Self { terms, shared, moment, first_lane: group * crate::GROUP }
     }
 
@@ -119,8 +111,10 @@ impl TableWriter<'_> {
             return;
         }
         let (lane, points) = (self.first_lane + lane, self.tables.points);
-        let mut samples = self.tables.samples.borrow_mut();
-        samples[lane * points..][..points].iter_mut().zip(table).for_each(|(kept, value)| *kept = *value);
+        self.tables.samples[lane * points..][..points]
+            .iter()
+            .zip(table)
+            .for_each(|(kept, value)| kept.set(*value));
         self.tables.renewed[lane].set(Some(self.clock + frame as u64));
     }
 }

@@ -18,11 +18,11 @@ pub use limits::{MOST_BYTES, MOST_LEVELS};
 pub use problem::{Position, Problem, Severity, nearest};
 pub use read::{Reading, read};
 pub use subpatch::Face;
-pub use tidy::unfenced;
-pub use tokens::has_comments;
 pub(crate) use validate::memory_problem;
 pub use validate::{check_output, check_value, check_wire, validate};
 pub use value::Value;
+#[doc(hidden)] // For Eigenpatch's own editor.
+pub use {tidy::unfenced, tokens::has_comments};
 
 use crate::spec::{Input, Setting};
 use std::collections::BTreeMap;

@@ -90,6 +90,14 @@ proptest! {
     }
 
     #[test]
+    fn threads_change_no_bit(patch in graph(), threads in 2..4usize) {
+        let mut config = eigenpatch_graph::Config::default();
+        (config.listen, config.threads, config.scatters) = (eigenpatch_graph::Listen::Tap(TAP.parse().unwrap()), threads, true);
+        let (_controller, mut engine) = eigenpatch_graph::start(&patch, KIT, config).unwrap();
+        prop_assert_eq!(render(&mut engine, 3 * FRAMES), render(&mut start(&patch, TAP).1, 3 * FRAMES));
+    }
+
+    #[test]
     fn an_edited_engine_settles_to_the_new_patch(old in graph(), new in graph()) {
         let listened = |patch: &Patch| {
             let mut patch = patch.clone();

@@ -79,23 +79,30 @@ impl Node for Speakers {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let gain = io.input(GAIN).lane(0);
+        let gain = io.input(GAIN);
         self.peaks.fall(io.frames().len());
         for (group, channels) in self.routes.chunks(GROUP).enumerate() {
             let out = io.output_group(DEVICE, group).cleared();
             for (channel, routes) in channels.iter().enumerate() {
-                let mut samples = [0.0; BLOCK];
-                for route in routes {
-                    let source = io.input_lane(route.input, route.lane);
-                    io.frames()
-                        .for_each(|frame| samples[frame] += source.at(frame) * route.weight * gain.at(frame));
+                let mut peak = io.splat(0.0);
+                // It has no wires out, so it is never in a loop, and always has a whole block.
+                for run in 0..BLOCK / GROUP {
+                    let mut samples = io.splat(0.0);
+                    for route in routes {
+                        samples += io
+                            .input_group(route.input, route.lane / GROUP)
+                            .run_of_lane(run, route.lane % GROUP)
+                            * route.weight
+                            * gain.run_of_lane(run, 0);
+                    }
+                    // An overflow here must not silence the whole patch.
+                    samples = samples.is_finite().select(samples, io.splat(0.0));
+                    peak = peak.max(samples.abs());
+                    for (offset, sample) in samples.to_array().into_iter().enumerate() {
+                        out.set_lane(run * GROUP + offset, channel, sample);
+                    }
                 }
-                // An overflow here must not silence the whole patch.
-                samples
-                    .iter_mut()
-                    .for_each(|sample| *sample = if sample.is_finite() { *sample } else { 0.0 });
-                io.frames().for_each(|frame| out.set_lane(frame, channel, samples[frame]));
-                self.peaks.raise(channel % 2, crate::dsp::math::peak(&samples));
+                self.peaks.raise(channel % 2, peak.reduce_max());
             }
         }
     }

@@ -50,3 +50,14 @@ pub fn prefetch(value: &f32) {
         _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(value).cast());
     }
 }
+
+/// The same for a line that is about to be written, which takes it away from other cores.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables, reason = "each depends on the processor")]
+pub fn prefetch_to_write(value: &f32) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it neither reads nor writes, and a processor of 64 bits that lacks it does nothing.
+    unsafe {
+        std::arch::asm!("prefetchw [{}]", in(reg) std::ptr::from_ref(value), options(nostack, readonly, preserves_flags));
+    }
+}

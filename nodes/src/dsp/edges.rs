@@ -43,6 +43,12 @@ impl<S: Simd> Reach<S> {
         Self { turns, inverse: f32x16::splat(step.simd, 1.0) / turns, repeats }
     }
 
+    /// Itself, if only the nearest edge is ever within it. The compiler then knows so, and drops the loop over the others.
+    #[inline(always)]
+    pub fn if_short(self) -> Option<Self> {
+        if self.repeats == 0 { Some(Self { repeats: 0, ..self }) } else { None }
+    }
+
     /// The distance, in reaches, to the `index`th nearest repeat: they lie on either side in turn.
     #[inline(always)]
     fn distance_to(&self, distance: f32x16<S>, index: usize) -> f32x16<S> {
@@ -57,7 +63,7 @@ impl Edges {
     pub fn falling_saw<S: Simd>(&self, distance: f32x16<S>, reach: &Reach<S>) -> f32x16<S> {
         let (smooth, _) = self.sign(distance * reach.inverse);
         let mut wave = distance.mul_add(-2.0, smooth);
-        for index in 1..=reach.repeats {
+        for index in 1..reach.repeats + 1 {
             let (smooth, sharp) = self.sign(reach.distance_to(distance, index));
             wave += smooth - sharp;
         }

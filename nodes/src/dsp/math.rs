@@ -7,14 +7,20 @@ use std::f64::consts::TAU;
 /// Phases are whole numbers of 2⁻³² turns. They wrap by themselves, and add up the same in any order.
 pub const TURN: f32 = 4_294_967_296.0;
 
-/// The series of sin(2πx)/x in x², highest power first. Its error within a quarter turn is 6·10⁻⁸.
-const SINE_SERIES: [f32; 6] = {
-    let mut series = [0.0; 6];
-    let (mut term, mut index) = (TAU, 0);
-    while index < series.len() {
-        series[series.len() - 1 - index] = term as f32;
+/// sin(2πx)/x in x², highest power first. Its error within a quarter turn is 6·10⁻⁸.
+const SINE_SERIES: [f32; 5] = {
+    // Taylor's sixth term is folded into the others: on −1 to 1, Chebyshev's T₁₁ shows u¹¹ to be this within 2⁻¹⁰.
+    const ELEVENTH_POWER: [f64; 5] = [11.0 / 1024.0, -220.0 / 1024.0, 1232.0 / 1024.0, -2.75, 2.75];
+    let mut taylor = [TAU; 6];
+    let mut index = 1;
+    while index < 6 {
+        taylor[index] = taylor[index - 1] * -TAU * TAU / (2 * index * (2 * index + 1)) as f64;
         index += 1;
-        term *= -TAU * TAU / (2 * index * (2 * index + 1)) as f64;
+    }
+    let (mut series, mut sixth) = ([0.0; 5], taylor[5]);
+    while index > 1 {
+        (index, sixth) = (index - 1, sixth / 16.0);
+        series[5 - index] = (taylor[index - 1] + sixth * ELEVENTH_POWER[index - 1]) as f32;
     }
     series
 };
@@ -22,12 +28,22 @@ const SINE_SERIES: [f32; 6] = {
 /// The sine of an angle from −½ to ½ turn.
 #[inline(always)]
 pub fn sine<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
-    let folded = turns.abs().min(-turns.abs() + 0.5).copysign(turns);
-    let (square, mut series) = (folded * folded, f32x16::splat(turns.simd, SINE_SERIES[0]));
+    sine_within_a_quarter(turns.abs().min(-turns.abs() + 0.5).copysign(turns))
+}
+
+#[inline(always)]
+pub fn sine_of_phase<S: Simd>(phase: i32x16<S>) -> f32x16<S> {
+    let from_top = (phase - (1 << 30)).to_float::<f32x16<S>>().abs();
+    sine_within_a_quarter(from_top.mul_add(-TURN.recip(), 0.25))
+}
+
+#[inline(always)]
+fn sine_within_a_quarter<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
+    let (square, mut series) = (turns * turns, f32x16::splat(turns.simd, SINE_SERIES[0]));
     for &coefficient in &SINE_SERIES[1..] {
         series = series.mul_add(square, coefficient);
     }
-    series * folded
+    series * turns
 }
 
 /// A phase as an angle from −½ to ½ turn.

@@ -14,4 +14,5 @@ pub mod partials;
 pub mod pink;
 pub mod resample;
 pub mod svf;
+pub mod svf_leap;
 pub mod table_player;

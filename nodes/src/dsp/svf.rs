@@ -26,13 +26,26 @@ impl<S: Simd> Tuning<S> {
         let above = x * (square - 105.0).mul_add(square, 945.0);
         let below = square.mul_add(15.0, -420.0).mul_add(square, 945.0);
         let scale = f32x16::splat(x.simd, 1.0) / above.mul_add(damping.mul_add(below, above), below * below);
-        Self { damping, gains: [below * below * scale, above * below * scale, above * above * scale] }
+        let share = below * scale;
+        Self { damping, gains: [below * share, above * share, above * above * scale] }
     }
 
     /// The low-pass's delay at low frequencies, in samples: damping/2g.
     #[inline(always)]
     pub fn lag(&self) -> f32x16<S> {
         self.damping * self.gains[0] / (self.gains[1] * 2.0)
+    }
+
+    /// [`Self::tick`] for the first lane, in double precision.
+    #[inline(always)]
+    pub fn exact_tick(&self) -> impl Fn(&mut [f64; 2], f64) -> (f64, f64) + use<S> {
+        let [a1, a2, a3] = self.gains.map(|gain| f64::from(gain[0]));
+        move |state, input| {
+            let error = input - state[1];
+            let (band, low) = (a1 * state[0] + a2 * error, state[1] + a2 * state[0] + a3 * error);
+            *state = [2.0 * band - state[0], 2.0 * low - state[1]];
+            (band, low)
+        }
     }
 
     /// Takes one sample, and gives the band-pass (of peak gain q) and the low-pass.

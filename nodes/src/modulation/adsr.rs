@@ -94,6 +94,17 @@ impl Node for Adsr {
                 share = pace(time_constants, seconds * self.rate);
                 overshoot = attacking.select(io.splat(self.attack.overshoot), io.splat(self.decay.overshoot));
             }
+            if gate.is_steady() && !knobs_move && !io.any(attacking) {
+                // Nothing more can turn in this block. Once below zero it stays there, so the next step need not wait for the floor.
+                let span = from - goal;
+                for frame in frame..io.frames().end {
+                    left = (left + overshoot).mul_add(-share, left);
+                    level = span.mul_add(left.max(0.0), goal);
+                    out.set(frame, level);
+                }
+                left = left.max(0.0);
+                break;
+            }
             left = (left + overshoot).mul_add(-share, left).max(0.0);
             level = (from - goal).mul_add(left, goal);
             out.set(frame, level);

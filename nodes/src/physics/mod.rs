@@ -8,3 +8,4 @@ pub mod psi_voice;
 pub mod quantum_room;
 pub mod quicksand;
 pub mod schroedinger;
+pub mod team;

@@ -1,6 +1,7 @@
 //! A resonant two-pole filter.
 
 use crate::dsp::svf::Tuning;
+use crate::dsp::svf_leap::Leap;
 use eigenpatch_graph::node::*;
 
 choice!(
@@ -41,7 +42,30 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Filter>("filter", "Filter", Family::
 struct Filter {
     mode: Mode,
     seconds_a_sample: f32,
+    /// With one lane, the state is here, and `state` is not touched.
+    only_lane: Option<[f32; 2]>,
+    /// The cutoff and the q that `leap` was made for.
+    leap_for: [f32; 2],
+    leap: Leap,
     state: [PerLane; 2],
+}
+
+impl Mode {
+    #[inline(always)]
+    fn filter<S: Simd>(self, tuning: Tuning<S>, state: &mut [Vector<S>; 2], input: Vector<S>) -> Vector<S> {
+        let (band, low) = tuning.tick(state, input);
+        self.pick(input, tuning.damping * band, low)
+    }
+
+    #[inline(always)]
+    fn pick<T: Copy + std::ops::Sub<Output = T>>(self, input: T, damped_band: T, low: T) -> T {
+        match self {
+            Self::Lowpass => low,
+            Self::Highpass => input - damped_band - low,
+            Self::Bandpass => damped_band,
+            Self::Notch => input - damped_band,
+        }
+    }
 }
 
 impl Node for Filter {
@@ -49,6 +73,9 @@ impl Node for Filter {
         Self {
             mode: build.settings.choice(MODE),
             seconds_a_sample: build.rate.recip(),
+            only_lane: (build.lanes == 1).then_some([0.0; 2]),
+            leap_for: [0.0; 2],
+            leap: Leap::default(),
             state: Default::default(),
         }
     }
@@ -64,34 +91,67 @@ impl Node for Filter {
                 |[cutoff, q]| Tuning::new(cutoff * seconds, io.splat(1.0) / q).lag() * seconds,
             );
         }
-        let mut state = [self.state[0].load(io), self.state[1].load(io)];
+        if let (Some(state), Some(cutoff), Some(q)) = (&mut self.only_lane, cutoff.steady(), q.steady())
+            && io.runs().is_some()
+            && !input.is_steady()
+        {
+            if self.leap_for != [cutoff[0], q[0]] {
+                let tuning = Tuning::new(cutoff * self.seconds_a_sample, io.splat(1.0) / q);
+                let (tick, damping, mode) = (tuning.exact_tick(), f64::from(tuning.damping[0]), self.mode);
+                self.leap_for = [cutoff[0], q[0]];
+                self.leap = Leap::new(|state, input| {
+                    let (band, low) = tick(state, input);
+                    mode.pick(input, damping * band, low)
+                });
+            }
+            return self.leap.filter(io.simd, state, input, &out);
+        }
+        let mut state = match self.only_lane {
+            Some([first, second]) => [io.splat(first), io.splat(second)],
+            None => [self.state[0].load(io), self.state[1].load(io)],
+        };
         if input.is_silent() && !io.any(state[0].simd_ne(0.0) | state[1].simd_ne(0.0)) {
             return out.silence();
         }
-        let first = io.frames().start;
-        let mut tuning = Tuning::new(cutoff.at(first) * self.seconds_a_sample, io.splat(1.0) / q.at(first));
-        for frame in io.frames() {
-            if !(cutoff.is_steady() && q.is_steady()) {
-                let damping = if q.is_steady() { tuning.damping } else { io.splat(1.0) / q.at(frame) };
-                tuning = Tuning::new(cutoff.at(frame) * self.seconds_a_sample, damping);
+        let (mode, seconds) = (self.mode, self.seconds_a_sample);
+        // With what is steady known in each copy, its loop holds only the work that is left.
+        match (cutoff.steady(), q.steady(), mode) {
+            (Some(cutoff), Some(q), _) => {
+                let tuning = Tuning::new(cutoff * seconds, io.splat(1.0) / q);
+                out.scan(
+                    [input],
+                    #[inline(always)]
+                    |[input]| mode.filter(tuning, &mut state, input),
+                );
             }
-            let input = input.at(frame);
-            let (band, low) = tuning.tick(&mut state, input);
-            out.set(
-                frame,
-                match self.mode {
-                    Mode::Lowpass => low,
-                    Mode::Highpass => input - tuning.damping * band - low,
-                    Mode::Bandpass => tuning.damping * band,
-                    Mode::Notch => input - tuning.damping * band,
+            (None, Some(q), Mode::Lowpass) => {
+                let damping = io.splat(1.0) / q;
+                out.scan(
+                    [input, cutoff],
+                    #[inline(always)]
+                    |[input, cutoff]| {
+                        Mode::Lowpass.filter(Tuning::new(cutoff * seconds, damping), &mut state, input)
+                    },
+                );
+            }
+            _ => out.scan(
+                [input, cutoff, q],
+                #[inline(always)]
+                |[input, cutoff, q]| {
+                    mode.filter(Tuning::new(cutoff * seconds, io.splat(1.0) / q), &mut state, input)
                 },
-            );
+            ),
         }
-        self.state[0].store(io, state[0]);
-        self.state[1].store(io, state[1]);
+        match &mut self.only_lane {
+            Some(kept) => *kept = [state[0][0], state[1][0]],
+            None => (0..2).for_each(
+                #[inline(always)]
+                |index| self.state[index].store(io, state[index]),
+            ),
+        }
     }
 
     fn reset(&mut self) {
-        self.state = Default::default();
+        (self.state, self.only_lane) = (Default::default(), self.only_lane.map(|_| [0.0; 2]));
     }
 }

@@ -1,7 +1,7 @@
 //! The classic waves, band-limited.
 
 use crate::dsp::edges::{EDGES, Edges, REACH, Reach};
-use crate::dsp::math::{TURN, sine, turns};
+use crate::dsp::math::{TURN, sine_of_phase, turns};
 use eigenpatch_graph::node::*;
 use fearless_simd::i32x16;
 
@@ -45,10 +45,15 @@ const HALF: i32 = i32::MIN;
 /// In cycles a sample: the last stretch below Nyquist, over which the tone fades away.
 const LAST_STRETCH: f32 = 0.01;
 
+#[repr(C)]
 struct Oscillator {
     wave: Wave,
     edges: &'static Edges,
     seconds_a_sample: f32,
+    /// Whether no restart is under way, and the sync input was last at zero.
+    is_free: bool,
+    /// The only lane's phase while it plays along time. It shares a cache line with the above, as `phase` cannot.
+    only_phase: Option<i32>,
     phase: PerLane,
     sync: Sync,
 }
@@ -75,6 +80,8 @@ impl Node for Oscillator {
             wave,
             edges: &EDGES,
             seconds_a_sample: build.rate.recip(),
+            is_free: true,
+            only_phase: (build.lanes == 1).then_some(0),
             phase: PerLane::default(),
             sync: Sync::default(),
         }
@@ -83,11 +90,12 @@ impl Node for Oscillator {
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let sync = io.input(SYNC);
-        if !sync.is_steady()
-            || io.any(
-                sync.at(0).simd_ne(self.sync.last_input.load(io))
-                    | self.sync.samples_left.load(io).simd_gt(0.0),
-            )
+        if !(self.is_free && sync.is_silent())
+            && (!sync.is_steady()
+                || io.any(
+                    sync.at(0).simd_ne(self.sync.last_input.load(io))
+                        | self.sync.samples_left.load(io).simd_gt(0.0),
+                ))
         {
             return self.play_synced(io);
         }
@@ -102,6 +110,7 @@ impl Node for Oscillator {
 
     fn reset(&mut self) {
         (self.phase, self.sync) = Default::default();
+        (self.is_free, self.only_phase) = (true, self.only_phase.map(|_| 0));
     }
 }
 
@@ -111,14 +120,21 @@ impl Oscillator {
         let (freq, fm, width, level, out) =
             (io.input(FREQ), io.input(FM), io.input(WIDTH), io.input(LEVEL), io.output(OUT));
         let pitch_moves = !(freq.is_steady() && fm.is_steady());
-        let mut phase: i32x16<S> = self.phase.load(io).bitcast();
+        let mut phase = self.load_phase(io);
         let mut pitch = self.pitch(freq.at(io.frames().start), fm.at(io.frames().start));
-        if let Some(runs) = io.runs() {
-            phase = i32x16::splat(io.simd, phase[0]);
+        if let Some(runs) = io.runs().filter(|_| !pitch_moves) {
+            // No run waits for the one before it.
+            phase += pitch.step * i32x16::load_array(io.simd, std::array::from_fn(|index| index as i32));
             for run in runs {
-                if pitch_moves {
-                    pitch = self.pitch(freq.run(run), fm.run(run));
-                }
+                out.set_run(
+                    run,
+                    self.sample(wave, phase, width.run(run), &pitch) * (pitch.gain * level.run(run)),
+                );
+                phase += pitch.step << GROUP.ilog2();
+            }
+        } else if let Some(runs) = io.runs() {
+            for run in runs {
+                pitch = self.pitch(freq.run(run), fm.run(run));
                 let after = phase + running_sum(pitch.step);
                 out.set_run(
                     run,
@@ -127,6 +143,19 @@ impl Oscillator {
                 );
                 phase = i32x16::splat(io.simd, after[GROUP - 1]);
             }
+        } else if let (false, Some(width), Some(level), Some(reach)) =
+            (pitch_moves, width.steady(), level.steady(), pitch.reach.if_short())
+        {
+            let (pitch, gain) = (Pitch { reach, ..pitch }, pitch.gain * level);
+            out.scan(
+                [],
+                #[inline(always)]
+                |[]| {
+                    let now = phase;
+                    phase += pitch.step;
+                    self.sample(wave, now, width, &pitch) * gain
+                },
+            );
         } else {
             for frame in io.frames() {
                 if pitch_moves {
@@ -139,7 +168,7 @@ impl Oscillator {
                 phase += pitch.step;
             }
         }
-        self.phase.store(io, phase.bitcast());
+        self.store_phase(io, phase);
     }
 
     #[inline(always)]
@@ -147,7 +176,7 @@ impl Oscillator {
         let (freq, fm, width, level, sync, out) =
             (io.input(FREQ), io.input(FM), io.input(WIDTH), io.input(LEVEL), io.input(SYNC), io.output(OUT));
         let (mut phase, mut old_phase): (i32x16<S>, i32x16<S>) =
-            (self.phase.load(io).bitcast(), self.sync.old_phase.load(io).bitcast());
+            (self.load_phase(io), self.sync.old_phase.load(io).bitcast());
         let (mut last, mut left) = (self.sync.last_input.load(io), self.sync.samples_left.load(io));
         for frame in io.frames() {
             let (pitch, input) = (self.pitch(freq.at(frame), fm.at(frame)), sync.at(frame));
@@ -170,10 +199,28 @@ impl Oscillator {
             (phase, old_phase, last, left) =
                 (phase + pitch.step, old_phase + pitch.step, input, (left - 1.0).max(0.0));
         }
-        self.phase.store(io, phase.bitcast());
+        self.store_phase(io, phase);
         self.sync.old_phase.store(io, old_phase.bitcast());
         self.sync.last_input.store(io, last);
         self.sync.samples_left.store(io, left);
+        self.is_free =
+            self.sync.last_input.0.iter().chain(&self.sync.samples_left.0).all(|&value| value == 0.0);
+    }
+
+    #[inline(always)]
+    fn load_phase<S: Simd>(&self, io: &Io<S>) -> i32x16<S> {
+        match self.only_phase {
+            Some(phase) => i32x16::splat(io.simd, phase),
+            None => self.phase.load(io).bitcast(),
+        }
+    }
+
+    #[inline(always)]
+    fn store_phase<S: Simd>(&mut self, io: &Io<S>, phase: i32x16<S>) {
+        match &mut self.only_phase {
+            Some(kept) => *kept = phase[0],
+            None => self.phase.store(io, phase.bitcast()),
+        }
     }
 
     #[inline(always)]
@@ -193,7 +240,7 @@ impl Oscillator {
         Pitch { reach, .. }: &Pitch<S>,
     ) -> Vector<S> {
         match wave {
-            Wave::Sine => sine(turns(phase)),
+            Wave::Sine => sine_of_phase(phase),
             Wave::Saw => -self.edges.falling_saw(turns(phase - HALF), reach),
             Wave::Square => {
                 let fall = ((width - 0.5) * TURN.next_down()).to_int::<i32x16<S>>() + HALF;

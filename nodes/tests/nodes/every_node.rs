@@ -3,9 +3,8 @@
 use crate::measure::{largest_difference, peak};
 use crate::rig::{Rig, render};
 use eigenpatch_graph::spec::{Carries, Lanes, NodeSpec, Options, Role};
-use eigenpatch_graph::{Message, PadControl, Registry};
+use eigenpatch_graph::{Config, Message, PadControl, Registry};
 use eigenpatch_nodes::REGISTRY;
-use fearless_simd::Level;
 use std::sync::LazyLock;
 
 const SECONDS: f64 = 0.3;
@@ -287,14 +286,26 @@ fn a_frame_at_a_time_in_a_loop_sounds_like_a_block_at_a_time() {
 }
 
 #[test]
-fn the_portable_path_agrees_with_the_machines_best() {
+fn every_instruction_set_of_the_machine_agrees_with_its_best() {
     each_variant(|spec, set| {
         let mut harness = harness(spec, set, "voices=2", &[]);
         let best = play(&harness, 64);
-        harness.0.config.simd = Level::baseline();
-        for (best, portable) in best.iter().zip(play(&harness, 64)) {
-            let difference = largest_difference(best, &portable);
-            assert!(difference < 2e-3, "{} {set}: off by {difference}", spec.kind);
+        for (name, level) in Config::instruction_sets().into_iter().skip(1) {
+            harness.0.config.simd = level;
+            for (best, other) in best.iter().zip(play(&harness, 64)) {
+                let difference = largest_difference(best, &other);
+                assert!(difference < 2e-3, "{} {set} on {name}: off by {difference}", spec.kind);
+            }
         }
     });
+}
+
+#[test]
+fn threads_change_no_bit() {
+    for spec in REGISTRY.iter() {
+        let mut harness = harness(spec, "", "voices=19", &[]);
+        let alone = play(&harness, 64);
+        (harness.0.config.threads, harness.0.config.scatters) = (2, true);
+        assert!(play(&harness, 64) == alone, "{}", spec.kind);
+    }
 }

@@ -41,3 +41,33 @@ fn an_audio_rate_sweep_at_high_resonance_stays_bounded() {
     .wire_with("sweep.out", "filter.cutoff", "depth: 6");
     assert!((0.1..100.0).contains(&peak(&rig.tap("filter.out", 2.0))));
 }
+
+#[test]
+fn one_lane_along_time_equals_the_same_filter_among_lanes_on_every_instruction_set() {
+    for (_, level) in eigenpatch_graph::Config::instruction_sets() {
+        for set in [
+            "cutoff=20",
+            "cutoff=300 q=50 mode=bandpass",
+            "cutoff=15000 mode=highpass",
+            "cutoff=96000",
+            "mode=notch",
+        ] {
+            let mut rig = Rig::new()
+                .node("noise", "noise", "")
+                .node("two", "merge", "")
+                .node("one", "filter", set)
+                .node("many", "filter", set);
+            rig = rig
+                .wire("noise.out", "one.in")
+                .wire("noise.out", "two.a")
+                .wire("noise.out", "two.b")
+                .wire("two.out", "many.in");
+            rig.config.simd = level;
+            let (one, many) = (rig.tap("one.out", 0.5), rig.tap("many.out", 0.5));
+            assert!(
+                crate::measure::largest_difference(&one, &many) < 1e-4 * crate::measure::peak(&many),
+                "{set}"
+            );
+        }
+    }
+}

@@ -111,7 +111,7 @@ fn struck(points: &[usize], edges: &[Edge], material: Material, velocity: f32) -
 }
 
 fn step(grid: &mut Grid, level: Level, steps: usize) {
-    dispatch!(level, simd => (0..steps).for_each(|_| grid.step(simd, 0.0)));
+    dispatch!(level, simd => (0..steps).for_each(|_| grid.step(simd, &eigenpatch_nodes::physics::team::Alone, 0.0)));
 }
 
 fn material(stiffness: f32, loss: f32) -> Material {
@@ -274,5 +274,20 @@ fn no_modulation_pumps_it_without_bound() {
         );
         let loudest = peak(&rig.tap("drum.out", 2.0));
         assert!(loudest < 16.0, "{kind} {set} on {input}: {loudest}");
+    }
+}
+
+#[test]
+fn a_grid_that_is_shared_among_threads_gives_the_same_bits() {
+    for set in ["", "stiffness=0.1 edges=[free,loop,twist,free]", "points=[3000,40] edges=[loop,free]"] {
+        let mut rig = Rig::new().node("drum", "membrane_grid", &format!("strike=1 {set}"));
+        let alone = rig.tap("drum.out", 0.03);
+        for threads in [2, 3] {
+            (rig.config.threads, rig.config.scatters) = (threads, true);
+            assert!(
+                rig.tap("drum.out", 0.03) == alone && alone.iter().any(|&sample| sample != 0.0),
+                "{set} on {threads}"
+            );
+        }
     }
 }

@@ -105,7 +105,7 @@ impl Node for Keys {
             })
             .peekable();
         let is_still = events.peek().is_none() && !self.keyboard.is_moving();
-        self.keyboard.gated().for_each(|voice| io.wake(voice));
+        io.wake_each(self.keyboard.gated());
         if is_still {
             for (group, values) in self.values.iter().enumerate() {
                 for (output, value) in

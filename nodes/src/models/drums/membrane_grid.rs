@@ -171,6 +171,16 @@ impl Node for MembraneGrid {
     }
 }
 
+impl<S: Simd> crate::physics::team::Team for Io<'_, S> {
+    fn threads(&self) -> usize {
+        Io::threads(self)
+    }
+
+    fn each<T: Send>(&self, parts: &mut [T], work: impl Fn(&mut T) + Sync) {
+        self.share(parts, work);
+    }
+}
+
 impl MembraneGrid {
     #[inline(always)]
     fn play<S: Simd>(&mut self, io: &Io<S>, lane: usize, out: &Writer<S>) {
@@ -226,6 +236,7 @@ impl MembraneGrid {
                 }
                 grid.step(
                     io.simd,
+                    io,
                     if *forced_for > 0 {
                         force.read(io.simd, *since_step as f32 / grid_rate as f32)
                     } else {

@@ -4,12 +4,14 @@
 //! u⁺ = ρ·(2u − λ²·((1 − s)·D + s·D²/d₁)·u) − ρ²·u⁻. In this form the loss detunes nothing.
 
 mod layout;
+mod slabs;
 mod stamp;
 mod stencil;
 
 pub use layout::{Edge, Join, Layout, MOST_AXES, Point, Shape};
 
 use super::drum::{Footprint, PerAxis};
+use super::team::{Alone, Team};
 use crate::dsp::aligned::Aligned;
 use fearless_simd::prelude::*;
 use stamp::Stamp;
@@ -128,14 +130,14 @@ impl Grid {
     pub fn strike<S: Simd>(&mut self, simd: S, velocity: f32) {
         for field in [&mut self.now, &mut self.before] {
             self.stamp.press(simd, field, velocity);
-            settle(simd, &self.layout, self.floats, field);
+            settle(simd, &Alone, &self.layout, self.floats, field);
         }
         self.is_ringing = true;
     }
 
     /// A steady `force` of 1 bends the lowest mode as far as a full strike does.
     #[inline(always)]
-    pub fn step<S: Simd>(&mut self, simd: S, force: f32) {
+    pub fn step<S: Simd>(&mut self, simd: S, team: &impl Team, force: f32) {
         if !self.is_ringing && force == 0.0 {
             return;
         }
@@ -149,6 +151,7 @@ impl Grid {
         if plate == 0.0 {
             stencil::apply(
                 simd,
+                team,
                 layout,
                 of_d(-keep * membrane, 2.0 * keep, -keep * keep),
                 &self.now,
@@ -156,11 +159,12 @@ impl Grid {
                 &mut self.before,
             );
         } else {
-            stencil::apply(simd, layout, of_d(1.0, 0.0, 0.0), &self.now, None, &mut self.curvature);
+            stencil::apply(simd, team, layout, of_d(1.0, 0.0, 0.0), &self.now, None, &mut self.curvature);
             layout.fill_borders(&mut self.curvature);
             let weights = of_d(-keep * plate, -keep * membrane, -keep * keep);
             stencil::apply(
                 simd,
+                team,
                 layout,
                 weights,
                 &self.curvature,
@@ -172,13 +176,13 @@ impl Grid {
         if force != 0.0 {
             self.stamp.press(simd, &mut self.now, force * lowest);
         }
-        settle(simd, layout, self.floats, &mut self.now);
+        settle(simd, team, layout, self.floats, &mut self.now);
 
         (self.is_ringing, self.steps) = (true, (self.steps + 1) % STEPS_A_CHECK);
         if self.steps == 0 {
-            let level = self.level(simd, &self.now);
+            let level = self.level(simd, team, &self.now);
             self.brake = (self.ceiling / level).min(1.0).powf((STEPS_A_CHECK as f32).recip());
-            if force == 0.0 && level < FLOOR && self.level(simd, &self.before) < FLOOR {
+            if force == 0.0 && level < FLOOR && self.level(simd, team, &self.before) < FLOOR {
                 self.silence();
             }
         }
@@ -209,8 +213,8 @@ impl Grid {
     }
 
     #[inline(always)]
-    fn level<S: Simd>(&self, simd: S, field: &[f32]) -> f32 {
-        (stencil::sums(simd, &self.layout, field).1 / self.layout.moving_points() as f32).sqrt()
+    fn level<S: Simd>(&self, simd: S, team: &impl Team, field: &[f32]) -> f32 {
+        (stencil::sums(simd, team, &self.layout, field).1 / self.layout.moving_points() as f32).sqrt()
     }
 
     fn scheme_for(&self, Material { tension, stiffness, stretch, loss }: Material) -> Scheme {
@@ -271,9 +275,9 @@ impl Layout {
 
 /// Makes a field ready to be stepped from.
 #[inline(always)]
-fn settle<S: Simd>(simd: S, layout: &Layout, floats: bool, field: &mut [f32]) {
+fn settle<S: Simd>(simd: S, team: &impl Team, layout: &Layout, floats: bool, field: &mut [f32]) {
     if floats {
-        stencil::remove_mean(simd, layout, field);
+        stencil::remove_mean(simd, team, layout, field);
     }
     layout.fill_borders(field);
 }

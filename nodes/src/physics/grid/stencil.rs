@@ -1,6 +1,9 @@
 //! The nearest-neighbour stencil, sixteen points at a time.
 
 use super::layout::{LANES, Layout, MOST_AXES};
+use super::slabs;
+use crate::dsp::aligned::{prefetch, prefetch_to_write};
+use crate::physics::team::Team;
 use fearless_simd::{f32x16, prelude::*};
 
 /// out ← Σ neighbours·`along` + source·`centre` + out·`old`, and perhaps a third field's share.
@@ -14,20 +17,18 @@ pub struct Weights {
 #[inline(always)]
 pub fn apply<S: Simd>(
     simd: S,
+    team: &impl Team,
     layout: &Layout,
     weights: Weights,
     source: &[f32],
     third: Option<(&[f32], f32)>,
     out: &mut [f32],
 ) {
-    match layout.axes.len() - 1 {
-        0 => sweep::<S, 0>(simd, layout, weights, source, third, out),
-        1 => sweep::<S, 1>(simd, layout, weights, source, third, out),
-        2 => sweep::<S, 2>(simd, layout, weights, source, third, out),
-        3 => sweep::<S, 3>(simd, layout, weights, source, third, out),
-        4 => sweep::<S, 4>(simd, layout, weights, source, third, out),
-        _ => sweep::<S, 5>(simd, layout, weights, source, third, out),
-    }
+    let sweep = [sweep::<S, 0>, sweep::<S, 1>, sweep::<S, 2>, sweep::<S, 3>, sweep::<S, 4>, sweep::<S, 5>]
+        [layout.axes.len() - 1];
+    slabs::write(team, layout, out, |runs, part, first| {
+        sweep(simd, layout, weights, source, third, (runs, part, first))
+    });
 }
 
 /// `ACROSS` axes lie across the vectors. Each copy is a function of its own, which keeps its pointers in registers.
@@ -38,7 +39,7 @@ fn sweep<S: Simd, const ACROSS: usize>(
     weights: Weights,
     source: &[f32],
     third: Option<(&[f32], f32)>,
-    out: &mut [f32],
+    (runs, out, first): (&[usize], &mut [f32], usize),
 ) {
     simd.vectorize(
         #[inline(always)]
@@ -49,9 +50,26 @@ fn sweep<S: Simd, const ACROSS: usize>(
                 std::array::from_fn(|index| layout.axes[layout.order[index + 1]].stride / LANES);
             let across: [f32; ACROSS] = std::array::from_fn(|index| weights.along[layout.order[index + 1]]);
             let along = weights.along[layout.order[0]];
-            for &start in &layout.runs {
-                let (ahead, out, mask) =
-                    (&source[start + 1..][..count], &mut out[start..][..count], &layout.mask[..count]);
+            // A slab's two outer planes lie next to other threads'. They come last, and are fetched meanwhile.
+            let (plane, is_slab) = (strides.last().copied().unwrap_or(0), runs.len() < layout.runs.len());
+            let end = runs.last().map_or(first, |last| last + count);
+            let (outer, inner) =
+                runs.split_at(if is_slab { runs.partition_point(|&start| start < first + plane) } else { 0 });
+            let mut fetched = if is_slab && end - first >= 2 * plane { 0 } else { plane };
+            for &start in inner.iter().chain(outer) {
+                let lines = fetched..(fetched + count.div_ceil(6)).min(plane);
+                fetched = lines.end;
+                for line in lines {
+                    prefetch(&source[first - plane + line][0]);
+                    prefetch(&source[end + line][0]);
+                    prefetch_to_write(&out[line][0]);
+                    prefetch_to_write(&out[end - first - plane + line][0]);
+                }
+                let (ahead, out, mask) = (
+                    &source[start + 1..][..count],
+                    &mut out[start - first..][..count],
+                    &layout.mask[..count],
+                );
                 let mut neighbours = [[ahead; 2]; ACROSS];
                 for axis in 0..ACROSS {
                     neighbours[axis] = [
@@ -86,26 +104,42 @@ fn sweep<S: Simd, const ACROSS: usize>(
 
 /// The sum of the moving points, and the sum of their squares.
 #[inline(always)]
-pub fn sums<S: Simd>(simd: S, layout: &Layout, field: &[f32]) -> (f32, f32) {
-    let (mut sum, mut squares) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
-    for &start in &layout.runs {
-        let (mut run_sum, mut run_squares) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
-        for (values, mask) in field.as_chunks().0[start..].iter().zip(&layout.mask) {
-            let values = f32x16::load_array(simd, *values) * f32x16::load_array(simd, *mask);
-            (run_sum, run_squares) = (run_sum + values, values.mul_add(values, run_squares));
-        }
-        (sum, squares) = (sum + run_sum, squares + run_squares);
-    }
-    (sum.reduce_sum(), squares.reduce_sum())
+pub fn sums<S: Simd>(simd: S, team: &impl Team, layout: &Layout, field: &[f32]) -> (f32, f32) {
+    slabs::sum(team, layout, |runs| {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let (mut sum, mut squares) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
+                for &start in runs {
+                    let (mut run_sum, mut run_squares) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
+                    for (values, mask) in field.as_chunks().0[start..].iter().zip(&layout.mask) {
+                        let values = f32x16::load_array(simd, *values) * f32x16::load_array(simd, *mask);
+                        (run_sum, run_squares) = (run_sum + values, values.mul_add(values, run_squares));
+                    }
+                    (sum, squares) = (sum + run_sum, squares + run_squares);
+                }
+                (sum.reduce_sum(), squares.reduce_sum())
+            },
+        )
+    })
 }
 
 #[inline(always)]
-pub fn remove_mean<S: Simd>(simd: S, layout: &Layout, field: &mut [f32]) {
-    let mean = sums(simd, layout, field).0 / layout.moving_points() as f32;
-    for &start in &layout.runs {
-        for (values, mask) in field.as_chunks_mut().0[start..].iter_mut().zip(&layout.mask) {
-            *values =
-                f32x16::load_array(simd, *mask).mul_add(-mean, f32x16::load_array(simd, *values)).to_array();
-        }
-    }
+pub fn remove_mean<S: Simd>(simd: S, team: &impl Team, layout: &Layout, field: &mut [f32]) {
+    let mean = sums(simd, team, layout, field).0 / layout.moving_points() as f32;
+    slabs::write(team, layout, field, |runs, part, first| {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                for &start in runs {
+                    for (values, mask) in part.as_chunks_mut().0[start - first..].iter_mut().zip(&layout.mask)
+                    {
+                        *values = f32x16::load_array(simd, *mask)
+                            .mul_add(-mean, f32x16::load_array(simd, *values))
+                            .to_array();
+                    }
+                }
+            },
+        )
+    });
 }

@@ -1,0 +1,71 @@
+//! The filter of one lane with a steady tuning, sixteen samples at a step.
+//!
+//! A linear filter's output is its input convolved with its impulse response, plus what its state leaves.
+//! Over sixteen samples both are small matrices, so no sample waits for the one before it.
+
+use eigenpatch_graph::node::*;
+
+const RUN: usize = 16;
+const RUNS: usize = eigenpatch_graph::BLOCK / RUN;
+
+#[derive(Clone, Default)]
+#[repr(C, align(64))]
+pub struct Leap {
+    /// Sixteen zeros and then the response, so that any slice of it is a column of the convolution.
+    impulse: [f32; 2 * RUN],
+    /// By state: what a unit of it gives at each sample.
+    from_state: [[f32; RUN]; 2],
+    /// By state: what a unit of input at each sample leaves in it.
+    into_state: [[f32; RUN]; 2],
+    /// What sixteen steps add to each state for a unit of each. Near 1, the factor itself would round too coarsely.
+    drift: [[f32; 2]; 2],
+}
+
+impl Leap {
+    /// `tick` is the filter: it takes one sample, and gives the output.
+    pub fn new(tick: impl Fn(&mut [f64; 2], f64) -> f64) -> Self {
+        let mut leap = Self::default();
+        let (mut struck, mut units) = ([0.0; 2], [[1.0, 0.0], [0.0, 1.0]]);
+        for sample in 0..RUN {
+            leap.impulse[RUN + sample] = tick(&mut struck, (sample == 0).into()) as f32;
+            for state in 0..2 {
+                leap.into_state[state][RUN - 1 - sample] = struck[state] as f32;
+                leap.from_state[state][sample] = tick(&mut units[state], 0.0) as f32;
+            }
+        }
+        leap.drift = [[units[0][0] - 1.0, units[1][0]], [units[0][1], units[1][1] - 1.0]]
+            .map(|row| row.map(|factor| factor as f32));
+        leap
+    }
+
+    /// Filters one block of one lane, whose input is not steady.
+    #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "with iterators the sums do not stay in registers")]
+    pub fn filter<S: Simd>(&self, simd: S, state: &mut [f32; 2], input: Signal<S>, out: &Writer<S>) {
+        let mut sums = [Vector::splat(simd, 0.0); RUNS];
+        for offset in 0..RUN {
+            let column = Vector::from_slice(simd, &self.impulse[RUN - offset..][..RUN]);
+            for run in 0..RUNS {
+                sums[run] = column.mul_add(input.sample(RUN * run + offset), sums[run]);
+            }
+        }
+        let mut pushes = [[0.0; 2]; RUNS];
+        for run in 0..RUNS {
+            for index in 0..2 {
+                pushes[run][index] =
+                    (Vector::load_array(simd, self.into_state[index]) * input.run(run)).reduce_sum();
+            }
+        }
+        let [[a, b], [c, d]] = self.drift;
+        let [mut first, mut second] = *state;
+        for run in 0..RUNS {
+            let left = Vector::load_array(simd, self.from_state[1]) * second;
+            out.set_run(run, Vector::load_array(simd, self.from_state[0]).mul_add(first, left) + sums[run]);
+            (first, second) = (
+                first + (a * first + b * second + pushes[run][0]),
+                second + (c * first + d * second + pushes[run][1]),
+            );
+        }
+        *state = [first, second];
+    }
+}

@@ -1,0 +1,63 @@
+//! Shares a sweep of the grid among threads. Each keeps the same slab, and so keeps it in its cache.
+
+use super::layout::{LANES, Layout};
+use crate::physics::team::Team;
+
+/// A sum is always taken in this many parts, so that it rounds the same with any number of threads.
+const PIECES: usize = 24;
+const MOST_SLABS: usize = 12;
+/// Less work than this, about 2 µs, does not pay for the hand-over.
+const LEAST_VECTORS_A_SLAB: usize = 700;
+
+fn slab_count(team: &impl Team, layout: &Layout) -> usize {
+    team.threads().min(MOST_SLABS).min(layout.runs.len() * layout.mask.len() / LEAST_VECTORS_A_SLAB).max(1)
+}
+
+fn runs_of(layout: &Layout, pieces: std::ops::Range<usize>) -> &[usize] {
+    &layout.runs[pieces.start * layout.runs.len() / PIECES..pieces.end * layout.runs.len() / PIECES]
+}
+
+/// `work` gets some of the runs, the part of `field` that holds them, and the vector at which that part starts.
+#[inline(always)]
+pub fn write(
+    team: &impl Team,
+    layout: &Layout,
+    mut field: &mut [f32],
+    work: impl Fn(&[usize], &mut [f32], usize) + Sync,
+) {
+    let count = slab_count(team, layout);
+    if count == 1 {
+        return work(&layout.runs, field, 0);
+    }
+    let mut slabs: [(&[usize], &mut [f32], usize); MOST_SLABS] = Default::default();
+    for (index, slab) in slabs[..count].iter_mut().enumerate().rev() {
+        let runs = runs_of(layout, index * PIECES / count..(index + 1) * PIECES / count);
+        let first = runs.first().copied().unwrap_or(field.len() / LANES);
+        let (before, own) = std::mem::take(&mut field).split_at_mut(first * LANES);
+        (field, *slab) = (before, (runs, own, first));
+    }
+    team.each(&mut slabs[..count], |(runs, part, first)| work(runs, part, *first));
+}
+
+/// The total of what `work` gives for all the runs.
+#[inline(always)]
+pub fn sum(team: &impl Team, layout: &Layout, work: impl Fn(&[usize]) -> (f32, f32) + Sync) -> (f32, f32) {
+    let (count, mut totals) = (slab_count(team, layout), [(0.0, 0.0); PIECES]);
+    let mut slabs: [(usize, &mut [(f32, f32)]); MOST_SLABS] = Default::default();
+    let mut rest = &mut totals[..];
+    for (index, slab) in slabs[..count].iter_mut().enumerate().rev() {
+        let (before, own) = rest.split_at_mut(index * PIECES / count);
+        (*slab, rest) = ((before.len(), own), before);
+    }
+    let add_up = |(first, totals): &mut (usize, &mut [(f32, f32)])| {
+        (*first..)
+            .zip(totals.iter_mut())
+            .for_each(|(piece, total)| *total = work(runs_of(layout, piece..piece + 1)));
+    };
+    if count == 1 {
+        add_up(&mut slabs[0])
+    } else {
+        team.each(&mut slabs[..count], add_up)
+    }
+    totals.into_iter().fold((0.0, 0.0), |sum, total| (sum.0 + total.0, sum.1 + total.1))
+}

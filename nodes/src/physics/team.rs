@@ -1,0 +1,20 @@
+//! The threads that a model may share its work among. The result never depends on how many there are.
+
+pub trait Team {
+    fn threads(&self) -> usize;
+
+    /// Works on each part once.
+    fn each<T: Send>(&self, parts: &mut [T], work: impl Fn(&mut T) + Sync);
+}
+
+pub struct Alone;
+
+impl Team for Alone {
+    fn threads(&self) -> usize {
+        1
+    }
+
+    fn each<T: Send>(&self, parts: &mut [T], work: impl Fn(&mut T) + Sync) {
+        parts.iter_mut().for_each(work);
+    }
+}
