@@ -62,7 +62,9 @@ impl Editor {
         self.stop_learning();
         self.document.end_step();
         let ids = self.canvas.selected_nodes().to_vec();
+        self.hint.clear();
         match action {
+            _ if ids.is_empty() && action.needs_nodes() => self.tell("Select a node first.".to_owned()),
             Action::New => return self.leave_for(Next::New),
             Action::Open => return self.leave_for(Next::Choose),
             Action::Recent => self.offer_recent_files(),
@@ -128,6 +130,7 @@ impl Editor {
             Action::Resume => self.sound.live.set_muted(false),
             Action::Cancel => match self.document.level().len().checked_sub(1) {
                 _ if is_busy => (self.dialog, self.draft) = (None, None),
+                _ if self.canvas.shrink_pictures(self.document.patch()) => {}
                 Some(depth) => self.go_up(depth),
                 None => self.select(None),
             },

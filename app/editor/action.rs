@@ -102,7 +102,7 @@ impl Action {
             (Self::ZoomToFit, "Zoom to fit", &[Command('0'), Alone(Named::Home)]),
             (Self::ZoomIn, "Zoom in", &[Command('+'), Command('=')]),
             (Self::ZoomOut, "Zoom out", &[Command('-')]),
-            (Self::Enlarge, "Enlarge the picture", &[Command('e')]),
+            (Self::Enlarge, "Enlarge or shrink the picture", &[Command('e')]),
             (Self::Find, "Find a node…", &[Command('f')]),
             (Self::Mappings, "Mappings", &[Command('m')]),
             (Self::Commands, "Find a command or example…", &[Command('k')]),
@@ -144,6 +144,14 @@ impl Action {
             }
             _ => find(Shortcut::Command(key.to_latin(place)?.to_ascii_lowercase())),
         }
+    }
+
+    pub fn needs_nodes(self) -> bool {
+        use Action::*;
+        matches!(
+            self,
+            Shelve | Cut | Copy | Duplicate | Ports | Rename | Bypass | AlignLeft | AlignTop | Enlarge
+        )
     }
 
     /// Whether holding its key does it again and again.

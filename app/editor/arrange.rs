@@ -37,6 +37,29 @@ pub fn tidy(patch: &mut Patch, ids: &[NodeId]) {
     flow(patch, &ids, corner);
 }
 
+/// For a node that has gone into a wire: the wire's target moves right, with all that lies beyond it.
+pub fn make_room(patch: &mut Patch, id: &NodeId, source: &NodeId, target: &NodeId) {
+    let area = |patch: &Patch, id: &NodeId| bounds(patch, [id].into_iter());
+    let [mut own, before, after] = [id, source, target].map(|id| area(patch, id));
+    if before.x >= after.x {
+        return;
+    }
+    own.x = own.x.max(before.x + before.width + GAP.height);
+    let push = (own.x + own.width + GAP.height - after.x).max(0.0);
+    let (sizes, mut others) = (card_sizes(patch), Vec::new());
+    for (other, node) in patch.nodes.iter_mut().filter(|(other, _)| *other != id) {
+        let Some((x, y)) = &mut node.at else { continue };
+        *x += if *x >= after.x { push.ceil() } else { 0.0 };
+        others.push(Rectangle::new(Point::new(*x, *y), sizes[other]));
+    }
+    while let Some(other) = others.iter().find(|other| other.intersects(&own)) {
+        let bottom = other.y + other.height;
+        own.y = bottom + GAP.height;
+        others.retain(|other| other.y + other.height > bottom);
+    }
+    move_node(patch, id, own.position());
+}
+
 /// Lines up their left or their top edges, and parts those that would then overlap.
 pub fn align(patch: &mut Patch, ids: &[NodeId], is_column: bool) {
     let (sizes, mut corner) = (card_sizes(patch), bounds(patch, ids.iter()).position());

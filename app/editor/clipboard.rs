@@ -39,9 +39,6 @@ fn insert(patch: &mut Patch, part: Patch, shift: Vector) -> BTreeMap<NodeId, Nod
 
 impl Editor {
     pub fn copy(&mut self, ids: &[NodeId]) -> Task<Message> {
-        if ids.is_empty() {
-            return Task::none();
-        }
         self.absorb_played_values();
         self.tell("Copied as text, which can be pasted into a message too.".to_owned());
         iced::clipboard::write(fragment(self.document.patch(), ids).to_string())

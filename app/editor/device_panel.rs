@@ -140,7 +140,7 @@ impl DevicePanel {
         let route = if sound.live.is_audible() {
             format!("Playing on {}.", sound.live.route())
         } else {
-            "Nothing is heard.".to_owned()
+            "Nothing is heard, since no audio device could be opened.".to_owned()
         };
         page = page.push(self.trouble.as_ref().map_or_else(
             || style::prose(route),
@@ -167,7 +167,7 @@ impl DevicePanel {
                 .label("Every port, as it is plugged in")
                 .on_toggle(move |all| midi((!all).then(|| present.clone()))),
         );
-        page = page.push(names.is_empty().then(|| style::prose("No port is there.")));
+        page = page.push(names.is_empty().then(|| style::prose("No MIDI device is plugged in.")));
         for name in &names {
             // Choices of ports that are unplugged now are kept.
             let others: Vec<String> = chosen

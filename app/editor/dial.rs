@@ -6,7 +6,7 @@ use super::surface::Act;
 use super::words::{label, words_for};
 use super::*;
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::spec::{Input, Scale, Taper};
+use eigenpatch_graph::spec::{Input, Scale, Taper, Unit};
 use iced::{Color, Rectangle};
 
 const FINE: f32 = 0.1;
@@ -121,8 +121,24 @@ impl Dial {
         if self.is_replaced { "wired".to_owned() } else { words_for(self.input.unit, self.value) }
     }
 
-    pub fn within_range(&self, value: f32) -> f32 {
-        value.clamp(self.input.min, self.input.max)
+    /// What typing starts from: the value in its unit, without a note's name.
+    fn typed_words(&self) -> String {
+        self.words().rsplit(" · ").next().unwrap_or_default().to_owned()
+    }
+
+    /// A bare number is in the unit that the slider shows, where it can hardly mean anything else.
+    pub fn read(&self, text: &str) -> Option<f32> {
+        if text == self.typed_words() {
+            return Some(self.value);
+        }
+        let value = typing::number(text)?;
+        let is_bare = !text.contains(|sign: char| sign.is_alphabetic() || "×%".contains(sign));
+        let value = match self.input.unit {
+            Unit::Gain if is_bare && value < 0.0 => 10f32.powf(value / 20.0),
+            Unit::Seconds if is_bare && self.value < 1.0 && value >= 1.0 => value / 1000.0,
+            _ => value,
+        };
+        Some(value.clamp(self.input.min, self.input.max))
     }
 
     pub fn help(&self) -> String {
@@ -208,8 +224,14 @@ impl Editor {
 
     pub fn type_value(&mut self, control: Control) {
         self.popup = Dial::of(&control, self.document.patch()).map(|dial| {
-            let prompt = format!("{}: type a value, such as 0.5, 1.2k, 250ms, -6dB or A3.", dial.name);
-            Popup::entry(self.popup_place(), Field::Number(control), dial.value.to_string(), prompt)
+            let samples = match dial.input.unit {
+                Unit::Gain => "-6dB, 0.5 or x-1",
+                Unit::Seconds => "250ms or 2s",
+                Unit::Hertz => "440, 1.2k or A3",
+                _ => "0.5, 1/4 or 50%",
+            };
+            let prompt = format!("{}: type a value, such as {samples}.", dial.name);
+            Popup::entry(self.popup_place(), Field::Number(control), dial.typed_words(), prompt)
         });
     }
 

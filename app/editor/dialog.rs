@@ -2,6 +2,7 @@
 
 use super::filing::{Next, Purpose};
 use super::*;
+use crate::files::plain_text;
 use iced::widget::{
     button, center, column, container, opaque, operation, row, scrollable, space, text, text_input,
 };
@@ -100,20 +101,31 @@ impl Dialog {
                 row![cancel("Close")],
             ),
             Self::Conflict(save) => (
-"The file has changed",
-text(format!("Another program has changed “{name}”, which has changes here too. Loading the file can be undone.")).into(),
-row![
-choice(if save.is_some() { "Write over it" } else { "Keep mine" }, Message::File(FileMessage::KeepMine(save.clone()))),
-cancel("Cancel"),
-main_choice("Load the file", FileMessage::LoadTheirs)
-],
-),
-Self::Recover(leftover) => (
-"Recover unsaved work?",
-text(format!("“{}” had changes that were never saved.", crate::files::plain_text(leftover.name()))).into(),
-row![choice("Discard", Message::File(FileMessage::DiscardLeftover)), cancel("Later"), main_choice("Recover", FileMessage::Recover)],
-),
-Self::Devices(panel) => ("Settings", panel.view(sound), row![cancel("Close")]),
+                "The file has changed",
+                text(format!(
+                    "Another program has changed “{name}”, which has changes here too. \
+                     Loading the file can be undone."
+                ))
+                .into(),
+                row![
+                    choice(
+                        if save.is_some() { "Write over it" } else { "Keep mine" },
+                        Message::File(FileMessage::KeepMine(save.clone()))
+                    ),
+                    cancel("Cancel"),
+                    main_choice("Load the file", FileMessage::LoadTheirs)
+                ],
+            ),
+            Self::Recover(leftover) => (
+                "Recover unsaved work?",
+                text(format!("“{}” had changes that were never saved.", plain_text(leftover.name()))).into(),
+                row![
+                    choice("Discard", Message::File(FileMessage::DiscardLeftover)),
+                    cancel("Later"),
+                    main_choice("Recover", FileMessage::Recover)
+                ],
+            ),
+            Self::Devices(panel) => ("Settings", panel.view(sound), row![cancel("Close")]),
             Self::Shortcuts => {
                 let line = |what, how: String, width: u32| {
                     row![text(what).size(12).width(width), style::prose(how)].into()
@@ -123,11 +135,12 @@ Self::Devices(panel) => ("Settings", panel.view(sound), row![cancel("Close")]),
                 let shortcuts = Action::all()
                     .filter(|action| !action.shortcut().is_empty())
                     .map(|action| line(action.label(), action.shortcut(), 185));
-let mut shortcuts: Vec<Element<_>> = shortcuts.collect();
-let left = column(gestures).extend(shortcuts.split_off((shortcuts.len() + GESTURES.len()).div_ceil(2)));
+                let mut shortcuts: Vec<Element<_>> = shortcuts.collect();
+                let left = column(gestures)
+                    .extend(shortcuts.split_off((shortcuts.len() + GESTURES.len()).div_ceil(2)));
                 (
                     "Gestures and shortcuts",
-                    row![left.spacing(4).width(Fill), column(shortcuts).spacing(4).width(290)].into(),
+                    row![left.spacing(3).width(Fill), column(shortcuts).spacing(3).width(290)].into(),
                     row![cancel("Close")],
                 )
             }

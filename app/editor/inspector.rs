@@ -14,6 +14,11 @@ use iced::widget::{
 use iced::{Center, Element, Fill, Padding};
 
 const SLIDER_HEIGHT: u32 = 22;
+const SCROLLED: &str = "inspector";
+
+pub fn scroll_to_top() -> iced::Task<Message> {
+    iced::widget::operation::snap_to(SCROLLED, scrollable::RelativeOffset::START)
+}
 
 impl Editor {
     pub fn inspector(&self) -> Element<'_, Message> {
@@ -23,6 +28,7 @@ impl Editor {
             ids => Some(group_page(ids.len())),
         };
         scrollable(content.unwrap_or_else(|| self.patch_page()).spacing(4).padding(14))
+            .id(SCROLLED)
             .direction(style::thin_scrollbar())
             .into()
     }
@@ -77,7 +83,8 @@ impl Editor {
         let node = &patch.nodes[id];
         let about =
             node.inside.as_ref().map(|inside| inside.about.as_str()).filter(|about| !about.is_empty());
-        let id_field = self.field(Field::Id(id.clone()), || id.to_string()).width(96).align_x(iced::Right);
+        let id_field =
+            self.field(Field::Id(id.clone()), || id.to_string()).width(108).size(12).align_x(iced::Right);
         let id_field = mouse_area(id_field)
             .on_enter(Message::Hint("The node's id. Type another and press Enter to rename it.".into()));
         let mut page = column![
@@ -90,6 +97,7 @@ impl Editor {
                 .and_then(|sight| sight.trouble())
                 .map(|trouble| prose(trouble).color(style::TROUBLE)),
         );
+        page = page.push((!spec.presets.is_empty()).then(|| section("Preset")));
         page = page.push((!spec.presets.is_empty()).then(|| {
             let presets: Vec<_> = spec.presets.iter().collect();
             let list = pick_list(presets, node.preset(spec), |preset| Message::Preset(id.clone(), preset));

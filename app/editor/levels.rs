@@ -25,6 +25,7 @@ impl Editor {
     pub fn show_level(&mut self) {
         self.canvas.open(self.document.patch());
         self.sights = Sights::default();
+        self.hint.clear();
         self.stop_learning();
         (self.turning, self.draft) = (None, None);
     }

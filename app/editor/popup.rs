@@ -114,6 +114,13 @@ impl Popup {
         }
     }
 
+    fn value_on_offer(&self) -> Option<Control> {
+        self.choices.iter().find_map(|choice| match (&self.kind, &choice.message) {
+            (Kind::Menu, Message::TypeValue(control)) => Some(control.clone()),
+            _ => None,
+        })
+    }
+
     fn retype(&mut self, change: impl FnOnce(&mut String)) {
         match &mut self.kind {
             Kind::Menu => return,
@@ -243,6 +250,11 @@ impl Editor {
     }
 
     pub fn key_in_popup(&mut self, key: &Key, typed: Option<&str>) -> Task<Message> {
+        // Typing at an input's menu goes straight to its value.
+        let value = self.popup.as_ref().and_then(Popup::value_on_offer);
+        if let (Some(control), Key::Character(_), Some(_)) = (value, key, typed) {
+            self.type_value(control);
+        }
         let Some(popup) = &mut self.popup else { return Task::none() };
         match (key, &popup.kind) {
             (Key::Named(Named::Escape), _) => self.popup = None,

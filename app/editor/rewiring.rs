@@ -86,6 +86,7 @@ pub fn splice(patch: &mut Patch, id: &NodeId, index: usize) {
         .filter_map(|side| patch.wires.iter().find(|wire| is_beside(wire, side)))
         .cloned()
         .collect();
+    let ends = (first.from.node.clone(), first.to.node.clone());
     let is_stereo = pair.len() == 2 && pair.contains(&first);
     for old in if is_stereo { pair } else { vec![first] } {
         let (input, output) =
@@ -102,6 +103,7 @@ pub fn splice(patch: &mut Patch, id: &NodeId, index: usize) {
         // One wire into a stereo node comes out as a pair.
         if is_stereo { connect(patch, onward) } else { connect_pair(patch, onward) }
     }
+    super::arrange::make_room(patch, id, &ends.0, &ends.1);
 }
 
 /// Whatever passed through a node is wired straight on.

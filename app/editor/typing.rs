@@ -121,8 +121,8 @@ impl Editor {
             }
             Field::Shelf => self.shelve(text).map_err(|error| format!("{error:#}"))?,
             Field::Number(control) => {
-                let number = number(text).ok_or_else(|| no_value(text))?;
-                if let Some(value) = Dial::of(control, patch).map(|dial| dial.within_range(number)) {
+                if let Some(dial) = Dial::of(control, patch) {
+                    let value = dial.read(text).ok_or_else(|| no_value(text))?;
                     self.edit_once(|patch| dial::turn(patch, control, value));
                 }
             }
@@ -143,6 +143,7 @@ fn no_value(text: &str) -> String {
 /// A number with any unit that a slider shows, or a note's name for its frequency.
 pub fn number(text: &str) -> Option<f32> {
     let text = text.to_lowercase().replace('−', "-").replace(',', ".").replace(' ', "");
+    let text = text.trim_start_matches(['x', '×']);
     let note = NOTE_NAMES.iter().zip(0u8..).find_map(|(name, semitone)| {
         let octave: i8 = text.strip_prefix(&name.to_lowercase())?.parse().ok()?;
         Some(440.0 * ((f64::from(semitone) + 12.0 * f64::from(octave) - 57.0) / 12.0).exp2())

@@ -46,6 +46,15 @@ impl Editor {
     }
 
     pub fn update(&mut self, message: Message) -> Task<Message> {
+        let inspected = self.canvas.selected_nodes().last().cloned();
+        let task = self.respond(message);
+        if inspected.as_ref() == self.canvas.selected_nodes().last() {
+            return task;
+        }
+        Task::batch([task, inspector::scroll_to_top()])
+    }
+
+    fn respond(&mut self, message: Message) -> Task<Message> {
         if !matches!(message, Message::Tick) {
             self.last_motion = Instant::now();
             self.sound.bus.stir.raise();

@@ -164,8 +164,11 @@ fn a_tail_waits_for_an_echo_that_is_still_to_come() {
     let bench = Bench::new();
     bench.render("tone.ron --seconds 0.1");
     std::fs::rename(bench.path("out.wav"), bench.path("blip.wav")).unwrap();
-    bench.write("echo.ron", r#"Patch(version: 1, nodes: {"in": (kind: "input"), "late": (kind: "delay", set: {"time": 6}), "out": (kind: "output")},
-        wires: [(from: "in.left", to: "late.in"), (from: "late.out", to: "out.left")])"#);
+    bench.write(
+        "echo.ron",
+        r#"Patch(version: 1, nodes: {"in": (kind: "input"), "late": (kind: "delay", set: {"time": 6}), "out": (kind: "output")},
+        wires: [(from: "in.left", to: "late.in"), (from: "late.out", to: "out.left")])"#,
+    );
     let (sound, _) = bench.render("echo.ron --input blip.wav");
     assert!((sound.seconds() - 6.1).abs() < 1e-3 && sound.peak() == 0.5);
 }

@@ -64,6 +64,7 @@ impl Canvas {
     /// A bead that swells with the signal, or a label that lights up with it.
     pub(super) fn draw_badges(&self, painter: &mut Painter, camera: Camera, sights: &Sights) {
         let (zoom, bounds) = (camera.zoom, painter.bounds());
+        let mut labels: Vec<Rectangle> = Vec::new();
         for cable in self.shown_cables().filter(|_| zoom >= BADGE_ZOOM) {
             let middle = Rectangle::new(camera.point_on_screen(cable.arc.at(0.5)), Size::ZERO);
             if !bounds.contains(middle.position()) {
@@ -85,6 +86,11 @@ impl Canvas {
             } else {
                 let area =
                     middle.expand([7.0 * zoom, width_of_line(&words, BADGE_TEXT * zoom) / 2.0 + 5.0 * zoom]);
+                // Wires that run together come one after another, and share a label.
+                if !cable.closes_loop && labels.iter().rev().take(8).any(|other| other.intersects(&area)) {
+                    continue;
+                }
+                labels.push(area);
                 let (face, ink) = if activity > 0.0 {
                     (style::blend(style::CANVAS, cable.colour(), 0.6 + 0.4 * activity), style::WELL)
                 } else {

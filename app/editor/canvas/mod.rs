@@ -122,6 +122,14 @@ impl Canvas {
         self.reveal(id);
     }
 
+    /// Gives whether any was enlarged.
+    pub fn shrink_pictures(&mut self, patch: &Patch) -> bool {
+        let had_any = std::mem::take(&mut self.looks.enlarged).iter().any(|id| patch.nodes.contains_key(id));
+        self.show(patch);
+        self.repaint();
+        had_any
+    }
+
     pub fn selected_nodes(&self) -> &[NodeId] {
         if let Some(Selection::Nodes(ids)) = &self.selection { ids } else { &[] }
     }

@@ -169,3 +169,16 @@ fn a_subpatch_is_made_opened_given_a_named_knob_left_by_its_breadcrumb_and_unfol
         ("2500".into(), "amp.out>out.left filter.out>amp.in psi.out>filter.in".into())
     );
 }
+
+#[test]
+fn a_picture_is_enlarged_only_for_a_selected_node_and_escape_shrinks_it() {
+    let mut desk = Desk::with_nodes(r#""psi": (kind: "psi_oscillator", at: (0, 0))"#);
+    let usual = desk.area("psi").size();
+    desk.command('e');
+    assert_eq!((desk.notice(), desk.area("psi").size()), ("Select a node first.", usual));
+    desk.click(desk.header("psi"));
+    desk.command('e');
+    assert!(desk.area("psi").width > 1.5 * usual.width);
+    desk.press(Named::Escape);
+    assert_eq!((desk.selected(), desk.area("psi").size()), (vec!["psi"], usual));
+}

@@ -18,9 +18,14 @@ fn a_slider_is_dragged_finely_with_shift_reset_and_typed_into() {
         ("env.attack", "250ms", "0.25"),
         ("amp.gain", "-20dB", "0.1"),
         ("env.sustain", "7", "1"),
+        ("env.attack", "20", "0.02"),
+        ("env.attack", "2s", "2"),
+        ("env.attack", "3", "3"),
+        ("amp.gain", "x-1", "-1"),
+        ("amp.gain", "-40", "0.01"),
+        ("amp.gain", "0,5", "0.5"),
     ] {
         desk.right_click(desk.slider(port));
-        desk.click_on("Type a value");
         desk.enter(typed);
         assert_eq!(desk.value(port), value);
     }

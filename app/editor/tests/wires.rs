@@ -77,6 +77,8 @@ fn a_node_is_inserted_into_the_selected_wire_and_shift_delete_leaves_the_gap() {
     desk.press(Named::Tab);
     desk.enter("echo");
     assert_eq!(desk.wires(), ["delay.out>amp.in", "filter.out>delay.in", FIRST[1]]);
+    let [filter, delay, amp] = ["filter", "delay", "amp"].map(|id| desk.area(id).x);
+    assert!(filter < delay && delay < amp && !desk.has_overlaps());
     desk.press_with(Modifiers::SHIFT, Named::Delete.into());
     assert_eq!(desk.wires(), FIRST[1..]);
 }
