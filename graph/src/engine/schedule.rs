@@ -1,11 +1,11 @@
 //! What the compiler hands to the engine.
 
 use super::sleep::Voices;
-use super::unit::Unit;
-use crate::node::Kernel;
+use super::unit::{Kernels, Unit};
 use crate::node::buffer::{Arena, Buffer, Row};
 use crate::node::table::Tables;
 use crate::{BLOCK, GROUP};
+use smallvec::SmallVec;
 use std::cell::Cell;
 use std::mem::swap;
 use std::ops::Range;
@@ -28,7 +28,7 @@ pub(crate) struct Schedule {
     pub kept_shared: Vec<(usize, usize)>,
     pub kept_latches: Vec<(usize, usize)>,
     /// New kernels for units that are kept. The ones that they replace are left here, to be freed.
-    pub heirs: Vec<(usize, Vec<Box<dyn Kernel>>)>,
+    pub heirs: Vec<(usize, Kernels)>,
     /// Whether it has wires that fade. It then plays until they have.
     pub is_transition: bool,
 }
@@ -145,7 +145,7 @@ pub(crate) struct Step {
     pub tables: Box<[(usize, Vec<Term>)]>,
     pub mixes: Box<[Mix]>,
     /// By output.
-    pub outlets: Box<[Outlet]>,
+    pub outlets: SmallVec<[Outlet; 1]>,
 }
 
 impl Step {

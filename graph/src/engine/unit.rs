@@ -9,6 +9,7 @@ use crate::node::{Build, Kernel, Picture, Signal, Vector};
 use crate::spec::{Carries, InputId, Role};
 use crate::{BLOCK, GROUP};
 use fearless_simd::prelude::*;
+use smallvec::SmallVec;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
@@ -39,11 +40,13 @@ pub struct OutputView {
     pub peak: f32,
 }
 
+/// One for each group of lanes. Most nodes have one, which is then a cache miss nearer.
+pub(crate) type Kernels = SmallVec<[Box<dyn Kernel>; 1]>;
+
 #[derive(Default)]
 #[repr(C)]
 pub(crate) struct Unit {
-    /// One for each group of lanes.
-    pub kernels: Vec<Box<dyn Kernel>>,
+    pub kernels: Kernels,
     pub knobs: Vec<Knob>,
     /// Whether any of what follows calls for more than just running it. These first fields share a cache line.
     pub needs_care: bool,
@@ -90,7 +93,7 @@ pub(crate) struct Probe {
 }
 
 impl Unit {
-    pub fn kernels(vertex: &Vertex, config: &Config) -> Vec<Box<dyn Kernel>> {
+    pub fn kernels(vertex: &Vertex, config: &Config) -> Kernels {
         let kernel = |first_lane: usize| {
             (vertex.spec.build)(&Build {
                 rate: config.rate as f32,

@@ -38,8 +38,8 @@ impl Bend {
 }
 
 /// The share of the distance that is covered in a sample: 1 − e^(−time_constants/samples), by Padé.
-/// It passes 1 for a stage shorter than a few samples, which then ends at once.
+/// A stage shorter than a few samples covers it all at once.
 #[inline(always)]
 pub fn pace<S: Simd>(time_constants: f32x16<S>, samples: f32x16<S>) -> f32x16<S> {
-    time_constants / time_constants.mul_add(0.5, samples)
+    (time_constants / time_constants.mul_add(0.5, samples)).min(1.0)
 }

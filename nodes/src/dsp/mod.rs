@@ -11,6 +11,7 @@ pub mod halfband;
 pub mod low_cut;
 pub mod math;
 pub mod partials;
+pub mod pieces;
 pub mod pink;
 pub mod resample;
 pub mod svf;

@@ -96,9 +96,9 @@ impl Node for Adsr {
             }
             if gate.is_steady() && !knobs_move && !io.any(attacking) {
                 // Nothing more can turn in this block. Once below zero it stays there, so the next step need not wait for the floor.
-                let span = from - goal;
+                let (span, mut step) = (from - goal, (left + overshoot) * share);
                 for frame in frame..io.frames().end {
-                    left = (left + overshoot).mul_add(-share, left);
+                    (left, step) = (left - step, step.mul_add(-share, step));
                     level = span.mul_add(left.max(0.0), goal);
                     out.set(frame, level);
                 }

@@ -15,14 +15,14 @@ ports! {
     }
 }
 
-pub static SPEC: NodeSpec = NodeSpec::new::<Delay>("delay", "Delay", Family::Shape, PORTS).summary(
-    "Repeats a sound later. Wire its output back to its input for echoes, or with a short time for a string.")
+pub static SPEC: NodeSpec = NodeSpec::new::<Delay>("delay", "Delay", Family::Shape, PORTS)
+    .summary("Repeats a sound later. Wire its output back to its input for echoes, or with a short time for a string.")
     .explanation(
         "It is the time that sound takes to travel. Fed back to itself, a long delay repeats. A very \
          short one repeats so fast that you hear a pitch, as when a wave runs up and down a string.",
     )
     .synonyms("echo comb karplus flanger chorus")
-.memory(|_, rate| Ok(f64::from(LONGEST_SECONDS * rate) * size_of::<f32>() as f64));
+    .memory(|_, rate| Ok(f64::from(LONGEST_SECONDS * rate) * size_of::<f32>() as f64));
 
 struct Delay {
     rate: f64,

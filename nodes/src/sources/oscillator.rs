@@ -44,6 +44,8 @@ const QUARTER: i32 = 1 << 30;
 const HALF: i32 = i32::MIN;
 /// In cycles a sample: the last stretch below Nyquist, over which the tone fades away.
 const LAST_STRETCH: f32 = 0.01;
+/// Frames of a steady pitch that are worked out side by side.
+const BATCH: usize = 4;
 
 #[repr(C)]
 struct Oscillator {
@@ -121,7 +123,7 @@ impl Oscillator {
             (io.input(FREQ), io.input(FM), io.input(WIDTH), io.input(LEVEL), io.output(OUT));
         let pitch_moves = !(freq.is_steady() && fm.is_steady());
         let mut phase = self.load_phase(io);
-        let mut pitch = self.pitch(freq.at(io.frames().start), fm.at(io.frames().start));
+        let mut pitch = self.pitch(wave, freq.at(io.frames().start), fm.at(io.frames().start));
         if let Some(runs) = io.runs().filter(|_| !pitch_moves) {
             // No run waits for the one before it.
             phase += pitch.step * i32x16::load_array(io.simd, std::array::from_fn(|index| index as i32));
@@ -134,7 +136,7 @@ impl Oscillator {
             }
         } else if let Some(runs) = io.runs() {
             for run in runs {
-                pitch = self.pitch(freq.run(run), fm.run(run));
+                pitch = self.pitch(wave, freq.run(run), fm.run(run));
                 let after = phase + running_sum(pitch.step);
                 out.set_run(
                     run,
@@ -143,23 +145,24 @@ impl Oscillator {
                 );
                 phase = i32x16::splat(io.simd, after[GROUP - 1]);
             }
-        } else if let (false, Some(width), Some(level), Some(reach)) =
-            (pitch_moves, width.steady(), level.steady(), pitch.reach.if_short())
+        } else if let (false, Some(width), Some(level), Some(reach), BLOCK) =
+            (pitch_moves, width.steady(), level.steady(), pitch.reach.if_short(), io.frames().len())
         {
             let (pitch, gain) = (Pitch { reach, ..pitch }, pitch.gain * level);
-            out.scan(
-                [],
-                #[inline(always)]
-                |[]| {
-                    let now = phase;
-                    phase += pitch.step;
-                    self.sample(wave, now, width, &pitch) * gain
-                },
-            );
+            for batch in 0..BLOCK / BATCH {
+                let mut phases = [phase; BATCH];
+                for now in &mut phases {
+                    (*now, phase) = (phase, phase + pitch.step);
+                }
+                let samples = self.samples(wave, phases, width, &pitch);
+                for (offset, sample) in samples.into_iter().enumerate() {
+                    out.set(batch * BATCH + offset, sample * gain);
+                }
+            }
         } else {
             for frame in io.frames() {
                 if pitch_moves {
-                    pitch = self.pitch(freq.at(frame), fm.at(frame));
+                    pitch = self.pitch(wave, freq.at(frame), fm.at(frame));
                 }
                 out.set(
                     frame,
@@ -179,7 +182,7 @@ impl Oscillator {
             (self.load_phase(io), self.sync.old_phase.load(io).bitcast());
         let (mut last, mut left) = (self.sync.last_input.load(io), self.sync.samples_left.load(io));
         for frame in io.frames() {
-            let (pitch, input) = (self.pitch(freq.at(frame), fm.at(frame)), sync.at(frame));
+            let (pitch, input) = (self.pitch(self.wave, freq.at(frame), fm.at(frame)), sync.at(frame));
             let rises = input.simd_gt(0.5) & last.simd_le(0.5);
             if io.any(rises) {
                 // How long before this sample the input crossed ½.
@@ -224,36 +227,64 @@ impl Oscillator {
     }
 
     #[inline(always)]
-    fn pitch<S: Simd>(&self, freq: Vector<S>, fm: Vector<S>) -> Pitch<S> {
+    fn pitch<S: Simd>(&self, wave: Wave, freq: Vector<S>, fm: Vector<S>) -> Pitch<S> {
         let fastest = 0.5f32.next_down();
         let step = (freq.mul_add(fm, freq) * self.seconds_a_sample).max(-fastest).min(fastest);
         let gain = ((-step.abs() + fastest) * LAST_STRETCH.recip()).min(1.0);
-        Pitch { step: (step * TURN).to_int(), reach: Reach::new(step), gain }
+        let reach = if matches!(wave, Wave::Sine) { Reach::unused(step.simd) } else { Reach::new(step) };
+        Pitch { step: (step * TURN).to_int(), reach, gain }
     }
 
     #[inline(always)]
-    fn sample<S: Simd>(
+    fn sample<S: Simd>(&self, wave: Wave, phase: i32x16<S>, width: Vector<S>, pitch: &Pitch<S>) -> Vector<S> {
+        self.samples(wave, [phase], width, pitch)[0]
+    }
+
+    #[inline(always)]
+    fn samples<S: Simd, const N: usize>(
         &self,
         wave: Wave,
-        phase: i32x16<S>,
+        phases: [i32x16<S>; N],
         width: Vector<S>,
         Pitch { reach, .. }: &Pitch<S>,
-    ) -> Vector<S> {
+    ) -> [Vector<S>; N] {
+        let mut samples = [Vector::splat(width.simd, 0.0); N];
         match wave {
-            Wave::Sine => sine_of_phase(phase),
-            Wave::Saw => -self.edges.falling_saw(turns(phase - HALF), reach),
+            Wave::Sine => {
+                for index in 0..N {
+                    samples[index] = sine_of_phase(phases[index]);
+                }
+            }
+            Wave::Saw => {
+                // A falling saw, played backwards.
+                let mut to_go = phases;
+                for phase in &mut to_go {
+                    *phase = -*phase + HALF;
+                }
+                samples = self.edges.falling_saw(to_go, reach);
+            }
             Wave::Square => {
-                let fall = ((width - 0.5) * TURN.next_down()).to_int::<i32x16<S>>() + HALF;
-                self.edges.falling_saw(turns(phase), reach)
-                    - self.edges.falling_saw(turns(phase - fall), reach)
+                let mut from_fall = phases;
+                for phase in &mut from_fall {
+                    *phase -= ((width - 0.5) * TURN.next_down()).to_int::<i32x16<S>>() + HALF;
+                }
+                let (up, down) =
+                    (self.edges.falling_saw(phases, reach), self.edges.falling_saw(from_fall, reach));
+                for index in 0..N {
+                    samples[index] = up[index] - down[index];
+                }
             }
             Wave::Triangle => {
-                let (from_top, from_bottom) = (turns(phase - QUARTER), turns(phase + QUARTER));
-                (from_bottom.abs() + self.edges.rounding(from_bottom, reach)
-                    - self.edges.rounding(from_top, reach))
-                .mul_add(4.0, -1.0)
+                for index in 0..N {
+                    let (from_top, from_bottom) =
+                        (turns(phases[index] - QUARTER), turns(phases[index] + QUARTER));
+                    samples[index] = (from_bottom.abs() + self.edges.rounding(from_bottom, reach)
+                        - self.edges.rounding(from_top, reach))
+                    .mul_add(4.0, -1.0);
+                }
             }
         }
+        samples
     }
 }
 

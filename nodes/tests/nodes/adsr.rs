@@ -59,3 +59,14 @@ fn a_retrigger_goes_on_from_the_present_level_to_the_new_velocity() {
 fn a_gate_that_starts_high_rises_at_time_zero() {
     assert_eq!(Rig::new().node("env", "adsr", "gate=1 attack=0").tap("env.out", 0.01)[0], 1.0);
 }
+
+#[test]
+fn a_stage_of_a_few_samples_or_none_never_turns_back() {
+    for samples in [0.0, 0.5, 1.0, 2.0, 3.0, 4.0, 8.0] {
+        let time = samples / 48_000.0;
+        let rig = envelope(&format!("attack=0 decay={time} sustain=0.5 release={time}"));
+        let out = rig.note(60, 0.0, 0.01).tap("env.out", 0.02);
+        assert!(out.is_sorted_by(|before, after| after <= before), "{samples} samples");
+        assert_eq!([out[0], out[20], out[500]], [1.0, 0.5, 0.0], "{samples} samples");
+    }
+}

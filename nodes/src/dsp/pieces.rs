@@ -1,0 +1,125 @@
+//! A smooth function on 0 to 1, as eight polynomials whose coefficients are picked within the registers.
+
+use fearless_simd::{f32x16, prelude::*, u32x16};
+use std::f64::consts::PI;
+
+const PIECES: usize = 8;
+const TERMS: usize = 8;
+
+/// For each power, highest first, its coefficient in every piece. The variable runs from −½ to ½ across a piece.
+pub struct Pieces([[f32; PIECES]; TERMS]);
+
+impl Pieces {
+    pub fn fit(function: impl Fn(f64) -> f64) -> Self {
+        // Chebyshev's extrema include both ends, so the pieces meet.
+        let places: [f64; TERMS] =
+            std::array::from_fn(|index| 0.5 * (PI * index as f64 / (TERMS - 1) as f64).cos());
+        let pieces: [[f64; TERMS]; PIECES] = std::array::from_fn(|piece| {
+            powers_through(places, places.map(|place| function((piece as f64 + 0.5 + place) / PIECES as f64)))
+        });
+        Self(std::array::from_fn(|term| pieces.map(|powers| powers[TERMS - 1 - term] as f32)))
+    }
+
+    /// At each |x|. Past 1 it keeps its last value. Several at once fill the waits in one another's sums.
+    #[inline(always)]
+    pub fn at<S: Simd, const N: usize>(&self, xs: [f32x16<S>; N]) -> [f32x16<S>; N] {
+        // Adding 1.5·2²³ leaves the nearest whole number in the lowest bits.
+        const ROUNDER: f32 = 12_582_912.0;
+        let (mut pieces, mut within, mut sums) = (xs, xs, xs);
+        for index in 0..N {
+            let place = xs[index].abs().mul_add(PIECES as f32, -0.5).min((PIECES as f32 - 0.5).next_down());
+            pieces[index] = place + ROUNDER;
+            within[index] = place - (pieces[index] - ROUNDER);
+            sums[index] = pick(&self.0[0], pieces[index].bitcast());
+        }
+        for coefficients in &self.0[1..] {
+            for index in 0..N {
+                sums[index] = sums[index].mul_add(within[index], pick(coefficients, pieces[index].bitcast()));
+            }
+        }
+        sums
+    }
+}
+
+/// The polynomial through these points, lowest power first, by Newton's divided differences.
+fn powers_through(places: [f64; TERMS], mut values: [f64; TERMS]) -> [f64; TERMS] {
+    for order in 1..TERMS {
+        for index in (order..TERMS).rev() {
+            values[index] = (values[index] - values[index - 1]) / (places[index] - places[index - order]);
+        }
+    }
+    for order in (0..TERMS - 1).rev() {
+        for index in order..TERMS - 1 {
+            values[index] -= places[order] * values[index + 1];
+        }
+    }
+    values
+}
+
+/// The entry that each lane's lowest three bits name.
+#[inline(always)]
+fn pick<S: Simd>(table: &[f32; PIECES], indices: u32x16<S>) -> f32x16<S> {
+    let simd = indices.simd;
+    #[cfg(target_arch = "x86_64")]
+    if let Some(picked) = x86::pick(simd.level(), table, indices.to_array()) {
+        return f32x16::load_array(simd, picked);
+    }
+    f32x16::load_array(simd, indices.to_array().map(|index| table[index as usize % PIECES]))
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use fearless_simd::{Level, f32x8, f32x16, kernel, prelude::*, u32x16};
+    use std::arch::x86_64::*;
+
+    kernel!(
+        #[inline(always)]
+        fn whole(simd: Avx512, table: &[f32; 8], indices: [u32; 16]) -> [f32; 16] {
+            let table = _mm512_broadcast_f32x8(f32x8::load_array(simd, *table).into());
+            let picked = _mm512_permutexvar_ps(u32x16::load_array(simd, indices).into(), table);
+            f32x16::simd_from(simd, picked).to_array()
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        fn halves(simd: Avx2, table: &[f32; 8], indices: [u32; 16]) -> [f32; 16] {
+            let table = f32x8::load_array(simd, *table).into();
+            let (low, high) = u32x16::load_array(simd, indices).split();
+            let low = f32x8::simd_from(simd, _mm256_permutevar8x32_ps(table, low.into()));
+            low.combine(f32x8::simd_from(simd, _mm256_permutevar8x32_ps(table, high.into()))).to_array()
+        }
+    );
+
+    #[inline(always)]
+    pub fn pick(level: Level, table: &[f32; 8], indices: [u32; 16]) -> Option<[f32; 16]> {
+        Some(match level.as_avx512() {
+            Some(simd) => whole(simd, table, indices),
+            None => halves(level.as_avx2()?, table, indices),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use eigenpatch_graph::Config;
+
+    #[test]
+    fn it_follows_two_cycles_of_a_sine_and_then_holds_on_every_instruction_set() {
+        let wave = |x: f64| (12.0 * x).sin();
+        let pieces = Pieces::fit(wave);
+        for (name, level) in Config::instruction_sets() {
+            for first in 0..100u16 {
+                let xs: [f32; 16] = std::array::from_fn(|lane| f32::from(first + 100 * lane as u16) / 1280.0);
+                let got = fearless_simd::dispatch!(level, simd => pieces.at([f32x16::load_array(simd, xs)])[0].to_array());
+                for (x, got) in xs.into_iter().zip(got) {
+                    assert!(
+                        (f64::from(got) - wave(f64::from(x).min(1.0))).abs() < 2e-6,
+                        "{name} at {x}: {got}"
+                    );
+                }
+            }
+        }
+    }
+}
