@@ -6,6 +6,8 @@ use std::ops::RangeInclusive;
 const ZOOM: RangeInclusive<f32> = 0.05..=2.5;
 /// Pixels left clear round a fitted patch.
 const MARGIN: f32 = 24.0;
+/// Pixels left clear beside a revealed node's outputs, to drop the next wire in.
+const WIRE_ROOM: f32 = 70.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
@@ -57,7 +59,7 @@ impl Camera {
         // If it cannot all be seen, its top left corner is.
         let way = |start: f32, length: f32, room: f32| (room - start - length).min(0.0).max(-start).round();
         self.pan(Vector::new(
-            way(shown.x, shown.width, self.size.width),
+            way(shown.x, shown.width + WIRE_ROOM, self.size.width),
             way(shown.y, shown.height, self.size.height),
         ));
     }

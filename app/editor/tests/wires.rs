@@ -133,3 +133,14 @@ fn a_wire_shows_its_lanes_its_activity_and_under_the_pointer_its_wave() {
         })
     });
 }
+
+#[test]
+fn a_node_added_at_the_right_edge_leaves_room_to_drop_its_wire() {
+    let mut desk = Desk::with_nodes("");
+    desk.double_click(Point::new(1400.0, 300.0));
+    desk.enter("reverb");
+    let jack = desk.jack("quantum_reverb.left", Side::Output);
+    desk.drag(jack, jack + iced::Vector::new(60.0, 0.0));
+    desk.enter("output");
+    assert_eq!(desk.wires(), ["quantum_reverb.left>output.left", "quantum_reverb.right>output.right"]);
+}
