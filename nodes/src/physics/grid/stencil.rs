@@ -49,7 +49,7 @@ fn sweep<S: Simd, const ACROSS: usize>(
             let strides: [usize; ACROSS] =
                 std::array::from_fn(|index| layout.axes[layout.order[index + 1]].stride / LANES);
             let across: [f32; ACROSS] = std::array::from_fn(|index| weights.along[layout.order[index + 1]]);
-            let along = weights.along[layout.order[0]];
+            let (along, Weights { centre, old, .. }) = (weights.along[layout.order[0]], weights);
             // A slab's two outer planes lie next to other threads'. They come last, and are fetched meanwhile.
             let (plane, is_slab) = (strides.last().copied().unwrap_or(0), runs.len() < layout.runs.len());
             let end = runs.last().map_or(first, |last| last + count);
@@ -79,13 +79,22 @@ fn sweep<S: Simd, const ACROSS: usize>(
                 }
                 let third =
                     third.map(|(field, weight)| (&field.as_chunks::<LANES>().0[start..][..count], weight));
+                // A slide is one instruction only where a register holds the whole vector.
+                let shifted = |at: usize| &source.as_flattened()[at..].as_chunks::<LANES>().0[..count];
+                let sides =
+                    (S::f32s::LEN < LANES).then(|| (shifted(start * LANES - 1), shifted(start * LANES + 1)));
                 let (mut behind, mut here) =
                     (f32x16::load_array(simd, source[start - 1]), f32x16::load_array(simd, source[start]));
                 for index in 0..count {
                     let next = f32x16::load_array(simd, ahead[index]);
-                    let mut sum =
-                        f32x16::load_array(simd, out[index]).mul_add(weights.old, here * weights.centre);
-                    sum = (behind.slide::<15>(here) + here.slide::<1>(next)).mul_add(along, sum);
+                    let beside = match sides {
+                        Some((left, right)) => {
+                            f32x16::load_array(simd, left[index]) + f32x16::load_array(simd, right[index])
+                        }
+                        None => behind.slide::<15>(here) + here.slide::<1>(next),
+                    };
+                    let mut sum = f32x16::load_array(simd, out[index]).mul_add(old, here * centre);
+                    sum = beside.mul_add(along, sum);
                     for axis in 0..ACROSS {
                         let [low, high] = neighbours[axis];
                         sum = (f32x16::load_array(simd, low[index]) + f32x16::load_array(simd, high[index]))
