@@ -4,7 +4,7 @@ use super::Places;
 use super::ball_modes::BallModes;
 use super::box_cells::Convolver;
 use super::box_modes::BoxModes;
-use super::low_bank::Run;
+use super::run::Run;
 use super::spectrum::Spectrum;
 use crate::physics::drum::{PerAxis, Slice};
 use fearless_simd::prelude::*;

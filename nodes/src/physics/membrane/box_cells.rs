@@ -6,7 +6,7 @@
 use super::Places;
 use super::box_modes::{BoxModes, inside, wave_at};
 use super::high_bank::TILE;
-use super::low_bank::Run;
+use super::run::Run;
 use crate::dsp::aligned::Aligned;
 use fearless_simd::{f32x16, prelude::*};
 use std::ops::Range;

@@ -4,11 +4,11 @@
 //! alike, so the loss is taken out of the recurrence and applied to their sum.
 
 use super::Tuning;
-use super::low_bank::Run;
+use super::run::{Part, Run};
 use crate::dsp::math::sine;
 use fearless_simd::{f32x16, prelude::*};
 
-/// As many vectors as stay in registers for a whole block.
+/// As many runs as have a part in registers for a whole block.
 const RUNS: usize = 4;
 pub const TILE: usize = 16 * RUNS;
 /// A tile whose squared amplitudes sum to less is at rest.
@@ -143,38 +143,85 @@ impl Tile {
         share: impl Fn(usize) -> f32x16<S>,
         sums: &mut [f32x16<S>],
     ) -> f32 {
-        let load = |run: &Run| f32x16::load_array(simd, *run);
-        let zero = f32x16::splat(simd, 0.0);
-        let [mut now, mut before, mut twice_cosine, mut push] = [[zero; RUNS]; 4];
+        let (mut shares, mut energy) = ([[0.0; 16]; RUNS], 0.0);
         for run in 0..RUNS {
-            now[run] = load(&self.displacement[run]);
-            before[run] =
-                now[run].mul_sub(load(&self.cosine[run]), load(&self.velocity[run]) * load(&self.sine[run]));
-            (twice_cosine[run], push[run]) =
-                (load(&self.cosine[run]) * 2.0, load(&self.push[run]) * share(run));
+            shares[run] = share(run).to_array();
         }
-        let (mut left, mut regained, regain) = (f32x16::splat(simd, 1.0), 1.0, self.keep.recip());
-        for (sample, sum) in sums.iter_mut().enumerate() {
-            *sum = ((now[0] + now[1]) + (now[2] + now[3])).mul_add(left, *sum);
+        for part in Part::all(simd) {
+            let [mut now, mut before, mut twice_cosine, mut push] = [[part.splat(0.0); RUNS]; 4];
             for run in 0..RUNS {
-                let older = if IS_FORCED {
-                    push[run].mul_add(-forces[sample] * regained, before[run])
-                } else {
-                    before[run]
-                };
-                (before[run], now[run]) = (now[run], twice_cosine[run].mul_sub(now[run], older));
+                let cosine = part.of(&self.cosine[run]);
+                now[run] = part.of(&self.displacement[run]);
+                before[run] =
+                    now[run].mul_sub(cosine, part.of(&self.velocity[run]) * part.of(&self.sine[run]));
+                (twice_cosine[run], push[run]) =
+                    (cosine * 2.0, part.of(&self.push[run]) * part.of(&shares[run]));
             }
-            (left, regained) = (left * self.keep, regained * regain);
+            let mut recurrence = Recurrence {
+                part,
+                twice_cosine,
+                push,
+                keep: self.keep,
+                left: part.splat(1.0),
+                regained: 1.0,
+            };
+            let force = |sample: usize| IS_FORCED.then(|| forces[sample]);
+            // In pairs, the two ages take turns in their registers and nothing is moved.
+            let (pairs, odd) = sums.as_chunks_mut();
+            for (pair, [first, second]) in pairs.iter_mut().enumerate() {
+                before = recurrence.next(now, before, force(2 * pair), first);
+                now = recurrence.next(before, now, force(2 * pair + 1), second);
+            }
+            if let [last] = odd {
+                (before, now) = (now, recurrence.next(now, before, force(2 * pairs.len()), last));
+            }
+            let (left, mut squares) = (recurrence.left, part.splat(0.0));
+            for run in 0..RUNS {
+                let (x, v) = (
+                    now[run] * left,
+                    now[run].mul_sub(part.of(&self.cosine[run]), before[run]) * left
+                        / part.of(&self.sine[run]),
+                );
+                part.set(&mut self.displacement[run], x);
+                part.set(&mut self.velocity[run], v);
+                squares += x.mul_add(x, v * v);
+            }
+            energy += squares.reduce_sum();
         }
-        let mut energy = zero;
+        energy
+    }
+}
+
+/// A part of a tile on its way through a block.
+struct Recurrence<S: Simd> {
+    part: Part<S>,
+    twice_cosine: [S::f32s; RUNS],
+    push: [S::f32s; RUNS],
+    keep: f32,
+    /// What the loss has left since the block began, and its inverse.
+    left: S::f32s,
+    regained: f32,
+}
+
+impl<S: Simd> Recurrence<S> {
+    /// Adds `now` to the sum, and gives the displacements a sample later.
+    #[inline(always)]
+    fn next(
+        &mut self,
+        now: [S::f32s; RUNS],
+        mut other: [S::f32s; RUNS],
+        force: Option<f32>,
+        sum: &mut f32x16<S>,
+    ) -> [S::f32s; RUNS] {
+        let (part, sum) = (self.part, sum.as_mut_array());
+        part.set(sum, ((now[0] + now[1]) + (now[2] + now[3])).mul_add(self.left, part.of(sum)));
         for run in 0..RUNS {
-            let (x, v) = (
-                now[run] * left,
-                now[run].mul_sub(load(&self.cosine[run]), before[run]) * left / load(&self.sine[run]),
-            );
-            (self.displacement[run], self.velocity[run]) = (x.to_array(), v.to_array());
-            energy += x.mul_add(x, v * v);
+            if let Some(force) = force {
+                other[run] = self.push[run].mul_add(-force * self.regained, other[run]);
+            }
+            other[run] = self.twice_cosine[run].mul_sub(now[run], other[run]);
         }
-        energy.reduce_sum()
+        (self.left, self.regained) = (self.left * self.keep, self.regained * self.keep.recip());
+        other
     }
 }

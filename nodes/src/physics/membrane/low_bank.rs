@@ -1,10 +1,9 @@
 //! The lowest modes, each an exact complex rotation. Sixteen make a vector.
 
 use super::Tuning;
+use super::run::Run;
 use crate::dsp::math::sine;
 use fearless_simd::{f32x16, prelude::*};
-
-pub type Run = [f32; 16];
 
 /// Vectors that are stepped side by side, since each must wait for its own last sample.
 const SIDE_BY_SIDE: usize = 2;

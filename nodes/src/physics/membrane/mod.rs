@@ -10,6 +10,7 @@ mod box_cells;
 mod box_modes;
 mod high_bank;
 mod low_bank;
+mod run;
 mod spectrum;
 mod tuning;
 
@@ -20,7 +21,8 @@ use super::drum::{Footprint, PerAxis, Slice};
 use crate::dsp::math::sum_of_pairs;
 use fearless_simd::{f32x16, prelude::*};
 use high_bank::{HighBank, Shares};
-use low_bank::{Drive, LowBank, Rotations, Run};
+use low_bank::{Drive, LowBank, Rotations};
+use run::Run;
 use std::sync::Arc;
 use tuning::Tuning;
 
