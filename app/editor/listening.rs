@@ -80,8 +80,9 @@ impl Editor {
         controller.watch(source.as_ref());
         match (&mut self.probe, source) {
             (Some(probe), Some(source)) if probe.source == source => {
-                probe.refresh(controller);
-                self.last_motion = Instant::now();
+                if probe.refresh(controller) {
+                    self.last_motion = Instant::now();
+                }
             }
             (probe, source) => {
                 *probe = wire.zip(source).and_then(|(wire, source)| {

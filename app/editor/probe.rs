@@ -31,15 +31,16 @@ impl Probe {
         Self { source, title, carries, history: VecDeque::new(), trace: Vec::new(), drawing: Cache::new() }
     }
 
-    pub fn refresh(&mut self, controller: &Controller) {
+    /// Whether the picture has changed.
+    pub fn refresh(&mut self, controller: &Controller) -> bool {
         let samples = controller.watched(if self.carries == Carries::Table { CURVE_POINTS } else { SAMPLES });
-        let Some(&now) = samples.last() else { return };
+        let Some(&now) = samples.last() else { return false };
         self.history.push_back(now);
         self.history.drain(..self.history.len().saturating_sub(CURVE_POINTS));
         let mean = samples.iter().sum::<f32>() / samples.len() as f32;
         let rises: Vec<usize> =
             (1..samples.len()).filter(|&index| samples[index - 1] < mean && samples[index] >= mean).collect();
-        self.trace = match rises[..] {
+        let trace = match rises[..] {
             _ if self.carries == Carries::Table => samples,
             // From a rise, so that a steady wave stands still.
             [first, _, _, ..] => samples[first
@@ -47,7 +48,14 @@ impl Probe {
                 .to_vec(),
             _ => self.history.iter().copied().collect(),
         };
-        self.drawing.clear();
+        // A flat line looks the same at any length.
+        let is_flat = !self.trace.is_empty() && trace.iter().chain(&self.trace).all(|&value| value == now);
+        let has_moved = !is_flat && trace != self.trace;
+        if has_moved {
+            self.trace = trace;
+            self.drawing.clear();
+        }
+        has_moved
     }
 
     /// The lowest and the highest of what is shown.

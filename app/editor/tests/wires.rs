@@ -135,6 +135,19 @@ fn a_wire_shows_its_lanes_its_activity_and_under_the_pointer_its_wave() {
 }
 
 #[test]
+fn the_editor_rests_with_the_pointer_on_a_wire_that_stands_still() {
+    let mut desk = Desk::of(
+        r#"Patch(version: 1, nodes: {"out": (kind: "output", at: (500, 0)), "amp": (kind: "amp", at: (0, 0))},
+            wires: [(from: "amp.out", to: "out.left")])"#,
+    );
+    desk.move_to(desk.on_wire("out.left", 0.3));
+    desk.until(|editor| {
+        editor.probe.as_ref().is_some_and(|probe| probe.span() == (0.0, 0.0))
+            && editor.last_motion.elapsed().as_secs_f32() > 0.3
+    });
+}
+
+#[test]
 fn a_node_added_at_the_right_edge_leaves_room_to_drop_its_wire() {
     let mut desk = Desk::with_nodes("");
     desk.double_click(Point::new(1400.0, 300.0));
