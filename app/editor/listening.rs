@@ -34,6 +34,9 @@ impl Editor {
             self.last_work.keep(false);
             self.follow_file();
         }
+        if self.sights.take_new_parts() {
+            self.canvas.repaint();
+        }
         if let Err(error) = self.recovery.keep_if_due(&self.document) {
             self.complain(format!("{error:#}"));
         }

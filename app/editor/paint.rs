@@ -6,7 +6,7 @@ use iced::advanced::renderer::{Quad, Renderer as _};
 use iced::advanced::text::{self, Paragraph as _, Renderer as _};
 use iced::widget::canvas::{Cache, Frame};
 use iced::{Border, Color, Font, Point, Rectangle, Renderer, Size};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 pub use iced::advanced::text::Alignment as Align;
@@ -18,6 +18,24 @@ const MOST_WIDTHS_KEPT: usize = 4096;
 thread_local! {
     /// Of lines of text, at a size of 1.
     static WIDTHS: RefCell<HashMap<(String, Font), f32>> = RefCell::default();
+}
+
+/// Tells one drawing of a layer from the next, however many changes lie between them.
+#[derive(Clone, Default)]
+pub struct Revision {
+    is_odd: bool,
+    was_drawn_odd: Cell<bool>,
+}
+
+impl Revision {
+    pub fn change(&mut self) {
+        self.is_odd = !self.was_drawn_odd.get();
+    }
+
+    fn draw(&self) -> bool {
+        self.was_drawn_odd.set(self.is_odd);
+        self.is_odd
+    }
 }
 
 pub struct Painter<'a> {
@@ -41,11 +59,11 @@ impl<'a> Painter<'a> {
         }
     }
 
-    /// When `is_odd` flips, the software renderer repaints it in one piece.
+    /// After a change of `revision`, the software renderer repaints it in one piece.
     /// It would otherwise work out thousands of small changes, and paint the wires again for each group of them.
-    pub fn changing_layer(&mut self, area: Rectangle, is_odd: bool, draw: impl FnOnce(&mut Painter)) {
+    pub fn changing_layer(&mut self, area: Rectangle, revision: &Revision, draw: impl FnOnce(&mut Painter)) {
         if let Some(mut bounds) = whole_pixels(area).intersection(&self.bounds) {
-            bounds.width -= if is_odd { 1e-3 } else { 0.0 };
+            bounds.width -= if revision.draw() { 1e-3 } else { 0.0 };
             self.renderer.with_layer(bounds, |renderer| draw(&mut Painter { renderer, bounds }));
         }
     }
@@ -170,5 +188,20 @@ fn layout<Words>(content: Words, bounds: Size, font: Font, size: f32) -> text::T
         align_y: iced::Top,
         shaping: text::Shaping::Auto,
         wrapping: text::Wrapping::None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Revision;
+
+    #[test]
+    fn any_number_of_changes_between_two_drawings_tells_them_apart() {
+        let mut revision = Revision::default();
+        for changes in [1, 2, 0, 3, 4, 0, 2] {
+            let before = revision.draw();
+            (0..changes).for_each(|_| revision.change());
+            assert_eq!(revision.draw() != before, changes > 0, "{changes} changes");
+        }
     }
 }

@@ -3,6 +3,7 @@
 use super::document::Document;
 use super::edits::spec_of;
 use super::folding::path_of;
+use super::paint::Revision;
 use eigenpatch_graph::patch::{NodeId, Port};
 use eigenpatch_graph::spec::Part;
 use eigenpatch_graph::{Controller, NodeView, OutputView};
@@ -13,13 +14,15 @@ use std::time::{Duration, Instant};
 
 /// Longer than the engine silences a node for, so that the flag of one that keeps failing stays up.
 const FLAG_TIME: Duration = Duration::from_secs(3);
+/// A node that takes less of a core does not say so.
+pub const NOTABLE_LOAD: f32 = 0.001;
 
 #[derive(Default)]
 pub struct Sight {
     pub view: NodeView,
     pub drawing: Cache,
-    /// Flips with each new picture.
-    pub is_odd: bool,
+    /// Changes with each new picture.
+    pub revision: Revision,
     /// Its share of one core, as of the last status.
     pub load: f32,
     failed_at: Option<Instant>,
@@ -43,6 +46,7 @@ impl Sight {
 #[derive(Default)]
 pub struct Sights {
     nodes: BTreeMap<NodeId, Sight>,
+    has_new_parts: bool,
     /// Of the wired outputs. A peak here runs from 0 to 1 in a few steps, as it is drawn.
     outputs: BTreeMap<Port, OutputView>,
 }
@@ -109,10 +113,11 @@ impl Sights {
         });
         for &id in seen {
             if let Some(view) = controller.view(&path(id)) {
+                self.has_new_parts |= !self.nodes.contains_key(id);
                 let sight = self.nodes.entry(id.clone()).or_default();
                 if sight.view.picture != view.picture {
                     sight.drawing.clear();
-                    sight.is_odd = !sight.is_odd;
+                    sight.revision.change();
                 }
                 has_moved |= (&sight.view.picture, &sight.view.inputs, sight.view.voices_awake)
                     != (&view.picture, &view.inputs, view.voices_awake);
@@ -137,11 +142,19 @@ impl Sights {
         has_moved
     }
 
+    /// Whether a picture or a load has come or gone since the last call.
+    /// The software renderer compares by place in a list, and so takes all that follows it for changed.
+    pub fn take_new_parts(&mut self) -> bool {
+        std::mem::take(&mut self.has_new_parts)
+    }
+
     pub fn measure_loads(&mut self, controller: &Controller, document: &Document) {
         let level = path_of(document.level());
-        self.nodes
-            .iter_mut()
-            .for_each(|(id, sight)| sight.load = controller.load(&id.within(level.as_ref())).unwrap_or(0.0));
+        for (id, sight) in &mut self.nodes {
+            let load = steadied(sight.load, controller.load(&id.within(level.as_ref())).unwrap_or(0.0));
+            self.has_new_parts |= (load >= NOTABLE_LOAD) != (sight.load >= NOTABLE_LOAD);
+            sight.load = load;
+        }
     }
 
     /// A subpatch is flagged for whatever fails inside it.
@@ -156,5 +169,22 @@ impl Sights {
         for id in document.patch().nodes.keys().filter(holds) {
             self.nodes.entry(id.clone()).or_default().failed_at = Some(Instant::now());
         }
+    }
+}
+
+/// The load to show. A last digit that trembled would be hard to read, and each change is an area to repaint.
+fn steadied(shown: f32, measured: f32) -> f32 {
+    let is_jitter = (measured - shown).abs() < 0.001 + 0.05 * shown && measured > 0.25 * shown;
+    if is_jitter { shown } else { measured }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::steadied;
+
+    #[test]
+    fn a_shown_load_ignores_jitter_but_follows_a_change() {
+        assert_eq!([steadied(0.0004, 0.0011), steadied(0.3, 0.31)], [0.0004, 0.3]);
+        assert_eq!([steadied(0.0, 0.002), steadied(0.3, 0.4), steadied(0.001, 0.0001)], [0.002, 0.4, 0.0001]);
     }
 }

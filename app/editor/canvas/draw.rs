@@ -21,14 +21,14 @@ impl Canvas {
     pub fn draw(&self, painter: &mut Painter, patch: &Patch, sights: &Sights, probe: Option<&Probe>) {
         let bounds = painter.bounds();
         let camera = Camera { offset: self.camera.offset + Vector::new(bounds.x, bounds.y), ..self.camera };
-        painter.changing_layer(bounds, self.is_odd, |painter| {
+        painter.changing_layer(bounds, &self.revision, |painter| {
             draw_grid(painter, camera);
             painter.curves(&self.wires, bounds, |frame| self.draw_cables(frame, camera, bounds));
             let words =
                 if patch.nodes.is_empty() { "Press Tab, or double-click here, to add a node." } else { "" };
             painter.text(words, bounds, Align::Center, 15.0, style::DIM);
         });
-        painter.changing_layer(bounds, self.is_odd, |painter| self.draw_badges(painter, camera, sights));
+        painter.changing_layer(bounds, &self.revision, |painter| self.draw_badges(painter, camera, sights));
         for cards in in_layers(
             self.scene
                 .cards
@@ -39,7 +39,7 @@ impl Canvas {
                 .iter()
                 .map(|card| camera.on_screen(card.area.expand(OVERHANG)).expand([6.0, 0.0]))
                 .reduce(|a, b| a.union(&b));
-            painter.changing_layer(area.unwrap_or_default(), self.is_odd, |painter| {
+            painter.changing_layer(area.unwrap_or_default(), &self.revision, |painter| {
                 cards.iter().for_each(|card| self.draw_card(painter, camera, card, sights.get(&card.id)))
             });
         }

@@ -1,7 +1,7 @@
 //! Draws one node.
 
 use super::super::paint::{Align, Painter, width_of_line};
-use super::super::sights::Sight;
+use super::super::sights::{NOTABLE_LOAD, Sight};
 use super::super::style;
 use super::camera::Camera;
 use super::card::{Card, HEADER, PADDING, Row, Side, WORDS_SIZE};
@@ -14,8 +14,6 @@ use iced::{Border, Color, Point, Rectangle, Size};
 /// Below this zoom a node is only its box, its name and its picture.
 const DETAIL_ZOOM: f32 = 0.5;
 pub const PICTURE_ZOOM: f32 = 0.35;
-/// A node that takes less of a core does not say so.
-const NOTABLE_LOAD: f32 = 0.001;
 const JACK_RADIUS: f32 = 4.5;
 
 impl Canvas {

@@ -19,6 +19,7 @@ mod wiring;
 pub use card::{Side, card_sizes};
 pub use picture::draw_plot;
 
+use super::paint::Revision;
 use camera::Camera;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Wire};
@@ -58,8 +59,8 @@ pub struct Canvas {
     gesture: Option<Gesture>,
     hover: Option<Hit>,
     wires: Cache,
-    /// Flips whenever all of the canvas must be painted again.
-    is_odd: bool,
+    /// Changes whenever all of the canvas must be painted again.
+    revision: Revision,
     loose_wire: Cache,
 }
 
@@ -72,7 +73,12 @@ impl Canvas {
 
     /// Starts afresh on another patch.
     pub fn open(&mut self, patch: &Patch) {
-        *self = Self { camera: self.camera, origin: self.origin, is_odd: self.is_odd, ..Self::new(patch) };
+        *self = Self {
+            camera: self.camera,
+            origin: self.origin,
+            revision: self.revision.clone(),
+            ..Self::new(patch)
+        };
         self.fit();
     }
 
@@ -219,9 +225,9 @@ impl Canvas {
         }
     }
 
-    fn repaint(&mut self) {
+    pub fn repaint(&mut self) {
         self.wires.clear();
-        self.is_odd = !self.is_odd;
+        self.revision.change();
     }
 }
 

@@ -20,9 +20,11 @@ pub fn draw(painter: &mut Painter, sight: &Sight, area: Rectangle, colour: Color
         }
         Picture::Marks(marks) => painter
             .curves(&sight.drawing, area, |frame| super::marks::draw(frame, marks, inside, colour, zoom)),
-        Picture::Field(field) => painter.changing_layer(area.expand(7.0 * zoom), sight.is_odd, |painter| {
-            super::field::draw(painter, field, inside, zoom)
-        }),
+        Picture::Field(field) => {
+            painter.changing_layer(area.expand(7.0 * zoom), &sight.revision, |painter| {
+                super::field::draw(painter, field, inside, zoom)
+            })
+        }
         Picture::Meter(peaks) => {
             for (index, &peak) in peaks.iter().enumerate() {
                 let bar = Rectangle {
