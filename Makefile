@@ -9,10 +9,11 @@ run:
 	@sh scripts/setup.sh run
 	cargo run --release --locked -- $(ARGS)
 
+# The second run builds the program again for one test, so it does not optimise it.
 test:
 	@sh scripts/setup.sh test
 	cargo test --workspace --locked
-	cargo test --workspace --locked --features jack-midi --test program jack_midi
+	cargo test --workspace --locked --features jack-midi --config profile.dev.package.eigenpatch.opt-level=0 --test program jack_midi
 
 bench:
 	@sh scripts/setup.sh bench
