@@ -144,8 +144,8 @@ impl Tile {
         sums: &mut [f32x16<S>],
     ) -> f32 {
         let (mut shares, mut energy) = ([[0.0; 16]; RUNS], 0.0);
-        for run in 0..RUNS {
-            shares[run] = share(run).to_array();
+        for (run, shares) in shares.iter_mut().enumerate() {
+            *shares = share(run).to_array();
         }
         for part in Part::all(simd) {
             let [mut now, mut before, mut twice_cosine, mut push] = [[part.splat(0.0); RUNS]; 4];
