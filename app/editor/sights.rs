@@ -142,7 +142,7 @@ impl Sights {
         has_moved
     }
 
-    /// Whether a picture or a load has come or gone since the last call.
+    /// Whether a node has come into sight, or a title's load has come or gone, since the last call.
     /// The software renderer compares by place in a list, and so takes all that follows it for changed.
     pub fn take_new_parts(&mut self) -> bool {
         std::mem::take(&mut self.has_new_parts)
