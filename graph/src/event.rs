@@ -1,5 +1,7 @@
 //! What a player does: on a MIDI instrument, on a gamepad, or from afar by OSC.
 
+use crate::seed::{hash_name, mix_seeds};
+
 /// A message on one of MIDI's sixteen channels or from one of the gamepads, each counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Event {
@@ -98,8 +100,7 @@ pub struct OscAddress(u64);
 impl OscAddress {
     /// The first slash may be left out. Arguments are counted from 0.
     pub fn new(address: &str, argument: usize) -> Self {
-        let name = crate::patch::NodeId::from(address.trim().trim_start_matches('/'));
-        Self(crate::compile::mix_seeds(name.seed(), argument as u64))
+        Self(mix_seeds(hash_name(address.trim().trim_start_matches('/')), argument as u64))
     }
 }
 

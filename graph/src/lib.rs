@@ -3,23 +3,33 @@
 //! This crate knows no particular node, device or window. A [`Patch`] and a [`Registry`] go into
 //! [`start`], which gives a [`Controller`] for edits and an [`Engine`] for the audio thread.
 
+mod buffer;
+mod choices;
 mod compile;
+mod config;
+mod controller;
+mod denormals;
 mod engine;
 mod event;
+mod id;
 pub mod node;
 pub mod patch;
+mod schedule;
+mod seed;
+mod sizes;
 pub mod spec;
+mod value;
+mod worker_pool;
 
-#[doc(hidden)] // For Eigenpatch's own editor.
-pub use compile::{lanes_into, loop_closers, memory_of, on_unmarked_loops, unfold};
-pub use engine::{Config, Controller, Engine, Listen, NodeView, OutputView, SoundSource, StartError, start};
+pub use config::{Config, Listen};
+pub use controller::{Controller, StartError, start};
+pub use engine::{Engine, NodeView, OutputView, SoundSource};
 pub use event::{Event, Message, OscAddress, PadControl, Timed, Transport};
 pub use patch::Patch;
+pub use sizes::{BLOCK, GROUP, MAX_LANES};
 pub use spec::Registry;
-
-/// Frames in the engine's own block, whatever size the device asks for.
-pub const BLOCK: usize = 64;
-/// Lanes in one SIMD vector.
-pub const GROUP: usize = 16;
-/// The most lanes that a wire carries.
-pub const MAX_LANES: usize = 256;
+#[doc(hidden)] // For Eigenpatch's own editor.
+pub use {
+    compile::{lanes_into, loop_closers, memory_of, on_unmarked_loops},
+    patch::flatten::unfold,
+};

@@ -1,40 +1,37 @@
 //! Turns a network into steps, and gives each signal a buffer that is reused once it has been read.
 
-use super::network::Edge;
 use super::order::order;
 use super::voices::VoicePlan;
-use super::{Network, Vertex};
 use crate::GROUP;
-use crate::engine::plan::Plan;
-use crate::engine::schedule::{
-    Bend, Fade, Feed, Fit, Map, Mix, Outlet, Pace, Program, Reserved, Stage, Step, Term, VoiceLink,
-};
-use crate::node::LaneSet;
-use crate::node::buffer::{Arena, Buffer, Row};
+use crate::buffer::{Arena, Buffer, LaneSet, Row};
 use crate::patch::Mode;
+use crate::patch::network::{Edge, Network, Vertex};
+use crate::schedule::{
+    Bend, Fade, Feed, Fit, Map, Mix, Outlet, Pace, Schedule, ScratchBuffers, Stage, Step, Term, VoiceLink,
+};
 use crate::spec::{Carries, Input, Role, Scale};
 use std::collections::{HashMap, HashSet};
 
-/// The program, its plan for threads, and for each edge the memory of its delayed sample.
-pub(crate) fn lay_out(network: &Network, threads: usize) -> (Program, Plan, Vec<Vec<Row>>) {
+/// The schedule, and for each edge the memory of its delayed sample.
+pub(crate) fn lay_out(network: &Network, threads: usize) -> (Schedule, Vec<Vec<Row>>) {
     let mut network = network.clone();
     let order = order(&mut network);
     let network = &network;
     let voices = VoicePlan::new(network, &order);
     let arriving = network.edges_by(|edge| edge.to);
     let leaving = network.edges_by(|edge| edge.from);
-    let most_inputs = network.vertices.iter().map(|vertex| vertex.spec.inputs.len()).max().unwrap_or(0);
+    let max_inputs = network.vertices.iter().map(|vertex| vertex.spec.inputs.len()).max().unwrap_or(0);
 
-    let scratch_rows = Reserved::scratch_rows(most_inputs);
+    let scratch_rows = ScratchBuffers::scratch_rows(max_inputs);
     let mut layout = Layout {
         stage_of: &order.stage_of,
         network,
         voices: &voices,
-        pool: Pool::new(Reserved::rows(threads, scratch_rows)),
+        pool: BufferPool::new(ScratchBuffers::rows(threads, scratch_rows)),
         outlets: Vec::new(),
     };
     layout.outlets.resize(network.vertices.len(), Vec::new());
-    let mut spent_after = vec![Vec::new(); order.stages.len()];
+    let mut dead_after = vec![Vec::new(); order.stages.len()];
     let (mut steps, mut stages) = (Vec::new(), Vec::new());
     for (stage, vertices) in order.stages.iter().enumerate() {
         // In a loop a node reads outputs that come later, so all are placed first.
@@ -48,19 +45,16 @@ pub(crate) fn lay_out(network: &Network, threads: usize) -> (Program, Plan, Vec<
                 };
                 let outlet = layout.outlet(vertex, output, readers());
                 let last_read = readers().map(|edge| order.stage_of[edge.to]).max();
-                spent_after[last_read.unwrap_or(stage)].push(outlet.buffer);
+                dead_after[last_read.unwrap_or(stage)].push(outlet.buffer);
                 layout.outlets[vertex].push(outlet);
             }
         }
         let first = steps.len();
         steps.extend(vertices.iter().map(|&vertex| layout.step(vertex, &arriving[vertex])));
-        spent_after[stage]
+        dead_after[stage]
             .extend(steps[first..].iter().flat_map(|step: &Step| &step.mixes).map(|mix| mix.buffer));
         // Another thread might still be reading it.
-        spent_after[stage]
-            .drain(..)
-            .filter(|_| threads == 1)
-            .for_each(|buffer| layout.pool.give_back(buffer));
+        dead_after[stage].drain(..).filter(|_| threads == 1).for_each(|buffer| layout.pool.release(buffer));
 
         // What is read once a block can take its delayed value from the block before.
         let needs_every_sample = |edge: &Edge| {
@@ -74,40 +68,35 @@ pub(crate) fn lay_out(network: &Network, threads: usize) -> (Program, Plan, Vec<
             .iter()
             .flat_map(|&vertex| &arriving[vertex])
             .any(|&edge| needs_every_sample(&network.edges[edge]));
-        stages.push(Stage { steps: first..steps.len(), by_frame });
+        let sources = vertices
+            .iter()
+            .flat_map(|&vertex| &arriving[vertex])
+            .map(|&edge| order.stage_of[network.edges[edge].from]);
+        let needs = sources.filter(|&source| threads > 1 && source != stage).collect();
+        stages.push(Stage { steps: first..steps.len(), by_frame, needs });
     }
 
     let edited = network.edges.iter().filter(|edge| edge.is_edited && voices.is_heard[edge.to]);
-    let stirred: HashSet<usize> =
+    let edited_voices: HashSet<usize> =
         edited.flat_map(|edge| [voices.owner[edge.from], voices.owner[edge.to]]).flatten().collect();
     let sources = (0..network.vertices.len()).filter(|&vertex| network.vertices[vertex].voices().is_some());
-    let (sleepless, sleepy) =
-        sources.partition(|&source| voices.owner[source].is_none() || stirred.contains(&source));
+    let (always_awake, may_sleep) =
+        sources.partition(|&source| voices.owner[source].is_none() || edited_voices.contains(&source));
     let latch = |edge: &Edge| {
         let groups =
             if edge.delayed { network.vertices[edge.to].input_lanes(edge.input).div_ceil(GROUP) } else { 0 };
         vec![Row::default(); groups]
     };
-    let program =
-        Program { arena: Arena::new(layout.pool.end), steps, stages, sleepy, sleepless, scratch_rows };
-    let needs = |(stage, vertices): (usize, &Vec<usize>)| {
-        let sources = vertices
-            .iter()
-            .flat_map(|&vertex| &arriving[vertex])
-            .map(|&edge| order.stage_of[network.edges[edge].from]);
-        sources.filter(|&source| source != stage).collect()
-    };
-    let plan = Plan::new(
-        order.stages.iter().enumerate().take(if threads > 1 { order.stages.len() - 1 } else { 0 }).map(needs),
-    );
-    (program, plan, network.edges.iter().map(latch).collect())
+    let schedule =
+        Schedule { arena: Arena::new(layout.pool.end), steps, stages, may_sleep, always_awake, scratch_rows };
+    (schedule, network.edges.iter().map(latch).collect())
 }
 
 struct Layout<'a> {
     network: &'a Network,
     stage_of: &'a [usize],
     voices: &'a VoicePlan,
-    pool: Pool,
+    pool: BufferPool,
     outlets: Vec<Vec<Outlet>>,
 }
 
@@ -130,9 +119,9 @@ impl Layout<'_> {
         }
     }
 
-    fn step(&mut self, unit: usize, arriving: &[usize]) -> Step {
+    fn step(&mut self, index: usize, arriving: &[usize]) -> Step {
         let network = self.network;
-        let vertex = &network.vertices[unit];
+        let vertex = &network.vertices[index];
         let (mut mixes, mut tables) = (Vec::new(), Vec::new());
         let feeds = (0..vertex.spec.inputs.len())
             .map(|input| {
@@ -146,19 +135,19 @@ impl Layout<'_> {
             |source: usize| VoiceLink { source, voices: network.vertices[source].voices().unwrap_or(1) };
         let has_delays = arriving.iter().any(|&edge| network.edges[edge].delayed);
         Step {
-            unit,
+            vertex: index,
             lanes: vertex.lanes,
             follows: vertex.spec.lanes.follows(),
-            voice: self.voices.owner[unit].map(link),
-            is_heard: self.voices.is_heard[unit],
+            voice: self.voices.owner[index].map(link),
+            is_heard: self.voices.is_heard[index],
             has_delays,
             has_tables: vertex.spec.all_outputs.iter().any(|output| output.carries == Carries::Table),
-            is_plain: vertex.lanes <= GROUP && self.voices.owner[unit].is_none() && !has_delays,
+            is_plain: vertex.lanes <= GROUP && self.voices.owner[index].is_none() && !has_delays,
             first_group: LaneSet::existing(vertex.lanes, 0),
             feeds,
             tables: tables.into(),
             mixes: mixes.into(),
-            outlets: self.outlets[unit].as_slice().into(),
+            outlets: self.outlets[index].as_slice().into(),
         }
     }
 
@@ -238,7 +227,7 @@ impl Layout<'_> {
         let from = &self.network.vertices[edge.from];
         let span = from.spec.all_outputs[edge.output].span_with(&from.settings);
         Term {
-            unit: edge.from,
+            vertex: edge.from,
             output: edge.output,
             source,
             fit,
@@ -283,12 +272,12 @@ fn map(mode: Mode, (from, to): (f32, f32), scale: Scale) -> Map {
 }
 
 /// Hands out rows of the arena, the most recently freed first, since those are still in the cache.
-struct Pool {
+struct BufferPool {
     end: usize,
     free_by_size: HashMap<usize, Vec<usize>>,
 }
 
-impl Pool {
+impl BufferPool {
     fn new(reserved: usize) -> Self {
         Self { end: reserved, free_by_size: HashMap::new() }
     }
@@ -300,7 +289,7 @@ impl Pool {
         Buffer { first_row: reused.unwrap_or_else(|| std::mem::replace(&mut self.end, end + rows)), lanes }
     }
 
-    fn give_back(&mut self, buffer: Buffer) {
+    fn release(&mut self, buffer: Buffer) {
         self.free_by_size.entry(Buffer::rows_for(buffer.lanes)).or_default().push(buffer.first_row);
     }
 }

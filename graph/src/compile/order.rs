@@ -1,12 +1,11 @@
 //! Loops, and an order in which every node runs after what feeds it.
 
-use super::network::Edge;
-use super::{Network, SINK};
+use crate::patch::network::{Edge, Network, SINK};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{DfsPostOrder, EdgeFiltered, EdgeRef};
 
 pub(super) struct Order {
-    /// Each is one vertex, or all the vertices of a knot of loops. The sink comes last.
+    /// Each is one vertex, or all the vertices of a strongly connected component. The sink comes last.
     pub stages: Vec<Vec<usize>>,
     pub stage_of: Vec<usize>,
 }
@@ -48,8 +47,8 @@ pub(super) fn order(network: &mut Network) -> Order {
     Order { stages, stage_of }
 }
 
-/// For each vertex, a number that it shares with just those that it is in a loop with, over these edges.
-pub(super) fn knots(network: &Network, is_counted: impl Fn(&Edge) -> bool) -> Vec<usize> {
+/// For each vertex, the number of its strongly connected component over these edges.
+pub(super) fn cycles(network: &Network, is_counted: impl Fn(&Edge) -> bool) -> Vec<usize> {
     membership(&components(&graph_of(network, is_counted)), network.vertices.len())
 }
 
@@ -59,9 +58,9 @@ pub(super) fn absorb_delays(network: &mut Network) {
     if !network.edges.iter().any(arrives_late) {
         return;
     }
-    let (knot_of, knot_without) = (knots(network, |_| true), knots(network, |edge| !arrives_late(edge)));
+    let (cycle_of, cycle_without) = (cycles(network, |_| true), cycles(network, |edge| !arrives_late(edge)));
     let is_absorbed = |edge: &Edge| {
-        knot_of[edge.from] == knot_of[edge.to] && knot_without[edge.from] != knot_without[edge.to]
+        cycle_of[edge.from] == cycle_of[edge.to] && cycle_without[edge.from] != cycle_without[edge.to]
     };
     let delayed: Vec<bool> =
         network.edges.iter().map(|edge| arrives_late(edge) || edge.delayed && !is_absorbed(edge)).collect();

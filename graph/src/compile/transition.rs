@@ -1,21 +1,20 @@
 //! The network that plays during an edit: the old one and the new one together.
 //!
-//! Every change is wires fading. A node that is removed or rebuilt runs on as a ghost while its wires
+//! Every change is wires fading. A node that is removed or rebuilt runs on while its wires
 //! fade out, and a new one is faded in by its own wires.
 
-use super::network::Edge;
-use super::{Network, SINK};
-use crate::engine::schedule::Fade;
+use crate::patch::network::{Edge, Network, SINK};
+use crate::schedule::Fade;
 use std::collections::HashMap;
 
 pub(crate) struct Transition {
-    /// The new network's vertices and edges in their own places, then the ghosts.
+    /// The new network's vertices and edges in their own places, then those that fade out.
     pub network: Network,
     /// For each of those vertices, the old one that goes on as it.
     pub old_vertex: Vec<Option<usize>>,
     pub old_edge: Vec<Option<usize>>,
     /// The vertices that go on with no fade, but with a new node that inherits from the old.
-    pub heirs: Vec<usize>,
+    pub replacements: Vec<usize>,
 }
 
 impl Transition {
@@ -34,11 +33,11 @@ impl Transition {
             })
             .collect();
         old_vertex[SINK] = Some(SINK);
-        let is_heir = |&index: &usize| {
+        let is_replaced = |&index: &usize| {
             index != SINK
                 && old_vertex[index].is_some_and(|was| !old.vertices[was].is_built_like(&new.vertices[index]))
         };
-        let heirs = (0..new.vertices.len()).filter(is_heir).collect();
+        let replacements = (0..new.vertices.len()).filter(is_replaced).collect();
         let survives: Vec<bool> = old_vertex.iter().map(Option::is_some).collect();
 
         let mut new_index = vec![None; old.vertices.len()];
@@ -85,14 +84,14 @@ impl Transition {
         removed.sort_unstable();
         network.edges.extend(removed.iter().map(|&index| edited(moved(&old.edges[index]), Fade::Out)));
         old_edge.extend(removed.into_iter().map(Some));
-        Self { network, old_vertex, old_edge, heirs }
+        Self { network, old_vertex, old_edge, replacements }
     }
 
     /// Whether anything but knobs differs.
     pub fn changes_structure(&self, new: &Network) -> bool {
         self.network.vertices.len() != new.vertices.len()
             || self.old_vertex.contains(&None)
-            || !self.heirs.is_empty()
+            || !self.replacements.is_empty()
             || self.network.edges.iter().any(|edge| edge.is_edited)
     }
 }

@@ -1,9 +1,8 @@
 //! Which nodes belong to a voice and sleep with it, and where a voice's sound leaves it.
 
-use super::network::Edge;
 use super::order::Order;
-use super::{Network, SINK};
 use crate::patch::Mode;
+use crate::patch::network::{Edge, Network, SINK};
 use crate::spec::{Carries, Role};
 
 pub(super) struct VoicePlan {
@@ -20,8 +19,8 @@ impl VoicePlan {
         // A table is never silent, so voices that let one out can never sleep.
         for edge in &network.edges {
             if network.carries(edge) == Carries::Table && plan.is_exit(edge) {
-                let sleepless = plan.owner[edge.from];
-                plan.owner.iter_mut().filter(|owner| **owner == sleepless).for_each(|owner| *owner = None);
+                let always_awake = plan.owner[edge.from];
+                plan.owner.iter_mut().filter(|owner| **owner == always_awake).for_each(|owner| *owner = None);
             }
         }
         plan

@@ -4,9 +4,9 @@ use crate::{BLOCK, Event, Message, Timed};
 use std::collections::VecDeque;
 
 /// More than this in one block wait for the next.
-const MOST_IN_A_BLOCK: usize = 1024;
-const MOST_HELD: usize = 512;
-const MOST_AHEAD: usize = 4096;
+const MAX_IN_A_BLOCK: usize = 1024;
+const MAX_HELD: usize = 512;
+const MAX_AHEAD: usize = 4096;
 
 pub(super) struct Events {
     live: rtrb::Consumer<Event>,
@@ -23,10 +23,10 @@ impl Events {
     pub fn new(live: rtrb::Consumer<Event>) -> Self {
         Self {
             live,
-            ahead: VecDeque::with_capacity(MOST_AHEAD),
+            ahead: VecDeque::with_capacity(MAX_AHEAD),
             score: Vec::new(),
             played: 0,
-            list: Vec::with_capacity(MOST_HELD + MOST_IN_A_BLOCK),
+            list: Vec::with_capacity(MAX_HELD + MAX_IN_A_BLOCK),
             first_new: 0,
         }
     }
@@ -38,7 +38,7 @@ impl Events {
 
     pub fn gather(&mut self, clock: u64) {
         self.keep_only_what_is_held();
-        let is_full = |list: &Vec<Timed>| list.len() == self.first_new + MOST_IN_A_BLOCK;
+        let is_full = |list: &Vec<Timed>| list.len() == self.first_new + MAX_IN_A_BLOCK;
         while !is_full(&self.list)
             && let Ok(event) = self.live.pop()
         {
@@ -59,7 +59,7 @@ impl Events {
     }
 
     pub fn add_ahead(&mut self, timed: Timed) -> bool {
-        let has_room = self.ahead.len() < MOST_AHEAD;
+        let has_room = self.ahead.len() < MAX_AHEAD;
         if has_room {
             let frame = self.ahead.back().map_or(timed.frame, |last| last.frame.max(timed.frame));
             self.ahead.push_back(Timed { frame, ..timed });
@@ -97,7 +97,7 @@ impl Events {
                 Message::Pad { value, .. } => value != 0.0,
                 message => matches!(message, Message::NoteOn { .. }),
             };
-            if lasts && held < MOST_HELD {
+            if lasts && held < MAX_HELD {
                 self.list[held] = timed;
                 held += 1;
             }

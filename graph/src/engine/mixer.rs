@@ -1,9 +1,8 @@
-//! Works out a wired input: replace the knob, modulate, clamp.
+//! Computes a wired input: replace the knob, modulate, clamp.
 
-use super::Knob;
-use super::schedule::{Bend, Fade, Fit, Map, Mix, Reserved, Term};
-use crate::node::buffer::{Arena, Buffer, Row};
-use crate::node::{LaneSet, Signal, Vector, Writer, exp2};
+use crate::buffer::{Arena, Buffer, Row};
+use crate::node::{Knob, LaneSet, Signal, Vector, Writer, exp2};
+use crate::schedule::{Bend, Fade, Fit, Map, Mix, ScratchBuffers, Term};
 use crate::{BLOCK, GROUP};
 use fearless_simd::prelude::*;
 
@@ -12,7 +11,7 @@ use fearless_simd::prelude::*;
 pub(super) struct Mixer<'a, S: Simd> {
     pub simd: S,
     pub arena: &'a Arena,
-    pub scratch: Reserved,
+    pub scratch: ScratchBuffers,
     pub latches: &'a [Vec<Row>],
     pub mix: &'a Mix,
     pub group: usize,
@@ -226,8 +225,8 @@ impl<'a, S: Simd> Mixer<'a, S> {
     fn weight(self, fade: Fade) -> Signal<'a, S> {
         match fade {
             Fade::Full => self.constant(self.splat(1.0)),
-            Fade::In => self.read(Reserved::FADE_IN),
-            Fade::Out => self.read(Reserved::FADE_OUT),
+            Fade::In => self.read(ScratchBuffers::FADE_IN),
+            Fade::Out => self.read(ScratchBuffers::FADE_OUT),
         }
     }
 

@@ -1,70 +1,64 @@
 //! The audio thread's side. It never allocates, frees or locks, and with one thread it never waits.
 
 mod block;
-mod config;
-mod controller;
-mod crew;
-mod drawing;
 mod events;
-mod governor;
+mod graph;
+mod instance;
 mod mixer;
-pub(crate) mod plan;
+mod parallel;
 mod runner;
-pub(crate) mod schedule;
-mod sleep;
-mod unit;
-mod watch;
+mod views;
+mod wire_probe;
 
-pub use config::{Config, Listen, StartError};
-pub use controller::{Controller, start};
-pub(crate) use runner::Runner;
-pub(crate) use unit::Knob;
-pub use unit::{NodeView, OutputView};
+pub(crate) use graph::CompiledGraph;
+pub(crate) use instance::{NodeInstance, NodeMonitor};
+pub use instance::{NodeView, OutputView};
+pub(crate) use parallel::Plan;
+pub(crate) use wire_probe::WireProbe;
 
-use crate::{BLOCK, Timed};
-use crew::Crew;
+use crate::denormals::without_denormals;
+use crate::node::{BlockTime, ProcessContext};
+use crate::sizes::blocks_in;
+use crate::worker_pool::WorkerPool;
+use crate::{BLOCK, Config, Event, Timed};
 use events::Events;
-use governor::{Governor, Manning};
-use schedule::Schedule;
+use parallel::{ThreadingMode, ThreadingPolicy};
+use runner::Monitoring;
+use std::sync::Arc;
 
 const FADE_SECONDS: f32 = 0.005;
 const PICTURE_SECONDS: f32 = 1.0 / 60.0;
 const IDLE_PICTURE_SECONDS: f32 = 0.2;
 
-fn blocks_in(seconds: f32, rate: u32) -> u32 {
-    (seconds * rate as f32 / BLOCK as f32).ceil() as u32
-}
-
-/// When a block is.
-#[derive(Clone, Copy)]
-pub(crate) struct Moment {
-    /// Its first frame, counted from the engine's start.
-    pub clock: u64,
-    /// How far a transition has got by its end, from 0 to 1.
-    pub faded: f32,
-}
-
-enum Command {
-    Swap(Box<Schedule>),
-    Poke { unit: usize },
-    Watch { unit: usize, output: Option<usize> },
-    Touch { unit: usize, place: Option<(f32, f32)> },
-    Turn { unit: usize, input: usize, value: f32, is_gate: bool },
+pub(crate) enum Command {
+    Swap(Box<CompiledGraph>),
+    Trigger { vertex: usize },
+    Probe { vertex: usize, output: Option<usize> },
+    Touch { vertex: usize, place: Option<(f32, f32)> },
+    SetParam { vertex: usize, input: usize, value: f32, is_gate: bool },
 }
 
 /// Fills one block of the sound that comes from outside, left and right, on the engine's thread.
 pub type SoundSource = Box<dyn FnMut(&mut [[f32; 2]]) + Send>;
 
+/// The engine's ends of what it shares with its controller.
+pub(crate) struct Link {
+    pub commands: rtrb::Consumer<Command>,
+    pub events: rtrb::Consumer<Event>,
+    pub garbage: rtrb::Producer<Box<CompiledGraph>>,
+    pub watch: Arc<WireProbe>,
+}
+
 pub struct Engine {
     config: Config,
-    schedule: Box<Schedule>,
+    graph: Box<CompiledGraph>,
     commands: rtrb::Consumer<Command>,
-    spent: rtrb::Producer<Box<Schedule>>,
+    garbage: rtrb::Producer<Box<CompiledGraph>>,
     events: Events,
     sound_source: Option<SoundSource>,
-    watch: std::sync::Arc<watch::Watch>,
-    crew: Crew,
-    governor: Governor,
+    watch: Arc<WireProbe>,
+    pool: WorkerPool,
+    policy: ThreadingPolicy,
     holds_sound: bool,
     clock: u64,
     fade_blocks_left: u32,
@@ -74,6 +68,25 @@ pub struct Engine {
 }
 
 impl Engine {
+    pub(crate) fn new(config: Config, graph: Box<CompiledGraph>, channels: usize, link: Link) -> Self {
+        Self {
+            pool: WorkerPool::new(config.threads, config.scatters),
+            policy: ThreadingPolicy::default(),
+            config,
+            graph,
+            commands: link.commands,
+            garbage: link.garbage,
+            events: Events::new(link.events),
+            sound_source: None,
+            watch: link.watch,
+            holds_sound: false,
+            clock: 0,
+            fade_blocks_left: 0,
+            block: vec![0.0; BLOCK * channels],
+            delivered: BLOCK * channels,
+        }
+    }
+
     /// Samples in a frame: the device's channels, or a tap's lanes.
     pub fn channels(&self) -> usize {
         self.block.len() / BLOCK
@@ -94,7 +107,7 @@ impl Engine {
         self.sound_source = Some(source);
     }
 
-    /// Whether a node may have more to say though the output is silent, as a delay does between echoes.
+    /// Whether a node may still sound though the output is silent, as a delay does between echoes.
     pub fn holds_sound(&self) -> bool {
         self.holds_sound
     }
@@ -117,7 +130,7 @@ impl Engine {
     }
 
     fn run_block(&mut self) {
-        self.obey_commands();
+        self.apply_commands();
         self.events.gather(self.clock);
         let mut sound = [[0.0; 2]; BLOCK];
         self.sound_source.iter_mut().for_each(|source| source(&mut sound));
@@ -128,80 +141,75 @@ impl Engine {
         let is_idle = self.watch.is_idle.load(std::sync::atomic::Ordering::Relaxed);
         let period = blocks_in(if is_idle { IDLE_PICTURE_SECONDS } else { PICTURE_SECONDS }, rate)
             .next_power_of_two() as usize;
-        let conditions = block::Conditions {
+        let context = ProcessContext {
             level: self.config.simd,
             rate,
-            moment: Moment { clock: self.clock, faded: faded(self.fade_blocks_left) },
+            time: BlockTime { clock: self.clock, faded: faded(self.fade_blocks_left) },
             faded_before,
             events: self.events.new_ones(),
-            events_for_new_units: self.events.with_held_notes(),
+            events_with_held_notes: self.events.with_held_notes(),
             sound: &sound,
+            holds_sound: false.into(),
+        };
+        let monitoring = Monitoring {
             draws: self.config.pictures,
             times: self.config.timed,
-            turn: ((self.clock / BLOCK as u64) as usize & (period - 1), period - 1),
-            holds_sound: false.into(),
+            phase: (self.clock / BLOCK as u64) as usize & (period - 1),
+            phase_mask: period - 1,
             watch: &self.watch,
         };
-        let began = (self.crew.threads() > 1).then(std::time::Instant::now);
-        let manning = match began {
-            None => Manning::Alone,
+        let began = (self.pool.threads() > 1).then(std::time::Instant::now);
+        let mode = match began {
+            None => ThreadingMode::Serial,
             // Branches and nodes that split their own work take turns.
-            Some(_) if self.crew.is_patient => {
-                self.schedule.plan.threads *= usize::from(!self.clock.is_multiple_of(2 * BLOCK as u64));
+            Some(_) if self.pool.waits_for_workers => {
+                self.graph.plan.threads *= usize::from(!self.clock.is_multiple_of(2 * BLOCK as u64));
                 if self.clock.is_multiple_of(4 * BLOCK as u64) {
-                    Manning::Surveyed(0.0)
+                    ThreadingMode::Profiled(0.0)
                 } else {
-                    Manning::Helped
+                    ThreadingMode::Parallel
                 }
             }
-            Some(_) => self.governor.manning(),
+            Some(_) => self.policy.mode(),
         };
-        block::run(&mut self.schedule, &conditions, &self.crew, manning, &mut self.block);
-        began.inspect(|began| self.governor.note(began.elapsed().as_secs_f32(), self.crew.has_shared.take()));
-        self.holds_sound = conditions.holds_sound.into_inner();
+        block::run(&mut self.graph, &context, monitoring, &self.pool, mode, &mut self.block);
+        began.inspect(|began| self.policy.note(began.elapsed().as_secs_f32(), self.pool.has_shared.take()));
+        self.holds_sound = context.holds_sound.into_inner();
         self.clock += BLOCK as u64;
     }
 
     /// Commands wait while wires fade, and while there is no room to send a schedule back.
-    fn obey_commands(&mut self) {
+    fn apply_commands(&mut self) {
         while self.fade_blocks_left == 0
-            && !self.spent.is_full()
+            && !self.garbage.is_full()
             && let Ok(command) = self.commands.pop()
         {
             match command {
-                Command::Turn { unit, input, value, is_gate } => {
-                    self.schedule.unit(unit).turn(input, value);
+                Command::SetParam { vertex, input, value, is_gate } => {
+                    self.graph.instance(vertex).set_knob(input, value);
                     // A gate that rises and falls at once is still high for a block.
                     if is_gate {
                         break;
                     }
                 }
-                Command::Watch { unit, output } => {
-                    self.schedule.unit(unit).watch(output);
+                Command::Probe { vertex, output } => {
+                    self.graph.instance(vertex).watch(output);
                     self.watch.clear();
                 }
-                Command::Poke { unit } => self.schedule.unit(unit).poke(),
-                Command::Touch { unit, place } => {
-                    self.schedule.unit(unit).kernels.iter_mut().for_each(|kernel| kernel.feel(place))
+                Command::Trigger { vertex } => self.graph.instance(vertex).trigger(),
+                Command::Touch { vertex, place } => {
+                    self.graph.instance(vertex).kernels.iter_mut().for_each(|kernel| kernel.set_touch(place))
                 }
-                Command::Swap(mut schedule) => {
-                    schedule.take_over_from(&mut self.schedule);
-                    self.governor.start_again();
-                    if schedule.is_transition {
+                Command::Swap(mut graph) => {
+                    graph.take_state_from(&mut self.graph);
+                    self.policy.restart();
+                    if graph.is_transition {
                         self.fade_blocks_left = blocks_in(FADE_SECONDS, self.config.rate);
                     }
                     // There is room, so this never drops it here.
-                    let _ = self.spent.push(std::mem::replace(&mut self.schedule, schedule));
+                    let _ = self.garbage.push(std::mem::replace(&mut self.graph, graph));
                 }
             }
         }
     }
-}
-
-/// A dying filter's tiny numbers would otherwise cost a hundred times as much as others.
-#[expect(unsafe_code)]
-fn without_denormals(work: impl FnOnce()) {
-    // SAFETY: Rust assumes the default floating-point mode, so folded constants may keep a denormal
-    // that the processor would flush. No index or pointer here depends on that difference.
-    unsafe { no_denormals::no_denormals(work) }
 }

@@ -1,16 +1,18 @@
-//! A node's window on the engine for one call.
+//! A node's inputs, outputs and events for one call.
 
-use super::{LaneReader, LaneSet, Mask, Signal, TableReader, TableWriter, Vector, Writer};
-use crate::engine::schedule::{Feed, Step};
-use crate::engine::{Knob, Runner};
-use crate::spec::{InputId, OutputId};
+use super::context::Scope;
+use super::knob::Knob;
+use super::port::{InputId, OutputId};
+use super::table::{TableReader, TableWriter};
+use crate::buffer::{LaneReader, LaneSet, Mask, Signal, Vector, Writer};
+use crate::schedule::{Feed, Step};
 use crate::{BLOCK, Event, GROUP};
 use fearless_simd::prelude::*;
 use std::cell::Cell;
 use std::ops::Range;
 
 pub(crate) struct Call<'a> {
-    pub runner: &'a Runner<'a>,
+    pub scope: &'a Scope<'a>,
     /// It has not run yet, so it is told of the notes that are already down.
     pub is_new: bool,
     pub step: &'a Step,
@@ -18,8 +20,8 @@ pub(crate) struct Call<'a> {
     pub group: usize,
     pub awake: LaneSet,
     pub frames: Range<usize>,
-    /// The lane, counted over all groups, that has been poked.
-    pub poked: Option<usize>,
+    /// The lane, counted over all groups, that has been triggered.
+    pub triggered: Option<usize>,
     pub holding: Cell<LaneSet>,
 }
 
@@ -48,7 +50,7 @@ impl<'a, S: Simd> Io<'a, S> {
 
     /// The block's first frame, counted from the engine's start.
     pub fn clock(&self) -> u64 {
-        self.call.runner.conditions.moment.clock
+        self.call.scope.context.time.clock
     }
 
     /// The frame from which a table that was `renewed` then may be used in this call.
@@ -80,7 +82,7 @@ impl<'a, S: Simd> Io<'a, S> {
     /// One group of an input that keeps its lanes.
     #[inline(always)]
     pub fn input_group(&self, input: InputId, group: usize) -> Signal<'a, S> {
-        let Call { runner: Runner { arena, scratch, .. }, step, knobs, .. } = self.call;
+        let Call { scope: Scope { arena, scratch, .. }, step, knobs, .. } = self.call;
         match step.feeds[input.0] {
             Feed::Buffer(buffer) => Signal::read(self.simd, arena, buffer, group),
             Feed::Knob | Feed::Tables => knobs[input.0].signal(self.simd, arena, *scratch, input.0),
@@ -95,7 +97,7 @@ impl<'a, S: Simd> Io<'a, S> {
 
     #[inline(always)]
     pub fn output(&self, output: OutputId) -> Writer<'a, S> {
-        let Call { runner: Runner { arena, .. }, step, group, awake, .. } = *self.call;
+        let Call { scope: Scope { arena, .. }, step, group, awake, .. } = *self.call;
         Writer::new(self.simd, arena, step.outlets[output.0].buffer, group, awake, self.frames())
     }
 
@@ -105,7 +107,7 @@ impl<'a, S: Simd> Io<'a, S> {
         let buffer = self.call.step.outlets[output.0].buffer;
         Writer::new(
             self.simd,
-            self.call.runner.arena,
+            self.call.scope.arena,
             buffer,
             group,
             LaneSet::existing(buffer.lanes, group),
@@ -120,12 +122,12 @@ impl<'a, S: Simd> Io<'a, S> {
     }
 
     pub fn table_input(&self, input: InputId) -> TableReader<'a> {
-        let Call { step, runner, group, .. } = *self.call;
-        TableReader::new(step, input, runner.shared, &runner.conditions.moment, group)
+        let Call { step, scope, group, .. } = *self.call;
+        TableReader::new(step, input, scope.shared, &scope.context.time, group)
     }
 
     pub fn table_output(&self, output: OutputId) -> TableWriter<'a> {
-        let shared = &self.call.runner.shared[self.call.step.unit];
+        let shared = &self.call.scope.shared[self.call.step.vertex];
         TableWriter {
             tables: &shared.tables[output.0],
             broken: &shared.broken,
@@ -137,8 +139,8 @@ impl<'a, S: Simd> Io<'a, S> {
     /// The events within `frames()`, in order, each with its frame.
     pub fn events(&self) -> impl Iterator<Item = (usize, Event)> + use<'a, S> {
         let (clock, frames) = (self.clock(), self.frames());
-        let conditions = self.call.runner.conditions;
-        let placed = if self.call.is_new { conditions.events_for_new_units } else { conditions.events }
+        let context = self.call.scope.context;
+        let placed = if self.call.is_new { context.events_with_held_notes } else { context.events }
             .iter()
             .map(move |timed| (timed.frame.saturating_sub(clock) as usize, timed.event));
         placed.filter(move |(frame, _)| frames.contains(frame))
@@ -147,12 +149,12 @@ impl<'a, S: Simd> Io<'a, S> {
     /// Whether the user has clicked the node's picture: that acts on one lane, at the first frame of a block.
     #[inline(always)]
     pub fn is_poked(&self, lane: usize, frame: usize) -> bool {
-        frame == 0 && self.call.poked == Some(self.call.group * GROUP + lane)
+        frame == 0 && self.call.triggered == Some(self.call.group * GROUP + lane)
     }
 
     /// This block of the sound that comes from outside, left and right.
     pub fn outside_sound(&self) -> &'a [[f32; 2]; BLOCK] {
-        self.call.runner.conditions.sound
+        self.call.scope.context.sound
     }
 
     /// For a node that works on one number at a time: calls `tick` with each lane's state and inputs
@@ -205,30 +207,30 @@ impl<'a, S: Simd> Io<'a, S> {
 
     /// On a node whose lanes are voices: wakes `voice`, and keeps it awake through this block.
     pub fn wake(&self, voice: usize) {
-        self.call.runner.shared[self.call.step.unit].voices.wake(voice);
+        self.call.scope.shared[self.call.step.vertex].voices.wake(voice);
     }
 
     /// The same for several.
     #[inline(always)]
     pub fn wake_each(&self, voices: impl Iterator<Item = usize>) {
-        self.call.runner.shared[self.call.step.unit].voices.wake_each(voices);
+        self.call.scope.shared[self.call.step.vertex].voices.wake_each(voices);
     }
 
     /// The threads that are free to share this node's own work. Its sound must not depend on how many there are.
     pub fn threads(&self) -> usize {
-        self.call.runner.crew.map_or(1, |crew| crew.threads())
+        self.call.scope.pool.map_or(1, |pool| pool.threads())
     }
 
     /// Works on each part once, on those threads.
     pub fn share<T: Send>(&self, parts: &mut [T], work: impl Fn(&mut T) + Sync) {
-        match self.call.runner.crew {
-            Some(crew) => crew.each(parts, work),
+        match self.call.scope.pool {
+            Some(pool) => pool.each(parts, work),
             None => parts.iter_mut().for_each(work),
         }
     }
 
     /// On a node whose lanes are voices: makes `voice` the one that pictures show.
     pub fn show(&self, voice: usize) {
-        self.call.runner.shared[self.call.step.unit].voices.show(voice);
+        self.call.scope.shared[self.call.step.vertex].voices.show(voice);
     }
 }

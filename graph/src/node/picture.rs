@@ -1,6 +1,7 @@
 //! What a node shows of itself. The editor draws these forms and knows no particular node.
 
-use crate::spec::InputId;
+use super::port::InputId;
+use super::table::TableReader;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -75,7 +76,7 @@ impl Field {
     }
 }
 
-pub const MOST_MARKS: usize = 512;
+pub const MAX_MARKS: usize = 512;
 
 /// A place from (0, 0) at the bottom left to (1, 1), and a brightness from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -116,13 +117,13 @@ pub struct Marks {
     pub style: MarkStyle,
     /// Drawn behind them.
     pub ground: Option<Curve>,
-    marks: [Mark; MOST_MARKS],
+    marks: [Mark; MAX_MARKS],
     count: usize,
 }
 
 impl Marks {
     pub fn new(style: MarkStyle, marks: impl Iterator<Item = Mark>) -> Self {
-        let mut all = [Mark::new(0.0, 0.0, 0.0); MOST_MARKS];
+        let mut all = [Mark::new(0.0, 0.0, 0.0); MAX_MARKS];
         let count = all.iter_mut().zip(marks).map(|(slot, mark)| *slot = mark).count();
         Self { style, ground: None, marks: all, count }
     }
@@ -143,7 +144,7 @@ pub struct View<'a> {
     /// For work that is worth doing with vectors.
     pub level: fearless_simd::Level,
     pub(crate) inputs: &'a [f32],
-    pub(crate) table: &'a dyn Fn(InputId) -> super::TableReader<'a>,
+    pub(crate) table: &'a dyn Fn(InputId) -> TableReader<'a>,
 }
 
 impl View<'_> {

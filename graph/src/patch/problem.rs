@@ -57,7 +57,7 @@ impl Problem {
 
     /// A name that is none of `known`.
     pub(super) fn unknown<'a>(cause: String, name: &str, known: impl Iterator<Item = &'a str>) -> Self {
-        const MOST_LISTED: usize = 24;
+        const MAX_LISTED: usize = 24;
         let known: Vec<&str> = known.collect();
         let suggestion = match nearest(name, known.iter().copied()) {
             Some(meant) => format!("did you mean {meant:?}?"),
@@ -65,13 +65,13 @@ impl Problem {
             None => {
                 let listed: Vec<_> = known
                     .iter()
-                    .take(MOST_LISTED)
+                    .take(MAX_LISTED)
                     .map(|name| name.chars().take(64).flat_map(char::escape_debug).collect::<String>())
                     .collect();
                 format!(
                     "use one of: {}{}",
                     listed.join(", "),
-                    if known.len() > MOST_LISTED { ", …" } else { "" }
+                    if known.len() > MAX_LISTED { ", …" } else { "" }
                 )
             }
         };
@@ -106,10 +106,10 @@ impl std::error::Error for Problem {}
 
 /// The name that `typed` is most likely a slip for.
 pub fn nearest<'a>(typed: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    const LONGEST_NAME: usize = 64;
-    let typed: String = typed.to_lowercase().chars().take(LONGEST_NAME).collect();
+    const MAX_NAME: usize = 64;
+    let typed: String = typed.to_lowercase().chars().take(MAX_NAME).collect();
     let likeness = |name: &str| {
-        let name: String = name.to_lowercase().chars().take(LONGEST_NAME).collect();
+        let name: String = name.to_lowercase().chars().take(MAX_NAME).collect();
         let shortened =
             typed.len() >= 3 && name.starts_with(&typed) || name.len() >= 3 && typed.starts_with(&name);
         let longer = typed.chars().count().max(name.chars().count()).max(1);
@@ -120,16 +120,16 @@ pub fn nearest<'a>(typed: &str, known: impl Iterator<Item = &'a str>) -> Option<
         })
     };
     // Among thousands, only those that start alike are worth the time.
-    const MOST_COMPARED: usize = 500;
+    const MAX_COMPARED: usize = 500;
     let mut known: Vec<&str> = known.collect();
-    if known.len() > MOST_COMPARED {
+    if known.len() > MAX_COMPARED {
         known.sort_by_cached_key(|name| {
             std::cmp::Reverse(name.bytes().zip(typed.bytes()).take_while(|(a, b)| a == b).count())
         });
     }
     let scored = known
         .into_iter()
-        .take(MOST_COMPARED)
+        .take(MAX_COMPARED)
         .map(|name| (likeness(name), name))
         .filter(|(likeness, _)| *likeness >= 0.5);
     scored.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, name)| name)

@@ -14,18 +14,6 @@ pub struct Face {
     pub outputs: Vec<(String, Output)>,
 }
 
-impl NodeId {
-    /// The path of `inner`, which lies inside this subpatch.
-    pub fn join(&self, inner: &Self) -> Self {
-        format!("{self}/{inner}").as_str().into()
-    }
-
-    /// This node's path, if it lies in the subpatch at `level`. `None` is the patch itself.
-    pub fn within(&self, level: Option<&Self>) -> Self {
-        level.map_or_else(|| self.clone(), |level| level.join(self))
-    }
-}
-
 impl Patch {
     /// The patch that holds the node at `path`, and the node's id there.
     pub fn locate(&self, path: &NodeId) -> (&Self, NodeId) {

@@ -1,9 +1,10 @@
 //! Whether a patch's names and values fit the nodes' declarations.
 
-use super::limits::{MOST_LEVELS, MOST_PROBLEMS, too_deep};
+use super::limits::{MAX_LEVELS, MAX_PROBLEMS, too_deep};
+use super::memory;
+use super::network::Network;
 use super::problem::Place;
 use super::{NodeId, Patch, PatchNode, Port, Problem, Value, Wire};
-use crate::compile::{Network, memory};
 use crate::spec::{Carries, Input, NodeSpec, Options, Output, Part, Role, Setting};
 use crate::{Config, Registry};
 
@@ -49,17 +50,17 @@ pub fn check_output(patch: &Patch, registry: Registry, port: &Port) -> Option<Pr
     }
 }
 
-/// The rest is not looked at, so it cannot be trusted.
+/// Whether to stop checking. The last problem is then fatal, since the rest is unchecked.
 fn has_enough(problems: &mut Vec<Problem>) -> bool {
-    const MOST_TOLERATED: usize = 10 * MOST_PROBLEMS;
-    let is_hopeless = problems.len() >= MOST_PROBLEMS && problems.last().is_some_and(Problem::is_fatal);
-    if problems.len() >= MOST_TOLERATED && !is_hopeless {
+    const MAX_TOLERATED: usize = 10 * MAX_PROBLEMS;
+    let is_hopeless = problems.len() >= MAX_PROBLEMS && problems.last().is_some_and(Problem::is_fatal);
+    if problems.len() >= MAX_TOLERATED && !is_hopeless {
         problems.push(Problem::error(
-            format!("the patch has more than {MOST_TOLERATED} problems"),
+            format!("the patch has more than {MAX_TOLERATED} problems"),
             "put the first of them right",
         ));
     }
-    is_hopeless || problems.len() >= MOST_TOLERATED
+    is_hopeless || problems.len() >= MAX_TOLERATED
 }
 
 type Found<T> = Result<T, Box<Problem>>;
@@ -90,7 +91,7 @@ impl Level<'_> {
                         "only a subpatch can",
                     )));
                 }
-                (Ok(_), Some(_)) if depth == MOST_LEVELS => {
+                (Ok(_), Some(_)) if depth == MAX_LEVELS => {
                     problems.push(at_kind(too_deep()));
                 }
                 (Ok(_), inside) => {
@@ -98,7 +99,7 @@ impl Level<'_> {
                         node.set
                             .iter()
                             .filter_map(|(name, value)| self.value_problem(id, name, value))
-                            .take(MOST_PROBLEMS),
+                            .take(MAX_PROBLEMS),
                     );
                     if let Some(patch) = inside {
                         Level { patch, registry: self.registry, path: Some(self.path_of(id)) }
@@ -262,7 +263,11 @@ fn setting_problem(setting: &Setting, target: &str, value: &Value) -> Option<Pro
 }
 
 fn brief(value: &Value) -> String {
-    const LONGEST: usize = 60;
+    const MAX_LENGTH: usize = 60;
     let text = value.to_string();
-    if text.chars().count() > LONGEST { text.chars().take(LONGEST).chain(['…']).collect() } else { text }
+    if text.chars().count() > MAX_LENGTH {
+        text.chars().take(MAX_LENGTH).chain(['…']).collect()
+    } else {
+        text
+    }
 }

@@ -1,0 +1,117 @@
+//! The memory that signals live in.
+//!
+//! A block of one lane lies along time, in four rows of sixteen frames. A block of several lanes
+//! has a row for each frame, holding sixteen lanes, and one such block for each group. Either
+//! kind may be marked steady, and then only its first row counts.
+
+use super::simd::Vector;
+use crate::{BLOCK, GROUP};
+use fearless_simd::prelude::*;
+use std::cell::Cell;
+
+/// One vector. Cells let a node read and write the arena through shared references.
+#[derive(Clone, Default)]
+#[repr(align(64))]
+pub(crate) struct Row(Cell<[f32; GROUP]>);
+
+impl Row {
+    #[inline(always)]
+    pub fn get<S: Simd>(&self, simd: S) -> Vector<S> {
+        Vector::load_array(simd, self.0.get())
+    }
+
+    #[inline(always)]
+    pub fn set<S: Simd>(&self, value: Vector<S>) {
+        self.0.set(value.to_array());
+    }
+
+    pub fn clear(&self) {
+        self.0.set([0.0; GROUP]);
+    }
+}
+
+pub(crate) type Rows = [Row; BLOCK];
+
+/// The number at `index`, counting through the rows.
+#[inline(always)]
+pub(crate) fn cell(rows: &Rows, index: usize) -> &Cell<f32> {
+    &rows[index / GROUP % BLOCK].0.as_array_of_cells()[index % GROUP]
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    Steady,
+    AlongTime,
+    AcrossLanes,
+}
+
+/// Where in the arena a signal is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Buffer {
+    pub first_row: usize,
+    pub lanes: usize,
+}
+
+impl Buffer {
+    pub fn rows_for(lanes: usize) -> usize {
+        if lanes == 1 { BLOCK / GROUP } else { lanes.div_ceil(GROUP) * BLOCK }
+    }
+
+    pub fn groups(self) -> usize {
+        self.lanes.div_ceil(GROUP)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Arena {
+    rows: Vec<Row>,
+    /// The form of the block that starts at each row.
+    forms: Vec<Cell<Form>>,
+}
+
+impl Arena {
+    pub fn new(rows: usize) -> Self {
+        // The spare rows let a short block be seen as a whole one, which needs no bounds checks.
+        Self { rows: vec![Row::default(); rows + BLOCK], forms: vec![Cell::new(Form::Steady); rows + 1] }
+    }
+
+    /// A buffer with fewer groups repeats them in turn.
+    #[inline(always)]
+    pub fn block(&self, buffer: Buffer, group: usize) -> (&Rows, &Cell<Form>) {
+        let start = buffer.first_row
+            + if buffer.lanes <= GROUP {
+                0
+            } else {
+                BLOCK * if group * GROUP < buffer.lanes { group } else { group % buffer.groups() }
+            };
+        let rows = self.rows[start..].first_chunk().expect("the compiler lays buffers inside the arena");
+        (rows, &self.forms[start])
+    }
+
+    pub fn silence(&self, buffer: Buffer, group: usize) {
+        let (rows, form) = self.block(buffer, group);
+        rows[0].clear();
+        form.set(Form::Steady);
+    }
+
+    /// Makes a block steady at this value.
+    #[inline(always)]
+    pub fn hold<S: Simd>(&self, buffer: Buffer, group: usize, value: Vector<S>) {
+        let (rows, form) = self.block(buffer, group);
+        rows[0].set(value);
+        form.set(Form::Steady);
+    }
+
+    /// For a signal that never reads its rows.
+    #[inline(always)]
+    pub fn any_rows(&self) -> &Rows {
+        self.block(Buffer::default(), 0).0
+    }
+
+    /// Fills a one-lane buffer.
+    pub fn fill_with(&self, buffer: Buffer, value_at: impl Fn(usize) -> f32) {
+        let (rows, form) = self.block(buffer, 0);
+        (0..BLOCK).for_each(|frame| cell(rows, frame).set(value_at(frame)));
+        form.set(Form::AlongTime);
+    }
+}

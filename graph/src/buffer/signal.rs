@@ -1,0 +1,308 @@
+//! Reading and writing one block of one group of lanes, whatever its form.
+
+use super::arena::{Arena, Buffer, Form, Rows, cell};
+use super::simd::{LaneSet, Mask, Vector};
+use crate::{BLOCK, GROUP};
+use fearless_simd::prelude::*;
+use std::cell::Cell;
+use std::ops::Range;
+
+/// An input's values over this block.
+#[derive(Clone, Copy)]
+pub struct Signal<'a, S: Simd> {
+    rows: &'a Rows,
+    form: Form,
+    steady: Vector<S>,
+}
+
+impl<'a, S: Simd> Signal<'a, S> {
+    #[inline(always)]
+    pub(crate) fn read(simd: S, arena: &'a Arena, buffer: Buffer, group: usize) -> Self {
+        let (rows, form) = arena.block(buffer, group);
+        Self { rows, form: form.get(), steady: rows[0].get(simd) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn constant(arena: &'a Arena, steady: Vector<S>) -> Self {
+        Self { rows: arena.any_rows(), form: Form::Steady, steady }
+    }
+
+    /// Sixteen frames of one lane, of a signal with any number of them.
+    #[inline(always)]
+    pub fn run_of_lane(&self, run: usize, lane: usize) -> Vector<S> {
+        if self.form != Form::AcrossLanes {
+            return if self.is_steady() {
+                Vector::splat(self.steady.simd, self.steady[lane % GROUP])
+            } else {
+                self.run(run)
+            };
+        }
+        let mut samples = [0.0; GROUP];
+        for (offset, sample) in samples.iter_mut().enumerate() {
+            *sample = cell(self.rows, (run * GROUP + offset) * GROUP + lane).get();
+        }
+        Vector::load_array(self.steady.simd, samples)
+    }
+
+    /// Every lane at one frame.
+    #[inline(always)]
+    pub fn at(&self, frame: usize) -> Vector<S> {
+        if self.form == Form::AcrossLanes {
+            self.rows[frame % BLOCK].get(self.steady.simd)
+        } else if self.form == Form::Steady {
+            self.steady
+        } else {
+            Vector::splat(self.steady.simd, cell(self.rows, frame).get())
+        }
+    }
+
+    /// Frames `16·run..16·run + 16` of the only lane, where [`Io::runs`](crate::node::Io::runs) allows.
+    #[inline(always)]
+    pub fn run(&self, run: usize) -> Vector<S> {
+        if self.form == Form::Steady { self.steady } else { self.rows[run % BLOCK].get(self.steady.simd) }
+    }
+
+    /// One frame of the only lane, where [`Io::runs`](crate::node::Io::runs) allows and the signal is not steady.
+    #[inline(always)]
+    pub fn sample(&self, frame: usize) -> f32 {
+        cell(self.rows, frame).get()
+    }
+
+    /// The value of every lane, if none moves in this block.
+    #[inline(always)]
+    pub fn steady(&self) -> Option<Vector<S>> {
+        if self.form == Form::Steady { Some(self.steady) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn is_steady(&self) -> bool {
+        self.form == Form::Steady
+    }
+
+    #[inline(always)]
+    pub fn is_silent(&self) -> bool {
+        self.is_steady() && self.steady.simd_eq(0.0).all_true()
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> LaneReader<'a> {
+        let (first, stride) = match self.form {
+            Form::Steady => (0, 0),
+            Form::AlongTime => (0, 1),
+            Form::AcrossLanes => (lane, GROUP),
+        };
+        LaneReader { rows: self.rows, first, stride, steady: self.steady[lane % GROUP] }
+    }
+
+    /// The largest magnitude in each lane.
+    #[inline(always)]
+    pub(crate) fn peak(&self) -> Vector<S> {
+        let mut peak = self.steady.abs();
+        for row in &self.rows[..self.row_count()] {
+            peak = peak.max(row.get(peak.simd).abs());
+        }
+        if self.form == Form::AlongTime { Vector::splat(peak.simd, peak.reduce_max()) } else { peak }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_finite(&self) -> bool {
+        // x·0 is zero for a finite x and NaN otherwise. Four sums keep the additions from waiting.
+        let simd = self.steady.simd;
+        let mut sums = [self.steady * 0.0; 4];
+        if self.form == Form::AlongTime {
+            sums[0] = self.rows[1].get(simd).mul_add(0.0, sums[0]);
+            return self.rows[3]
+                .get(simd)
+                .mul_add(0.0, self.rows[2].get(simd).mul_add(0.0, sums[0]))
+                .simd_eq(0.0)
+                .all_true();
+        }
+        for rows in self.rows[..self.row_count()].as_chunks::<4>().0 {
+            for (sum, row) in sums.iter_mut().zip(rows) {
+                *sum = row.get(simd).mul_add(0.0, *sum);
+            }
+        }
+        ((sums[0] + sums[1]) + (sums[2] + sums[3])).simd_eq(0.0).all_true()
+    }
+
+    #[inline(always)]
+    fn row_count(&self) -> usize {
+        match self.form {
+            Form::Steady => 0,
+            Form::AlongTime => BLOCK / GROUP,
+            Form::AcrossLanes => BLOCK,
+        }
+    }
+}
+
+/// One lane of a signal, for work that is done a voice at a time.
+#[derive(Clone, Copy)]
+pub struct LaneReader<'a> {
+    rows: &'a Rows,
+    first: usize,
+    stride: usize,
+    steady: f32,
+}
+
+impl LaneReader<'_> {
+    #[inline(always)]
+    pub fn at(&self, frame: usize) -> f32 {
+        if self.is_steady() { self.steady } else { cell(self.rows, self.first + frame * self.stride).get() }
+    }
+
+    #[inline(always)]
+    pub fn is_steady(&self) -> bool {
+        self.stride == 0
+    }
+}
+
+/// An output's place in this block. Lanes that sleep, or don't exist, come out as zero.
+pub struct Writer<'a, S: Simd> {
+    simd: S,
+    rows: &'a Rows,
+    form: &'a Cell<Form>,
+    one_lane: bool,
+    awake: Mask<S>,
+    frames: Range<usize>,
+}
+
+impl<'a, S: Simd> Writer<'a, S> {
+    #[inline(always)]
+    pub(crate) fn new(
+        simd: S,
+        arena: &'a Arena,
+        buffer: Buffer,
+        group: usize,
+        awake: LaneSet,
+        frames: Range<usize>,
+    ) -> Self {
+        let (rows, form) = arena.block(buffer, group);
+        let one_lane = buffer.lanes == 1;
+        form.set(if one_lane { Form::AlongTime } else { Form::AcrossLanes });
+        Self { simd, rows, form, one_lane, awake: awake.mask(simd), frames }
+    }
+
+    /// Every lane at one frame.
+    #[inline(always)]
+    pub fn set(&self, frame: usize, value: Vector<S>) {
+        if self.one_lane {
+            cell(self.rows, frame).set(value[0]);
+        } else {
+            self.rows[frame % BLOCK].set(self.masked(value));
+        }
+    }
+
+    /// Sixteen frames of the only lane: the twin of [`Signal::run`].
+    #[inline(always)]
+    pub fn set_run(&self, run: usize, value: Vector<S>) {
+        self.rows[run % BLOCK].set(value);
+    }
+
+    /// One lane at one frame. Start from [`Self::cleared`], so that the other lanes are zero.
+    #[inline(always)]
+    pub fn set_lane(&self, frame: usize, lane: usize, value: f32) {
+        cell(self.rows, if self.one_lane { frame } else { frame * GROUP + lane }).set(value);
+    }
+
+    #[inline(always)]
+    pub fn cleared(self) -> Self {
+        for frame in self.frames.clone() {
+            self.set(frame, Vector::splat(self.simd, 0.0));
+        }
+        self
+    }
+
+    /// The same values at every frame, which later nodes can then skip over.
+    #[inline(always)]
+    pub fn fill(self, value: Vector<S>) {
+        if self.frames.len() == BLOCK {
+            self.rows[0].set(if self.one_lane {
+                Vector::splat(self.simd, value[0])
+            } else {
+                self.masked(value)
+            });
+            self.form.set(Form::Steady);
+        } else {
+            for frame in self.frames.clone() {
+                self.set(frame, value);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn silence(self) {
+        let zero = Vector::splat(self.simd, 0.0);
+        self.fill(zero);
+    }
+
+    /// Marks what has been written as steady, if it is.
+    #[inline(always)]
+    pub fn settle(self) {
+        let signal = Signal { rows: self.rows, form: self.form.get(), steady: self.rows[0].get(self.simd) };
+        let first = signal.at(0);
+        let mut differs = Mask::splat(self.simd, self.frames.len() < BLOCK);
+        for row in &self.rows[..signal.row_count()] {
+            differs |= row.get(self.simd).simd_ne(first);
+        }
+        if !differs.any_true() {
+            self.fill(first);
+        }
+    }
+
+    /// Writes a function of `inputs` that has no memory, in the cheapest way that their forms allow.
+    #[inline(always)]
+    pub fn map<const N: usize>(self, inputs: [Signal<S>; N], f: impl Fn([Vector<S>; N]) -> Vector<S>) {
+        let mut values = [Vector::splat(self.simd, 0.0); N];
+        let mut all_steady = true;
+        for index in 0..N {
+            values[index] = inputs[index].steady;
+            all_steady &= inputs[index].is_steady();
+        }
+        if all_steady {
+            self.fill(f(values));
+        } else if self.one_lane && self.frames.len() == BLOCK {
+            for run in 0..BLOCK / GROUP {
+                for index in 0..N {
+                    values[index] = inputs[index].run(run);
+                }
+                self.set_run(run, f(values));
+            }
+        } else {
+            self.scan(inputs, f);
+        }
+    }
+
+    /// Writes what `tick` makes of `inputs`, a frame at a time and in order, so that it may keep a state.
+    #[inline(always)]
+    pub fn scan<const N: usize>(
+        &self,
+        inputs: [Signal<S>; N],
+        mut tick: impl FnMut([Vector<S>; N]) -> Vector<S>,
+    ) {
+        let mut values = [Vector::splat(self.simd, 0.0); N];
+        let mut all_across = !self.one_lane && self.frames.len() == BLOCK;
+        for input in &inputs {
+            all_across &= input.form == Form::AcrossLanes;
+        }
+        if all_across {
+            for (frame, row) in self.rows.iter().enumerate() {
+                for index in 0..N {
+                    values[index] = inputs[index].rows[frame].get(self.simd);
+                }
+                row.set(self.masked(tick(values)));
+            }
+        } else {
+            for frame in self.frames.clone() {
+                for index in 0..N {
+                    values[index] = inputs[index].at(frame);
+                }
+                self.set(frame, tick(values));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn masked(&self, value: Vector<S>) -> Vector<S> {
+        self.awake.select(value, Vector::splat(self.simd, 0.0))
+    }
+}

@@ -1,0 +1,59 @@
+//! A schedule with the nodes that run in it, and how it takes over from the one before.
+
+use super::instance::{Kernels, NodeInstance};
+use super::parallel::Plan;
+use crate::buffer::Row;
+use crate::node::SharedState;
+use crate::schedule::Schedule;
+use std::mem::swap;
+
+#[derive(Default)]
+pub(crate) struct CompiledGraph {
+    pub schedule: Schedule,
+    pub plan: Plan,
+    /// By step. One that survives an edit is empty until the engine moves it over.
+    pub instances: Vec<NodeInstance>,
+    /// By vertex: its step.
+    pub step_of: Vec<usize>,
+    /// By vertex.
+    pub shared: Vec<SharedState>,
+    /// By edge: the last frame of the block before, for each group.
+    pub latches: Vec<Vec<Row>>,
+    /// Places in the schedule before this one, and in this one.
+    pub kept_instances: Vec<(usize, usize)>,
+    /// Only of those that have tables or voices.
+    pub kept_shared: Vec<(usize, usize)>,
+    pub kept_latches: Vec<(usize, usize)>,
+    /// New kernels for instances that are kept. The ones that they replace are left here, to be freed.
+    pub replacements: Vec<(usize, Kernels)>,
+    /// Whether it has wires that fade. It then plays until they have.
+    pub is_transition: bool,
+}
+
+impl CompiledGraph {
+    pub fn instance(&mut self, vertex: usize) -> &mut NodeInstance {
+        &mut self.instances[self.step_of[vertex]]
+    }
+
+    pub fn take_state_from(&mut self, old: &mut Self) {
+        for &(from, to) in &self.kept_instances {
+            swap(old.instance(from), &mut self.instances[self.step_of[to]]);
+        }
+        for &(from, to) in &self.kept_shared {
+            swap(&mut old.shared[from], &mut self.shared[to]);
+        }
+        for (vertex, replacements) in &mut self.replacements {
+            for (replacement, kernel) in
+                replacements.iter_mut().zip(&mut self.instances[self.step_of[*vertex]].kernels)
+            {
+                replacement.inherit_from(&mut **kernel);
+                swap(replacement, kernel);
+            }
+        }
+        for &(from, to) in &self.kept_latches {
+            if old.latches[from].len() == self.latches[to].len() {
+                swap(&mut old.latches[from], &mut self.latches[to]);
+            }
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! A running node: its state, its knobs and its failures.
+
+use crate::buffer::{Arena, Tables};
+use crate::node::{Build, Kernel, Knob, Picture, SharedState};
+use crate::patch::network::Vertex;
+use crate::schedule::ScratchBuffers;
+use crate::sizes::blocks_in;
+use crate::spec::{Carries, InputId, Role};
+use crate::{BLOCK, Config, GROUP};
+use smallvec::SmallVec;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+
+/// Long enough to hide the steps of a slider that is drawn 60 times a second.
+const KNOB_SECONDS: f32 = 0.02;
+/// A node that fails is silent this long, and four times as long each time that it fails again.
+const FIRST_SILENCE_SECONDS: f32 = 0.005;
+const MAX_SILENCE_SECONDS: f32 = 2.0;
+
+/// What the editor sees of a node.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct NodeView {
+    /// Each input's value in the lane that is shown.
+    pub inputs: Vec<f32>,
+    pub outputs: Vec<OutputView>,
+    pub picture: Picture,
+    pub lanes: usize,
+    /// On a source of voices: how many are awake.
+    pub voices_awake: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct OutputView {
+    pub lanes: usize,
+    /// The largest magnitude in one block, over all lanes. For a table, 1 while its node is awake.
+    pub peak: f32,
+}
+
+/// One for each group of lanes. Most nodes have one, which is stored inline to save a cache miss.
+pub(crate) type Kernels = SmallVec<[Box<dyn Kernel>; 1]>;
+
+#[derive(Default)]
+#[repr(C)]
+pub(crate) struct NodeInstance {
+    pub kernels: Kernels,
+    pub knobs: Vec<Knob>,
+    /// Whether any of the fields below keeps it off the fast path. These first fields share a cache line.
+    pub needs_slow_path: bool,
+    pub knobs_are_moving: bool,
+    /// It has not run yet, so it must be told of the notes that are already down.
+    pub is_new: bool,
+    /// The engine's clock up to which it is silenced.
+    pub silent_until: u64,
+    silence_blocks: u32,
+    /// The output that the editor looks at.
+    pub watched: Option<usize>,
+    /// It has been triggered in this block.
+    pub is_triggered: bool,
+    /// Seconds spent on it in this block, and its loads in the last blocks that were timed.
+    pub busy_seconds: f32,
+    loads: [f32; 3],
+    stats: Option<Arc<NodeStats>>,
+    pub view: Option<triple_buffer::Input<NodeView>>,
+}
+
+#[derive(Default)]
+pub(crate) struct NodeStats {
+    pub has_failed: AtomicBool,
+    load_bits: AtomicU32,
+    /// By input, on a controller's node. NaN where the knob holds.
+    played_bits: Vec<AtomicU32>,
+}
+
+impl NodeStats {
+    pub fn played(&self, input: usize) -> Option<f32> {
+        Some(f32::from_bits(self.played_bits.get(input)?.load(Ordering::Relaxed)))
+            .filter(|value| !value.is_nan())
+    }
+
+    pub fn load(&self) -> f32 {
+        f32::from_bits(self.load_bits.load(Ordering::Relaxed))
+    }
+}
+
+/// The controller's end of an instance.
+pub(crate) struct NodeMonitor {
+    pub stats: Arc<NodeStats>,
+    pub view: Option<triple_buffer::Output<NodeView>>,
+}
+
+impl NodeInstance {
+    pub fn kernels(vertex: &Vertex, config: &Config) -> Kernels {
+        let kernel = |first_lane: usize| {
+            (vertex.spec.build)(&Build {
+                rate: config.rate as f32,
+                lanes: (vertex.lanes - first_lane).min(GROUP),
+                channels: config.channels,
+                settings: &vertex.settings,
+                seed: vertex.seed,
+                first_lane,
+                knobs: &vertex.knobs,
+                all_lanes: vertex.lanes,
+                widest: vertex.widest,
+                wired_sizes: &vertex.wired_sizes,
+                claimed: vertex.claimed,
+            })
+        };
+        (0..vertex.lanes).step_by(GROUP).map(kernel).collect()
+    }
+
+    pub fn build(vertex: &Vertex, config: &Config) -> (Self, SharedState, NodeMonitor) {
+        let knob = |(input, &value): (&crate::spec::Input, &f32)| {
+            let blocks = if input.role == Role::Gate || input.is_played {
+                0
+            } else {
+                blocks_in(KNOB_SECONDS, config.rate)
+            };
+            Knob { value, target: value, blocks_left: 0, blocks }
+        };
+        let tables = |(index, output): (usize, &crate::spec::Output)| match output.carries {
+            Carries::Table => {
+                Tables::new(vertex.output_lanes(index, config.channels), vertex.table_points(index))
+            }
+            Carries::Signal => Tables::default(),
+        };
+        let first_view = || NodeView {
+            inputs: vertex.knobs.clone(),
+            outputs: (0..vertex.spec.outputs().len())
+                .map(|output| OutputView { lanes: vertex.output_lanes(output, config.channels), peak: 0.0 })
+                .collect(),
+            lanes: vertex.voices().unwrap_or(vertex.lanes),
+            ..NodeView::default()
+        };
+        let (view_input, view_output) =
+            config.pictures.then(|| triple_buffer::triple_buffer(&first_view())).unzip();
+        let played =
+            vertex.knobs.iter().filter(|_| vertex.spec.is_controller).map(|_| f32::NAN.to_bits().into());
+        let stats = Arc::new(NodeStats { played_bits: played.collect(), ..NodeStats::default() });
+        let instance = Self {
+            kernels: Self::kernels(vertex, config),
+            knobs: vertex.spec.inputs.iter().zip(&vertex.knobs).map(knob).collect(),
+            is_new: true,
+            needs_slow_path: true,
+            stats: Some(stats.clone()),
+            view: view_input,
+            ..Self::default()
+        };
+        let shared = SharedState {
+            tables: vertex.spec.all_outputs.iter().enumerate().map(tables).collect(),
+            ..SharedState::default()
+        };
+        (instance, shared, NodeMonitor { stats, view: view_output })
+    }
+
+    pub fn set_knob(&mut self, input: usize, target: f32) {
+        let knob = &mut self.knobs[input];
+        (knob.target, knob.blocks_left) = (target, knob.blocks);
+        if knob.blocks == 0 {
+            knob.value = target;
+        }
+        (self.knobs_are_moving, self.needs_slow_path) = (true, true);
+    }
+
+    pub fn watch(&mut self, output: Option<usize>) {
+        (self.watched, self.needs_slow_path) = (output, true);
+    }
+
+    pub fn trigger(&mut self) {
+        self.knobs.iter_mut().for_each(|knob| (knob.value, knob.blocks_left) = (knob.target, 0));
+        (self.is_triggered, self.needs_slow_path) = (true, true);
+    }
+
+    /// Takes the median of three, since any one block may have been held up by the system.
+    pub fn report_load(&mut self, rate: u32) {
+        let [_, older, old] = self.loads;
+        let new = std::mem::take(&mut self.busy_seconds) * rate as f32 / BLOCK as f32;
+        self.loads = [older, old, new];
+        let median = older.max(old).min(older.min(old).max(new));
+        if let Some(stats) = &self.stats {
+            stats.load_bits.store((0.75 * stats.load() + 0.25 * median).to_bits(), Ordering::Relaxed);
+        }
+    }
+
+    pub fn report_played(&self) {
+        for (input, bits) in self.stats.iter().flat_map(|stats| stats.played_bits.iter().enumerate()) {
+            let value = self.kernels[0].played_value(InputId(input));
+            bits.store(value.unwrap_or(f32::NAN).to_bits(), Ordering::Relaxed);
+        }
+    }
+
+    /// Writes this block of each moving knob where [`Knob::signal`] will look for it.
+    #[inline(always)]
+    pub fn prepare_knobs(&self, arena: &Arena, scratch: ScratchBuffers) {
+        if self.knobs_are_moving {
+            for (input, knob) in self.knobs.iter().enumerate().filter(|(_, knob)| knob.blocks_left > 0) {
+                arena.fill_with(scratch.ramp(input), |frame| knob.after(frame + 1));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn end_block(&mut self, clock: u64) {
+        (self.is_new, self.is_triggered) = (false, false);
+        if std::mem::take(&mut self.knobs_are_moving) {
+            for knob in self.knobs.iter_mut().filter(|knob| knob.blocks_left > 0) {
+                knob.value = knob.after(BLOCK);
+                knob.blocks_left -= 1;
+                self.knobs_are_moving |= knob.blocks_left > 0;
+            }
+        }
+        self.needs_slow_path = self.knobs_are_moving || self.watched.is_some() || clock < self.silent_until;
+    }
+
+    /// Resets and flags the node, and silences it for longer the more often it fails.
+    pub fn fail(&mut self, clock: u64, rate: u32) {
+        let longest = blocks_in(MAX_SILENCE_SECONDS, rate);
+        let has_recovered = clock.saturating_sub(self.silent_until) > u64::from(longest) * BLOCK as u64;
+        let again = if has_recovered { 0 } else { self.silence_blocks * 4 };
+        self.silence_blocks = again.clamp(blocks_in(FIRST_SILENCE_SECONDS, rate), longest);
+        self.silent_until = clock + u64::from(self.silence_blocks) * BLOCK as u64;
+        self.needs_slow_path = true;
+        self.kernels.iter_mut().for_each(|kernel| kernel.reset_state());
+        self.stats.iter().for_each(|stats| stats.has_failed.store(true, Ordering::Relaxed));
+    }
+}

@@ -1,0 +1,92 @@
+//! What a node does to the signal.
+
+use super::build::Build;
+use super::io::{Call, Io};
+use super::picture::{Picture, View};
+use super::port::InputId;
+use fearless_simd::{Level, Simd, dispatch};
+use std::any::Any;
+
+/// Below this (−120 dB) a sound is over.
+pub const SILENCE: f32 = 1e-6;
+
+/// What a node does to the signal, for up to [`GROUP`](crate::GROUP) lanes at once.
+///
+/// Only `new` may allocate. The other methods run on the audio thread.
+pub trait Node: Send + Sized + 'static {
+    fn new(build: &Build) -> Self;
+
+    /// Writes every used signal output over `io.frames()`, which is a whole block, or one frame
+    /// inside a feedback loop. Lanes outside `io.awake()` must keep their state.
+    ///
+    /// Mark it `#[inline(always)]`: it is compiled once for each instruction set.
+    fn process<S: Simd>(&mut self, io: &Io<S>);
+
+    /// Forgets all sound, after the node has put out NaN or infinity.
+    fn reset(&mut self);
+
+    /// What the editor draws, if the spec declares a picture. It must not change the sound.
+    fn picture(&mut self, _view: &View) -> Picture {
+        Picture::Blank
+    }
+
+    /// Where its picture is held, from (0, 0) at the bottom left to (1, 1), if the spec declares `Sketch::Touch`.
+    fn touch(&mut self, _place: Option<(f32, f32)>) {}
+
+    /// Where a controller has put an input that is `played`, if it has.
+    fn played(&self, _input: InputId) -> Option<f32> {
+        None
+    }
+
+    /// Takes what still sounds from the node that it replaces, if the spec is `inheriting`. The rest of `old` is freed elsewhere.
+    fn inherit(&mut self, _old: &mut Self) {}
+}
+
+/// A node that has no work to do.
+pub struct Inert;
+
+impl Node for Inert {
+    fn new(_: &Build) -> Self {
+        Self
+    }
+
+    fn process<S: Simd>(&mut self, _: &Io<S>) {}
+
+    fn reset(&mut self) {}
+}
+
+/// A node with its type and the instruction set hidden.
+pub(crate) trait Kernel: Send + Any {
+    fn run(&mut self, level: Level, call: &Call);
+    fn reset_state(&mut self);
+    fn draw(&mut self, view: &View) -> Picture;
+    fn set_touch(&mut self, place: Option<(f32, f32)>);
+    fn inherit_from(&mut self, old: &mut dyn Any);
+    fn played_value(&self, input: InputId) -> Option<f32>;
+}
+
+impl<N: Node> Kernel for N {
+    fn run(&mut self, level: Level, call: &Call) {
+        dispatch!(level, simd => self.process(&Io::new(simd, call)));
+    }
+
+    fn reset_state(&mut self) {
+        self.reset();
+    }
+
+    fn draw(&mut self, view: &View) -> Picture {
+        self.picture(view)
+    }
+
+    fn played_value(&self, input: InputId) -> Option<f32> {
+        self.played(input)
+    }
+
+    fn set_touch(&mut self, place: Option<(f32, f32)>) {
+        self.touch(place);
+    }
+
+    fn inherit_from(&mut self, old: &mut dyn Any) {
+        old.downcast_mut().into_iter().for_each(|old| self.inherit(old));
+    }
+}

@@ -1,0 +1,337 @@
+//! A node's declaration. Its panel, saving, polyphony and checks all follow from it.
+
+use super::build::Build;
+use super::kernel::{Kernel, Node};
+use super::picture::PictureKind;
+use super::port::{Carries, Input, InputId, Output, Ports, Setting, SettingId, Settings, Size};
+
+/// The nodes that a patch may use.
+#[derive(Clone, Copy)]
+pub struct Registry(pub &'static [&'static NodeSpec]);
+
+impl Registry {
+    pub fn iter(self) -> impl Iterator<Item = &'static NodeSpec> {
+        self.0.iter().copied()
+    }
+
+    pub fn get(self, kind: &str) -> Option<&'static NodeSpec> {
+        self.iter().find(|spec| spec.kind == kind)
+    }
+
+    /// The subpatch, or the inlet or outlet that carries this.
+    pub fn part(self, part: Part, carries: Option<Carries>) -> Option<&'static NodeSpec> {
+        self.iter().find(|spec| spec.part == part && spec.inputs.first().map(Input::carries) == carries)
+    }
+}
+
+/// Where a node is listed, and its colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Family {
+    Physics,
+    Source,
+    Shape,
+    Modulation,
+    Control,
+    Table,
+    Numbers,
+    Lanes,
+    Seeing,
+    Structure,
+}
+
+impl Family {
+    pub const ALL: &[Self] = &[
+        Self::Physics,
+        Self::Source,
+        Self::Table,
+        Self::Shape,
+        Self::Modulation,
+        Self::Control,
+        Self::Numbers,
+        Self::Lanes,
+        Self::Seeing,
+        Self::Structure,
+    ];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Physics => "Physics",
+            Self::Source => "Sources",
+            Self::Shape => "Shape and space",
+            Self::Modulation => "Modulation",
+            Self::Control => "Control",
+            Self::Table => "Tables",
+            Self::Numbers => "Numbers",
+            Self::Lanes => "Lanes",
+            Self::Seeing => "Seeing",
+            Self::Structure => "Subpatches",
+        }
+    }
+}
+
+/// How a node gets its lane count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lanes {
+    /// As many as its widest input. The node is built once for each group of lanes.
+    Follow,
+    /// As `Follow`, but with this many copies of its lanes, one after another, or as many as fit.
+    Copies(SettingId),
+    /// Each output states its own. Sound inputs are summed and controls read their first lane.
+    Fixed,
+    /// Fixed, and its lanes are voices: this many, which sleep while they are idle.
+    Voices(SettingId),
+}
+
+impl Lanes {
+    pub fn follows(self) -> bool {
+        matches!(self, Self::Follow | Self::Copies(_))
+    }
+}
+
+/// A node's part in the making of subpatches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Ordinary,
+    /// Holds a patch, and never runs itself.
+    Subpatch,
+    /// These two pass their one input to their one output.
+    Inlet,
+    Outlet,
+}
+
+/// What a drag across a node's picture sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sketch {
+    /// A list of heights from −1 to 1.
+    List(SettingId),
+    /// So many inputs, from this one on, each over its slider's travel.
+    Inputs(InputId, usize),
+    /// Two points on a field, each placed by this input and the next, from 0 to 1. A press anywhere but
+    /// on the second moves the first there and pokes the node.
+    Points([InputId; 2]),
+    /// A list of pairs of a time and a value. The picture spans all the times, and the values and 0 to 1.
+    Breakpoints(SettingId),
+    Handles(&'static [Handle]),
+    /// Nothing in the patch: the node itself is told where it is held, by `Node::touch`.
+    Touch,
+}
+
+/// A dot on a picture that moves two inputs, each over its slider's travel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Handle {
+    pub across: InputId,
+    pub up: InputId,
+    /// Whether the second falls as the dot rises.
+    pub is_upside_down: bool,
+}
+
+/// From the settings and the rate: the bytes that one lane takes, or why the settings do not go together.
+pub type Memory = fn(&Settings, f32) -> Result<f64, String>;
+
+#[non_exhaustive]
+pub struct NodeSpec {
+    /// The name in patch files. It never changes.
+    pub kind: &'static str,
+    pub title: &'static str,
+    pub family: Family,
+    pub summary: &'static str,
+    /// A paragraph on how it works, for a musician who knows no physics.
+    pub explanation: &'static str,
+    /// Other words that a search finds it by, with spaces between them.
+    pub synonyms: &'static str,
+    pub inputs: &'static [Input],
+    pub settings: &'static [Setting],
+    pub lanes: Lanes,
+    pub picture: Option<PictureKind>,
+    pub sketch: Option<Sketch>,
+    pub part: Part,
+    pub presets: &'static [Preset],
+    /// Whether its sound depends on its seed.
+    pub is_random: bool,
+    /// Whether it plays the sound that comes from outside.
+    pub takes_sound: bool,
+    /// Whether it stands for a gamepad, a MIDI controller or an OSC address, so that its wires are mappings.
+    pub is_controller: bool,
+    pub(crate) claims: fn(&Settings) -> u128,
+    pub(crate) all_outputs: &'static [Output],
+    pub(crate) inherits: bool,
+    pub(crate) memory: Memory,
+    /// Of the node itself, in bytes.
+    pub(crate) size: usize,
+    pub(crate) build: fn(&Build) -> Box<dyn Kernel>,
+}
+
+impl NodeSpec {
+    pub const fn new<N: Node>(kind: &'static str, title: &'static str, family: Family, ports: Ports) -> Self {
+        Self {
+            kind,
+            title,
+            family,
+            summary: "",
+            explanation: "",
+            synonyms: "",
+            inputs: ports.inputs,
+            settings: ports.settings,
+            lanes: Lanes::Follow,
+            picture: None,
+            sketch: None,
+            part: Part::Ordinary,
+            presets: &[],
+            inherits: false,
+            is_random: false,
+            takes_sound: false,
+            is_controller: false,
+            claims: |_| 0,
+            memory: |_, _| Ok(0.0),
+            size: size_of::<N>(),
+            all_outputs: ports.outputs,
+            build: |build| Box::new(N::new(build)),
+        }
+    }
+
+    pub const fn summary(self, summary: &'static str) -> Self {
+        Self { summary, ..self }
+    }
+
+    pub const fn explanation(self, explanation: &'static str) -> Self {
+        Self { explanation, ..self }
+    }
+
+    pub const fn synonyms(self, synonyms: &'static str) -> Self {
+        Self { synonyms, ..self }
+    }
+
+    pub const fn lanes(self, lanes: Lanes) -> Self {
+        Self { lanes, ..self }
+    }
+
+    pub const fn picture(self, kind: PictureKind) -> Self {
+        Self { picture: Some(kind), ..self }
+    }
+
+    pub const fn sketch(self, sketch: Sketch) -> Self {
+        Self { sketch: Some(sketch), ..self }
+    }
+
+    pub const fn part(self, part: Part) -> Self {
+        Self { part, ..self }
+    }
+
+    /// For a node that takes more than its own size from the heap. It is built only if this passes and the patch fits.
+    pub const fn memory(self, memory: Memory) -> Self {
+        Self { memory, ..self }
+    }
+
+    pub const fn presets(self, presets: &'static [Preset]) -> Self {
+        Self { presets, ..self }
+    }
+
+    /// When it is rebuilt, `Node::inherit` takes the place of the crossfade. Its lanes and tables must never change size.
+    pub const fn inheriting(self) -> Self {
+        Self { inherits: true, ..self }
+    }
+
+    pub const fn random(self) -> Self {
+        Self { is_random: true, ..self }
+    }
+
+    pub const fn taking_sound(self) -> Self {
+        Self { takes_sound: true, ..self }
+    }
+
+    pub const fn controller(self) -> Self {
+        Self { is_controller: true, ..self }
+    }
+
+    /// Bits by which the nodes of this kind make way for one another: see `Build::claimed`.
+    pub const fn claims(self, claims: fn(&Settings) -> u128) -> Self {
+        Self { claims, ..self }
+    }
+
+    pub fn setting_at(&self, id: SettingId) -> &'static Setting {
+        &self.settings[id.0]
+    }
+
+    /// This input and those declared after it.
+    pub fn inputs_from(&self, id: InputId) -> &'static [Input] {
+        &self.inputs[id.0..]
+    }
+
+    /// The outputs that a wire can start from.
+    pub fn outputs(&self) -> &'static [Output] {
+        &self.all_outputs[..self.device_output().unwrap_or(self.all_outputs.len())]
+    }
+
+    /// Whether notes reach the node.
+    pub fn takes_notes(&self) -> bool {
+        matches!(self.lanes, Lanes::Voices(_))
+    }
+
+    /// Whether the node sends sound to the device.
+    pub fn is_heard(&self) -> bool {
+        self.device_output().is_some()
+    }
+
+    pub fn input(&self, name: &str) -> Option<(usize, &'static Input)> {
+        self.inputs.iter().enumerate().find(|(_, input)| input.name == name)
+    }
+
+    pub fn output(&self, name: &str) -> Option<(usize, &'static Output)> {
+        self.outputs().iter().enumerate().find(|(_, output)| output.name == name)
+    }
+
+    pub fn setting(&self, name: &str) -> Option<&'static Setting> {
+        self.settings.iter().find(|setting| setting.name == name)
+    }
+
+    /// The one output that `input` acts on, if it does not act on all.
+    pub fn sole_output_of(&self, input: &Input) -> Option<&'static Output> {
+        input.only_for.map(|output| &self.all_outputs[output.0])
+    }
+
+    pub(crate) fn device_output(&self) -> Option<usize> {
+        self.all_outputs.iter().position(|output| output.lanes == Size::Channels)
+    }
+}
+
+impl PartialEq for NodeSpec {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
+impl std::fmt::Debug for NodeSpec {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.kind)
+    }
+}
+
+/// [`presets!`](crate::presets) declares them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Preset {
+    pub name: &'static str,
+    /// Each name with its value, as a user would type it.
+    pub values: &'static [(&'static str, &'static str)],
+}
+
+/// Declares presets: `"Dark": cutoff = "300", mode = "lowpass";`.
+#[macro_export]
+macro_rules! presets {
+    ($($preset:literal: $($name:ident = $value:literal),*;)+) => {
+        &[$($crate::spec::Preset { name: $preset, values: &[$((stringify!($name), $value)),*] }),+]
+    };
+}
+
+impl NodeSpec {
+    pub fn preset(&self, name: &str) -> Option<&'static Preset> {
+        self.presets.iter().find(|preset| preset.name.eq_ignore_ascii_case(name))
+    }
+}
+
+impl std::fmt::Display for Preset {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name)
+    }
+}

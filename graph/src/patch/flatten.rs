@@ -1,0 +1,198 @@
+//! Opens out every subpatch, and then takes away the inlets and outlets, so that none costs anything.
+
+use crate::patch::{Mode, NodeId, PatchNode, Port, Value, Wire};
+use crate::spec::{Carries, Part};
+use crate::{Patch, Registry};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Joining wires end to end multiplies them. Past this many, the inlet or outlet stays as a node.
+const MAX_JOINED: usize = 64;
+
+/// The same nodes under their paths. The patch's own wires come first, in their order.
+pub(crate) fn open_out(patch: &Patch, registry: Registry) -> Patch {
+    let mut flat = Patch { seed: patch.seed, ..Patch::default() };
+    let mut levels: Vec<(Option<NodeId>, &Patch, Option<&PatchNode>)> = vec![(None, patch, None)];
+    while let Some((prefix, level, outside)) = levels.pop() {
+        let path = |id: &NodeId| id.within(prefix.as_ref());
+        let end = |port: &Port, part| {
+            let inner = level.inner_end(registry, port, part).unwrap_or_else(|| port.clone());
+            Port { node: path(&inner.node), ..inner }
+        };
+        flat.wires.extend(level.wires.iter().map(|wire| Wire {
+            from: end(&wire.from, Part::Outlet),
+            to: end(&wire.to, Part::Inlet),
+            ..wire.clone()
+        }));
+        for (id, node) in &level.nodes {
+            if let Some(inside) = &node.inside {
+                levels.push((Some(path(id)), inside, Some(node)));
+                continue;
+            }
+            let node =
+                outside.map_or_else(|| node.clone(), |outside| with_knob_from(outside, registry, id, node));
+            flat.nodes.insert(path(id), node);
+        }
+    }
+    flat
+}
+
+/// Puts the nodes of the subpatch `id` in its place, under the ids that `rename` gives them.
+/// It sounds as before, if the random ones among them have seeds of their own.
+pub fn unfold(
+    patch: &mut Patch,
+    registry: Registry,
+    id: &NodeId,
+    mut rename: impl FnMut(&Patch, &NodeId) -> NodeId,
+) {
+    let Some((outside, inside)) =
+        patch.nodes.get(id).and_then(|node| Some((node.clone(), node.inside.clone()?)))
+    else {
+        return;
+    };
+    let mut new_ids = BTreeMap::new();
+    for (inner, node) in &inside.nodes {
+        let new_id = rename(patch, inner);
+        patch.nodes.insert(new_id.clone(), with_knob_from(&outside, registry, inner, node));
+        new_ids.insert(inner.clone(), new_id);
+    }
+    let moved = |port: &Port| Some(Port::new(new_ids.get(&port.node)?, &port.name));
+    let end = |port: &Port, part| match patch.inner_end(registry, port, part) {
+        Some(inner) if port.node == *id => {
+            Some(Port::new(new_ids.get(&port.name.as_str().into())?, &inner.name))
+        }
+        _ => (port.node != *id).then(|| port.clone()),
+    };
+    let outer = patch.wires.iter().filter_map(|wire| {
+        Some(Wire { from: end(&wire.from, Part::Outlet)?, to: end(&wire.to, Part::Inlet)?, ..wire.clone() })
+    });
+    let inner = inside
+        .wires
+        .iter()
+        .filter_map(|wire| Some(Wire { from: moved(&wire.from)?, to: moved(&wire.to)?, ..wire.clone() }));
+    patch.wires = outer.chain(inner).collect();
+    patch.nodes.remove(id);
+    dissolve_ports(patch, registry, |port| new_ids.values().any(|new| new == port));
+}
+
+/// An inlet takes the knob that its subpatch has for it.
+fn with_knob_from(outside: &PatchNode, registry: Registry, id: &NodeId, node: &PatchNode) -> PatchNode {
+    let mut node = node.clone();
+    if let Some(spec) = registry.get(&node.kind).filter(|spec| spec.part == Part::Inlet)
+        && let Some(input) =
+            outside.input(registry, id.as_str()).filter(|input| input.carries() == Carries::Signal)
+    {
+        node.set.insert(spec.inputs[0].name.to_owned(), outside.knob(id.as_str(), &input).into());
+    }
+    node
+}
+
+/// Replaces each inlet and outlet that `may_go` by direct wires wherever those mean the same.
+pub(crate) fn dissolve_ports(flat: &mut Patch, registry: Registry, may_go: impl Fn(&NodeId) -> bool) {
+    let is_port = |node: &PatchNode| {
+        registry.get(&node.kind).is_some_and(|spec| matches!(spec.part, Part::Inlet | Part::Outlet))
+    };
+    let ports: Vec<NodeId> = flat
+        .nodes
+        .iter()
+        .filter(|(id, node)| is_port(node) && may_go(id))
+        .map(|(id, _)| id.clone())
+        .collect();
+    if ports.is_empty() {
+        return;
+    }
+    let mut wiring = Wiring::default();
+    flat.wires.drain(..).for_each(|wire| wiring.add(wire));
+    // Dissolving one port can free its neighbour, as where an inlet leads to a deeper one.
+    let mut waiting = ports;
+    loop {
+        let before = waiting.len();
+        waiting.retain(|id| !dissolve(&mut flat.nodes, &mut wiring, registry, id));
+        if waiting.len() == before {
+            break;
+        }
+    }
+    flat.wires = wiring.wires.into_iter().flatten().collect();
+}
+
+fn dissolve(
+    nodes: &mut BTreeMap<NodeId, PatchNode>,
+    wiring: &mut Wiring,
+    registry: Registry,
+    id: &NodeId,
+) -> bool {
+    let Some(value) = registry.get(&nodes[id].kind).map(|spec| &spec.inputs[0]) else { return false };
+    let (arriving, leaving) = (wiring.at(id, |wire| &wire.to), wiring.at(id, |wire| &wire.from));
+    let is_plain = |wire: &Wire| wire.mode == Mode::Plain && wire.curve == 0.0;
+    let is_sole_feed = |wire: &Wire| {
+        wiring
+            .at(&wire.to.node, |wire| &wire.to)
+            .iter()
+            .filter(|other| other.to == wire.to && other.mode.replaces_knob())
+            .count()
+            == 1
+    };
+    let is_replaced =
+        value.carries() == Carries::Table || arriving.iter().any(|wire| wire.mode.replaces_knob());
+
+    // The port is another name for the inputs that it leads to, knob and all.
+    let is_alias =
+        leaving.iter().all(|wire| is_plain(wire) && (is_replaced || !wire.feedback && is_sole_feed(wire)));
+    let keeps_order = is_replaced && arriving.iter().all(|wire| wire.mode.replaces_knob())
+        || leaving.iter().all(is_sole_feed);
+    // Or it is another name for the one output that leads to it.
+    let is_extension = matches!(&arriving[..], [wire] if is_plain(wire));
+    let delays_twice = arriving.iter().any(|wire| wire.feedback) && leaving.iter().any(|wire| wire.feedback);
+    let feeds_itself = leaving.iter().any(|wire| wire.to.node == *id);
+    let multiplies = arriving.len().min(leaving.len()) > 1 && arriving.len() * leaving.len() > MAX_JOINED;
+    if !(is_alias && keeps_order || is_extension) || delays_twice || feeds_itself || multiplies {
+        return false;
+    }
+
+    let knob = Value::from(nodes[id].knob(value.name, value));
+    wiring.remove_all_at(id);
+    nodes.remove(id);
+    for out in leaving {
+        if let Some(target) = nodes.get_mut(&out.to.node).filter(|_| !is_replaced) {
+            target.set.insert(out.to.name.clone(), knob.clone());
+        }
+        for into in &arriving {
+            let &Wire { mode, curve, .. } = if is_extension { &out } else { into };
+            wiring.add(Wire {
+                from: into.from.clone(),
+                to: out.to.clone(),
+                mode,
+                curve,
+                feedback: into.feedback || out.feedback,
+                ..out.clone()
+            });
+        }
+    }
+    true
+}
+
+/// Wires that can be found by the nodes at their ends.
+#[derive(Default)]
+struct Wiring {
+    wires: Vec<Option<Wire>>,
+    touching: BTreeMap<NodeId, BTreeSet<usize>>,
+}
+
+impl Wiring {
+    fn add(&mut self, wire: Wire) {
+        for node in [&wire.from.node, &wire.to.node] {
+            self.touching.entry(node.clone()).or_default().insert(self.wires.len());
+        }
+        self.wires.push(Some(wire));
+    }
+
+    /// The wires whose `end` is on the node.
+    fn at(&self, id: &NodeId, end: fn(&Wire) -> &Port) -> Vec<Wire> {
+        let touching =
+            self.touching.get(id).into_iter().flatten().filter_map(|&index| self.wires[index].as_ref());
+        touching.filter(|wire| end(wire).node == *id).cloned().collect()
+    }
+
+    fn remove_all_at(&mut self, id: &NodeId) {
+        self.touching.remove(id).into_iter().flatten().for_each(|index| self.wires[index] = None);
+    }
+}

@@ -1,0 +1,14 @@
+//! Patches as RON text.
+
+mod read;
+mod reader;
+mod syntax;
+mod text_limits;
+mod tidy;
+mod tokens;
+mod typed;
+mod write;
+
+pub use read::{Reading, read};
+pub use tidy::unfenced;
+pub use tokens::has_comments;

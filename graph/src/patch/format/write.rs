@@ -1,0 +1,82 @@
+//! Canonical RON: one node or wire a line, in a stable order, so a knob move is a one-line diff.
+
+use crate::patch::model::{Mode, Patch, PatchNode, VERSION, Wire};
+use crate::value::{Value, quoted};
+use std::fmt;
+
+const INDENT: &str = "    ";
+
+impl fmt::Display for Patch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "Patch(\n{INDENT}version: {VERSION},")?;
+        write_body(f, self, 1)?;
+        writeln!(f, ")")
+    }
+}
+
+fn write_body(f: &mut fmt::Formatter<'_>, patch: &Patch, depth: usize) -> fmt::Result {
+    let indent = INDENT.repeat(depth);
+    for (field, text) in
+        [("name", &patch.name), ("about", &patch.about)].into_iter().filter(|(_, text)| !text.is_empty())
+    {
+        writeln!(f, "{indent}{field}: {},", quoted(text))?;
+    }
+    if patch.seed != 0 && depth == 1 {
+        writeln!(f, "{indent}seed: {},", patch.seed)?;
+    }
+    patch.unknown.iter().try_for_each(|(field, text)| writeln!(f, "{indent}{field}: {text},"))?;
+    writeln!(f, "{indent}nodes: {{")?;
+    for (id, node) in &patch.nodes {
+        write!(f, "{indent}{INDENT}{}: ", quoted(id.as_str()))?;
+        write_node(f, node, depth + 1)?;
+    }
+    writeln!(f, "{indent}}},\n{indent}wires: [")?;
+    let mut wires: Vec<&Wire> = patch.wires.iter().collect();
+    wires.sort_by(|a, b| a.canonical_key().cmp(&b.canonical_key()));
+    for wire in wires {
+        writeln!(f, "{indent}{INDENT}{wire},")?;
+    }
+    writeln!(f, "{indent}],")
+}
+
+fn write_node(f: &mut fmt::Formatter<'_>, node: &PatchNode, depth: usize) -> fmt::Result {
+    write!(f, "(kind: {}", quoted(&node.kind))?;
+    if let Some((x, y)) = node.at {
+        write!(f, ", at: ({}, {})", Value::from(x), Value::from(y))?;
+    }
+    if let Some(seed) = node.seed {
+        write!(f, ", seed: {seed}")?;
+    }
+    if node.is_bypassed {
+        write!(f, ", bypass: true")?;
+    }
+    if !node.set.is_empty() {
+        let pairs: Vec<_> =
+            node.set.iter().map(|(name, value)| format!("{}: {value}", quoted(name))).collect();
+        write!(f, ", set: {{{}}}", pairs.join(", "))?;
+    }
+    node.unknown.iter().try_for_each(|(field, text)| write!(f, ", {field}: {text}"))?;
+    if let Some(inside) = &node.inside {
+        writeln!(f, ",")?;
+        write_body(f, inside, depth + 1)?;
+        f.write_str(&INDENT.repeat(depth))?;
+    }
+    writeln!(f, "),")
+}
+
+impl fmt::Display for Wire {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "(from: {}, to: {}", quoted(&self.from.to_string()), quoted(&self.to.to_string()))?;
+        match self.mode {
+            Mode::Plain => {}
+            Mode::Range(low, high) => write!(f, ", range: ({low:?}, {high:?})")?,
+            Mode::Depth(depth) => write!(f, ", depth: {depth:?}")?,
+        }
+        if self.curve != 0.0 {
+            write!(f, ", curve: {:?}", self.curve)?;
+        }
+        f.write_str(if self.feedback { ", feedback: true" } else { "" })?;
+        self.unknown.iter().try_for_each(|(field, text)| write!(f, ", {field}: {text}"))?;
+        f.write_str(")")
+    }
+}
