@@ -11,3 +11,6 @@ pub const MAX_LANES: usize = 256;
 pub(crate) fn blocks_in(seconds: f32, rate: u32) -> u32 {
     (seconds * rate as f32 / BLOCK as f32).ceil() as u32
 }
+
+/// The most voices that one source has.
+pub(crate) const MAX_VOICES: usize = u128::BITS as usize;

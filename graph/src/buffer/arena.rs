@@ -3,11 +3,17 @@
 //! A block of one lane lies along time, in four rows of sixteen frames. A block of several lanes
 //! has a row for each frame, holding sixteen lanes, and one such block for each group. Either
 //! kind may be marked steady, and then only its first row counts.
+//!
+//! Other threads may be writing the rows next to a block. A one-lane block is seen through a window of
+//! `BLOCK` rows like any other, so every index that a node gives is first wrapped to the block's own size.
 
 use super::simd::Vector;
 use crate::{BLOCK, GROUP};
 use fearless_simd::prelude::*;
 use std::cell::Cell;
+
+/// Runs of sixteen frames in a block, and so the rows of a one-lane block.
+pub(crate) const RUNS: usize = BLOCK / GROUP;
 
 /// One vector. Cells let a node read and write the arena through shared references.
 #[derive(Clone, Default)]
@@ -38,6 +44,12 @@ pub(crate) fn cell(rows: &Rows, index: usize) -> &Cell<f32> {
     &rows[index / GROUP % BLOCK].0.as_array_of_cells()[index % GROUP]
 }
 
+/// One frame of a one-lane block.
+#[inline(always)]
+pub(crate) fn frame_cell(rows: &Rows, frame: usize) -> &Cell<f32> {
+    cell(rows, frame % BLOCK)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
     Steady,
@@ -53,8 +65,9 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
+    /// A table's output has no lanes, but gets rows too, so that a node which writes a signal there harms nothing.
     pub fn rows_for(lanes: usize) -> usize {
-        if lanes == 1 { BLOCK / GROUP } else { lanes.div_ceil(GROUP) * BLOCK }
+        if lanes <= 1 { RUNS } else { lanes.div_ceil(GROUP) * BLOCK }
     }
 
     pub fn groups(self) -> usize {
@@ -82,7 +95,7 @@ impl Arena {
             + if buffer.lanes <= GROUP {
                 0
             } else {
-                BLOCK * if group * GROUP < buffer.lanes { group } else { group % buffer.groups() }
+                BLOCK * if group < buffer.groups() { group } else { group % buffer.groups() }
             };
         let rows = self.rows[start..].first_chunk().expect("the compiler lays buffers inside the arena");
         (rows, &self.forms[start])
@@ -102,7 +115,7 @@ impl Arena {
         form.set(Form::Steady);
     }
 
-    /// For a signal that never reads its rows.
+    /// For a constant signal. The first rows are written only before any node runs.
     #[inline(always)]
     pub fn any_rows(&self) -> &Rows {
         self.block(Buffer::default(), 0).0

@@ -1,13 +1,13 @@
 //! Reading and writing one block of one group of lanes, whatever its form.
 
-use super::arena::{Arena, Buffer, Form, Rows, cell};
+use super::arena::{Arena, Buffer, Form, RUNS, Rows, cell, frame_cell};
 use super::simd::{LaneSet, Mask, Vector};
 use crate::{BLOCK, GROUP};
 use fearless_simd::prelude::*;
 use std::cell::Cell;
 use std::ops::Range;
 
-/// An input's values over this block.
+/// An input's values over this block. A frame, a run or a lane that is past the end wraps round.
 #[derive(Clone, Copy)]
 pub struct Signal<'a, S: Simd> {
     rows: &'a Rows,
@@ -39,7 +39,7 @@ impl<'a, S: Simd> Signal<'a, S> {
         }
         let mut samples = [0.0; GROUP];
         for (offset, sample) in samples.iter_mut().enumerate() {
-            *sample = cell(self.rows, (run * GROUP + offset) * GROUP + lane).get();
+            *sample = cell(self.rows, (run % RUNS * GROUP + offset) * GROUP + lane % GROUP).get();
         }
         Vector::load_array(self.steady.simd, samples)
     }
@@ -52,20 +52,20 @@ impl<'a, S: Simd> Signal<'a, S> {
         } else if self.form == Form::Steady {
             self.steady
         } else {
-            Vector::splat(self.steady.simd, cell(self.rows, frame).get())
+            Vector::splat(self.steady.simd, frame_cell(self.rows, frame).get())
         }
     }
 
     /// Frames `16·run..16·run + 16` of the only lane, where [`Io::runs`](crate::node::Io::runs) allows.
     #[inline(always)]
     pub fn run(&self, run: usize) -> Vector<S> {
-        if self.form == Form::Steady { self.steady } else { self.rows[run % BLOCK].get(self.steady.simd) }
+        if self.form == Form::Steady { self.steady } else { self.rows[run % RUNS].get(self.steady.simd) }
     }
 
     /// One frame of the only lane, where [`Io::runs`](crate::node::Io::runs) allows and the signal is not steady.
     #[inline(always)]
     pub fn sample(&self, frame: usize) -> f32 {
-        cell(self.rows, frame).get()
+        frame_cell(self.rows, frame).get()
     }
 
     /// The value of every lane, if none moves in this block.
@@ -89,7 +89,7 @@ impl<'a, S: Simd> Signal<'a, S> {
         let (first, stride) = match self.form {
             Form::Steady => (0, 0),
             Form::AlongTime => (0, 1),
-            Form::AcrossLanes => (lane, GROUP),
+            Form::AcrossLanes => (lane % GROUP, GROUP),
         };
         LaneReader { rows: self.rows, first, stride, steady: self.steady[lane % GROUP] }
     }
@@ -147,7 +147,11 @@ pub struct LaneReader<'a> {
 impl LaneReader<'_> {
     #[inline(always)]
     pub fn at(&self, frame: usize) -> f32 {
-        if self.is_steady() { self.steady } else { cell(self.rows, self.first + frame * self.stride).get() }
+        if self.is_steady() {
+            self.steady
+        } else {
+            cell(self.rows, self.first + frame % BLOCK * self.stride).get()
+        }
     }
 
     #[inline(always)]
@@ -157,6 +161,7 @@ impl LaneReader<'_> {
 }
 
 /// An output's place in this block. Lanes that sleep, or don't exist, come out as zero.
+/// A frame, a run or a lane that is past the end wraps round.
 pub struct Writer<'a, S: Simd> {
     simd: S,
     rows: &'a Rows,
@@ -177,7 +182,7 @@ impl<'a, S: Simd> Writer<'a, S> {
         frames: Range<usize>,
     ) -> Self {
         let (rows, form) = arena.block(buffer, group);
-        let one_lane = buffer.lanes == 1;
+        let one_lane = buffer.lanes <= 1;
         form.set(if one_lane { Form::AlongTime } else { Form::AcrossLanes });
         Self { simd, rows, form, one_lane, awake: awake.mask(simd), frames }
     }
@@ -186,7 +191,7 @@ impl<'a, S: Simd> Writer<'a, S> {
     #[inline(always)]
     pub fn set(&self, frame: usize, value: Vector<S>) {
         if self.one_lane {
-            cell(self.rows, frame).set(value[0]);
+            frame_cell(self.rows, frame).set(value[0]);
         } else {
             self.rows[frame % BLOCK].set(self.masked(value));
         }
@@ -195,13 +200,14 @@ impl<'a, S: Simd> Writer<'a, S> {
     /// Sixteen frames of the only lane: the twin of [`Signal::run`].
     #[inline(always)]
     pub fn set_run(&self, run: usize, value: Vector<S>) {
-        self.rows[run % BLOCK].set(value);
+        self.rows[run % RUNS].set(value);
     }
 
     /// One lane at one frame. Start from [`Self::cleared`], so that the other lanes are zero.
     #[inline(always)]
     pub fn set_lane(&self, frame: usize, lane: usize, value: f32) {
-        cell(self.rows, if self.one_lane { frame } else { frame * GROUP + lane }).set(value);
+        let frame = frame % BLOCK;
+        cell(self.rows, if self.one_lane { frame } else { frame * GROUP + lane % GROUP }).set(value);
     }
 
     #[inline(always)]
@@ -304,5 +310,70 @@ impl<'a, S: Simd> Writer<'a, S> {
     #[inline(always)]
     fn masked(&self, value: Vector<S>) -> Vector<S> {
         self.awake.select(value, Vector::splat(self.simd, 0.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use fearless_simd::{Level, dispatch};
+
+    const NEIGHBOUR: f32 = 7.0;
+
+    fn stray_indices() -> impl Iterator<Item = usize> + Clone {
+        (0..70).chain([255, 256, 1000, 1023, 1024, 4097, usize::MAX / 2, usize::MAX])
+    }
+
+    /// One buffer, with every other row of the arena set to `NEIGHBOUR`.
+    fn between_neighbours(lanes: usize) -> (Arena, Buffer, Vec<Buffer>) {
+        let own = Buffer { first_row: 2 * BLOCK, lanes };
+        let own_rows = own.first_row..own.first_row + Buffer::rows_for(lanes);
+        let arena = Arena::new(own_rows.end + 2 * BLOCK);
+        let starts = (0..own_rows.end + 2 * BLOCK).step_by(RUNS).filter(|row| !own_rows.contains(row));
+        let neighbours: Vec<Buffer> = starts.map(|first_row| Buffer { first_row, lanes: 1 }).collect();
+        for &neighbour in &neighbours {
+            arena.fill_with(neighbour, |_| NEIGHBOUR);
+        }
+        (arena, own, neighbours)
+    }
+
+    fn misuse<S: Simd>(simd: S, lanes: usize) {
+        let (arena, own, neighbours) = between_neighbours(lanes);
+        let one = Vector::splat(simd, 1.0);
+        for group in [0, 1, 5, usize::MAX] {
+            let writer = || Writer::new(simd, &arena, own, group, LaneSet::ALL, 0..BLOCK);
+            let out = writer().cleared();
+            let moving = Signal::read(simd, &arena, own, group);
+            out.scan([moving], |_| one);
+            for index in stray_indices() {
+                out.set(index, one);
+                out.set_run(index, one);
+                for lane in stray_indices() {
+                    out.set_lane(index, lane, 1.0);
+                }
+            }
+            writer().fill(one);
+            for signal in [moving, Signal::read(simd, &arena, own, group)] {
+                for index in stray_indices() {
+                    let mut read = vec![signal.sample(index), signal.at(index)[0], signal.run(index)[0]];
+                    for lane in stray_indices() {
+                        read.extend([signal.lane(lane).at(index), signal.run_of_lane(index, lane)[0]]);
+                    }
+                    assert!(read.iter().all(|&value| value == 1.0), "{lanes} lanes, index {index}");
+                }
+            }
+        }
+        for neighbour in neighbours {
+            let signal = Signal::read(simd, &arena, neighbour, 0);
+            let is_intact = !signal.is_steady() && (0..BLOCK).all(|frame| signal.sample(frame) == NEIGHBOUR);
+            assert!(is_intact, "{lanes} lanes reach row {}", neighbour.first_row);
+        }
+    }
+
+    #[test]
+    fn no_index_reaches_another_buffer() {
+        for lanes in [0, 1, 2, 16, 17, 40] {
+            dispatch!(Level::new(), simd => misuse(simd, lanes));
+        }
     }
 }

@@ -4,6 +4,7 @@ use crate::node::Inert;
 use crate::patch::{Mode, NodeId, PatchNode, Wire};
 use crate::schedule::Fade;
 use crate::seed::mix_seeds;
+use crate::sizes::MAX_VOICES;
 use crate::spec::{Carries, Family, Input, Lanes, NodeSpec, Part, Ports, Role, Settings};
 use crate::{Config, Listen, MAX_LANES, Patch, Registry};
 use std::collections::HashMap;
@@ -64,7 +65,7 @@ impl Vertex {
     fn widen(&mut self, lanes: usize) -> bool {
         let copies = match self.spec.lanes {
             Lanes::Follow => 1,
-            Lanes::Copies(id) => self.settings.count(id),
+            Lanes::Copies(id) => self.settings.count(id).max(1),
             Lanes::Fixed | Lanes::Voices(_) => return false,
         };
         self.widest = self.widest.max(lanes);
@@ -76,9 +77,10 @@ impl Vertex {
     pub fn output_lanes(&self, output: usize, channels: usize) -> usize {
         match self.spec.lanes {
             Lanes::Follow | Lanes::Copies(_) => self.lanes,
-            Lanes::Fixed | Lanes::Voices(_) => {
-                self.spec.all_outputs[output].lanes.count(&self.settings, channels, &self.wired_sizes)
-            }
+            Lanes::Fixed | Lanes::Voices(_) => self.spec.all_outputs[output]
+                .lanes
+                .count(&self.settings, channels, &self.wired_sizes)
+                .min(MAX_LANES),
         }
     }
 
@@ -87,12 +89,16 @@ impl Vertex {
     }
 
     pub fn table_points(&self, output: usize) -> usize {
-        self.spec.all_outputs[output].points.count(&self.settings, 0, &self.wired_sizes)
+        let output = &self.spec.all_outputs[output];
+        match output.carries {
+            Carries::Table => output.points.count(&self.settings, 0, &self.wired_sizes),
+            Carries::Signal => 0,
+        }
     }
 
     pub fn voices(&self) -> Option<usize> {
         match self.spec.lanes {
-            Lanes::Voices(id) => Some(self.settings.count(id)),
+            Lanes::Voices(id) => Some(self.settings.count(id).clamp(1, MAX_VOICES)),
             _ => None,
         }
     }

@@ -21,9 +21,11 @@ pub fn run_branches(
     pool: &WorkerPool,
 ) {
     struct SharedBlock<'a>(&'a Runner<'a>, &'a Schedule, *mut NodeInstance);
-    // SAFETY: a stage is run by one thread, and writes only its own instances, buffers, tables and latches and that
-    // thread's scratch rows: with threads, the compiler reuses no buffer. It reads another stage's only after
-    // `Plan::follow` has seen that one done. The voices' flags are atomic, and the runner's `pool` is `None`.
+    // SAFETY: a stage is run by one thread, and writes only its own instances, buffers, tables and latches and
+    // that thread's scratch rows: with threads, the compiler reuses no buffer. Whatever index a node gives is
+    // wrapped to its own buffer (see `buffer::arena`), or is checked against its own ports and tables. A stage
+    // reads another's buffers and tables only after `Plan::follow` has seen that one done. The voices' flags and
+    // the probe are atomic, every node is `Send`, and the runner's `pool` is `None`.
     unsafe impl Sync for SharedBlock<'_> {}
 
     let (shared, block) = (

@@ -49,14 +49,16 @@ pub enum Size {
 }
 
 impl Size {
+    /// At least 1, whatever the node declares.
     pub(crate) fn count(self, settings: &Settings, channels: usize, wired_sizes: &[usize]) -> usize {
-        match self {
+        let count = match self {
             Self::Exactly(count) => count,
             Self::Setting(id) => settings.count(id),
             Self::Channels => channels,
             Self::LargestInput => wired_sizes.iter().copied().fold(1, usize::max),
             Self::AllInputs => wired_sizes.iter().sum::<usize>().clamp(1, crate::MAX_LANES),
-        }
+        };
+        count.max(1)
     }
 }
 
