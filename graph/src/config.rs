@@ -2,6 +2,7 @@
 
 use crate::MAX_LANES;
 use crate::id::Port;
+use crate::worker_pool::WorkerHooks;
 use fearless_simd::Level;
 use std::ops::RangeInclusive;
 
@@ -30,6 +31,8 @@ pub struct Config {
     /// Uses every thread in every way, whether that pays or not. It is there for tests.
     #[doc(hidden)]
     pub scatters: bool,
+    #[doc(hidden)]
+    pub worker_hooks: WorkerHooks,
     /// The instruction set. The default is the best that this machine has.
     pub simd: Level,
 }
@@ -47,6 +50,7 @@ impl Config {
             timed: false,
             threads: 1,
             scatters: false,
+            worker_hooks: WorkerHooks::default(),
             simd: Level::new(),
         }
     }

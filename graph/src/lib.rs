@@ -18,6 +18,7 @@ mod schedule;
 mod seed;
 mod sizes;
 pub mod spec;
+mod unwind;
 mod value;
 mod worker_pool;
 

@@ -19,11 +19,7 @@ pub fn lanes_into(patch: &Patch, registry: Registry, spec: &NodeSpec, input: &st
 /// The bytes that the patch counts as towards its limit, at 48 kHz.
 pub fn memory_of(patch: &Patch, registry: Registry) -> f64 {
     let config = Config::default();
-    Network::whole(patch, registry, &config)
-        .vertices
-        .iter()
-        .flat_map(|vertex| memory::bytes_of(vertex, config.rate))
-        .sum()
+    Network::whole(patch, registry, &config).vertices.iter().flat_map(memory::bytes_of).sum()
 }
 
 /// For each of the patch's own wires, whether it closes a loop: it lies on one and is marked

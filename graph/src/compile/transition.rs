@@ -26,10 +26,10 @@ impl Transition {
             old.vertices.iter().enumerate().map(|(index, vertex)| (&vertex.id, index)).collect();
         let mut old_vertex: Vec<Option<usize>> = (new.vertices.iter())
             .map(|vertex| {
-                by_id
-                    .get(&vertex.id)
-                    .copied()
-                    .filter(|&index| keep_nodes && old.vertices[index].can_go_on_as(vertex))
+                by_id.get(&vertex.id).copied().filter(|&index| {
+                    let old = &old.vertices[index];
+                    keep_nodes && (old.is_built_like(vertex) || old.can_be_inherited_by(vertex))
+                })
             })
             .collect();
         old_vertex[SINK] = Some(SINK);

@@ -53,7 +53,7 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
     let (event_sender, live_events) = RingBuffer::new(EVENT_QUEUE);
     let (garbage, garbage_receiver) = RingBuffer::new(MAX_GRAPHS_IN_FLIGHT);
     let network = running_network(patch, registry, &config);
-    if let Some(problem) = memory_problem(&network, config.rate) {
+    if let Some(problem) = memory_problem(&network) {
         return Err(StartError::Patch(problem.into()));
     }
     let mut controller = Controller {
@@ -215,13 +215,19 @@ impl Controller {
             .then(|| (id.clone(), load))
     }
 
-    /// The nodes that have put out NaN or infinity since the last call.
+    /// The nodes that have put out NaN or infinity, or have panicked, since the last call.
     pub fn take_failures(&mut self) -> Vec<NodeId> {
         let failed = self
             .monitors
             .iter()
-            .filter(|(_, monitor)| monitor.stats.has_failed.swap(false, Ordering::Relaxed));
+            .filter(|(_, monitor)| monitor.stats.has_failed.swap(false, Ordering::Acquire));
         failed.map(|(id, _)| id.clone()).collect()
+    }
+
+    /// What a node said as it panicked. It is silent until it is built again, by a change of its settings or by
+    /// [`Self::open`].
+    pub fn panic_of(&self, id: &NodeId) -> Option<&str> {
+        Some(&self.monitors.get(id)?.stats.panic.get()?.0)
     }
 
     fn vertex_of(&self, id: &NodeId) -> Option<usize> {
@@ -230,11 +236,15 @@ impl Controller {
 
     fn apply(&mut self, edit: &Edit) {
         let mut network = running_network(&edit.patch, self.registry, &self.config);
-        self.refusal = memory_problem(&network, self.config.rate);
+        self.refusal = memory_problem(&network);
         if self.refusal.is_some() {
             return;
         }
         network.vertices[SINK].lanes = self.network.vertices[SINK].lanes;
+        for vertex in self.network.vertices.iter_mut().filter(|vertex| vertex.spec.inherits) {
+            vertex.panic =
+                self.monitors.get(&vertex.id).and_then(|monitor| monitor.stats.panic.get().cloned());
+        }
         let transition = Transition::new(&self.network, &network, edit.keeps_nodes);
         for (vertex, old) in network
             .vertices

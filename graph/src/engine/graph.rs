@@ -5,6 +5,7 @@ use super::parallel::Plan;
 use crate::buffer::Row;
 use crate::node::SharedState;
 use crate::schedule::Schedule;
+use crate::unwind::Panic;
 use std::mem::swap;
 
 #[derive(Default)]
@@ -25,7 +26,7 @@ pub(crate) struct CompiledGraph {
     pub kept_shared: Vec<(usize, usize)>,
     pub kept_latches: Vec<(usize, usize)>,
     /// New kernels for instances that are kept. The ones that they replace are left here, to be freed.
-    pub replacements: Vec<(usize, Kernels)>,
+    pub replacements: Vec<(usize, Result<Kernels, Panic>)>,
     /// Whether it has wires that fade. It then plays until they have.
     pub is_transition: bool,
 }
@@ -43,11 +44,10 @@ impl CompiledGraph {
             swap(&mut old.shared[from], &mut self.shared[to]);
         }
         for (vertex, replacements) in &mut self.replacements {
-            for (replacement, kernel) in
-                replacements.iter_mut().zip(&mut self.instances[self.step_of[*vertex]].kernels)
-            {
-                replacement.inherit_from(&mut **kernel);
-                swap(replacement, kernel);
+            let instance = &mut self.instances[self.step_of[*vertex]];
+            match replacements {
+                Ok(kernels) => instance.replace_kernels(kernels),
+                Err(panic) => instance.disable(std::mem::take(panic)),
             }
         }
         for &(from, to) in &self.kept_latches {

@@ -1,21 +1,24 @@
 //! A running node: its state, its knobs and its failures.
 
 use crate::buffer::{Arena, Tables};
-use crate::node::{Build, Kernel, Knob, Picture, SharedState};
+use crate::node::{BoxedKernel, Build, Inert, Kernel, Knob, Picture, SharedState};
 use crate::patch::network::Vertex;
 use crate::schedule::ScratchBuffers;
 use crate::sizes::blocks_in;
 use crate::spec::{Carries, InputId, Role};
+use crate::unwind::{Panic, catch};
 use crate::{BLOCK, Config, GROUP};
 use smallvec::SmallVec;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
 /// Long enough to hide the steps of a slider that is drawn 60 times a second.
 const KNOB_SECONDS: f32 = 0.02;
 /// A node that fails is silent this long, and four times as long each time that it fails again.
 const FIRST_SILENCE_SECONDS: f32 = 0.005;
 const MAX_SILENCE_SECONDS: f32 = 2.0;
+
+const FOR_GOOD: u64 = u64::MAX;
 
 /// What the editor sees of a node.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -39,7 +42,7 @@ pub struct OutputView {
 }
 
 /// One for each group of lanes. Most nodes have one, which is stored inline to save a cache miss.
-pub(crate) type Kernels = SmallVec<[Box<dyn Kernel>; 1]>;
+pub(crate) type Kernels = SmallVec<[BoxedKernel; 1]>;
 
 #[derive(Default)]
 #[repr(C)]
@@ -51,9 +54,10 @@ pub(crate) struct NodeInstance {
     pub knobs_are_moving: bool,
     /// It has not run yet, so it must be told of the notes that are already down.
     pub is_new: bool,
-    /// The engine's clock up to which it is silenced.
+    /// The engine's clock up to which it is silenced. `FOR_GOOD` after a panic.
     pub silent_until: u64,
     silence_blocks: u32,
+    pub has_stale_tables: bool,
     /// The output that the editor looks at.
     pub watched: Option<usize>,
     /// It has been triggered in this block.
@@ -68,6 +72,7 @@ pub(crate) struct NodeInstance {
 #[derive(Default)]
 pub(crate) struct NodeStats {
     pub has_failed: AtomicBool,
+    pub panic: OnceLock<Panic>,
     load_bits: AtomicU32,
     /// By input, on a controller's node. NaN where the knob holds.
     played_bits: Vec<AtomicU32>,
@@ -91,7 +96,10 @@ pub(crate) struct NodeMonitor {
 }
 
 impl NodeInstance {
-    pub fn kernels(vertex: &Vertex, config: &Config) -> Kernels {
+    pub fn kernels(vertex: &Vertex, config: &Config) -> Result<Kernels, Panic> {
+        if let Some(panic) = &vertex.panic {
+            return Err(panic.clone());
+        }
         let kernel = |first_lane: usize| {
             (vertex.spec.build)(&Build {
                 rate: config.rate as f32,
@@ -107,7 +115,10 @@ impl NodeInstance {
                 claimed: vertex.claimed,
             })
         };
-        (0..vertex.lanes).step_by(GROUP).map(kernel).collect()
+        (0..vertex.lanes)
+            .step_by(GROUP)
+            .map(|first_lane| catch(|| kernel(first_lane)).map(BoxedKernel))
+            .collect()
     }
 
     pub fn build(vertex: &Vertex, config: &Config) -> (Self, SharedState, NodeMonitor) {
@@ -138,8 +149,7 @@ impl NodeInstance {
         let played =
             vertex.knobs.iter().filter(|_| vertex.spec.is_controller).map(|_| f32::NAN.to_bits().into());
         let stats = Arc::new(NodeStats { played_bits: played.collect(), ..NodeStats::default() });
-        let instance = Self {
-            kernels: Self::kernels(vertex, config),
+        let mut instance = Self {
             knobs: vertex.spec.inputs.iter().zip(&vertex.knobs).map(knob).collect(),
             is_new: true,
             needs_slow_path: true,
@@ -147,6 +157,15 @@ impl NodeInstance {
             view: view_input,
             ..Self::default()
         };
+        match Self::kernels(vertex, config) {
+            Ok(kernels) => instance.kernels = kernels,
+            Err(panic) => {
+                instance
+                    .kernels
+                    .extend((0..vertex.lanes.div_ceil(GROUP)).map(|_| BoxedKernel(Box::new(Inert))));
+                instance.disable(panic);
+            }
+        }
         let shared = SharedState {
             tables: vertex.spec.all_outputs.iter().enumerate().map(tables).collect(),
             ..SharedState::default()
@@ -183,10 +202,12 @@ impl NodeInstance {
         }
     }
 
-    pub fn report_played(&self) {
-        for (input, bits) in self.stats.iter().flat_map(|stats| stats.played_bits.iter().enumerate()) {
-            let value = self.kernels[0].played_value(InputId(input));
-            bits.store(value.unwrap_or(f32::NAN).to_bits(), Ordering::Relaxed);
+    pub fn report_played(&mut self) {
+        for input in 0..self.stats.as_ref().map_or(0, |stats| stats.played_bits.len()) {
+            let value = self.with_kernel(0, |kernel| kernel.played_value(InputId(input))).flatten();
+            if let Some(stats) = &self.stats {
+                stats.played_bits[input].store(value.unwrap_or(f32::NAN).to_bits(), Ordering::Relaxed);
+            }
         }
     }
 
@@ -213,15 +234,61 @@ impl NodeInstance {
         self.needs_slow_path = self.knobs_are_moving || self.watched.is_some() || clock < self.silent_until;
     }
 
+    pub fn reset(&mut self) {
+        self.for_each_kernel(|kernel| kernel.reset_state());
+    }
+
+    pub fn is_disabled(&self) -> bool {
+        self.silent_until == FOR_GOOD
+    }
+
+    /// Silences it for good, since a panic may have left its state in any condition.
+    #[cold]
+    pub fn disable(&mut self, panic: Panic) {
+        self.silent_until = FOR_GOOD;
+        self.has_stale_tables = true;
+        self.needs_slow_path = true;
+        if let Some(stats) = &self.stats {
+            // Only the first is kept.
+            let _ = stats.panic.set(panic);
+            stats.has_failed.store(true, Ordering::Release);
+        }
+    }
+
+    /// Calls into the node, other than to make sound. `None` if it panics, or has before.
+    pub fn with_kernel<T>(&mut self, group: usize, call: impl FnOnce(&mut dyn Kernel) -> T) -> Option<T> {
+        if self.is_disabled() {
+            return None;
+        }
+        catch(|| call(&mut *self.kernels[group].0)).map_err(|panic| self.disable(panic)).ok()
+    }
+
+    pub fn for_each_kernel(&mut self, call: impl Fn(&mut dyn Kernel)) {
+        for group in 0..self.kernels.len() {
+            self.with_kernel(group, &call);
+        }
+    }
+
+    /// Swaps in kernels that inherit from the present ones, which are left in their place.
+    pub fn replace_kernels(&mut self, replacements: &mut Kernels) {
+        for (group, replacement) in replacements.iter_mut().enumerate() {
+            self.with_kernel(group, |old| replacement.0.inherit_from(old));
+            std::mem::swap(replacement, &mut self.kernels[group]);
+        }
+    }
+
     /// Resets and flags the node, and silences it for longer the more often it fails.
     pub fn fail(&mut self, clock: u64, rate: u32) {
+        if self.is_disabled() {
+            return;
+        }
         let longest = blocks_in(MAX_SILENCE_SECONDS, rate);
         let has_recovered = clock.saturating_sub(self.silent_until) > u64::from(longest) * BLOCK as u64;
         let again = if has_recovered { 0 } else { self.silence_blocks * 4 };
         self.silence_blocks = again.clamp(blocks_in(FIRST_SILENCE_SECONDS, rate), longest);
         self.silent_until = clock + u64::from(self.silence_blocks) * BLOCK as u64;
         self.needs_slow_path = true;
-        self.kernels.iter_mut().for_each(|kernel| kernel.reset_state());
+        self.reset();
         self.stats.iter().for_each(|stats| stats.has_failed.store(true, Ordering::Relaxed));
     }
 }

@@ -19,6 +19,7 @@ pub(crate) use wire_probe::WireProbe;
 use crate::denormals::without_denormals;
 use crate::node::{BlockTime, ProcessContext};
 use crate::sizes::blocks_in;
+use crate::unwind::catch;
 use crate::worker_pool::WorkerPool;
 use crate::{BLOCK, Config, Event, Timed};
 use events::Events;
@@ -70,7 +71,7 @@ pub struct Engine {
 impl Engine {
     pub(crate) fn new(config: Config, graph: Box<CompiledGraph>, channels: usize, link: Link) -> Self {
         Self {
-            pool: WorkerPool::new(config.threads, config.scatters),
+            pool: WorkerPool::new(config.threads, config.scatters, config.worker_hooks),
             policy: ThreadingPolicy::default(),
             config,
             graph,
@@ -112,12 +113,24 @@ impl Engine {
         self.holds_sound
     }
 
+    /// Makes every node forget its sound, as it does after giving NaN. It does not allocate.
+    #[doc(hidden)]
+    pub fn reset_nodes(&mut self) {
+        for instance in &mut self.graph.instances {
+            instance.reset();
+        }
+    }
+
     /// Fills `out` with interleaved frames. How the calls are sized never changes the sound.
     pub fn render(&mut self, mut out: &mut [f32]) {
         without_denormals(|| {
             while !out.is_empty() {
                 if self.delivered == self.block.len() {
-                    self.run_block();
+                    // A node's panic is caught at its call. This is for the sound source, and for faults of the engine.
+                    if catch(|| self.run_block()).is_err() {
+                        self.block.fill(0.0);
+                    }
+                    self.clock += BLOCK as u64;
                     self.delivered = 0;
                 }
                 let count = out.len().min(self.block.len() - self.delivered);
@@ -175,7 +188,6 @@ impl Engine {
         block::run(&mut self.graph, &context, monitoring, &self.pool, mode, &mut self.block);
         began.inspect(|began| self.policy.note(began.elapsed().as_secs_f32(), self.pool.has_shared.take()));
         self.holds_sound = context.holds_sound.into_inner();
-        self.clock += BLOCK as u64;
     }
 
     /// Commands wait while wires fade, and while there is no room to send a schedule back.
@@ -198,7 +210,7 @@ impl Engine {
                 }
                 Command::Trigger { vertex } => self.graph.instance(vertex).trigger(),
                 Command::Touch { vertex, place } => {
-                    self.graph.instance(vertex).kernels.iter_mut().for_each(|kernel| kernel.set_touch(place))
+                    self.graph.instance(vertex).for_each_kernel(|kernel| kernel.set_touch(place));
                 }
                 Command::Swap(mut graph) => {
                     graph.take_state_from(&mut self.graph);

@@ -6,6 +6,7 @@ use super::wire_probe::WireProbe;
 use crate::buffer::{LaneSet, Row, Signal};
 use crate::node::{Call, SILENCE, Scope};
 use crate::schedule::{Feed, Mix, Pace, Stage, Step};
+use crate::unwind::{Panic, catch};
 use crate::{BLOCK, GROUP};
 use fearless_simd::{dispatch, prelude::*};
 use std::cell::Cell;
@@ -101,7 +102,7 @@ impl Runner<'_> {
         // Timing each frame would cost more than the frame, so the nodes share the loop's time.
         let began =
             (self.monitoring.times && steps.iter().any(|step| self.is_monitored(step))).then(Instant::now);
-        let is_on_fast_path = steps
+        let mut is_on_fast_path = steps
             .iter()
             .zip(&*instances)
             .all(|(step, instance)| !instance.needs_slow_path && step.lanes <= GROUP && step.voice.is_none());
@@ -109,7 +110,7 @@ impl Runner<'_> {
             for (step, instance) in steps.iter().zip(&mut *instances) {
                 if is_on_fast_path {
                     self.mix_frame(simd, step, instance, 0, frame);
-                    self.call(step, instance, 0, step.first_group, frame..frame + 1, None);
+                    is_on_fast_path = self.call(step, instance, 0, step.first_group, frame..frame + 1, None);
                 } else {
                     self.run(simd, step, instance, frame..frame + 1);
                 }
@@ -145,6 +146,7 @@ impl Runner<'_> {
         }
     }
 
+    /// False if the node has panicked.
     #[inline(always)]
     fn call(
         &self,
@@ -154,7 +156,7 @@ impl Runner<'_> {
         awake: LaneSet,
         frames: Range<usize>,
         triggered: Option<usize>,
-    ) {
+    ) -> bool {
         let call = Call {
             scope: &self.scope,
             step,
@@ -166,13 +168,18 @@ impl Runner<'_> {
             triggered,
             holding: Cell::default(),
         };
-        instance.kernels[group].run(self.scope.context.level, &call);
+        let kernel = &mut instance.kernels[group].0;
+        if let Err(panic) = catch(|| kernel.run(self.scope.context.level, &call)) {
+            self.disable(step, instance, panic);
+            return false;
+        }
         if !call.holding.get().is_empty() && step.is_heard {
             self.scope.context.note_held_sound();
             step.voice.inspect(|&link| {
                 self.scope.shared[link.source].voices.keep_awake(link, group, call.holding.get())
             });
         }
+        true
     }
 
     #[inline(always)]
@@ -274,8 +281,18 @@ impl Runner<'_> {
 
     #[cold]
     fn fail(&self, step: &Step, instance: &mut NodeInstance) {
+        instance.fail(self.scope.context.time.clock, self.scope.context.rate);
+        self.clear_outputs(step);
+    }
+
+    #[cold]
+    pub(super) fn disable(&self, step: &Step, instance: &mut NodeInstance, panic: Panic) {
+        instance.disable(panic);
+        self.clear_outputs(step);
+    }
+
+    fn clear_outputs(&self, step: &Step) {
         let clock = self.scope.context.time.clock;
-        instance.fail(clock, self.scope.context.rate);
         step.groups().for_each(|group| self.silence(step, group));
         self.scope.shared[step.vertex].broken.set(false);
         self.scope.shared[step.vertex].tables.iter().for_each(|tables| tables.clear(clock));
@@ -291,6 +308,10 @@ impl Runner<'_> {
         if self.monitoring.times && self.is_monitored(step) {
             instance.report_load(self.scope.context.rate);
             instance.report_played();
+        }
+        // A node that was disabled outside `call` still has its last tables.
+        if step.has_tables && std::mem::take(&mut instance.has_stale_tables) {
+            self.clear_outputs(step);
         }
         if step.has_delays {
             self.latch(step);

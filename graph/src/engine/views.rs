@@ -37,7 +37,7 @@ impl Runner<'_> {
             }
         }
 
-        let Some(publisher) = &mut instance.view else { return };
+        let Some(mut publisher) = instance.view.take() else { return };
         let view = publisher.input_buffer_mut();
         for (input, value) in view.inputs.iter_mut().enumerate() {
             *value = dispatch!(self.scope.context.level, simd => match step.feeds[input] {
@@ -60,15 +60,12 @@ impl Runner<'_> {
         let table = |input: InputId| {
             TableReader::new(step, input, self.scope.shared, &self.scope.context.time, group)
         };
-        view.picture = instance.kernels[group].draw(&View {
-            lane,
-            is_awake,
-            level: self.scope.context.level,
-            inputs: &view.inputs,
-            table: &table,
-        });
+        let look =
+            View { lane, is_awake, level: self.scope.context.level, inputs: &view.inputs, table: &table };
+        view.picture = instance.with_kernel(group, |kernel| kernel.draw(&look)).unwrap_or_default();
         view.voices_awake =
             voices.filter(|_| !step.follows).map(|(link, voices)| voices.awake_count(link.voices));
         publisher.publish();
+        instance.view = Some(publisher);
     }
 }

@@ -4,6 +4,7 @@ use super::build::Build;
 use super::io::{Call, Io};
 use super::picture::{Picture, View};
 use super::port::InputId;
+use crate::unwind::catch;
 use fearless_simd::{Level, Simd, dispatch};
 use std::any::Any;
 
@@ -12,7 +13,8 @@ pub const SILENCE: f32 = 1e-6;
 
 /// What a node does to the signal, for up to [`GROUP`](crate::GROUP) lanes at once.
 ///
-/// Only `new` may allocate. The other methods run on the audio thread.
+/// Only `new` may allocate. The other methods run on the audio thread. A node that panics in any of them
+/// is silenced until it is built again, and [`Controller::panic_of`](crate::Controller::panic_of) tells why.
 pub trait Node: Send + Sized + 'static {
     fn new(build: &Build) -> Self;
 
@@ -88,5 +90,16 @@ impl<N: Node> Kernel for N {
 
     fn inherit_from(&mut self, old: &mut dyn Any) {
         old.downcast_mut().into_iter().for_each(|old| self.inherit(old));
+    }
+}
+
+/// Owns a node, and catches a panic in its destructor.
+pub(crate) struct BoxedKernel(pub Box<dyn Kernel>);
+
+impl Drop for BoxedKernel {
+    fn drop(&mut self) {
+        let node = std::mem::replace(&mut self.0, Box::new(Inert));
+        // The node is gone either way, and the panic hook has reported it.
+        let _ = catch(|| drop(node));
     }
 }

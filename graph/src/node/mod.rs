@@ -16,7 +16,7 @@ pub use build::Build;
 pub(crate) use context::{BlockTime, ProcessContext, Scope, SharedState};
 pub(crate) use io::Call;
 pub use io::Io;
-pub(crate) use kernel::Kernel;
+pub(crate) use kernel::{BoxedKernel, Kernel};
 pub use kernel::{Inert, Node, SILENCE};
 pub(crate) use knob::Knob;
 pub use node_spec::{Family, Handle, Lanes, NodeSpec, Part, Sketch};

@@ -14,10 +14,9 @@ const BYTES_A_NODE: f64 = 32_000.0;
 const BYTES_A_POINT: f64 = 90.0;
 
 /// Fails if its settings do not go together.
-pub(crate) fn bytes_of(vertex: &Vertex, rate: u32) -> Result<f64, String> {
-    let Vertex { spec, settings, lanes, .. } = vertex;
-    let own =
-        (spec.memory)(settings, rate as f32)? * *lanes as f64 + (spec.size * lanes.div_ceil(GROUP)) as f64;
+pub(crate) fn bytes_of(vertex: &Vertex) -> Result<f64, String> {
+    let Vertex { spec, lane_bytes, lanes, .. } = vertex;
+    let own = lane_bytes.clone()? * *lanes as f64 + (spec.size * lanes.div_ceil(GROUP)) as f64;
     // A table is kept for each lane. A signal's buffer is shared at best.
     let numbers = |output: usize| {
         vertex.output_lanes(output, 2).next_multiple_of(GROUP) * vertex.table_points(output).max(BLOCK)
@@ -35,10 +34,10 @@ pub(crate) fn bytes_of(vertex: &Vertex, rate: u32) -> Result<f64, String> {
 }
 
 /// Why the network cannot be built, and the node that is most to blame.
-pub(crate) fn refusal(network: &Network, rate: u32) -> Option<(NodeId, String, &'static str)> {
+pub(crate) fn refusal(network: &Network) -> Option<(NodeId, String, &'static str)> {
     let mut needs = Vec::new();
     for vertex @ Vertex { id, .. } in &network.vertices {
-        match bytes_of(vertex, rate) {
+        match bytes_of(vertex) {
             Ok(bytes) => needs.push((bytes, vertex)),
             Err(cause) => {
                 return Some((

@@ -6,6 +6,7 @@ use crate::schedule::Fade;
 use crate::seed::mix_seeds;
 use crate::sizes::MAX_VOICES;
 use crate::spec::{Carries, Family, Input, Lanes, NodeSpec, Part, Ports, Role, Settings};
+use crate::unwind::{Panic, catch};
 use crate::{Config, Listen, MAX_LANES, Patch, Registry};
 use std::collections::HashMap;
 
@@ -32,26 +33,36 @@ pub(crate) struct Vertex {
     pub knobs: Vec<f32>,
     /// By all the nodes of its kind.
     pub claimed: u128,
+    /// What one lane takes from the heap, or why the settings do not go together.
+    pub lane_bytes: Result<f64, String>,
+    /// Of a function in its spec, so that it is never built, or of the running node.
+    pub panic: Option<Panic>,
 }
 
 impl Vertex {
-    fn new(id: &NodeId, node: &PatchNode, spec: &'static NodeSpec, patch_seed: u64) -> Self {
+    fn new(id: &NodeId, node: &PatchNode, spec: &'static NodeSpec, patch_seed: u64, rate: u32) -> Self {
+        let settings = Settings::read(spec.settings, |name| node.set.get(name));
+        let declared = catch(|| ((spec.claims)(&settings), (spec.memory)(&settings, rate as f32)));
+        let panic = declared.as_ref().err().cloned();
+        let (claimed, lane_bytes) = declared.unwrap_or((0, Ok(0.0)));
         Self {
             id: id.clone(),
             spec,
-            settings: Settings::read(spec.settings, |name| node.set.get(name)),
+            settings,
             seed: mix_seeds(patch_seed, node.seed.unwrap_or_else(|| id.seed())),
             lanes: 1,
             widest: 1,
-            claimed: 0,
+            claimed,
+            lane_bytes,
+            panic,
             wired_sizes: vec![0; spec.inputs.len()],
             knobs: spec.inputs.iter().map(|input| node.knob(input.name, input)).collect(),
         }
     }
 
-    pub fn can_go_on_as(&self, other: &Self) -> bool {
-        self.is_built_like(other)
-            || self.spec.inherits && (self.spec, self.lanes) == (other.spec, other.lanes)
+    /// Whether a node built for `other` may inherit from one built for `self`, in place of a crossfade.
+    pub fn can_be_inherited_by(&self, other: &Self) -> bool {
+        self.spec.inherits && (self.spec, self.lanes) == (other.spec, other.lanes) && self.panic.is_none()
     }
 
     /// Whether a node built for `self` would be the same as one built for `other`.
@@ -167,12 +178,12 @@ impl Network {
 
     /// Of a patch with no subpatches. Whatever `validate` would report is left out.
     pub fn of_flat(patch: &Patch, registry: Registry, config: &Config) -> Self {
-        let mut vertices = vec![Vertex::new(&"".into(), &PatchNode::new(""), &SINK_SPEC, 0)];
+        let mut vertices = vec![Vertex::new(&"".into(), &PatchNode::new(""), &SINK_SPEC, 0, config.rate)];
         let known = patch.nodes.iter().filter_map(|(id, node)| Some((id, node, registry.get(&node.kind)?)));
-        vertices.extend(known.map(|(id, node, spec)| Vertex::new(id, node, spec, patch.seed)));
+        vertices.extend(known.map(|(id, node, spec)| Vertex::new(id, node, spec, patch.seed, config.rate)));
         let mut claimed: HashMap<&str, u128> = HashMap::new();
-        for Vertex { spec, settings, .. } in &vertices {
-            *claimed.entry(spec.kind).or_default() |= (spec.claims)(settings);
+        for vertex in &vertices {
+            *claimed.entry(vertex.spec.kind).or_default() |= vertex.claimed;
         }
         vertices.iter_mut().for_each(|vertex| vertex.claimed = claimed[vertex.spec.kind]);
         let index_of: HashMap<&NodeId, usize> =

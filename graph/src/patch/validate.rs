@@ -15,14 +15,13 @@ pub fn validate(patch: &Patch, registry: Registry) -> Vec<Problem> {
     let mut problems = Vec::new();
     Level { patch, registry, path: None }.validate(0, &mut problems);
     if !problems.iter().any(Problem::is_fatal) {
-        let config = Config::default();
-        problems.extend(memory_problem(&Network::whole(patch, registry, &config), config.rate));
+        problems.extend(memory_problem(&Network::whole(patch, registry, &Config::default())));
     }
     problems
 }
 
-pub(crate) fn memory_problem(network: &Network, rate: u32) -> Option<Problem> {
-    memory::refusal(network, rate)
+pub(crate) fn memory_problem(network: &Network) -> Option<Problem> {
+    memory::refusal(network)
         .map(|(id, cause, suggestion)| Problem::error(cause, suggestion).at(Place::Kind(id)))
 }
 

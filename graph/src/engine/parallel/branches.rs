@@ -6,6 +6,7 @@ use crate::engine::instance::NodeInstance;
 use crate::engine::runner::Runner;
 use crate::node::Scope;
 use crate::schedule::{Schedule, ScratchBuffers};
+use crate::unwind::catch;
 use crate::worker_pool::WorkerPool;
 use std::time::Duration;
 
@@ -43,7 +44,12 @@ pub fn run_branches(
             let instances = unsafe {
                 std::slice::from_raw_parts_mut(instances.add(stage.steps.start), stage.steps.len())
             };
-            runner.run_stages(std::slice::from_ref(stage), instances);
+            // Other threads wait for this stage, so it must end however it goes.
+            if let Err(panic) = catch(|| runner.run_stages(std::slice::from_ref(stage), instances)) {
+                for (step, instance) in runner.steps[stage.steps.clone()].iter().zip(instances) {
+                    runner.disable(step, instance, panic.clone());
+                }
+            }
         });
     };
     pool.fork(plan.threads, &|thread| run(thread, &|owner| owner == thread), || {

@@ -1,6 +1,7 @@
 //! Settings: what changes a node's memory or structure, and so rebuilds it.
 
 use crate::choices::Choice;
+use crate::unwind::catch;
 use crate::value::Value;
 use std::sync::Arc;
 
@@ -232,7 +233,7 @@ impl List {
                     .push(value.as_knob().filter(|number| (self.range.0..=self.range.1).contains(number))?);
             }
         }
-        (self.obeys)(&numbers).then_some(numbers)
+        (catch(|| (self.obeys)(&numbers)) == Ok(true)).then_some(numbers)
     }
 }
 
