@@ -75,3 +75,20 @@ impl fmt::Display for Port {
         write!(f, "{}.{}", self.node, self.name)
     }
 }
+
+/// A handle to one input, by which the audio thread can set it: see [`Engine::set_param`](crate::Engine::set_param).
+///
+/// It is a hash of the input's path, so it holds through every edit that keeps that path, and in any engine.
+/// While the patch has no such input, it sets nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ParamId {
+    pub(crate) node: u64,
+    pub(crate) input: u64,
+}
+
+impl ParamId {
+    /// A node inside a subpatch is named by its path. A subpatch's own knobs are inputs like any other.
+    pub fn new(port: &Port) -> Self {
+        Self { node: port.node.seed(), input: hash_name(&port.name) }
+    }
+}

@@ -26,6 +26,7 @@ pub use config::{Config, Listen};
 pub use controller::{Controller, StartError, start};
 pub use engine::{Engine, NodeView, OutputView, SoundSource};
 pub use event::{Event, Message, OscAddress, PadControl, Timed, Transport};
+pub use id::ParamId;
 pub use patch::Patch;
 pub use sizes::{BLOCK, GROUP, MAX_LANES};
 pub use spec::Registry;

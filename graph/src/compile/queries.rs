@@ -38,7 +38,7 @@ pub fn on_unmarked_loops(patch: &Patch, registry: Registry) -> Vec<bool> {
 }
 
 fn as_wired(patch: &Patch, registry: Registry) -> Network {
-    Network::of_flat(&flatten::open_out(patch, registry), registry, &Config::default())
+    Network::of_flat(&flatten::open_out(patch, registry).0, registry, &Config::default())
 }
 
 fn by_wire(patch: &Patch, network: &Network, is_it: impl Fn(&Edge) -> bool) -> Vec<bool> {

@@ -1,16 +1,15 @@
 //! The other side of the engine: compiles edits, and frees what the engine has finished with.
 
+mod builder;
 mod outbox;
 
-use crate::compile::{Transition, lay_out, running_network};
-use crate::engine::{
-    Command, CompiledGraph, Engine, Link, NodeInstance, NodeMonitor, NodeView, Plan, WireProbe,
-};
+use crate::compile::{ParamMap, ParamTarget, Transition, running_network};
+use crate::engine::{Command, CompiledGraph, Engine, Link, NodeMonitor, NodeView, WireProbe};
 use crate::patch::network::{Network, SINK};
 use crate::patch::{NodeId, Port, Problem, check_output, memory_problem, validate};
 use crate::spec::Role;
-use crate::worker_pool::MAX_THREADS;
-use crate::{Config, Event, Listen, MAX_LANES, Patch, Registry};
+use crate::{Config, Event, Listen, MAX_LANES, ParamId, Patch, Registry};
+use builder::GraphBuilder;
 use outbox::Outbox;
 use rtrb::RingBuffer;
 use std::collections::BTreeMap;
@@ -56,11 +55,16 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
     if let Some(problem) = memory_problem(&network) {
         return Err(StartError::Patch(problem.into()));
     }
-    let mut controller = Controller {
+    let params = Arc::new(ParamMap::new(&network));
+    let mut monitors = BTreeMap::new();
+    let graph = GraphBuilder { config: &config, params: &params, monitors: &mut monitors }.first(&network);
+    let channels = network.vertices[SINK].lanes;
+    let controller = Controller {
         registry,
         config: config.clone(),
-        network: Network::default(),
-        monitors: BTreeMap::new(),
+        network,
+        params,
+        monitors,
         commands: Outbox::new(command_sender),
         events: Outbox::new(event_sender),
         garbage: garbage_receiver,
@@ -70,10 +74,8 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
         watch: Arc::default(),
         watched: None,
     };
-    let graph = controller.compile(&network, &vec![None; network.vertices.len()], &[]);
     let link = Link { commands, events: live_events, garbage, watch: controller.watch.clone() };
-    let engine = Engine::new(config, graph, network.vertices[SINK].lanes, link);
-    controller.network = network;
+    let engine = Engine::new(config, graph, channels, link);
     Ok((controller, engine))
 }
 
@@ -82,6 +84,7 @@ pub struct Controller {
     config: Config,
     /// What the engine will be playing once it has applied every command.
     network: Network,
+    params: Arc<ParamMap>,
     monitors: BTreeMap<NodeId, NodeMonitor>,
     commands: Outbox<Command>,
     events: Outbox<Event>,
@@ -99,12 +102,28 @@ struct Edit {
 }
 
 impl Controller {
-    /// Fades to an edited patch. Nodes that it still has keep their state, and a knob move is only
-    /// a message. Whatever [`validate`] would report is left out.
+    /// Fades to an edited patch. Nodes that it still has keep their state.
+    /// Whatever [`validate`] would report is left out.
     pub fn edit(&mut self, patch: &Patch) {
         let keeps_nodes = self.waiting.as_ref().is_none_or(|edit| edit.keeps_nodes);
         self.waiting = Some(Edit { patch: patch.clone(), keeps_nodes });
         self.poll();
+    }
+
+    /// As [`Self::edit`], for a patch that differs from the last in this one knob. It compiles nothing, and
+    /// costs the same in a patch of any size.
+    pub fn edit_knob(&mut self, patch: &Patch, port: &Port) {
+        self.update_knob(patch, port, |ParamTarget { vertex, input, is_gate, .. }, value| {
+            Some(Command::SetParam { vertex, input, value, is_gate })
+        });
+    }
+
+    /// As [`Self::edit_knob`], for a value that the engine has already, from [`Engine::set_param`] or as one of
+    /// the [`Self::played_values`]. If the input has moved on since, it is not turned back.
+    pub fn sync_knob(&mut self, patch: &Patch, port: &Port) {
+        self.update_knob(patch, port, |ParamTarget { vertex, input, is_played, .. }, value| {
+            is_played.then_some(Command::AdoptPlayed { vertex, input, value })
+        });
     }
 
     /// Fades to another patch, all of whose nodes start afresh.
@@ -158,7 +177,7 @@ impl Controller {
 
     fn send_watch(&mut self, is_on: bool) {
         if let Some((port, vertex)) =
-            self.watched.as_ref().and_then(|port| Some((port, self.vertex_of(&port.node)?)))
+            self.watched.as_ref().and_then(|port| Some((port, self.network.index_of(&port.node)?)))
         {
             let output = self.network.vertices[vertex]
                 .spec
@@ -190,14 +209,14 @@ impl Controller {
 
     /// Does to a node what a click on its picture does. Its knobs jump to where they are going.
     pub fn poke(&mut self, id: &NodeId) {
-        if let Some(vertex) = self.vertex_of(id) {
+        if let Some(vertex) = self.network.index_of(id) {
             self.commands.send(Command::Trigger { vertex });
         }
     }
 
     /// Tells a node where its picture is held, or that it has been let go.
     pub fn touch(&mut self, id: &NodeId, place: Option<(f32, f32)>) {
-        if let Some(vertex) = self.vertex_of(id) {
+        if let Some(vertex) = self.network.index_of(id) {
             self.commands.send(Command::Touch { vertex, place });
         }
     }
@@ -230,8 +249,31 @@ impl Controller {
         Some(&self.monitors.get(id)?.stats.panic.get()?.0)
     }
 
-    fn vertex_of(&self, id: &NodeId) -> Option<usize> {
-        self.network.vertices.iter().position(|vertex| vertex.id == *id)
+    fn knob_targets(&self, patch: &Patch, port: &Port) -> Option<Vec<(ParamTarget, f32)>> {
+        let id = ParamId::new(port);
+        let (level, node) = patch.locate(&port.node);
+        let node = level.nodes.get(&node).filter(|_| !self.params.is_indirect(id))?;
+        let value = node.knob(&port.name, &node.input(self.registry, &port.name)?);
+        Some(self.params.targets(id).map(|target| (target, target.clamp(value))).collect())
+    }
+
+    fn update_knob(
+        &mut self,
+        patch: &Patch,
+        port: &Port,
+        command: impl Fn(ParamTarget, f32) -> Option<Command>,
+    ) {
+        let targets = self.knob_targets(patch, port);
+        for &(target, value) in targets.iter().flatten() {
+            self.network.vertices[target.vertex].knobs[target.input] = value;
+            if let Some(command) = command(target, value) {
+                self.commands.send(command);
+            }
+        }
+        // An edit that is still waiting would turn the knob back.
+        if targets.is_none() || self.waiting.is_some() {
+            self.edit(patch);
+        }
     }
 
     fn apply(&mut self, edit: &Edit) {
@@ -246,32 +288,20 @@ impl Controller {
                 self.monitors.get(&vertex.id).and_then(|monitor| monitor.stats.panic.get().cloned());
         }
         let transition = Transition::new(&self.network, &network, edit.keeps_nodes);
-        for (vertex, old) in network
-            .vertices
-            .iter()
-            .zip(&transition.old_vertex)
-            .filter_map(|(vertex, old)| Some((vertex, (*old)?)))
-        {
-            let knobs = vertex.knobs.iter().zip(&self.network.vertices[old].knobs).enumerate();
-            for (input, (&value, _)) in knobs.filter(|(_, (new, old))| new != old) {
-                let is_gate = vertex.spec.inputs[input].role == Role::Gate;
-                self.commands.send(Command::SetParam { vertex: old, input, value, is_gate });
-            }
-        }
-        if transition.changes_structure(&network) {
-            let fading_out = &transition.network.vertices[network.vertices.len()..];
-            fading_out.iter().for_each(|vertex| drop(self.monitors.remove(&vertex.id)));
-            let mut fading = self.compile(&transition.network, &transition.old_vertex, &transition.old_edge);
-            fading.is_transition = true;
-            let replacement =
-                |&vertex: &usize| (vertex, NodeInstance::kernels(&network.vertices[vertex], &self.config));
-            fading.replacements = transition.replacements.iter().map(replacement).collect();
-            let in_place = |count: usize| (0..count).map(Some).collect::<Vec<_>>();
-            let settled =
-                self.compile(&network, &in_place(network.vertices.len()), &in_place(network.edges.len()));
-            self.commands.send(Command::Swap(fading));
-            self.commands.send(Command::Swap(settled));
-            self.graphs_in_flight += 2;
+        self.send_changed_knobs(&network, &transition);
+
+        let params = ParamMap::new(&network);
+        let has_new_params = params != *self.params;
+        self.params = params.into();
+        let mut builder =
+            GraphBuilder { config: &self.config, params: &self.params, monitors: &mut self.monitors };
+        let fading = transition
+            .changes_structure(&network)
+            .then(|| builder.transition(&transition, &network, edit.keeps_nodes));
+        let settled = (fading.is_some() || has_new_params).then(|| builder.settled(&network));
+        for graph in fading.into_iter().chain(settled) {
+            self.commands.send(Command::Swap(graph));
+            self.graphs_in_flight += 1;
         }
         self.network = network;
         if transition.old_vertex.contains(&None) {
@@ -279,57 +309,15 @@ impl Controller {
         }
     }
 
-    /// Builds only the nodes that have no old vertex.
-    fn compile(
-        &mut self,
-        network: &Network,
-        old_vertex: &[Option<usize>],
-        old_edge: &[Option<usize>],
-    ) -> Box<CompiledGraph> {
-        let threads = self.config.threads.clamp(1, MAX_THREADS);
-        let (mut schedule, latches) = lay_out(network, threads);
-        // The sink's stage is the last, and always runs on the engine's own thread.
-        let shared_stages = if threads > 1 { schedule.stages.len() - 1 } else { 0 };
-        let plan = Plan::new(
-            schedule.stages[..shared_stages].iter_mut().map(|stage| std::mem::take(&mut stage.needs)),
-        );
-        let (mut step_of, mut shared) =
-            (vec![0; old_vertex.len()], Vec::from_iter(old_vertex.iter().map(|_| Default::default())));
-        // In running order, so that the nodes lie in memory as they are visited.
-        let mut instances = Vec::with_capacity(schedule.steps.len());
-        for (index, step) in schedule.steps.iter().enumerate() {
-            step_of[step.vertex] = index;
-            instances.push(NodeInstance::default());
-            if old_vertex[step.vertex].is_none() {
-                let monitor;
-                let vertex = &network.vertices[step.vertex];
-                (instances[index], shared[step.vertex], monitor) = NodeInstance::build(vertex, &self.config);
-                self.monitors.insert(vertex.id.clone(), monitor);
+    fn send_changed_knobs(&mut self, network: &Network, transition: &Transition) {
+        for (vertex, &old) in network.vertices.iter().zip(&transition.old_vertex) {
+            let Some(old) = old else { continue };
+            for (input, &value) in vertex.knobs.iter().enumerate() {
+                if value != self.network.vertices[old].knobs[input] {
+                    let is_gate = vertex.spec.inputs[input].role == Role::Gate;
+                    self.commands.send(Command::SetParam { vertex: old, input, value, is_gate });
+                }
             }
         }
-        let pairs = |old: &[Option<usize>]| {
-            old.iter().enumerate().filter_map(|(new, old)| Some(((*old)?, new))).collect::<Vec<_>>()
-        };
-        let mut kept_instances = pairs(old_vertex);
-        kept_instances.sort_by_key(|&(_, vertex)| step_of[vertex]);
-        let is_shared = |&(_, vertex): &(usize, usize)| {
-            schedule.steps[step_of[vertex]].has_tables || network.vertices[vertex].voices().is_some()
-        };
-        let kept_shared = kept_instances.iter().copied().filter(is_shared).collect();
-        let mut kept_latches = pairs(old_edge);
-        kept_latches.retain(|&(_, edge)| !latches[edge].is_empty());
-        Box::new(CompiledGraph {
-            schedule,
-            plan,
-            step_of,
-            instances,
-            shared,
-            latches,
-            kept_instances,
-            kept_shared,
-            kept_latches,
-            replacements: Vec::new(),
-            is_transition: false,
-        })
     }
 }

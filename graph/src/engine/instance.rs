@@ -1,9 +1,8 @@
 //! A running node: its state, its knobs and its failures.
 
-use crate::buffer::{Arena, Tables};
-use crate::node::{BoxedKernel, Build, Inert, Kernel, Knob, Picture, SharedState};
+use crate::buffer::Tables;
+use crate::node::{BoxedKernel, Build, Inert, Kernel, Knob, KnobChanges, Picture, Scope, SharedState};
 use crate::patch::network::Vertex;
-use crate::schedule::ScratchBuffers;
 use crate::sizes::blocks_in;
 use crate::spec::{Carries, InputId, Role};
 use crate::unwind::{Panic, catch};
@@ -128,7 +127,7 @@ impl NodeInstance {
             } else {
                 blocks_in(KNOB_SECONDS, config.rate)
             };
-            Knob { value, target: value, blocks_left: 0, blocks }
+            Knob::new(value, blocks as u16 * BLOCK as u16)
         };
         let tables = |(index, output): (usize, &crate::spec::Output)| match output.carries {
             Carries::Table => {
@@ -173,13 +172,18 @@ impl NodeInstance {
         (instance, shared, NodeMonitor { stats, view: view_output })
     }
 
-    pub fn set_knob(&mut self, input: usize, target: f32) {
-        let knob = &mut self.knobs[input];
-        (knob.target, knob.blocks_left) = (target, knob.blocks);
-        if knob.blocks == 0 {
-            knob.value = target;
+    /// For a knob that is about to be set.
+    pub fn moving_knob(&mut self, input: usize) -> &mut Knob {
+        self.knobs_are_moving = true;
+        self.needs_slow_path = true;
+        &mut self.knobs[input]
+    }
+
+    /// Moves a knob to where a controller has put it, unless that has moved on. It changes no sound.
+    pub fn adopt_played(&mut self, input: usize, value: f32) {
+        if self.with_kernel(0, |kernel| kernel.played_value(InputId(input))) == Some(Some(value)) {
+            self.moving_knob(input).set(value);
         }
-        (self.knobs_are_moving, self.needs_slow_path) = (true, true);
     }
 
     pub fn watch(&mut self, output: Option<usize>) {
@@ -187,7 +191,9 @@ impl NodeInstance {
     }
 
     pub fn trigger(&mut self) {
-        self.knobs.iter_mut().for_each(|knob| (knob.value, knob.blocks_left) = (knob.target, 0));
+        for knob in &mut self.knobs {
+            knob.jump_to(knob.target());
+        }
         (self.is_triggered, self.needs_slow_path) = (true, true);
     }
 
@@ -213,22 +219,23 @@ impl NodeInstance {
 
     /// Writes this block of each moving knob where [`Knob::signal`] will look for it.
     #[inline(always)]
-    pub fn prepare_knobs(&self, arena: &Arena, scratch: ScratchBuffers) {
+    pub fn prepare_knobs(&self, scope: &Scope) {
         if self.knobs_are_moving {
-            for (input, knob) in self.knobs.iter().enumerate().filter(|(_, knob)| knob.blocks_left > 0) {
-                arena.fill_with(scratch.ramp(input), |frame| knob.after(frame + 1));
+            for (input, knob) in self.knobs.iter().enumerate().filter(|(_, knob)| knob.is_moving()) {
+                let values = knob.block(scope.context.knob_changes);
+                scope.arena.fill_with(scope.scratch.ramp(input), |frame| values[frame]);
             }
         }
     }
 
     #[inline(always)]
-    pub fn end_block(&mut self, clock: u64) {
-        (self.is_new, self.is_triggered) = (false, false);
+    pub fn end_block(&mut self, clock: u64, changes: &KnobChanges) {
+        self.is_new = false;
+        self.is_triggered = false;
         if std::mem::take(&mut self.knobs_are_moving) {
-            for knob in self.knobs.iter_mut().filter(|knob| knob.blocks_left > 0) {
-                knob.value = knob.after(BLOCK);
-                knob.blocks_left -= 1;
-                self.knobs_are_moving |= knob.blocks_left > 0;
+            for knob in self.knobs.iter_mut().filter(|knob| knob.is_moving()) {
+                knob.end_block(changes);
+                self.knobs_are_moving |= knob.is_moving();
             }
         }
         self.needs_slow_path = self.knobs_are_moving || self.watched.is_some() || clock < self.silent_until;

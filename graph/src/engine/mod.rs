@@ -6,11 +6,12 @@ mod graph;
 mod instance;
 mod mixer;
 mod parallel;
+mod params;
 mod runner;
 mod views;
 mod wire_probe;
 
-pub(crate) use graph::CompiledGraph;
+pub(crate) use graph::{CompiledGraph, KeptKnob};
 pub(crate) use instance::{NodeInstance, NodeMonitor};
 pub use instance::{NodeView, OutputView};
 pub(crate) use parallel::Plan;
@@ -21,9 +22,10 @@ use crate::node::{BlockTime, ProcessContext};
 use crate::sizes::blocks_in;
 use crate::unwind::catch;
 use crate::worker_pool::WorkerPool;
-use crate::{BLOCK, Config, Event, Timed};
+use crate::{BLOCK, Config, Event, ParamId, Timed};
 use events::Events;
 use parallel::{ThreadingMode, ThreadingPolicy};
+use params::{ParamChange, ParamQueue};
 use runner::Monitoring;
 use std::sync::Arc;
 
@@ -37,6 +39,7 @@ pub(crate) enum Command {
     Probe { vertex: usize, output: Option<usize> },
     Touch { vertex: usize, place: Option<(f32, f32)> },
     SetParam { vertex: usize, input: usize, value: f32, is_gate: bool },
+    AdoptPlayed { vertex: usize, input: usize, value: f32 },
 }
 
 /// Fills one block of the sound that comes from outside, left and right, on the engine's thread.
@@ -56,6 +59,7 @@ pub struct Engine {
     commands: rtrb::Consumer<Command>,
     garbage: rtrb::Producer<Box<CompiledGraph>>,
     events: Events,
+    params: ParamQueue,
     sound_source: Option<SoundSource>,
     watch: Arc<WireProbe>,
     pool: WorkerPool,
@@ -78,6 +82,7 @@ impl Engine {
             commands: link.commands,
             garbage: link.garbage,
             events: Events::new(link.events),
+            params: ParamQueue::new(),
             sound_source: None,
             watch: link.watch,
             holds_sound: false,
@@ -104,6 +109,39 @@ impl Engine {
         self.events.add_ahead(event)
     }
 
+    /// Sets an input from `frame` on, counted from the engine's start, or at once if that has passed.
+    /// It is for the audio thread, and does not allocate.
+    ///
+    /// The value is clamped to the input's range and smoothed as any knob is. A gate is not smoothed, and two
+    /// changes of one at the same frame come a block apart. The value holds until the patch changes that knob:
+    /// see [`Controller::sync_knob`](crate::Controller::sync_knob). One that is not finite is ignored.
+    ///
+    /// Gives false, and takes nothing, while too many changes are waiting.
+    pub fn set_param(&mut self, id: ParamId, value: f32, frame: u64) -> bool {
+        let has_room = self.params.has_room_for(1);
+        if has_room && value.is_finite() {
+            let is_gate = self.is_gate(id);
+            self.params.push(ParamChange { id, value, frame: frame.max(self.clock) }, is_gate);
+        }
+        has_room
+    }
+
+    /// As [`Self::set_param`], but a gate goes low, high and low again. Any other input stays as it is.
+    #[doc(hidden)]
+    pub fn pulse_param(&mut self, id: ParamId, frame: u64) -> bool {
+        let has_room = self.params.has_room_for(3);
+        if has_room && self.is_gate(id) {
+            for value in [0.0, 1.0, 0.0] {
+                self.set_param(id, value, frame);
+            }
+        }
+        has_room
+    }
+
+    fn is_gate(&self, id: ParamId) -> bool {
+        self.graph.params.targets(id).any(|target| target.is_gate)
+    }
+
     pub fn set_sound_source(&mut self, source: SoundSource) {
         self.sound_source = Some(source);
     }
@@ -126,7 +164,7 @@ impl Engine {
         without_denormals(|| {
             while !out.is_empty() {
                 if self.delivered == self.block.len() {
-                    // A node's panic is caught at its call. This is for the sound source, and for faults of the engine.
+                    // A node's panic is caught at its call. This keeps a fault of the engine from the host.
                     if catch(|| self.run_block()).is_err() {
                         self.block.fill(0.0);
                     }
@@ -146,7 +184,12 @@ impl Engine {
         self.apply_commands();
         self.events.gather(self.clock);
         let mut sound = [[0.0; 2]; BLOCK];
-        self.sound_source.iter_mut().for_each(|source| source(&mut sound));
+        if let Some(source) = &mut self.sound_source
+            && catch(|| source(&mut sound)).is_err()
+        {
+            sound = [[0.0; 2]; BLOCK];
+        }
+        self.params.apply(self.clock, &mut self.graph);
         let rate = self.config.rate;
         let faded = |blocks_left: u32| 1.0 - blocks_left as f32 / blocks_in(FADE_SECONDS, rate) as f32;
         let faded_before = faded(self.fade_blocks_left);
@@ -161,6 +204,7 @@ impl Engine {
             faded_before,
             events: self.events.new_ones(),
             events_with_held_notes: self.events.with_held_notes(),
+            knob_changes: &self.params.in_block,
             sound: &sound,
             holds_sound: false.into(),
         };
@@ -198,11 +242,14 @@ impl Engine {
         {
             match command {
                 Command::SetParam { vertex, input, value, is_gate } => {
-                    self.graph.instance(vertex).set_knob(input, value);
+                    self.graph.instance(vertex).moving_knob(input).set(value);
                     // A gate that rises and falls at once is still high for a block.
                     if is_gate {
                         break;
                     }
+                }
+                Command::AdoptPlayed { vertex, input, value } => {
+                    self.graph.instance(vertex).adopt_played(input, value)
                 }
                 Command::Probe { vertex, output } => {
                     self.graph.instance(vertex).watch(output);

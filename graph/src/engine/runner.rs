@@ -91,7 +91,7 @@ impl Runner<'_> {
     fn run_loop<S: Simd>(&self, simd: S, steps: &[Step], instances: &mut [NodeInstance]) {
         // What comes from outside the loop is mixed once for the whole block.
         for (step, instance) in steps.iter().zip(&*instances) {
-            instance.prepare_knobs(self.scope.arena, self.scope.scratch);
+            instance.prepare_knobs(&self.scope);
             for group in step.groups().filter(|&group| !self.awake(step, group).is_empty()) {
                 step.mixes
                     .iter()
@@ -127,7 +127,7 @@ impl Runner<'_> {
         let is_whole = frames.len() == BLOCK;
         let began = (is_whole && self.monitoring.times && self.is_monitored(step)).then(Instant::now);
         let triggered = instance.is_triggered.then(|| self.wake_shown_lane(step));
-        instance.prepare_knobs(self.scope.arena, self.scope.scratch);
+        instance.prepare_knobs(&self.scope);
         for group in step.groups() {
             let awake = self.awake(step, group);
             if awake.is_empty() || self.scope.context.time.clock < instance.silent_until {
@@ -316,7 +316,7 @@ impl Runner<'_> {
         if step.has_delays {
             self.latch(step);
         }
-        instance.end_block(self.scope.context.time.clock);
+        instance.end_block(self.scope.context.time.clock, self.scope.context.knob_changes);
     }
 
     fn latch(&self, step: &Step) {

@@ -29,7 +29,7 @@ impl Runner<'_> {
         let shown = self.shown_lane(step);
         let (group, lane) = (shown / GROUP, shown % GROUP);
         // A sleeping voice has had nothing mixed.
-        instance.prepare_knobs(self.scope.arena, self.scope.scratch);
+        instance.prepare_knobs(&self.scope);
         for mix in &step.mixes {
             let frame = if mix.control_rate { 0 } else { BLOCK - 1 };
             for group in step.groups_of(mix.buffer, group) {

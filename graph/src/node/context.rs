@@ -1,5 +1,6 @@
 //! What the engine gives to every node in a block.
 
+use super::knob::KnobChanges;
 use super::voices::Voices;
 use crate::buffer::{Arena, Tables};
 use crate::schedule::ScratchBuffers;
@@ -27,6 +28,7 @@ pub(crate) struct ProcessContext<'a> {
     pub events: &'a [Timed],
     /// The same, after the notes that were already down.
     pub events_with_held_notes: &'a [Timed],
+    pub knob_changes: &'a KnobChanges,
     pub sound: &'a [[f32; 2]; BLOCK],
     /// Set if a node that is heard still holds sound.
     pub holds_sound: AtomicBool,

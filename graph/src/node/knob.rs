@@ -1,19 +1,116 @@
-//! The smoothed value of an unwired input.
+//! The value of an unwired input, smoothed by a linear ramp.
 
 use crate::BLOCK;
 use crate::buffer::{Arena, Signal, Vector};
 use crate::schedule::ScratchBuffers;
 use fearless_simd::prelude::*;
+use std::num::NonZeroU16;
 
-/// An unwired input. It moves to a new value in a straight line.
+/// A place in [`KnobChanges`], counted from 1.
+type ChangeIndex = NonZeroU16;
+
+#[derive(Clone, Copy)]
+struct Change {
+    frame: usize,
+    target: f32,
+    /// The same knob's next change.
+    next: Option<ChangeIndex>,
+}
+
+/// The changes that fall within one block, as a linked list for each knob.
+pub(crate) struct KnobChanges(Vec<Change>);
+
+impl KnobChanges {
+    const CAPACITY: usize = 4096;
+
+    pub fn new() -> Self {
+        Self(Vec::with_capacity(Self::CAPACITY))
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    fn get_mut(&mut self, index: ChangeIndex) -> &mut Change {
+        &mut self.0[usize::from(index.get()) - 1]
+    }
+
+    fn push(&mut self, change: Change) -> Option<ChangeIndex> {
+        if self.0.len() == Self::CAPACITY {
+            return None;
+        }
+        self.0.push(change);
+        ChangeIndex::new(self.0.len() as u16)
+    }
+
+    fn starting_at(&self, first: Option<ChangeIndex>) -> impl Iterator<Item = Change> {
+        let get = |index: Option<ChangeIndex>| Some(self.0[usize::from(index?.get()) - 1]);
+        std::iter::successors(get(first), move |change| get(change.next))
+    }
+}
+
+#[derive(Clone, Copy)]
 pub(crate) struct Knob {
-    pub value: f32,
-    pub target: f32,
-    pub blocks_left: u32,
-    pub blocks: u32,
+    /// At the start of the block.
+    value: f32,
+    target: f32,
+    frames_left: u16,
+    ramp_frames: u16,
+    first_change: Option<ChangeIndex>,
+    last_change: Option<ChangeIndex>,
 }
 
 impl Knob {
+    pub fn new(value: f32, ramp_frames: u16) -> Self {
+        Self { value, target: value, frames_left: 0, ramp_frames, first_change: None, last_change: None }
+    }
+
+    pub fn target(&self) -> f32 {
+        self.target
+    }
+
+    /// From the start of the block.
+    pub fn set(&mut self, target: f32) {
+        self.target = target;
+        self.frames_left = self.ramp_frames;
+        if self.ramp_frames == 0 {
+            self.value = target;
+        }
+    }
+
+    /// With no ramp.
+    pub fn jump_to(&mut self, value: f32) {
+        self.value = value;
+        self.target = value;
+        self.frames_left = 0;
+    }
+
+    /// From a frame of this block, which is no earlier than that of the call before.
+    pub fn set_at(&mut self, frame: usize, target: f32, changes: &mut KnobChanges) {
+        if frame == 0 && self.last_change.is_none() {
+            return self.set(target);
+        }
+        match (changes.push(Change { frame, target, next: None }), self.last_change) {
+            (Some(new), Some(last)) => {
+                changes.get_mut(last).next = Some(new);
+                self.last_change = Some(new);
+            }
+            (Some(new), None) => {
+                self.first_change = Some(new);
+                self.last_change = Some(new);
+            }
+            // With no room left, the value arrives up to a block early.
+            (None, Some(last)) => changes.get_mut(last).target = target,
+            (None, None) => self.set(target),
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_moving(&self) -> bool {
+        (self.frames_left > 0) | self.first_change.is_some()
+    }
+
+    /// If it is moving, [`Self::block`] must have been written to its ramp buffer.
     #[inline(always)]
     pub fn signal<'a, S: Simd>(
         &self,
@@ -22,15 +119,52 @@ impl Knob {
         scratch: ScratchBuffers,
         input: usize,
     ) -> Signal<'a, S> {
-        if self.blocks_left > 0 {
+        if self.is_moving() {
             Signal::read(simd, arena, scratch.ramp(input), 0)
         } else {
             Signal::constant(arena, Vector::splat(simd, self.value))
         }
     }
 
-    pub fn after(&self, frames: usize) -> f32 {
-        let progress = frames as f32 / (self.blocks_left as usize * BLOCK) as f32;
+    /// Its value at each frame of this block.
+    pub fn block(&self, changes: &KnobChanges) -> [f32; BLOCK] {
+        let mut values = [0.0; BLOCK];
+        self.after_block(changes, |start, knob| {
+            for (offset, value) in values[start..].iter_mut().enumerate() {
+                *value = knob.after(offset + 1);
+            }
+        });
+        values
+    }
+
+    pub fn end_block(&mut self, changes: &KnobChanges) {
+        *self = self.after_block(changes, |_, _| ());
+    }
+
+    /// Calls `on_ramp` with the first frame of each ramp in the block, and the knob as it stands there.
+    fn after_block(mut self, changes: &KnobChanges, mut on_ramp: impl FnMut(usize, Self)) -> Self {
+        let mut start = 0;
+        on_ramp(start, self);
+        for change in changes.starting_at(self.first_change) {
+            self.advance(change.frame - start);
+            self.set(change.target);
+            start = change.frame;
+            on_ramp(start, self);
+        }
+        self.advance(BLOCK - start);
+        Self { first_change: None, last_change: None, ..self }
+    }
+
+    fn advance(&mut self, frames: usize) {
+        self.value = self.after(frames);
+        self.frames_left = self.frames_left.saturating_sub(frames as u16);
+    }
+
+    fn after(&self, frames: usize) -> f32 {
+        if frames >= self.frames_left.into() {
+            return self.target;
+        }
+        let progress = frames as f32 / f32::from(self.frames_left);
         let value = self.value * (1.0 - progress) + self.target * progress;
         // Rounding must not take an input outside its range.
         value.max(self.value.min(self.target)).min(self.value.max(self.target))

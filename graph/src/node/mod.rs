@@ -18,7 +18,7 @@ pub(crate) use io::Call;
 pub use io::Io;
 pub(crate) use kernel::{BoxedKernel, Kernel};
 pub use kernel::{Inert, Node, SILENCE};
-pub(crate) use knob::Knob;
+pub(crate) use knob::{Knob, KnobChanges};
 pub use node_spec::{Family, Handle, Lanes, NodeSpec, Part, Sketch};
 pub use per_lane::PerLane;
 pub use picture::{

@@ -1,15 +1,32 @@
 //! Opens out every subpatch, and then takes away the inlets and outlets, so that none costs anything.
 
 use crate::patch::{Mode, NodeId, PatchNode, Port, Value, Wire};
-use crate::spec::{Carries, Part};
+use crate::spec::{Carries, Input, Part};
 use crate::{Patch, Registry};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Joining wires end to end multiplies them. Past this many, the inlet or outlet stays as a node.
 const MAX_JOINED: usize = 64;
 
+/// Where the knobs of a flattened patch come from, when that is not their own node.
+#[derive(Debug, Default)]
+pub(crate) struct KnobRoutes {
+    /// By the flat patch's input.
+    pub aliases: BTreeMap<Port, KnobAlias>,
+    /// Knobs inside a subpatch that act only as the default of one of the subpatch's own.
+    pub defaults: BTreeSet<Port>,
+}
+
+/// The knob of a subpatch, or of one of its ports, that an input takes its value from.
+#[derive(Clone, Debug)]
+pub(crate) struct KnobAlias {
+    pub port: Port,
+    pub input: Input,
+}
+
 /// The same nodes under their paths. The patch's own wires come first, in their order.
-pub(crate) fn open_out(patch: &Patch, registry: Registry) -> Patch {
+pub(crate) fn open_out(patch: &Patch, registry: Registry) -> (Patch, KnobRoutes) {
+    let mut routes = KnobRoutes::default();
     let mut flat = Patch { seed: patch.seed, ..Patch::default() };
     let mut levels: Vec<(Option<NodeId>, &Patch, Option<&PatchNode>)> = vec![(None, patch, None)];
     while let Some((prefix, level, outside)) = levels.pop() {
@@ -28,12 +45,20 @@ pub(crate) fn open_out(patch: &Patch, registry: Registry) -> Patch {
                 levels.push((Some(path(id)), inside, Some(node)));
                 continue;
             }
-            let node =
-                outside.map_or_else(|| node.clone(), |outside| with_knob_from(outside, registry, id, node));
+            let mut node = node.clone();
+            if let Some((outside, subpatch)) = outside.zip(prefix.as_ref())
+                && let Some((name, input)) = take_knob_from(outside, registry, id, &mut node)
+            {
+                let alias = KnobAlias { port: Port::new(subpatch, id.as_str()), input };
+                routes.aliases.insert(Port::new(&path(id), name), alias);
+                routes.defaults.insert(Port::new(&path(id), name));
+                let fed = level.wires.iter().filter(|wire| wire.from.node == *id && wire.mode == Mode::Plain);
+                routes.defaults.extend(fed.map(|wire| Port::new(&path(&wire.to.node), &wire.to.name)));
+            }
             flat.nodes.insert(path(id), node);
         }
     }
-    flat
+    (flat, routes)
 }
 
 /// Puts the nodes of the subpatch `id` in its place, under the ids that `rename` gives them.
@@ -52,7 +77,9 @@ pub fn unfold(
     let mut new_ids = BTreeMap::new();
     for (inner, node) in &inside.nodes {
         let new_id = rename(patch, inner);
-        patch.nodes.insert(new_id.clone(), with_knob_from(&outside, registry, inner, node));
+        let mut node = node.clone();
+        take_knob_from(&outside, registry, inner, &mut node);
+        patch.nodes.insert(new_id.clone(), node);
         new_ids.insert(inner.clone(), new_id);
     }
     let moved = |port: &Port| Some(Port::new(new_ids.get(&port.node)?, &port.name));
@@ -71,23 +98,31 @@ pub fn unfold(
         .filter_map(|wire| Some(Wire { from: moved(&wire.from)?, to: moved(&wire.to)?, ..wire.clone() }));
     patch.wires = outer.chain(inner).collect();
     patch.nodes.remove(id);
-    dissolve_ports(patch, registry, |port| new_ids.values().any(|new| new == port));
+    dissolve_ports(patch, &mut KnobRoutes::default(), registry, |port| {
+        new_ids.values().any(|new| new == port)
+    });
 }
 
-/// An inlet takes the knob that its subpatch has for it.
-fn with_knob_from(outside: &PatchNode, registry: Registry, id: &NodeId, node: &PatchNode) -> PatchNode {
-    let mut node = node.clone();
-    if let Some(spec) = registry.get(&node.kind).filter(|spec| spec.part == Part::Inlet)
-        && let Some(input) =
-            outside.input(registry, id.as_str()).filter(|input| input.carries() == Carries::Signal)
-    {
-        node.set.insert(spec.inputs[0].name.to_owned(), outside.knob(id.as_str(), &input).into());
-    }
-    node
+/// An inlet takes the knob that its subpatch has for it. Gives the inlet's input, and that knob as it is declared.
+fn take_knob_from(
+    outside: &PatchNode,
+    registry: Registry,
+    id: &NodeId,
+    node: &mut PatchNode,
+) -> Option<(&'static str, Input)> {
+    let name = registry.get(&node.kind).filter(|spec| spec.part == Part::Inlet)?.inputs[0].name;
+    let input = outside.input(registry, id.as_str()).filter(|input| input.carries() == Carries::Signal)?;
+    node.set.insert(name.to_owned(), outside.knob(id.as_str(), &input).into());
+    Some((name, input))
 }
 
 /// Replaces each inlet and outlet that `may_go` by direct wires wherever those mean the same.
-pub(crate) fn dissolve_ports(flat: &mut Patch, registry: Registry, may_go: impl Fn(&NodeId) -> bool) {
+pub(crate) fn dissolve_ports(
+    flat: &mut Patch,
+    routes: &mut KnobRoutes,
+    registry: Registry,
+    may_go: impl Fn(&NodeId) -> bool,
+) {
     let is_port = |node: &PatchNode| {
         registry.get(&node.kind).is_some_and(|spec| matches!(spec.part, Part::Inlet | Part::Outlet))
     };
@@ -106,7 +141,7 @@ pub(crate) fn dissolve_ports(flat: &mut Patch, registry: Registry, may_go: impl 
     let mut waiting = ports;
     loop {
         let before = waiting.len();
-        waiting.retain(|id| !dissolve(&mut flat.nodes, &mut wiring, registry, id));
+        waiting.retain(|id| !dissolve(&mut flat.nodes, &mut wiring, routes, registry, id));
         if waiting.len() == before {
             break;
         }
@@ -117,6 +152,7 @@ pub(crate) fn dissolve_ports(flat: &mut Patch, registry: Registry, may_go: impl 
 fn dissolve(
     nodes: &mut BTreeMap<NodeId, PatchNode>,
     wiring: &mut Wiring,
+    routes: &mut KnobRoutes,
     registry: Registry,
     id: &NodeId,
 ) -> bool {
@@ -149,11 +185,14 @@ fn dissolve(
     }
 
     let knob = Value::from(nodes[id].knob(value.name, value));
+    let own = Port::new(id, value.name);
+    let alias = routes.aliases.remove(&own).unwrap_or(KnobAlias { port: own, input: *value });
     wiring.remove_all_at(id);
     nodes.remove(id);
     for out in leaving {
         if let Some(target) = nodes.get_mut(&out.to.node).filter(|_| !is_replaced) {
             target.set.insert(out.to.name.clone(), knob.clone());
+            routes.aliases.insert(out.to.clone(), alias.clone());
         }
         for into in &arriving {
             let &Wire { mode, curve, .. } = if is_extension { &out } else { into };

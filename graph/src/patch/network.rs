@@ -1,5 +1,6 @@
 //! A patch with its names resolved and its lanes counted.
 
+use super::flatten::{KnobRoutes, dissolve_ports, open_out};
 use crate::node::Inert;
 use crate::patch::{Mode, NodeId, PatchNode, Wire};
 use crate::schedule::Fade;
@@ -9,6 +10,7 @@ use crate::spec::{Carries, Family, Input, Lanes, NodeSpec, Part, Ports, Role, Se
 use crate::unwind::{Panic, catch};
 use crate::{Config, Listen, MAX_LANES, Patch, Registry};
 use std::collections::HashMap;
+use std::sync::Arc;
 
 /// The first vertex of every network: what the engine hands to the device or the file.
 pub(crate) const SINK: usize = 0;
@@ -155,6 +157,7 @@ pub(crate) struct Network {
     /// In canonical order.
     pub edges: Vec<Edge>,
     pub channels: usize,
+    pub knob_routes: Arc<KnobRoutes>,
 }
 
 impl Network {
@@ -165,15 +168,13 @@ impl Network {
             Listen::Tap(port) => patch.inner_end(registry, port, Part::Outlet),
             Listen::Output => None,
         };
-        let mut flat = super::flatten::open_out(patch, registry);
-        super::flatten::dissolve_ports(&mut flat, registry, |id| {
+        let (mut flat, mut routes) = open_out(patch, registry);
+        dissolve_ports(&mut flat, &mut routes, registry, |id| {
             tap.as_ref().is_none_or(|port| port.node != *id)
         });
-        Self::of_flat(
-            &flat,
-            registry,
-            &Config { listen: tap.map_or_else(|| config.listen.clone(), Listen::Tap), ..config.clone() },
-        )
+        let config =
+            Config { listen: tap.map_or_else(|| config.listen.clone(), Listen::Tap), ..config.clone() };
+        Self { knob_routes: routes.into(), ..Self::of_flat(&flat, registry, &config) }
     }
 
     /// Of a patch with no subpatches. Whatever `validate` would report is left out.
@@ -215,12 +216,18 @@ impl Network {
         };
         edges.extend(vertices.iter().enumerate().filter_map(heard));
 
-        let mut network = Self { vertices, edges, channels: config.channels };
+        let mut network = Self { vertices, edges, channels: config.channels, knob_routes: Arc::default() };
         if config.listen == Listen::Output {
             network.vertices[SINK].widen(config.channels);
         }
         network.count_lanes();
         network
+    }
+
+    /// Of a vertex that is in the order of the ids.
+    pub fn index_of(&self, id: &NodeId) -> Option<usize> {
+        let nodes = self.vertices.get(SINK + 1..)?;
+        Some(SINK + 1 + nodes.binary_search_by(|vertex| vertex.id.cmp(id)).ok()?)
     }
 
     pub fn lanes_of(&self, edge: &Edge) -> usize {

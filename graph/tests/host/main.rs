@@ -5,6 +5,7 @@
 mod kit;
 mod misuse;
 mod panics;
+mod params;
 mod rig;
 mod workers;
 

@@ -206,7 +206,7 @@ fn a_panic_in_a_destructor_reaches_neither_the_controller_nor_the_host() {
 }
 
 #[test]
-fn a_panic_in_the_sound_source_costs_one_block() {
+fn a_panic_in_the_sound_source_silences_only_that() {
     let mut running = Running::start(&patch("nowhere", ""), 1);
     let mut calls = 0;
     running.engine.set_sound_source(Box::new(move |_| {
