@@ -1,6 +1,6 @@
 //! The command line. Whatever is refused here is a wrong call, with exit status 2.
 
-use crate::files::wav::Format;
+use crate::files::wav;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 use eigenpatch_graph::Config;
@@ -85,6 +85,23 @@ pub struct RenderArgs {
     pub tap: Option<Port>,
     #[command(flatten)]
     pub engine: EngineArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    F32,
+    S24,
+    S16,
+}
+
+impl From<Format> for wav::Format {
+    fn from(format: Format) -> Self {
+        match format {
+            Format::F32 => Self::F32,
+            Format::S24 => Self::S24,
+            Format::S16 => Self::S16,
+        }
+    }
 }
 
 #[derive(Args)]

@@ -14,7 +14,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const FROZEN: &str = include_str!("../tests/frozen/version-1.ron");
-const MOST_SECONDS_A_CASE: f64 = 20.0;
+const MAX_SECONDS_A_CASE: f64 = 20.0;
 
 #[rustfmt::skip]
 const PIECES: &[&str] = &[
@@ -87,7 +87,7 @@ fn fuzz(quick_rounds: usize, seeds: &[&[u8]], read: impl Fn(&[u8]) -> bool) {
         let outcome = catch_unwind(AssertUnwindSafe(|| read(&bytes)));
         let before = std::mem::replace(&mut spent, budget.map_or(0.0, |_| cpu_seconds()));
         assert!(
-            outcome.is_ok() && spent - before < MOST_SECONDS_A_CASE,
+            outcome.is_ok() && spent - before < MAX_SECONDS_A_CASE,
             "after {:.1} s on b\"{}\"",
             spent - before,
             bytes.escape_ascii()

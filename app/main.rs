@@ -2,21 +2,17 @@
 
 mod cli;
 mod commands;
-mod dc_guard;
 mod devices;
 mod editor;
-mod examples;
-mod files;
 #[cfg(test)]
 mod fuzz;
-mod limiter;
 mod mapping;
 mod remote;
-mod score;
 mod settings;
 
 use clap::Parser;
 use cli::{Cli, Command};
+use eigenpatch_runtime::{examples, files, output, score};
 use std::process::ExitCode;
 
 #[cfg(test)]

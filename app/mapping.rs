@@ -15,7 +15,7 @@ const CONTROLLER_STEPS: f32 = 4.0;
 const OSC_MOVE: f32 = 0.2;
 /// A sender that has been silent this long is no sensor that streams.
 const SILENCE: Duration = Duration::from_secs(2);
-const MOST_REMEMBERED: usize = 4096;
+const MAX_REMEMBERED: usize = 4096;
 const FINE_OFFSET: u8 = 32;
 
 /// Pads, channels and arguments are counted from 0.
@@ -76,7 +76,7 @@ impl Learner {
         let mut learnt = None;
         for (source, value) in moves {
             learnt = learnt.or_else(|| self.judge(&source, value, now));
-            if self.latest.len() < MOST_REMEMBERED || self.latest.contains_key(&source) {
+            if self.latest.len() < MAX_REMEMBERED || self.latest.contains_key(&source) {
                 self.latest.insert(source, (value, now));
             }
         }

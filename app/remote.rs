@@ -7,7 +7,7 @@ use eigenpatch_graph::spec::{Carries, Role};
 use eigenpatch_nodes::REGISTRY;
 
 /// Each costs a compilation. Past this many, a gate's moves merge as any knob's do.
-const MOST_ROUNDS: usize = 32;
+const MAX_ROUNDS: usize = 32;
 
 pub type Turns = Vec<(Port, f32)>;
 
@@ -25,7 +25,7 @@ pub fn rounds(patch: &Patch, heard: &[Heard]) -> Vec<Turns> {
         let tap: &[f32] = if is_gate { &[0.0, 1.0, 0.0] } else { &[] };
         for value in message.numbers.get(..1).unwrap_or(tap) {
             let is_repeat = |turns: &Turns| {
-                is_gate && rounds.len() < MOST_ROUNDS && turns.iter().any(|turn| turn.0 == port)
+                is_gate && rounds.len() < MAX_ROUNDS && turns.iter().any(|turn| turn.0 == port)
             };
             if rounds.last().is_none_or(is_repeat) {
                 rounds.push(Vec::new());

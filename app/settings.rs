@@ -7,7 +7,9 @@ use eigenpatch_graph::Config;
 use serde::{Deserialize, Serialize};
 use std::fs;
 use std::net::SocketAddr;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+pub use crate::files::Folders;
 
 const FILE: &str = "settings.ron";
 
@@ -98,24 +100,6 @@ impl Settings {
             write_whole(&folder.join(FILE), &ron::ser::to_string_pretty(self, Default::default())?)
         };
         save().context("The settings cannot be remembered")
-    }
-}
-
-/// Where the user's own things are kept. Each is `None` for a user with no home folder.
-#[derive(Clone, Default)]
-pub struct Folders {
-    pub config: Option<PathBuf>,
-    pub data: Option<PathBuf>,
-    pub recordings: Option<PathBuf>,
-}
-
-impl Folders {
-    pub fn of_user() -> Self {
-        let own = directories::ProjectDirs::from("", "", "Eigenpatch");
-        let data = own.as_ref().map(|own| own.data_local_dir().to_owned());
-        let music = directories::UserDirs::new().and_then(|user| Some(user.audio_dir()?.join("Eigenpatch")));
-        let recordings = music.or_else(|| Some(data.as_ref()?.join("recordings")));
-        Self { config: own.map(|own| own.config_dir().to_owned()), data, recordings }
     }
 }
 

@@ -4,7 +4,7 @@ use super::performance::{Performance, warn_of_overload};
 use crate::cli::RenderArgs;
 use crate::files::Replacement;
 use crate::files::wav::{Format, Layout, Wav};
-use crate::limiter::{Limiter, peak};
+use crate::output::{Limiter, peak};
 use crate::score::{Score, frames_in};
 use anyhow::{Context, Result, bail};
 use eigenpatch_graph::patch::check_output;
@@ -13,8 +13,8 @@ use eigenpatch_graph::{Config, Engine, Listen};
 use eigenpatch_nodes::{REGISTRY, natural_channels};
 use indicatif::{ProgressBar, ProgressStyle};
 
-const USUAL_SECONDS: f64 = 10.0;
-const LONGEST_TAIL_SECONDS: f64 = 30.0;
+const DEFAULT_SECONDS: f64 = 10.0;
+const MAX_TAIL_SECONDS: f64 = 30.0;
 /// A tail has ended once it has stayed below `QUIET` (−100 dB) for this long, and no node holds sound.
 const QUIET_SECONDS: f64 = 1.0;
 const QUIET: f32 = 1e-5;
@@ -29,12 +29,12 @@ pub fn render(args: &RenderArgs) -> Result<()> {
     config.threads =
         args.engine.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     config.simd = crate::cli::instruction_set()?;
-    let mut format = args.format.unwrap_or(Format::S24);
+    let mut format = args.format.map_or(Format::S24, Format::from);
     if let Some(tap) = &args.tap.as_ref().map(|tap| performance.patch.spelt(REGISTRY, tap)) {
         check_output(&performance.patch, REGISTRY, tap)
             .map_or(Ok(()), Err)
             .with_context(|| format!("--tap {tap}"))?;
-        if args.format.is_some_and(|format| format != Format::F32) {
+        if args.format.is_some() && format != Format::F32 {
             eprintln!("warning: a tap is always written as f32");
         }
         (config.listen, format) = (Listen::Tap(tap.clone()), Format::F32);
@@ -58,8 +58,8 @@ pub fn render(args: &RenderArgs) -> Result<()> {
 
     let (seconds, tail_seconds) = match (args.performance.seconds, performance.seconds()) {
         (Some(seconds), _) => (seconds, 0.0),
-        (None, Some(seconds)) => (seconds, LONGEST_TAIL_SECONDS),
-        (None, None) => (USUAL_SECONDS, 0.0),
+        (None, Some(seconds)) => (seconds, MAX_TAIL_SECONDS),
+        (None, None) => (DEFAULT_SECONDS, 0.0),
     };
     let layout = Layout { format, channels: engine.channels(), rate };
     layout.check_length(frames_in(seconds + tail_seconds, rate))?;

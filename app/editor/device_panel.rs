@@ -10,7 +10,7 @@ use iced::{Center, Element, Fill};
 const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
 const BLOCKS: [usize; 7] = [32, 64, 128, 256, 512, 1024, 2048];
 const CHANNELS: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 9, 12, 16, 24, 32];
-const USUAL_OSC: &str = "9000";
+const DEFAULT_OSC: &str = "9000";
 
 pub struct DevicePanel {
     offer: Offer,
@@ -41,7 +41,7 @@ impl std::fmt::Display for Entry {
 impl Editor {
     pub fn open_device_panel(&mut self) {
         let osc =
-            self.sound.osc_address().map_or_else(|| USUAL_OSC.to_owned(), |address| address.to_string());
+            self.sound.osc_address().map_or_else(|| DEFAULT_OSC.to_owned(), |address| address.to_string());
         self.dialog =
             Some(Dialog::Devices(DevicePanel { offer: Offer::of(self.sound.host()), osc, trouble: None }));
     }
@@ -190,7 +190,7 @@ impl DevicePanel {
         page = page.push(style::section("Gamepads")).push(style::prose(pads));
 
         let listen = |is_on| Message::Device(DeviceMessage::Listen(is_on));
-        let field = text_input(USUAL_OSC, &self.osc)
+        let field = text_input(DEFAULT_OSC, &self.osc)
             .on_input(|text| Message::Device(DeviceMessage::TypeOsc(text)))
             .on_submit(listen(true));
         let switch = checkbox(sound.osc_address().is_some()).label("Listen on").on_toggle(listen).width(110);

@@ -8,9 +8,9 @@ use eigenpatch_graph::patch::NodeId;
 use std::collections::VecDeque;
 use std::path::Path;
 
-const MOST_UNDO_STEPS: usize = 500;
+const MAX_UNDO_STEPS: usize = 500;
 /// Each step is a whole patch, so a very large one has fewer.
-const MOST_NODES_REMEMBERED: usize = 400_000;
+const MAX_NODES_REMEMBERED: usize = 400_000;
 
 pub struct Document {
     patch: Patch,
@@ -130,8 +130,7 @@ impl Document {
 
     pub fn end_step(&mut self) {
         if let Some(before) = self.before_step.take().filter(|before| *before != self.patch) {
-            while self.past.len() >= MOST_UNDO_STEPS.min(MOST_NODES_REMEMBERED / (before.size().0 + 1)).max(1)
-            {
+            while self.past.len() >= MAX_UNDO_STEPS.min(MAX_NODES_REMEMBERED / (before.size().0 + 1)).max(1) {
                 self.past.pop_front();
             }
             self.past.push_back(before);

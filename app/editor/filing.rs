@@ -250,9 +250,9 @@ impl Editor {
 /// Gives the backup that it made, if the file had a person's comments in it.
 fn write_keeping_comments(path: &Path, text: &str) -> Result<Option<PathBuf>> {
     anyhow::ensure!(
-        text.len() <= patch::MOST_BYTES,
+        text.len() <= patch::MAX_BYTES,
         "it is larger than the limit of {} MB, and could not be opened again",
-        patch::MOST_BYTES >> 20
+        patch::MAX_BYTES >> 20
     );
     let is_commented = path.is_file() && patches::read_source(path).is_ok_and(|old| has_comments(&old));
     let backup = is_commented.then(|| free_name(&path.with_added_extension("bak")));

@@ -3,7 +3,7 @@
 use super::canvas::Selection;
 use super::*;
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::patch::{MOST_LEVELS, NodeId};
+use eigenpatch_graph::patch::{MAX_LEVELS, NodeId};
 
 impl Editor {
     /// Gives whether the node is a subpatch.
@@ -32,9 +32,9 @@ impl Editor {
 
     /// Whether so many more levels fit below this one. Says so if they do not.
     pub fn has_room_for(&mut self, levels: usize) -> bool {
-        let fits = self.document.level().len() + levels <= MOST_LEVELS;
+        let fits = self.document.level().len() + levels <= MAX_LEVELS;
         if !fits {
-            self.complain(format!("Subpatches can nest {MOST_LEVELS} deep at most."));
+            self.complain(format!("Subpatches can nest {MAX_LEVELS} deep at most."));
         }
         fits
     }

@@ -13,7 +13,7 @@ pub use iced::advanced::text::Alignment as Align;
 
 /// Smaller text cannot be read, and is slow to draw in numbers.
 const SMALLEST_TEXT: f32 = 5.5;
-const MOST_WIDTHS_KEPT: usize = 4096;
+const MAX_WIDTHS_KEPT: usize = 4096;
 
 thread_local! {
     /// Of lines of text, at a size of 1.
@@ -161,7 +161,7 @@ pub fn width_of_line(words: &str, size: f32) -> f32 {
 fn width_of(words: &str, font: Font) -> f32 {
     const MEASURED_AT: f32 = 100.0;
     WIDTHS.with_borrow_mut(|widths| {
-        if widths.len() > MOST_WIDTHS_KEPT {
+        if widths.len() > MAX_WIDTHS_KEPT {
             widths.clear();
         }
         *widths.entry((words.to_owned(), font)).or_insert_with(|| {

@@ -5,7 +5,7 @@ use iced::keyboard::key::{Key, Named};
 use iced::widget::{button, column, container, mouse_area, opaque, pin, row, space, text};
 use iced::{Center, Color, Element, Fill, Point, Size, Task};
 
-const MOST_SHOWN: usize = 12;
+const MAX_SHOWN: usize = 12;
 const ROW_HEIGHT: f32 = 26.0;
 const FIELD_HEIGHT: f32 = 32.0;
 const HELP_HEIGHT: f32 = 56.0;
@@ -146,7 +146,7 @@ impl Popup {
     }
 
     fn most_shown(&self) -> usize {
-        if matches!(self.kind, Kind::Menu) { 18 } else { MOST_SHOWN }
+        if matches!(self.kind, Kind::Menu) { 18 } else { MAX_SHOWN }
     }
 
     pub fn view(&self, window: Size) -> Element<'_, Message> {

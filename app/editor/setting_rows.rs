@@ -7,7 +7,7 @@ use iced::{Center, Element, Fill, Padding};
 
 const WIDTH: u32 = 140;
 /// A longer list is drawn or loaded, not typed item by item.
-const MOST_ROWS: usize = 24;
+const MAX_ROWS: usize = 24;
 
 /// A value as a list shows it: a word with no quotes.
 #[derive(Clone, PartialEq)]
@@ -97,7 +97,7 @@ impl Editor {
                 .align_y(Center)
                 .into()
             }
-            (_, Value::List(items)) if items.len() <= MOST_ROWS => {
+            (_, Value::List(items)) if items.len() <= MAX_ROWS => {
                 let heading = row![
                     label,
                     style::prose(if items.is_empty() { "none" } else { "" }),

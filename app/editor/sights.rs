@@ -53,9 +53,9 @@ pub struct Sights {
 
 /// The output that really makes what `port` carries, by its path. The ports of subpatches never run.
 pub fn source_of(document: &Document, port: &Port) -> Option<Port> {
-    const MOST_HOPS: usize = 64;
+    const MAX_HOPS: usize = 64;
     let (mut level, mut port) = (document.level().to_vec(), port.clone());
-    for _ in 0..MOST_HOPS {
+    for _ in 0..MAX_HOPS {
         let at = |level: &[NodeId]| {
             level.iter().try_fold(document.root(), |patch, id| patch.nodes.get(id)?.inside.as_deref())
         };

@@ -10,7 +10,7 @@ use rubato::{Adjustable, Async, FixedAsync, Resampler, SincInterpolationParamete
 pub type Frame = [f32; 2];
 
 /// Five times what cheap crystals are off by, and under 4 cents.
-const MOST_CORRECTION: f64 = 2e-3;
+const MAX_CORRECTION: f64 = 2e-3;
 /// The queue's length swings with every callback, so it is averaged over this long.
 const AVERAGING_SECONDS: f64 = 1.0;
 /// The time in which a surplus is worked off. Four times the above damps the loop critically.
@@ -38,7 +38,7 @@ impl Bridge {
         let (input_rate, rate) = (f64::from(input_rate), f64::from(rate));
         let resampler = Async::new_sinc(
             rate / input_rate,
-            1.0 + 2.0 * MOST_CORRECTION,
+            1.0 + 2.0 * MAX_CORRECTION,
             &filter,
             BLOCK,
             2,
@@ -79,7 +79,7 @@ impl Bridge {
         let correction = (self.wanted_length - self.mean_length) / self.input_rate / SETTLING_SECONDS;
         let _ = self
             .resampler
-            .set_resample_ratio_relative(1.0 + correction.clamp(-MOST_CORRECTION, MOST_CORRECTION), false);
+            .set_resample_ratio_relative(1.0 + correction.clamp(-MAX_CORRECTION, MAX_CORRECTION), false);
 
         let count = self.resampler.input_frames_next();
         let Some(taken) = self.taken.get_mut(..count).filter(|_| self.queue.slots() >= count) else {
@@ -128,7 +128,7 @@ mod tests {
                     .windows(3)
                     .all(|three| (three[0][0] + three[2][0] - twice_cosine * three[1][0]).abs() < 2e-4)
             );
-            assert!(crate::limiter::peak(heard[4_000_000..].as_flattened()) > 0.99);
+            assert!(crate::output::peak(heard[4_000_000..].as_flattened()) > 0.99);
             assert!((bridge.mean_length - bridge.wanted_length).abs() < 120.0);
         }
     }

@@ -23,7 +23,7 @@ use std::time::{Duration, Instant};
 const EAGER: Duration = Duration::from_millis(250);
 const PATIENT: Duration = Duration::from_secs(2);
 
-const LONGEST_CALLBACK: Duration = Duration::from_millis(500);
+const MAX_CALLBACK: Duration = Duration::from_millis(500);
 
 pub enum News {
     Lost(String),
@@ -272,7 +272,7 @@ impl Live {
         let (meters, began) = (&self.session.meters, Instant::now());
         let frames = meters.frames.load(Relaxed);
         let is_stuck = || meters.is_busy.load(Relaxed) && meters.frames.load(Relaxed) == frames;
-        while is_stuck() && began.elapsed() < LONGEST_CALLBACK {
+        while is_stuck() && began.elapsed() < MAX_CALLBACK {
             std::thread::sleep(Duration::from_millis(1));
         }
         let driver = std::mem::replace(&mut self.driver, Driver::None);

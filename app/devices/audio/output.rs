@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 /// About 10 ms. Sound servers behind ALSA lose sound at less.
-const USUAL_BLOCK: u32 = 512;
+const DEFAULT_BLOCK: u32 = 512;
 /// The best first.
 const FORMATS: [SampleFormat; 4] =
     [SampleFormat::F32, SampleFormat::I32, SampleFormat::I24, SampleFormat::I16];
@@ -99,7 +99,7 @@ impl Output {
         let rate =
             wanted.rate.unwrap_or(usual.sample_rate().clamp(*Config::RATES.start(), *Config::RATES.end()));
         let channels = wanted.channels.unwrap_or(usual.channels().into());
-        let block = wanted.block.map_or(USUAL_BLOCK, |block| block as u32);
+        let block = wanted.block.map_or(DEFAULT_BLOCK, |block| block as u32);
         let Some((format, config, block)) =
             best_config(device.supported_output_configs()?, rate, channels, block)
         else {

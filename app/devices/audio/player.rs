@@ -3,9 +3,9 @@
 use super::recorder::Tape;
 use super::slot::Slot;
 use super::timeline::Timeline;
-use crate::dc_guard::DcGuard;
 use crate::devices::control::{Stamped, Stir};
-use crate::limiter::Limiter;
+use crate::output::DcGuard;
+use crate::output::Limiter;
 use eigenpatch_graph::{Engine, Message, Timed};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
@@ -178,7 +178,7 @@ impl Player {
             let (sound, silence) = self.piece.split_at_mut(frames as usize * channels);
             self.limiter.fill(sound, |block| {
                 self.engine.render(block);
-                self.dc_guard.pass(block);
+                self.dc_guard.process(block);
             });
             silence.fill(0.0);
             let step = if self.meters.is_muted() { -1.0 } else { 1.0 } / (MUTE_SECONDS * self.rate as f32);
@@ -188,7 +188,7 @@ impl Player {
                     frame.iter_mut().for_each(|sample| *sample *= self.gain);
                 }
             }
-            let is_silent = crate::limiter::peak(sound) < AUDIBLE;
+            let is_silent = crate::output::peak(sound) < AUDIBLE;
             if std::mem::replace(&mut self.was_silent, is_silent) && !is_silent {
                 self.meters.stir.raise();
             }
@@ -216,7 +216,7 @@ mod tests {
     use super::super::slot::{Hand, slot};
     use super::*;
     use crate::examples::EXAMPLES;
-    use crate::limiter::peak;
+    use crate::output::peak;
     use eigenpatch_graph::{Config, Controller, Patch, patch};
     use eigenpatch_nodes::REGISTRY;
     use std::time::Duration;

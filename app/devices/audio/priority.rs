@@ -1,7 +1,7 @@
 //! Real-time priority for ALSA's thread. The other hosts see to their own.
 
 /// A thread that stays behind for this long gives the priority up, so that it cannot starve the window.
-const MOST_SECONDS_BEHIND: f32 = 1.0;
+const MAX_SECONDS_BEHIND: f32 = 1.0;
 
 #[derive(Default)]
 pub struct Priority {
@@ -13,7 +13,7 @@ impl Priority {
     /// After each callback, on its thread. A refusal changes nothing.
     pub fn review(&mut self, load: f32, seconds: f32) {
         self.seconds_behind = if load > 1.0 { self.seconds_behind + load * seconds } else { 0.0 };
-        let is_wanted = self.seconds_behind < MOST_SECONDS_BEHIND;
+        let is_wanted = self.seconds_behind < MAX_SECONDS_BEHIND;
         if std::mem::replace(&mut self.is_asked_for, is_wanted) != is_wanted {
             ask(is_wanted);
         }

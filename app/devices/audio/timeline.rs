@@ -4,9 +4,9 @@ use eigenpatch_graph::BLOCK;
 use std::time::Instant;
 
 /// How fast the device's clock may fall behind the system's.
-const MOST_DRIFT: f64 = 5e-4;
+const MAX_DRIFT: f64 = 5e-4;
 /// A callback that is later than this has lost time for good, as in a dropout.
-const MOST_LATENESS_SECONDS: f64 = 0.05;
+const MAX_LATENESS_SECONDS: f64 = 0.05;
 /// The engine and the limiter each work up to a block ahead of the device.
 const WORKED_AHEAD: f64 = 2.0 * BLOCK as f64;
 /// The share of a large callback that is still allowed for after a second of smaller ones.
@@ -29,7 +29,7 @@ impl Timeline {
     pub fn mark(&mut self, now: Instant, first_frame: u64, frames: usize) {
         let (origin, frames) = (self.frames_to(now) - first_frame as f64, frames as f64);
         self.origin =
-            (self.origin + MOST_DRIFT * frames).clamp(origin - MOST_LATENESS_SECONDS * self.rate, origin);
+            (self.origin + MAX_DRIFT * frames).clamp(origin - MAX_LATENESS_SECONDS * self.rate, origin);
         self.largest_callback = frames.max(self.largest_callback * MEMORY_A_SECOND.powf(frames / self.rate));
     }
 

@@ -2,10 +2,10 @@
 
 use rosc::{OscPacket, OscType};
 
-const LONGEST_ADDRESS: usize = 256;
-const MOST_NUMBERS: usize = 16;
+const MAX_ADDRESS: usize = 256;
+const MAX_NUMBERS: usize = 16;
 /// The decoder recurses into each bundle and array.
-const MOST_NESTED: usize = 64;
+const MAX_NESTED: usize = 64;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct OscMessage {
@@ -22,7 +22,7 @@ pub fn read(packet: &[u8]) -> Vec<Option<OscMessage>> {
     if !packet.contains(&0) {
         let sentences = str::from_utf8(packet).unwrap_or_default().split([';', '\n']);
         messages.extend(sentences.filter(|sentence| !sentence.trim().is_empty()).map(of_text));
-    } else if count(b"#bundle\0") + count(b"[[") <= MOST_NESTED && count(b"[") <= 16 * MOST_NESTED {
+    } else if count(b"#bundle\0") + count(b"[[") <= MAX_NESTED && count(b"[") <= 16 * MAX_NESTED {
         rosc::decoder::decode_udp(packet).into_iter().for_each(|(_, packet)| gather(packet, &mut messages));
     }
     if messages.is_empty() { vec![None] } else { messages }
@@ -65,8 +65,8 @@ fn of_text(sentence: &str) -> Option<OscMessage> {
 }
 
 fn checked(address: String, mut numbers: Vec<f32>) -> Option<OscMessage> {
-    numbers.truncate(MOST_NUMBERS);
-    let is_sound = address.len() <= LONGEST_ADDRESS
+    numbers.truncate(MAX_NUMBERS);
+    let is_sound = address.len() <= MAX_ADDRESS
         && !address.contains(char::is_control)
         && numbers.iter().all(|number| number.is_finite());
     is_sound.then_some(OscMessage { address, numbers })

@@ -20,7 +20,7 @@ const LARGE_WIDTH: f32 = 620.0;
 const ROW: f32 = 22.0;
 const UNKNOWN_PORT: &str =
     "This Eigenpatch has no such port. Its wire does nothing, and is saved back as it came.";
-const MOST_LETTERS: usize = 2000;
+const MAX_LETTERS: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
@@ -117,7 +117,7 @@ impl Card {
         };
         let words = spec.settings.iter().filter(|setting| matches!(setting.options, Options::Text)).find_map(
             |setting| match node.setting(setting) {
-                Value::Text(words) => Some(words.chars().take(MOST_LETTERS).collect::<String>()),
+                Value::Text(words) => Some(words.chars().take(MAX_LETTERS).collect::<String>()),
                 _ => None,
             },
         );

@@ -100,15 +100,14 @@ impl Canvas {
 fn in_layers<'a>(cards: impl Iterator<Item = &'a Card> + Clone) -> Vec<Vec<&'a Card>> {
     const CROWD: usize = 24;
     /// Past this many on the screen they have no text that could show through.
-    const MOST_SORTED: usize = 400;
+    const MAX_SORTED: usize = 400;
     if cards.clone().count() < CROWD {
         return cards.map(|card| vec![card]).collect();
     }
     let mut layers: Vec<Vec<&Card>> = Vec::new();
     for (count, card) in cards.enumerate() {
         let covers = |layer: &Vec<&Card>| {
-            count < MOST_SORTED
-                && layer.iter().any(|other| other.area.expand(OVERHANG).intersects(&card.area))
+            count < MAX_SORTED && layer.iter().any(|other| other.area.expand(OVERHANG).intersects(&card.area))
         };
         let depth = layers.iter().rposition(covers).map_or(0, |below| below + 1);
         layers.resize(layers.len().max(depth + 1), Vec::new());

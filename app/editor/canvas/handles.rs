@@ -11,7 +11,7 @@ use iced::{Point, Rectangle, Size, Vector};
 
 /// How near a press must come to a point, in the patch's units.
 const REACH: f32 = 9.0;
-const MOST_DRAWN: usize = 64;
+const MAX_DRAWN: usize = 64;
 
 pub enum Grip {
     /// Where the line has got to.
@@ -42,7 +42,7 @@ pub fn places(patch: &Patch, id: &NodeId) -> Vec<Point> {
             let points = breakpoints(patch, id, spec.setting_at(setting));
             let span = span_of(&points);
             let place = |point: &Point| Point::new(point.x / span.width, (point.y - span.y) / span.height);
-            points.iter().filter(|_| points.len() <= MOST_DRAWN).map(place).collect()
+            points.iter().filter(|_| points.len() <= MAX_DRAWN).map(place).collect()
         }
         _ => Vec::new(),
     }

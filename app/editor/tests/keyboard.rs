@@ -48,7 +48,7 @@ fn a_sounding_patch_is_built_with_the_keyboard_alone() {
             && desk.selected() == ["oscillator", "filter"]
             && !desk.has_overlaps()
     );
-    assert!(crate::limiter::peak(&sound_of(&desk.snapshot())) > 0.5);
+    assert!(crate::output::peak(&sound_of(&desk.snapshot())) > 0.5);
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn record_writes_a_file_and_panic_silences_until_it_is_lifted() {
     desk.until(|_| path.metadata().is_ok_and(|file| file.len() > length + 200_000));
     desk.command('r');
     let take: Vec<f32> = hound::WavReader::open(&path).unwrap().samples().map(Result::unwrap).collect();
-    assert!(crate::limiter::peak(&take) > 0.1 && crate::limiter::peak(&take[take.len() - 4000..]) == 0.0);
+    assert!(crate::output::peak(&take) > 0.1 && crate::output::peak(&take[take.len() - 4000..]) == 0.0);
     desk.click_on("Resume");
     assert!(!desk.editor.sound.live.meters().is_muted());
 }

@@ -5,8 +5,8 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use eigenpatch_graph::Patch;
 use std::path::Path;
 
-const LARGEST_MEGABYTES: u64 = 1;
-const MOST_ENTRIES: usize = 4096;
+const MAX_MEGABYTES: u64 = 1;
+const MAX_ENTRIES: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -23,7 +23,7 @@ impl Kind {
 
 /// Retunes every `keys` node from the file.
 pub fn apply(path: &Path, kind: Kind, patch: &mut Patch) -> Result<()> {
-    let text = read_text(path, LARGEST_MEGABYTES)?;
+    let text = read_text(path, MAX_MEGABYTES)?;
     apply_text(&text, kind, patch).with_context(|| format!("cannot tune from {}", path.display()))
 }
 
@@ -64,9 +64,9 @@ fn scale(text: &str) -> Result<Vec<f64>> {
     let mut lines =
         lines(text).skip_while(|line| !is_described(line)).skip(1).filter(|(_, line)| !line.is_empty());
     let (number, line) = lines.next().context("it ends before the number of notes")?;
-    let count = first_word(line).parse().ok().filter(|count| (1..=MOST_ENTRIES).contains(count));
+    let count = first_word(line).parse().ok().filter(|count| (1..=MAX_ENTRIES).contains(count));
     let count = count.with_context(|| {
-        format!("line {number}: {:?} is not a number of notes from 1 to {MOST_ENTRIES}", first_word(line))
+        format!("line {number}: {:?} is not a number of notes from 1 to {MAX_ENTRIES}", first_word(line))
     })?;
     let degrees = lines
         .take(count)
@@ -117,7 +117,7 @@ fn keymap(text: &str) -> Result<Vec<f64>> {
             if index == FREQUENCY {
                 *value > 0.0 && *value < 1e9
             } else {
-                value.fract() == 0.0 && value.abs() <= MOST_ENTRIES as f64
+                value.fract() == 0.0 && value.abs() <= MAX_ENTRIES as f64
             }
         };
         let wanted = if index == FREQUENCY {

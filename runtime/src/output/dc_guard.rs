@@ -1,11 +1,11 @@
-//! Keeps lasting DC, which heats a speaker's coil, off the output. Sound that has none passes untouched.
+//! A DC blocker that switches on once it detects a lasting offset. Sound that has none passes untouched.
 
 use std::f32::consts::TAU;
 
-/// Through a Hann window this long, a full-scale tone of 20 Hz or more has a mean below `MOST_DC`.
+/// Through a Hann window this long, a full-scale tone of 20 Hz or more has a mean below `MAX_DC`.
 const WINDOW_SECONDS: f32 = 0.4;
 /// −54 dB.
-const MOST_DC: f32 = 0.002;
+const MAX_DC: f32 = 0.002;
 /// One is not enough, since the start of a low note has a mean too.
 const WINDOWS_IN_A_ROW: i8 = 2;
 const CUTOFF_HZ: f32 = 3.0;
@@ -25,7 +25,7 @@ pub struct DcGuard {
     channels: Vec<Channel>,
     window: Vec<f32>,
     position: usize,
-    pull: f64,
+    coefficient: f64,
 }
 
 impl DcGuard {
@@ -38,18 +38,18 @@ impl DcGuard {
             channels: vec![Channel::default(); channels],
             window,
             position: 0,
-            pull: (TAU * CUTOFF_HZ / rate as f32).into(),
+            coefficient: (TAU * CUTOFF_HZ / rate as f32).into(),
         }
     }
 
     /// Interleaved frames.
-    pub fn pass(&mut self, samples: &mut [f32]) {
+    pub fn process(&mut self, samples: &mut [f32]) {
         for frame in samples.chunks_exact_mut(self.channels.len()) {
             for (sample, channel) in frame.iter_mut().zip(&mut self.channels) {
                 *sample = sample.clamp(-LOUDEST, LOUDEST);
                 channel.weighted_sum += *sample * self.window[self.position];
                 if let Some(offset) = &mut channel.offset {
-                    *offset += self.pull * (f64::from(*sample) - *offset);
+                    *offset += self.coefficient * (f64::from(*sample) - *offset);
                     // It would otherwise sink into denormals in a long silence.
                     *offset = if offset.abs() < 1e-20 { 0.0 } else { *offset };
                     *sample -= *offset as f32;
@@ -57,16 +57,16 @@ impl DcGuard {
             }
             self.position = (self.position + 1) % self.window.len();
             if self.position == 0 {
-                self.channels.iter_mut().for_each(Channel::judge);
+                self.channels.iter_mut().for_each(Channel::end_window);
             }
         }
     }
 }
 
 impl Channel {
-    fn judge(&mut self) {
+    fn end_window(&mut self) {
         let mean = std::mem::take(&mut self.weighted_sum);
-        let side = i8::from(mean > MOST_DC) - i8::from(mean < -MOST_DC);
+        let side = i8::from(mean > MAX_DC) - i8::from(mean < -MAX_DC);
         self.run = if side == self.run.signum() { self.run.saturating_add(side) } else { side };
         if self.run.unsigned_abs() >= WINDOWS_IN_A_ROW.unsigned_abs() {
             self.offset.get_or_insert(0.0);
@@ -81,11 +81,11 @@ mod tests {
     fn guarded(signal: impl Fn(f32) -> f32) -> (Vec<f32>, Vec<f32>) {
         let input: Vec<f32> = (0..3 * 48_000).map(|frame| signal(frame as f32 / 48_000.0)).collect();
         let (mut limiter, mut guard, mut samples) =
-            (crate::limiter::Limiter::new(1, 48_000), DcGuard::new(1, 48_000), input.iter());
+            (crate::output::Limiter::new(1, 48_000), DcGuard::new(1, 48_000), input.iter());
         let mut out = vec![0.0; input.len()];
         limiter.fill(&mut out, |block| {
             block.fill_with(|| samples.next().copied().unwrap_or(0.0));
-            guard.pass(block);
+            guard.process(block);
         });
         (input, out)
     }
@@ -110,7 +110,7 @@ mod tests {
             let out = guarded(signal).1;
             assert!(
                 (out[96_000..].iter().sum::<f32>() / 48_000.0).abs() < 1e-3
-                    && crate::limiter::peak(&out) <= 1.0
+                    && crate::output::peak(&out) <= 1.0
             );
         }
     }

@@ -5,7 +5,7 @@ use std::io::{Read, Seek, SeekFrom, Write};
 
 const CHUNK: &[u8; 4] = b"eigp";
 /// Real files have a handful.
-const MOST_CHUNKS: usize = 1000;
+const MAX_CHUNKS: usize = 1000;
 
 /// To a file that is otherwise whole. Until its last write the file is as it was to any reader.
 pub fn append(file: &mut (impl Write + Seek), text: &str) -> std::io::Result<()> {
@@ -37,13 +37,13 @@ pub fn read(file: &mut (impl Read + Seek)) -> Option<Result<Vec<u8>>> {
 
 fn find(file: &mut (impl Read + Seek)) -> Result<Option<Vec<u8>>> {
     let mut header = [[0; 4]; 2];
-    for _ in 0..MOST_CHUNKS {
+    for _ in 0..MAX_CHUNKS {
         if file.read_exact(header.as_flattened_mut()).is_err() {
             break;
         }
         let size = u64::from(u32::from_le_bytes(header[1]));
         if header[0] == *CHUNK {
-            ensure!(size <= eigenpatch_graph::patch::MOST_BYTES as u64, "its patch is larger than the limit");
+            ensure!(size <= eigenpatch_graph::patch::MAX_BYTES as u64, "its patch is larger than the limit");
             let mut text = Vec::new();
             file.take(size).read_to_end(&mut text)?;
             return Ok(Some(text));

@@ -6,9 +6,9 @@ use eigenpatch_graph::{Event, Message};
 use midly::{EventIter, Format, Fps, MetaMessage, MidiMessage, Timing, TrackEventKind};
 use std::path::Path;
 
-const LARGEST_MEGABYTES: u64 = 256;
+const MAX_MEGABYTES: u64 = 256;
 /// Microseconds a quarter note, until the file says otherwise.
-const USUAL_TEMPO: u32 = 500_000;
+const DEFAULT_TEMPO: u32 = 500_000;
 
 pub struct MidiFile {
     pub score: Score,
@@ -17,7 +17,7 @@ pub struct MidiFile {
 }
 
 pub fn read(path: &Path) -> Result<MidiFile> {
-    parse(&super::read_bytes(path, LARGEST_MEGABYTES)?)
+    parse(&super::text::read_bytes(path, MAX_MEGABYTES)?)
         .with_context(|| format!("cannot play {}", path.display()))
 }
 
@@ -137,7 +137,7 @@ fn append(score: &mut Score, items: &[(u64, Item)], timing: Timing) {
         Timing::Timecode(Fps::Fps29, ticks) => 1.001 / 30.0 / f64::from(ticks),
         Timing::Timecode(fps, ticks) => 1.0 / f64::from(fps.as_int()) / f64::from(ticks),
     };
-    let (mut tempo, mut last_tick) = (USUAL_TEMPO, 0);
+    let (mut tempo, mut last_tick) = (DEFAULT_TEMPO, 0);
     for &(tick, item) in items {
         score.seconds += (tick - std::mem::replace(&mut last_tick, tick)) as f64 * tick_seconds(tempo);
         match item {

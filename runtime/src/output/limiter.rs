@@ -1,4 +1,4 @@
-//! The safety limiter. It leaves anything within full scale untouched.
+//! A lookahead peak limiter. It leaves anything within full scale untouched.
 //!
 //! It reads one block ahead of its source, so it can turn down before a peak and adds no offset to a file.
 
@@ -8,7 +8,7 @@ use eigenpatch_graph::BLOCK;
 const HOLD_SECONDS: f32 = 0.03;
 const RELEASE_SECONDS: f32 = 0.1;
 /// Beyond this (−60 dB) it clips instead, so that one wild sample does not silence the next seconds.
-const LEAST_GAIN: f32 = 1e-3;
+const MIN_GAIN: f32 = 1e-3;
 
 pub struct Limiter {
     channels: usize,
@@ -61,7 +61,7 @@ impl Limiter {
     }
 
     fn limit_next_block(&mut self, source: &mut impl FnMut(&mut [f32])) {
-        let allowed = |block: &[f32]| peak(block).recip().clamp(LEAST_GAIN, 1.0);
+        let allowed = |block: &[f32]| peak(block).recip().clamp(MIN_GAIN, 1.0);
         if !std::mem::replace(&mut self.has_read_ahead, true) {
             source(&mut self.next);
             self.gain = allowed(&self.next);

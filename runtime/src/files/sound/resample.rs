@@ -1,6 +1,6 @@
 //! Changes a stream's rate, with no delay.
 
-use super::Frame;
+use super::decoder::Frame;
 use anyhow::Result;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};

@@ -96,5 +96,5 @@ pub fn load_keeping_unknowns(name: &Path) -> Result<Loaded> {
 }
 
 pub fn read_source(path: &Path) -> Result<String> {
-    read_text(path, (patch::MOST_BYTES >> 20) as u64)
+    read_text(path, (patch::MAX_BYTES >> 20) as u64)
 }

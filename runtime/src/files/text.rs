@@ -1,24 +1,14 @@
-//! Reading and writing what users keep on disk.
-
-pub mod midi;
-pub mod patches;
-mod replacement;
-pub mod scala;
-pub mod sound;
-pub mod wav;
-pub mod wav_patch;
-
-pub use replacement::{Replacement, write_whole};
+//! Reading whole files, and text in any usual encoding.
 
 use anyhow::{Context, Result, bail};
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const MEGABYTE: u64 = 1 << 20;
 
 /// A whole file of at most `megabytes`. The limit also stops a device that never ends.
-fn read_bytes(path: &Path, megabytes: u64) -> Result<Vec<u8>> {
+pub fn read_bytes(path: &Path, megabytes: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(megabytes * MEGABYTE + 1).read_to_end(&mut bytes));
     read.with_context(|| format!("cannot read {}", path.display()))?;
@@ -32,7 +22,7 @@ pub fn read_text(path: &Path, megabytes: u64) -> Result<String> {
     Ok(decode_text(&read_bytes(path, megabytes)?))
 }
 
-/// With no control letters, and none of the marks that turn writing round, so that it shows as what it is.
+/// Without control characters and bidirectional overrides, so that it is safe to show.
 pub fn plain_text(text: &str) -> String {
     text.replace(
         |letter: char| {
@@ -40,33 +30,6 @@ pub fn plain_text(text: &str) -> String {
         },
         " ",
     )
-}
-
-/// Letters, digits and hyphens only, so that a name from a patch cannot lead out of its folder.
-pub fn plain_stem(name: &str) -> String {
-    const LONGEST: usize = 48;
-    let lower = name.to_lowercase();
-    let words: Vec<&str> =
-        lower.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let stem: String = words.join("-").chars().take(LONGEST).collect();
-    // Windows keeps these names for devices.
-    let is_reserved = matches!(
-        stem.trim_end_matches(|letter: char| letter.is_ascii_digit()),
-        "" | "con" | "prn" | "aux" | "nul" | "com" | "lpt"
-    );
-    if is_reserved { format!("patch{stem}") } else { stem }
-}
-
-/// `path`, with a number after its name if it is taken.
-pub fn free_name(path: &Path) -> PathBuf {
-    let (mut free, mut count) = (path.to_owned(), 1);
-    while free.symlink_metadata().is_ok() {
-        count += 1;
-        let mut name = path.file_stem().unwrap_or_default().to_owned();
-        name.push(format!("-{count}"));
-        free = path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default());
-    }
-    free
 }
 
 /// Text as editors save it: as its byte-order mark says, else UTF-16 or UTF-8, else Windows-1252.
@@ -78,14 +41,6 @@ pub fn decode_text(bytes: &[u8]) -> String {
         _ => encoding_rs::WINDOWS_1252,
     };
     unmarked.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n")
-}
-
-pub fn is_same_file(a: &Path, b: &Path) -> bool {
-    matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
-}
-
-pub fn cannot_write(path: &Path) -> String {
-    format!("cannot write {}", path.display())
 }
 
 #[cfg(test)]

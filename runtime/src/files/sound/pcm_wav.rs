@@ -1,6 +1,6 @@
 //! WAV files with a fixed size of sample. symphonia lacks RIFX, RF64, many channels and short headers.
 
-use super::{Decoder, Frame, Header, Progress};
+use super::decoder::{Decoder, Frame, Header, Progress};
 use anyhow::{Context, Result, ensure};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};

@@ -1,6 +1,6 @@
 //! AIFF, FLAC, MP3, Ogg and the compressed kinds of WAV, through symphonia.
 
-use super::{Decoder, Frame, Header, Progress};
+use super::decoder::{Decoder, Frame, Header, Progress};
 use anyhow::{Context, Result, anyhow};
 use std::fs::File;
 use symphonia::core::codecs::audio::AudioDecoder;

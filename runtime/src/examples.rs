@@ -12,7 +12,7 @@ pub struct Example {
 
 macro_rules! examples {
     ($($group:literal: $($name:literal),+;)+) => {
-        &[$($(Example { name: $name, group: $group, text: include_str!(concat!("../patches/", $name, ".ron")) }),+),+]
+        &[$($(Example { name: $name, group: $group, text: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), env!("EXAMPLES_FOLDER"), $name, ".ron")) }),+),+]
     };
 }
 
@@ -44,7 +44,7 @@ mod tests {
     #[test]
     fn every_example_is_described_placed_and_in_canonical_form() {
         assert_eq!(
-            std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/patches")).unwrap().count(),
+            std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), env!("EXAMPLES_FOLDER"))).unwrap().count(),
             EXAMPLES.len()
         );
         for example in EXAMPLES {

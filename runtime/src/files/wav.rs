@@ -8,9 +8,9 @@ use std::io::{BufWriter, Cursor, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 /// The format counts bytes in 32 bits, its header included.
-const MOST_BYTES: u64 = u32::MAX as u64 - 1024;
+const MAX_BYTES: u64 = u32::MAX as u64 - 1024;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     F32,
     S24,
@@ -38,7 +38,7 @@ impl Layout {
     }
 
     pub fn check_length(self, frames: u64) -> Result<()> {
-        let most = MOST_BYTES / (self.channels * self.sample_bytes()) as u64;
+        let most = MAX_BYTES / (self.channels * self.sample_bytes()) as u64;
         if frames > most {
             let seconds = |frames: u64| frames / u64::from(self.rate);
             bail!(

@@ -1,41 +1,22 @@
 //! Sound files as a stream of stereo frames at the engine's rate. Memory does not grow with their length.
 
 mod compressed;
+mod decoder;
 mod pcm_wav;
 mod resample;
 
 use anyhow::{Context, Result, ensure};
+use decoder::{Decoder, Frame, Header, Progress};
 use resample::Resampler;
 use std::collections::VecDeque;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-type Frame = [f32; 2];
-
 const RATES: std::ops::RangeInclusive<u32> = 100..=3_072_000;
 
 /// Some programs store floats on the scale of 32-bit integers. Far beyond that, the resampler's sums would overflow.
-fn is_sound(sample: f32) -> bool {
+fn is_valid_sample(sample: f32) -> bool {
     sample.abs() < 1e12
-}
-
-#[derive(Clone, Copy)]
-struct Header {
-    rate: u32,
-    channels: usize,
-    promised_frames: Option<u64>,
-}
-
-enum Progress {
-    More,
-    /// A part could not be decoded, but the rest may be.
-    Skipped,
-    End,
-}
-
-trait Decoder: Send {
-    /// Adds the next few frames: the first two channels, or the only one twice.
-    fn decode(&mut self, frames: &mut Vec<Frame>) -> Result<Progress>;
 }
 
 fn open_decoder(path: &Path) -> Result<(Header, Box<dyn Decoder>)> {
@@ -69,7 +50,7 @@ pub struct SoundFile {
 
 impl SoundFile {
     pub fn open(path: &Path) -> Result<Self> {
-        Self::survey(path).with_context(|| format!("cannot play {}", path.display()))
+        Self::scan(path).with_context(|| format!("cannot play {}", path.display()))
     }
 
     pub fn seconds(&self) -> f64 {
@@ -80,10 +61,10 @@ impl SoundFile {
         let (_, decoder) =
             open_decoder(&self.path).with_context(|| format!("cannot play {}", self.path.display()))?;
         let resampler = (rate != self.rate).then(|| Resampler::new(self.rate, rate)).transpose()?;
-        let again = (self.is_looped && self.frames > 0).then(|| self.path.clone());
+        let loop_path = (self.is_looped && self.frames > 0).then(|| self.path.clone());
         Ok(Stream {
             decoder: Some(decoder),
-            again,
+            loop_path,
             has_sounded: false,
             resampler,
             decoded: Vec::new(),
@@ -91,13 +72,13 @@ impl SoundFile {
         })
     }
 
-    fn survey(path: &Path) -> Result<Self> {
+    fn scan(path: &Path) -> Result<Self> {
         let (header, mut decoder) = open_decoder(path)?;
         let (mut frames, mut chunk, mut damage, mut has_no_numbers) = (0, Vec::new(), None, false);
         loop {
             let progress = decoder.decode(&mut chunk);
             frames += chunk.len() as u64;
-            has_no_numbers |= chunk.drain(..).flatten().any(|sample| !is_sound(sample));
+            has_no_numbers |= chunk.drain(..).flatten().any(|sample| !is_valid_sample(sample));
             match progress {
                 Ok(Progress::More) => {}
                 Ok(Progress::Skipped) => damage = Some("parts of it cannot be decoded".to_owned()),
@@ -136,7 +117,7 @@ pub struct Stream {
     /// `None` after the end.
     decoder: Option<Box<dyn Decoder>>,
     /// What to open at the end, if it is looped and this round has had any sound.
-    again: Option<PathBuf>,
+    loop_path: Option<PathBuf>,
     has_sounded: bool,
     resampler: Option<Resampler>,
     decoded: Vec<Frame>,
@@ -149,18 +130,19 @@ impl Stream {
         while self.ready.len() < out.len()
             && let Some(decoder) = &mut self.decoder
         {
-            // The survey has reported whatever goes wrong here.
+            // The scan has reported whatever goes wrong here.
             let before = self.decoded.len();
             let mut has_ended = matches!(decoder.decode(&mut self.decoded), Ok(Progress::End) | Err(_));
             self.has_sounded |= self.decoded.len() > before;
-            let again = self.again.as_deref().filter(|_| has_ended && std::mem::take(&mut self.has_sounded));
-            if let Some(Ok((_, next))) = again.map(open_decoder) {
+            let loop_path =
+                self.loop_path.as_deref().filter(|_| has_ended && std::mem::take(&mut self.has_sounded));
+            if let Some(Ok((_, next))) = loop_path.map(open_decoder) {
                 (*decoder, has_ended) = (next, false);
             }
             self.decoded
                 .as_flattened_mut()
                 .iter_mut()
-                .filter(|sample| !is_sound(**sample))
+                .filter(|sample| !is_valid_sample(**sample))
                 .for_each(|sample| *sample = 0.0);
             match &mut self.resampler {
                 Some(resampler) => resampler.convert(&mut self.decoded, has_ended, &mut self.ready),

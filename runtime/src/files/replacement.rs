@@ -63,11 +63,11 @@ fn folder_of(path: &Path) -> &Path {
 
 /// Where a link leads whose file is not there yet.
 fn end_of_links(path: &Path) -> PathBuf {
-    const MOST_LINKS: usize = 40;
+    const MAX_LINKS: usize = 40;
     let hops = std::iter::successors(Some(path.to_owned()), |link| {
         Some(folder_of(link).join(fs::read_link(link).ok()?))
     });
-    hops.take(MOST_LINKS).last().unwrap_or_default()
+    hops.take(MAX_LINKS).last().unwrap_or_default()
 }
 
 pub fn write_whole(path: &Path, text: &str) -> Result<()> {

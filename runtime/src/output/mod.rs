@@ -1,0 +1,7 @@
+//! What protects a speaker or an integer file from the engine's output.
+
+mod dc_guard;
+mod limiter;
+
+pub use dc_guard::DcGuard;
+pub use limiter::{Limiter, peak};
