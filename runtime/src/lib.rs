@@ -3,10 +3,26 @@
 //! **This crate is internal to Eigenpatch.** It is public only so that the program, the editor and a plugin can
 //! share it, and any release may change it. `eigenpatch-graph` and `eigenpatch-nodes` are the stable API.
 
+pub mod audio;
+pub mod document;
 pub mod examples;
 pub mod files;
+pub mod input;
+pub mod offline;
 pub mod output;
+mod param;
+mod redraw;
+mod running_patch;
+mod runtime;
 pub mod score;
+pub mod units;
+mod worker;
+
+pub use param::Param;
+pub use redraw::RedrawFlag;
+pub use running_patch::{NodeFailure, RunningPatch, RuntimeEvent};
+pub use runtime::Runtime;
+pub use worker::{StopSignal, Worker};
 
 #[cfg(test)]
 #[global_allocator]

@@ -2,6 +2,9 @@
 
 mod dc_guard;
 mod limiter;
+mod stage;
 
 pub use dc_guard::DcGuard;
 pub use limiter::{Limiter, peak};
+pub(crate) use stage::OutputStage;
+pub use stage::Protection;

@@ -1,0 +1,84 @@
+//! What the audio callback and the other threads tell one another, through atomics.
+
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+const MAX_CALLBACK_WAIT: Duration = Duration::from_millis(500);
+
+/// A peak-hold of values from zero up. Such floats order as their bits do.
+#[derive(Default)]
+pub struct Gauge(AtomicU32);
+
+impl Gauge {
+    pub(super) fn raise(&self, value: f32) {
+        self.0.fetch_max(value.to_bits(), Relaxed);
+    }
+
+    pub fn get(&self) -> f32 {
+        f32::from_bits(self.0.load(Relaxed))
+    }
+
+    pub fn take(&self) -> f32 {
+        f32::from_bits(self.0.swap(0, Relaxed))
+    }
+}
+
+#[derive(Default)]
+pub struct Meters {
+    /// A callback's time as a share of its deadline: the most ever, and the most since it was taken.
+    pub peak_load: Gauge,
+    pub recent_load: Gauge,
+    pub(super) overload: Gauge,
+    xruns: AtomicU32,
+    pub(super) late_callbacks: AtomicU32,
+    /// That the present engine has played.
+    pub(super) frames: AtomicU64,
+    /// Counts the starts and the ends of callbacks, so it is odd during one.
+    pub(super) callbacks: AtomicU32,
+    pub(super) is_interrupted: AtomicBool,
+    pub(super) is_finished: AtomicBool,
+    is_muted: AtomicBool,
+}
+
+impl Meters {
+    /// Whether the session's seconds have been played.
+    pub fn is_finished(&self) -> bool {
+        self.is_finished.load(Relaxed)
+    }
+
+    pub fn is_muted(&self) -> bool {
+        self.is_muted.load(Relaxed)
+    }
+
+    /// The highest peak that the limiter has caught since the last call.
+    pub fn take_overload(&self) -> Option<f32> {
+        Some(self.overload.take()).filter(|&peak| peak > 0.0)
+    }
+
+    /// Silences everything within a few milliseconds, until the next note or button.
+    pub fn set_muted(&self, is_muted: bool) {
+        self.is_muted.store(is_muted, Relaxed);
+    }
+
+    /// Call it before stopping a stream, which waits for its callback. If a heavy patch keeps that for long, the
+    /// processor is told to give silence from its next block on.
+    pub fn finish_callback(&self) {
+        let began = Instant::now();
+        let callback = self.callbacks.load(Relaxed);
+        while callback % 2 == 1 && self.callbacks.load(Relaxed) == callback {
+            if began.elapsed() > MAX_CALLBACK_WAIT {
+                return self.is_interrupted.store(true, Relaxed);
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+
+    pub fn count_xrun(&self) {
+        self.xruns.fetch_add(1, Relaxed);
+    }
+
+    /// Not every host reports xruns, and one that does reports our late callbacks too.
+    pub fn dropouts(&self) -> u32 {
+        self.xruns.load(Relaxed).max(self.late_callbacks.load(Relaxed))
+    }
+}

@@ -1,0 +1,17 @@
+//! The audio thread's side of a running patch, and what feeds and records it.
+
+mod drift;
+mod meters;
+mod processor;
+mod read_ahead;
+mod recorder;
+mod session;
+mod slot;
+mod timeline;
+
+pub use drift::{DriftResampler, Frame};
+pub use meters::{Gauge, Meters};
+pub use processor::{Processor, ProcessorGuard};
+pub use recorder::{RecordTarget, Recorder};
+pub(crate) use session::Session;
+pub use session::{Mode, SessionConfig, StreamFormat};

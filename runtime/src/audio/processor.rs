@@ -1,0 +1,215 @@
+//! What the audio callback does: live input, the engine, the limiter, muting, meters and recording.
+
+use super::meters::Meters;
+use super::recorder::RecordSink;
+use super::slot::Slot;
+use super::timeline::Timeline;
+use crate::input::{AudioInput, Stamped};
+use crate::output::{OutputStage, peak};
+use crate::param::Param;
+use crate::redraw::RedrawFlag;
+use crossbeam::channel::Sender;
+use eigenpatch_graph::{BLOCK, Engine, Event, Message, Timed};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+/// Where the meters start: −60 dB.
+const AUDIBLE: f32 = 1e-3;
+const MUTE_SECONDS: f32 = 0.005;
+
+/// What a processor shares with other threads.
+pub(super) struct Links {
+    pub inputs: rtrb::Consumer<Stamped>,
+    pub record_sink: Slot<RecordSink>,
+    pub meters: Arc<Meters>,
+    pub redraw: RedrawFlag,
+}
+
+/// None of its methods allocates, frees, locks or blocks, unless its session is offline.
+pub struct Processor {
+    engine: Engine,
+    output_stage: OutputStage,
+    links: Links,
+    timeline: Timeline,
+    rate: u32,
+    /// A callback may be of any size, so it is served a block at a time.
+    block: Vec<f32>,
+    frames: u64,
+    /// The frame after which it is silent.
+    end: u64,
+    /// 0 while it is muted.
+    gain: f32,
+    was_silent: bool,
+}
+
+impl Processor {
+    pub(super) fn new(engine: Engine, output_stage: OutputStage, rate: u32, end: u64, links: Links) -> Self {
+        Self {
+            block: vec![0.0; BLOCK * engine.channels()],
+            engine,
+            output_stage,
+            links,
+            timeline: Timeline::new(rate),
+            rate,
+            frames: 0,
+            end,
+            gain: 1.0,
+            was_silent: true,
+        }
+    }
+
+    pub fn channels(&self) -> usize {
+        self.engine.channels()
+    }
+
+    /// That [`Self::process`] has delivered. The engine is up to two blocks ahead of it.
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    /// Sets an input from `frame` on, counted as [`Self::frames`] is. The patch takes the value soon after, with no
+    /// undo step. Gives false, and takes nothing, while too many changes are waiting.
+    pub fn set_param(&mut self, param: &Param, value: f32, frame: u64) -> bool {
+        let is_taken = self.engine.set_param(param.id(), value, frame);
+        if is_taken && value.is_finite() {
+            param.publish(value);
+        }
+        is_taken
+    }
+
+    /// Likewise for an event. A note or a button ends a mute.
+    pub fn play(&mut self, event: Event, frame: u64) -> bool {
+        let is_strike = match event.message {
+            Message::Pad { control, value } => control.is_button() && value > 0.5,
+            message => matches!(message, Message::NoteOn { .. }),
+        };
+        if is_strike {
+            self.links.meters.set_muted(false);
+        }
+        self.engine.play(Timed { frame, event })
+    }
+
+    /// Fills `out` with interleaved frames. Gives the time that it took, as a share of its deadline.
+    pub fn process<T>(&mut self, out: &mut [T], convert: impl Fn(f32) -> T) -> f32 {
+        self.process_at(Instant::now(), out, convert)
+    }
+
+    /// The same, for a callback that `began` at that time.
+    pub fn process_at<T>(&mut self, began: Instant, out: &mut [T], convert: impl Fn(f32) -> T) -> f32 {
+        let channels = self.channels();
+        self.links.meters.callbacks.fetch_add(1, Relaxed);
+        self.timeline.mark(began, self.frames, out.len() / channels);
+        for out in out.chunks_mut(self.block.len()) {
+            self.block.fill(0.0);
+            if !self.links.meters.is_interrupted.load(Relaxed) {
+                self.take_inputs();
+                self.fill_block((out.len() / channels) as u64);
+            }
+            for (out, &sample) in out.iter_mut().zip(&self.block) {
+                *out = convert(sample);
+            }
+        }
+
+        let meters = &self.links.meters;
+        meters.callbacks.fetch_add(1, Relaxed);
+        meters.frames.store(self.frames, Relaxed);
+        meters.is_finished.store(self.frames >= self.end, Relaxed);
+        meters.overload.raise(self.output_stage.take_overload().unwrap_or(0.0));
+        // A host may top up its buffer by a few frames, whose time is no deadline.
+        let deadline = (out.len() / channels).max(BLOCK) as f32 / self.rate as f32;
+        let load = began.elapsed().as_secs_f32() / deadline;
+        meters.peak_load.raise(load);
+        meters.recent_load.raise(load);
+        meters.late_callbacks.fetch_add((load > 1.0).into(), Relaxed);
+        load
+    }
+
+    /// The engine and the limiter alone, for sound that is not played live.
+    pub(crate) fn render(&mut self, out: &mut [f32]) {
+        self.output_stage.fill(out, |block| self.engine.render(block));
+        self.links.meters.overload.raise(self.output_stage.take_overload().unwrap_or(0.0));
+    }
+
+    pub(crate) fn holds_sound(&self) -> bool {
+        self.engine.holds_sound()
+    }
+
+    fn take_inputs(&mut self) {
+        while let Ok(&(time, input)) = self.links.inputs.peek() {
+            let frame = self.timeline.frame_of(time);
+            let is_taken = match input {
+                AudioInput::Event(event) => self.play(event, frame),
+                AudioInput::SetParam(id, value) => self.engine.set_param(id, value, frame),
+                AudioInput::PulseParam(id) => self.engine.pulse_param(id, frame),
+            };
+            if !is_taken {
+                break;
+            }
+            let _ = self.links.inputs.pop();
+        }
+    }
+
+    fn fill_block(&mut self, frames: u64) {
+        let channels = self.channels();
+        let sound = &mut self.block[..frames.min(self.end.saturating_sub(self.frames)) as usize * channels];
+        self.frames += frames;
+        self.output_stage.fill(sound, |block| self.engine.render(block));
+        let step = if self.links.meters.is_muted() { -1.0 } else { 1.0 } / (MUTE_SECONDS * self.rate as f32);
+        if step < 0.0 || self.gain < 1.0 {
+            for frame in sound.chunks_exact_mut(channels) {
+                self.gain = (self.gain + step).clamp(0.0, 1.0);
+                for sample in frame {
+                    *sample *= self.gain;
+                }
+            }
+        }
+        let is_silent = peak(sound) < AUDIBLE;
+        if std::mem::replace(&mut self.was_silent, is_silent) && !is_silent {
+            self.links.redraw.raise();
+        }
+        if let Some(sink) = self.links.record_sink.current() {
+            sink.write(sound);
+        }
+    }
+}
+
+/// Returns the processor to its session when it is dropped, so that it plays on in the next stream.
+pub struct ProcessorGuard {
+    processor: Option<Box<Processor>>,
+    session: Sender<Box<Processor>>,
+}
+
+impl ProcessorGuard {
+    pub(super) fn new(processor: Box<Processor>, session: Sender<Box<Processor>>) -> Self {
+        processor.links.meters.is_interrupted.store(false, Relaxed);
+        Self { processor: Some(processor), session }
+    }
+
+    pub fn meters(&self) -> Arc<Meters> {
+        self.links.meters.clone()
+    }
+}
+
+impl std::ops::Deref for ProcessorGuard {
+    type Target = Processor;
+
+    fn deref(&self) -> &Processor {
+        self.processor.as_ref().expect("only `drop` takes it")
+    }
+}
+
+impl std::ops::DerefMut for ProcessorGuard {
+    fn deref_mut(&mut self) -> &mut Processor {
+        self.processor.as_mut().expect("only `drop` takes it")
+    }
+}
+
+impl Drop for ProcessorGuard {
+    fn drop(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            // If the session has gone, so does the processor.
+            let _ = self.session.try_send(processor);
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The document and the session that plays it, kept in step.
+
+mod editing;
+mod events;
+mod polling;
+mod sound;
+mod state;
+
+pub use events::{NodeFailure, RuntimeEvent};
+pub use state::RunningPatch;

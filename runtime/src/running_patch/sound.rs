@@ -1,0 +1,122 @@
+//! The engine's processor, its input and its recording.
+
+use super::events::{NodeFailure, RuntimeEvent};
+use super::state::RunningPatch;
+use crate::audio::{ProcessorGuard, RecordTarget, Recorder, Session, StreamFormat};
+use crate::files::sound::SoundFile;
+use anyhow::{Context, Result};
+use eigenpatch_graph::{Controller, Patch, SoundSource};
+use std::path::Path;
+use std::time::Instant;
+
+impl RunningPatch {
+    /// For the host's audio callback. If the last one has been dropped and had this format, the engine goes
+    /// on where it was. Otherwise the nodes start afresh, and a recording goes on in another file.
+    pub fn processor(&mut self, format: StreamFormat) -> Result<ProcessorGuard> {
+        if let Some(processor) =
+            self.session.as_ref().filter(|session| session.format == format).and_then(Session::processor)
+        {
+            return Ok(processor);
+        }
+        self.absorb_played_values();
+        let start = self.session.as_ref().map_or(0.0, Session::position);
+        let (session, processor) =
+            Session::new(self.document.patch(), &self.config, format, start, &self.bus, &self.meters)?;
+        self.session = Some(session);
+        if let Some(recorder) = self.recorder.take() {
+            let (target, since) = (recorder.target.clone(), recorder.since);
+            if let Err(error) = recorder.finish().and_then(|()| self.start_recorder(target, Some(since))) {
+                self.report(RuntimeEvent::RecordingStopped(error));
+            }
+        }
+        Ok(processor)
+    }
+
+    /// For looking at the nodes and touching them. Edits go through this type instead.
+    pub fn controller(&mut self) -> Option<&mut Controller> {
+        Some(&mut self.session.as_mut()?.controller)
+    }
+
+    /// The nodes that have failed since the last call.
+    pub fn take_failures(&mut self) -> Vec<NodeFailure> {
+        let Some(controller) = self.controller() else { return Vec::new() };
+        let failed = controller.take_failures();
+        failed
+            .into_iter()
+            .map(|id| NodeFailure { panic: controller.panic_of(&id).map(str::to_owned), id })
+            .collect()
+    }
+
+    /// Names the heaviest node, while the patch is too heavy to play.
+    pub fn overload_warning(&self) -> Option<String> {
+        let (id, load) = self.session.as_ref()?.controller.too_heavy()?;
+        Some(format!(
+            "the patch is too heavy to play live: {:?} takes {:.0}% of a core. It can still be rendered",
+            id.as_str(),
+            100.0 * load
+        ))
+    }
+
+    /// Fades the sound out for good, and leaves the document as it is.
+    pub fn fade_out(&mut self) {
+        if let Some(controller) = self.controller() {
+            controller.open(&Patch::default());
+        }
+    }
+
+    /// Whether an `input` node is waiting for the host's audio input.
+    pub fn wants_audio_input(&self) -> bool {
+        self.has_input_node && self.config.input.is_none()
+    }
+
+    /// It lasts until a file is played, or the engine starts afresh.
+    pub fn set_audio_input(&mut self, source: SoundSource) {
+        if let Some(session) = &mut self.session {
+            session.set_source(Some(source));
+        }
+    }
+
+    /// In place of the audio input. `None` stops it.
+    pub fn play_file(&mut self, file: Option<SoundFile>) -> Result<()> {
+        match (&mut self.session, &file) {
+            (Some(session), Some(file)) => session.play_file(file, 0.0)?,
+            (Some(session), None) => session.set_source(None),
+            (None, _) => {}
+        }
+        self.config.input = file;
+        Ok(())
+    }
+
+    pub fn input_file(&self) -> Option<&SoundFile> {
+        self.config.input.as_ref()
+    }
+
+    /// With `embeds_patch`, the file carries the patch as it is now.
+    pub fn record(&mut self, path: &Path, embeds_patch: bool) -> Result<()> {
+        self.absorb_played_values();
+        let patch = embeds_patch.then(|| self.document.patch().to_string());
+        self.start_recorder(RecordTarget { path: path.to_owned(), patch }, None)
+    }
+
+    pub fn recorder(&self) -> Option<&Recorder> {
+        self.recorder.as_ref()
+    }
+
+    pub fn stop_recording(&mut self) -> Result<()> {
+        if let Some(session) = &mut self.session {
+            session.record_sink.send(None);
+        }
+        self.recorder.take().map_or(Ok(()), Recorder::finish)
+    }
+
+    /// `continues` is the start of the recording that it is a later part of.
+    fn start_recorder(&mut self, target: RecordTarget, continues: Option<Instant>) -> Result<()> {
+        let session = self.session.as_mut().context("no sound is running")?;
+        let StreamFormat { rate, channels } = session.format;
+        let (mut recorder, sink) = Recorder::start(target, continues.is_some(), rate, channels)?;
+        recorder.since = continues.unwrap_or(recorder.since);
+        session.record_sink.send(Some(sink));
+        self.recorder = Some(recorder);
+        Ok(())
+    }
+}
