@@ -1,6 +1,6 @@
 # On Linux these first install any system packages that are missing. Elsewhere plain cargo does.
 
-.PHONY: run test bench install
+.PHONY: run test fuzz bench install
 
 SHARE = $(or $(XDG_DATA_HOME),$(HOME)/.local/share)
 BIN = $(or $(CARGO_INSTALL_ROOT),$(CARGO_HOME),$(HOME)/.cargo)/bin
@@ -14,6 +14,11 @@ test:
 	@sh scripts/setup.sh test
 	cargo test --workspace --locked
 	cargo test --workspace --locked --features jack-midi --config profile.dev.package.eigenpatch.opt-level=0 --test program jack_midi
+
+# Each reader for five minutes. ARGS may give other seconds, and then the readers.
+fuzz:
+	@sh scripts/setup.sh test
+	sh scripts/fuzz.sh $(ARGS)
 
 bench:
 	@sh scripts/setup.sh bench

@@ -4,8 +4,6 @@ mod cli;
 mod commands;
 mod devices;
 mod editor;
-#[cfg(test)]
-mod fuzz;
 mod mapping;
 mod remote;
 mod settings;

@@ -47,8 +47,6 @@ mod window;
 mod wire_panel;
 mod words;
 
-#[cfg(test)]
-pub use typing::number as typed_number;
 pub use window::run;
 
 use crate::examples::Example;

@@ -10,8 +10,6 @@ pub use bus::{Bus, Heard, Stamped, Stir};
 pub use gamepad::gamepads;
 pub use midi::{is_chosen, midi_ports};
 pub use osc_packet::OscMessage;
-#[cfg(test)]
-pub use osc_packet::read as read_packet;
 
 use super::worker::Worker;
 use anyhow::Result;
