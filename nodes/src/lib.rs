@@ -15,13 +15,17 @@ mod subpatch;
 mod tables;
 
 pub use control::keys::retune;
-pub use control::output::natural_channels;
 
-use eigenpatch_graph::Registry;
+use eigenpatch_graph::{Patch, Registry};
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/adding-a-node.md")]
 struct AddingANode;
+
+/// The channels that a file of `patch` should have: 2, unless only `speakers` is wired.
+pub fn natural_channels(patch: &Patch) -> usize {
+    control::output::natural_channels(patch, REGISTRY)
+}
 
 /// Every node, in the order of the editor's list.
 pub static REGISTRY: Registry = Registry(&[

@@ -2,7 +2,7 @@
 
 use crate::dsp::control::Peaks;
 use eigenpatch_graph::node::*;
-use eigenpatch_graph::{MAX_LANES, Patch, lanes_into};
+use eigenpatch_graph::{MAX_LANES, Patch, Registry, lanes_into};
 
 ports! {
     inputs {
@@ -28,10 +28,9 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Speakers>("output", "Output", Family
     .lanes(Lanes::Fixed)
     .picture(PictureKind::Meter);
 
-/// The channels that a file of `patch` should have: 2, unless only `speakers` is wired.
-pub fn natural_channels(patch: &Patch) -> usize {
+pub fn natural_channels(patch: &Patch, registry: Registry) -> usize {
     let [left, right, speakers, sub] = [LEFT, RIGHT, SPEAKERS, SUB]
-        .map(|input| lanes_into(patch, crate::REGISTRY, &SPEC, SPEC.inputs_from(input)[0].name));
+        .map(|input| lanes_into(patch, registry, &SPEC, SPEC.inputs_from(input)[0].name));
     if left + right > 0 || speakers == 0 { 2 } else { (speakers + sub.min(1)).min(MAX_LANES) }
 }
 

@@ -5,6 +5,9 @@ pub const MOST_AXES: usize = 8;
 /// A number for each axis. In a place, each runs from 0 to 1.
 pub type PerAxis = [f32; MOST_AXES];
 
+/// The strike and the pickup.
+pub type Places = [PerAxis; 2];
+
 /// A raised cosine. Its half-width is a share of the longest side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Footprint {

@@ -2,39 +2,16 @@
 
 mod panel;
 mod parts;
+mod state;
 
-use super::held_value::{Ramp, SMOOTHING_INPUT};
+use super::held_value::SMOOTHING_INPUT;
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::{Choice, Settings};
 use eigenpatch_graph::{Message, PadControl};
-use parts::{Button, Feel, Stick, StickMode};
+use parts::{Feel, Stick, StickMode};
+use state::{BUTTONS, FIRST_TRIGGER, Gamepad, Layer};
 
 const MOST_PADS: usize = 6;
-const FIRST_TRIGGER: usize = PadControl::LeftTrigger as usize;
-const FIRST_BUTTON: usize = PadControl::South as usize;
-const BUTTONS: usize = PadControl::ALL.len() - FIRST_BUTTON;
-/// A worn trigger does not come all the way back.
-const TRIGGER_SLACK: f32 = 0.02;
-
-/// The button that must be held for the sticks to act, if any.
-#[derive(Clone, Copy, PartialEq)]
-struct Layer(Option<usize>);
-
-impl Choice for Layer {
-    const ALL: &'static [Self] = &{
-        let (mut all, mut button) = ([Self(None); BUTTONS + 1], 0);
-        while button < BUTTONS {
-            all[button + 1] = Self(Some(button));
-            button += 1;
-        }
-        all
-    };
-    const NAMES: &'static [&'static str] = &{
-        let mut names = ["base"; BUTTONS + 1];
-        names.split_at_mut(1).1.copy_from_slice(PadControl::NAMES.split_at(FIRST_BUTTON).1);
-        names
-    };
-}
 
 const fn place(name: &'static str) -> Input {
     Input::number(name, "Where this axis was left, if it steers or lies on a button's layer.")
@@ -112,64 +89,6 @@ fn pads_of(settings: &Settings) -> std::ops::Range<usize> {
 /// The bit that says that a button of a pad has a layer.
 fn claim(pad: usize, button: usize) -> u128 {
     1 << (pad * BUTTONS + button)
-}
-
-struct Gamepad {
-    rate: f32,
-    /// Counted from 0.
-    only_pad: Option<u8>,
-    layer: Layer,
-    /// By button: whether a node of the patch has it as its layer.
-    has_layer: [bool; BUTTONS],
-    sticks: [Stick; 2],
-    pulls: [f32; 2],
-    triggers: [Ramp; 2],
-    buttons: [Button; BUTTONS],
-    /// What the mouse holds.
-    held: Option<PadControl>,
-}
-
-impl Gamepad {
-    fn set(&mut self, control: PadControl, value: f32) {
-        match control as usize {
-            axis @ ..FIRST_TRIGGER => self.sticks[axis / 2].tilt[axis % 2] = value.clamp(-1.0, 1.0),
-            trigger @ FIRST_TRIGGER..FIRST_BUTTON => {
-                self.pulls[trigger - FIRST_TRIGGER] =
-                    ((value - TRIGGER_SLACK) / (1.0 - TRIGGER_SLACK)).clamp(0.0, 1.0)
-            }
-            button => self.buttons[button - FIRST_BUTTON].put(value > 0.5),
-        }
-    }
-
-    fn aim(&mut self, feel: Feel) {
-        let is_on = match self.layer.0 {
-            Some(button) => self.buttons[button].is_held,
-            None => !self
-                .buttons
-                .iter()
-                .zip(self.has_layer)
-                .any(|(button, has_layer)| has_layer && button.is_held),
-        };
-        for (side, stick) in self.sticks.iter_mut().enumerate() {
-            // One mouse cannot hold a layer's button and a stick as well.
-            stick.aim(feel, is_on || self.held.is_some_and(|held| held as usize == 2 * side));
-        }
-        self.triggers.iter_mut().zip(self.pulls).for_each(|(ramp, pull)| ramp.aim(pull, feel.smoothing));
-    }
-
-    fn is_moving(&self) -> bool {
-        self.sticks.iter().any(Stick::is_moving)
-            || self.triggers.iter().any(Ramp::is_moving)
-            || self.buttons.iter().any(Button::is_moving)
-    }
-
-    fn advance(&mut self) -> [f32; PadControl::ALL.len()] {
-        let sticks = self.sticks.iter_mut().flat_map(Stick::advance);
-        let mut values = sticks
-            .chain(self.triggers.iter_mut().map(Ramp::advance))
-            .chain(self.buttons.iter_mut().map(|button| button.advance().into()));
-        std::array::from_fn(|_| values.next().unwrap_or(0.0))
-    }
 }
 
 impl Node for Gamepad {

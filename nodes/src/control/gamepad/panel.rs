@@ -1,7 +1,8 @@
 //! The pad's picture, which the mouse can play.
 
-use super::*;
-use PadControl::*;
+use super::state::{FIRST_BUTTON, FIRST_TRIGGER, Gamepad};
+use eigenpatch_graph::PadControl::{self, *};
+use eigenpatch_graph::node::{Mark, MarkStyle, Marks};
 
 /// Of the picture's width to its height.
 const ASPECT: f32 = 2.0;

@@ -1,14 +1,14 @@
-//! The Schrödinger wavetable oscillator of Freye and Müller.
+//! The Schrödinger wavetable oscillator of Freye and Müller. Its ports are declared here, for all of its modules.
 
+mod node;
 mod picture;
 mod voice;
 
-use crate::dsp::table_player::{Passage, TablePlayers, frame_length};
+pub use node::SPEC;
+
 use crate::physics::psi_voice::Readout;
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::Choice;
-use num_complex::Complex32;
-use voice::Voice;
 
 /// An input of the potential. Any height is stable, but above about 10 the step aliases it.
 const fn height(name: &'static str, help: &'static str) -> Input {
@@ -59,78 +59,4 @@ impl Choice for Readout {
     const ALL: &'static [Self] =
         &[Self::Density, Self::Magnitude, Self::Real, Self::Imaginary, Self::Momentum];
     const NAMES: &'static [&'static str] = &["density", "magnitude", "real", "imaginary", "momentum"];
-}
-
-pub static SPEC: NodeSpec = NodeSpec::new::<PsiOscillator>("psi_oscillator", "ψ oscillator", Family::Physics, PORTS)
-    .summary("Each note releases a quantum wave packet. Its shape is the waveform, so the tone changes as it spreads and tunnels.")
-    .explanation(
-        "A quantum particle has no one place, only a cloud of places where it may be found. Here that \
-         cloud lives on a ring, and one trip round the ring is one cycle of the sound. A narrow cloud has \
-         sharp edges, so it is bright. Left alone it spreads and the tone mellows. In a bowl it swings to \
-         and fro, and at a wall part of it bounces and part leaks through, which makes ripples that you \
-         hear as moving overtones.",
-    )
-    .synonyms("psi schrodinger schroedinger quantum wave packet vco")
-    .memory(|settings, _| Ok(170.0 * settings.count(POINTS) as f64))
-    .picture(PictureKind::TallPlot)
-    .sketch(Sketch::Handles(&[
-        Handle { across: CENTER, up: WIDTH, is_upside_down: true },
-        Handle { across: BARRIER_AT, up: BARRIER, is_upside_down: false },
-    ]))
-    .presets(presets! {
-        "Free packet": ;
-        "Breathing": center = "0.4", width = "0.025", well = "1";
-        "Tunnelling": center = "0.25", momentum = "0.8", barrier = "1";
-        "Pluck": width = "0.008", speed = "25";
-        "Bouncing": center = "0.7", width = "0.03", tilt = "1", speed = "120";
-    });
-
-struct PsiOscillator {
-    voices: Vec<Voice>,
-    players: TablePlayers,
-    readout: Readout,
-    timing: voice::Timing,
-}
-
-impl Node for PsiOscillator {
-    fn new(build: &Build) -> Self {
-        let (points, readout) = (build.settings.count(POINTS), build.settings.choice(READOUT));
-        Self {
-            voices: (0..build.lanes).map(|_| Voice::new(points, readout)).collect(),
-            players: TablePlayers::new(build.lanes, points, build.rate),
-            readout,
-            timing: voice::Timing { frame_length: frame_length(build.rate), rate: build.rate },
-        }
-    }
-
-    #[inline(always)]
-    fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let moments = (io.is_used(POSITION) || io.is_used(SPREAD))
-            .then(|| [io.output(POSITION).cleared(), io.output(SPREAD).cleared()]);
-        for lane in io.awake().iter() {
-            self.voices[lane].run(io, lane, self.timing, moments.as_ref());
-        }
-        if !io.is_used(OUT) {
-            return;
-        }
-        let out = io.output(OUT).cleared();
-        for lane in io.awake().iter() {
-            let voice = &self.voices[lane];
-            let passage = Passage::new(io, lane, [FREQ, LEVEL], voice.renewed);
-            let read = |cycle: &mut [Complex32]| {
-                cycle.iter_mut().zip(voice.table()).for_each(|(point, &value)| *point = value.into())
-            };
-            self.players
-                .play(io.simd, lane, &passage, read, |frame, sample| out.set_lane(frame, lane, sample.re));
-        }
-    }
-
-    fn reset(&mut self) {
-        self.voices.iter_mut().for_each(Voice::reset);
-        self.players.reset();
-    }
-
-    fn picture(&mut self, view: &View) -> Picture {
-        Picture::Plot(picture::plot(&self.voices[view.lane], self.readout, view))
-    }
 }

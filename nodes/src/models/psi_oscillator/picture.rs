@@ -1,5 +1,6 @@
 //! ψ in its potential, over the packet that it started as.
 
+use super::voice::{self, Voice};
 use super::*;
 use crate::dsp::math::peak;
 use crate::physics::schroedinger::Packet;

@@ -3,6 +3,8 @@
 //! One axis runs along the vectors, in rows that are padded to whole ones. Every axis has a border
 //! one point deep: zero for a clamped edge, and otherwise copied from the grid after each step.
 
+use crate::physics::drum::PerAxis;
+
 pub const MOST_AXES: usize = 6;
 pub const LANES: usize = 16;
 /// A row shorter than this many vectors is run together with its neighbours.
@@ -177,6 +179,19 @@ impl Layout {
             .map(|(axis, at)| (at - axis.moving.start) * axis.stride as isize)
             .sum();
         self.origin.wrapping_add_signed(offset)
+    }
+
+    /// A place in points, at least `margin` from a clamped edge, where nothing would ever be heard.
+    #[inline(always)]
+    pub(super) fn coordinates(&self, place: &PerAxis, margin: f32) -> [f32; MOST_AXES] {
+        let mut coordinates = [0.0; MOST_AXES];
+        for ((coordinate, axis), share) in coordinates.iter_mut().zip(&self.axes).zip(place) {
+            let last = (axis.points - 1) as f32;
+            *coordinate = (share * last)
+                .max(margin * axis.moving.start as f32)
+                .min(last - margin * (axis.points - axis.moving.end) as f32);
+        }
+        coordinates
     }
 
     pub fn moving_points(&self) -> usize {

@@ -258,21 +258,6 @@ impl Grid {
     }
 }
 
-impl Layout {
-    /// A place in points, at least `margin` from a clamped edge, where nothing would ever be heard.
-    #[inline(always)]
-    fn coordinates(&self, place: &PerAxis, margin: f32) -> [f32; MOST_AXES] {
-        let mut coordinates = [0.0; MOST_AXES];
-        for ((coordinate, axis), share) in coordinates.iter_mut().zip(&self.axes).zip(place) {
-            let last = (axis.points - 1) as f32;
-            *coordinate = (share * last)
-                .max(margin * axis.moving.start as f32)
-                .min(last - margin * (axis.points - axis.moving.end) as f32);
-        }
-        coordinates
-    }
-}
-
 /// Makes a field ready to be stepped from.
 #[inline(always)]
 fn settle<S: Simd>(simd: S, team: &impl Team, layout: &Layout, floats: bool, field: &mut [f32]) {

@@ -1,12 +1,11 @@
 //! A drum's shape: its modes, which every voice shares, and each voice's weights for the high ones.
 
-use super::Places;
 use super::ball_modes::BallModes;
 use super::box_cells::Convolver;
 use super::box_modes::BoxModes;
 use super::run::Run;
 use super::spectrum::Spectrum;
-use crate::physics::drum::{PerAxis, Slice};
+use crate::physics::drum::{PerAxis, Places, Slice};
 use fearless_simd::prelude::*;
 
 /// Up to this many resonators, all are exact modes. Of any more, one in so many is.

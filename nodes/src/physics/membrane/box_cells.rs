@@ -3,53 +3,15 @@
 //! A mode's squared ratio is a sum over the axes and its weight a product. So the weights along the
 //! axis of squared ratios are the convolution of one short list for each axis.
 
-use super::Places;
 use super::box_modes::{BoxModes, inside, wave_at};
-use super::high_bank::TILE;
+use super::octave::{COST_OF_A_TERM, Octave};
 use super::run::Run;
 use crate::dsp::aligned::Aligned;
+use crate::physics::drum::Places;
 use fearless_simd::{f32x16, prelude::*};
-use std::ops::Range;
 
 /// Sums that are worked out side by side.
 const CHUNK: usize = 128;
-/// Listing one term takes about as long as this many multiply-adds.
-const COST_OF_A_TERM: usize = 128;
-
-/// One octave of frequency, as an even grid of squared ratios.
-pub struct Octave {
-    width: f64,
-    cells: Range<usize>,
-    /// Its place among all the resonators.
-    pub runs: Range<usize>,
-    /// In multiply-adds, roughly.
-    pub cost: usize,
-}
-
-impl Octave {
-    pub fn new(shares: &[f64], from: f64, most_cells: usize, first_run: usize) -> Self {
-        // A whole part or multiple of one axis's share, so that equal sides lose nothing to rounding.
-        let (wanted, unit) =
-            (3.0 * from / (most_cells / TILE * TILE) as f64, shares.iter().copied().fold(1.0, f64::min));
-        let width =
-            if wanted < unit { unit / (unit / wanted).floor() } else { unit * (wanted / unit).ceil() };
-        let first = (from / width).ceil() as usize;
-        let count = ((3.0 * from / width) as usize).next_multiple_of(TILE);
-        let terms = |share: &f64| ((first + count) as f64 * width / share).sqrt() as usize;
-        let cost =
-            shares.iter().map(|share| terms(share) * COST_OF_A_TERM + terms(share).min(count) * count).sum();
-        Self { width, cells: first..first + count, runs: first_run..first_run + count / 16, cost }
-    }
-
-    /// The squared ratio at which the next one starts.
-    pub fn end(&self) -> f64 {
-        (self.cells.end as f64 - 0.5) * self.width
-    }
-
-    pub fn ratios(&self) -> impl Iterator<Item = f32> {
-        self.cells.clone().map(|cell| (cell as f64 * self.width).sqrt() as f32)
-    }
-}
 
 /// Keeps the cells' weights up with the strike and the pickup, a slice of work at a time.
 pub struct Convolver {

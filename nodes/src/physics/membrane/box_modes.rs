@@ -1,7 +1,7 @@
 //! The modes of a clamped box: Π √2·sin(π·mᵢ·xᵢ), at a squared ratio to the lowest of Σ qᵢ·mᵢ².
 
-use super::box_cells::Octave;
 use super::low_bank;
+use super::octave::Octave;
 use crate::dsp::math::phasor;
 use crate::physics::drum::{MOST_AXES, PerAxis, Slice};
 use std::cmp::Reverse;
@@ -14,6 +14,8 @@ const HIGHEST_RATIO: f64 = 1000.0;
 const DRAWN_MODES: usize = 512;
 const DRAWN_WAVES: usize = 32;
 const MOST_COLUMNS: usize = 128;
+/// The ratio of a resonator that only pads a vector.
+const UNHEARD: f32 = 1e6;
 
 pub struct BoxModes {
     /// qᵢ, which sum to 1.
@@ -72,7 +74,7 @@ impl BoxModes {
         let shares: PerAxis = std::array::from_fn(|axis| {
             self.shares.get(axis).map_or(0.0, |&share| share as f32 / stretch[axis].powi(2))
         });
-        ratios.fill(super::UNHEARD);
+        ratios.fill(UNHEARD);
         for (ratio, waves) in ratios.iter_mut().zip(&self.waves) {
             *ratio = waves
                 .iter()

@@ -3,8 +3,8 @@
 //! Each costs one multiply-add and one add a sample: y⁺ = 2·cos ω·y − y⁻. Neighbours in a tile die away
 //! alike, so the loss is taken out of the recurrence and applied to their sum.
 
-use super::Tuning;
 use super::run::{Part, Run};
+use super::tuning::Tuning;
 use crate::dsp::math::sine;
 use fearless_simd::{f32x16, prelude::*};
 

@@ -1,7 +1,7 @@
 //! The lowest modes, each an exact complex rotation. Sixteen make a vector.
 
-use super::Tuning;
 use super::run::Run;
+use super::tuning::Tuning;
 use crate::dsp::math::sine;
 use fearless_simd::{f32x16, prelude::*};
 

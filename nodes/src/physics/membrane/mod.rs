@@ -10,10 +10,12 @@ mod box_cells;
 mod box_modes;
 mod high_bank;
 mod low_bank;
+mod octave;
 mod run;
 mod spectrum;
 mod tuning;
 
+pub use super::drum::Places;
 pub use body::{Body, Form, HighWeights};
 pub use tuning::Material;
 
@@ -26,13 +28,8 @@ use run::Run;
 use std::sync::Arc;
 use tuning::Tuning;
 
-/// The strike and the pickup.
-pub type Places = [PerAxis; 2];
-
 /// The most samples in one call of `run`, and the time that the pickup takes to reach a new place.
 pub const STRIDE: usize = 64;
-/// The ratio of a resonator that only pads a vector.
-const UNHEARD: f32 = 1e6;
 /// A full strike's squared amplitudes sum to about 1. Below this the drum is at rest.
 const AT_REST: f32 = 1e-11;
 

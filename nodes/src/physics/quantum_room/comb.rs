@@ -3,11 +3,13 @@
 //! A room is megabytes, so its cost is that of memory. Each comb's ring is hardly longer than its delay,
 //! which lets it write where it has just read.
 
-use super::{STRIDE, Tap};
+use super::draw::Tap;
 use crate::dsp::aligned::prefetch;
 use crate::dsp::math::phasor;
 use fearless_simd::{f32x16, prelude::*};
 
+/// Samples that are worked on together.
+pub const STRIDE: usize = 64;
 const LANES: usize = 16;
 /// The floor under every delay, in seconds. None is shorter than a vector either.
 const SHORTEST: f64 = 0.001;

@@ -4,6 +4,7 @@ mod comb;
 mod draw;
 mod loudness;
 
+pub use comb::STRIDE;
 pub use draw::{Recipe, Tap};
 
 use crate::dsp::aligned::Aligned;
@@ -13,8 +14,6 @@ use loudness::Survey;
 use rand_xoshiro::Xoshiro128Plus;
 use std::ops::Range;
 
-/// Samples that are worked on together.
-pub const STRIDE: usize = 64;
 /// The time constant, in seconds, with which a new amplitude takes hold.
 const LAG: f32 = 0.02;
 /// A draw that does not fit in the memory is made again, so many times at most. Then its last taps are left out.
