@@ -1,5 +1,6 @@
 //! Numbers that start on a cache line, so that no vector of them lies across two.
 
+use fearless_simd::Simd;
 use std::ops::{Deref, DerefMut};
 
 const LINE_BYTES: usize = 64;
@@ -54,10 +55,12 @@ pub fn prefetch(value: &f32) {
 /// The same for a line that is about to be written, which takes it away from other cores.
 #[inline(always)]
 #[allow(unsafe_code, unused_variables, reason = "each depends on the processor")]
-pub fn prefetch_to_write(value: &f32) {
+pub fn prefetch_to_write<S: Simd>(simd: S, value: &f32) {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: it neither reads nor writes, and a processor of 64 bits that lacks it does nothing.
-    unsafe {
-        std::arch::asm!("prefetchw [{}]", in(reg) std::ptr::from_ref(value), options(nostack, readonly, preserves_flags));
+    if simd.level().as_avx2().is_some() {
+        // SAFETY: it neither reads nor writes. Every processor with AVX2 has it or runs it as a no-op.
+        unsafe {
+            std::arch::asm!("prefetchw [{}]", in(reg) std::ptr::from_ref(value), options(nostack, readonly, preserves_flags));
+        }
     }
 }

@@ -62,8 +62,8 @@ fn sweep<S: Simd, const ACROSS: usize>(
                 for line in lines {
                     prefetch(&source[first - plane + line][0]);
                     prefetch(&source[end + line][0]);
-                    prefetch_to_write(&out[line][0]);
-                    prefetch_to_write(&out[end - first - plane + line][0]);
+                    prefetch_to_write(simd, &out[line][0]);
+                    prefetch_to_write(simd, &out[end - first - plane + line][0]);
                 }
                 let (ahead, out, mask) = (
                     &source[start + 1..][..count],
