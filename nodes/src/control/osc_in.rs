@@ -4,13 +4,13 @@ use super::held_value::{HeldValue, SMOOTHING_INPUT};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::{Message, OscAddress};
 
-const LARGEST: f32 = 1e9;
-const ANY: (f64, f64) = (-LARGEST as f64, LARGEST as f64);
+const MAX_MAGNITUDE: f32 = 1e9;
+const ANY: (f64, f64) = (-MAX_MAGNITUDE as f64, MAX_MAGNITUDE as f64);
 
 ports! {
     inputs {
         VALUE = Input::number("value", "What it puts out until a message comes. The editor keeps the last number here.")
-            .range(-LARGEST, LARGEST).slider(0.0, 1.0, Taper::Even).played();
+            .range(-MAX_MAGNITUDE, MAX_MAGNITUDE).slider(0.0, 1.0, Taper::Even).played();
         SMOOTHING = SMOOTHING_INPUT;
     }
     settings {
@@ -49,7 +49,7 @@ impl Node for OscIn {
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         self.held.process(io, [VALUE, SMOOTHING], OUT, |event| match event.message {
             Message::Osc { address, value } if address == self.address && value.is_finite() => {
-                Some(value.clamp(-LARGEST, LARGEST))
+                Some(value.clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE))
             }
             _ => None,
         });

@@ -44,7 +44,7 @@ impl Lag {
 /// Left and right peaks, falling slowly enough to be seen.
 pub struct Peaks {
     pub levels: [f32; 2],
-    fall_a_sample: f32,
+    fall_per_sample: f32,
 }
 
 impl Peaks {
@@ -52,11 +52,11 @@ impl Peaks {
     const FALL: f32 = 0.15;
 
     pub fn new(rate: f32) -> Self {
-        Self { levels: [0.0; 2], fall_a_sample: (-1.0 / (Self::FALL * rate)).exp() }
+        Self { levels: [0.0; 2], fall_per_sample: (-1.0 / (Self::FALL * rate)).exp() }
     }
 
     pub fn fall(&mut self, samples: usize) {
-        self.levels = self.levels.map(|level| level * self.fall_a_sample.powi(samples as i32));
+        self.levels = self.levels.map(|level| level * self.fall_per_sample.powi(samples as i32));
     }
 
     pub fn raise(&mut self, side: usize, peak: f32) {

@@ -4,7 +4,7 @@
 use super::math::{TURN, sine, turns};
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
-pub const MOST_TERMS: usize = 1024;
+pub const MAX_TERMS: usize = 1024;
 /// In cycles a sample: the last stretch below Nyquist, over which a partial fades away.
 const LAST_STRETCH: f32 = 0.005;
 
@@ -26,7 +26,7 @@ impl Series {
     }
 
     pub fn count(self) -> usize {
-        (self.terms.ceil() as usize).min(MOST_TERMS)
+        (self.terms.ceil() as usize).min(MAX_TERMS)
     }
 
     /// Adds one turn of θ to `table`, without the partials that it is too short to hold.
@@ -61,7 +61,7 @@ impl Partials {
         Self {
             phases: [0; 2],
             series: None,
-            weights: [vec![0.0; MOST_TERMS], vec![0.0; MOST_TERMS]],
+            weights: [vec![0.0; MAX_TERMS], vec![0.0; MAX_TERMS]],
             counts: [0; 2],
             is_changing: false,
         }

@@ -1,6 +1,6 @@
 //! Tilts white noise by 3 dB an octave, with poles and zeros that take turns up the spectrum.
 
-const LOWEST_POLE: f32 = 8.0;
+const MIN_POLE: f32 = 8.0;
 /// From one pole to the next. The slope then ripples by less than 0.1 dB.
 const SPACING: f32 = 3.0;
 /// Enough to pass Nyquist at the highest rate.
@@ -18,7 +18,7 @@ impl Pink {
     pub fn new(rate: f32, gain: f32) -> Self {
         let root = |hertz: f32| (-std::f32::consts::TAU * hertz / rate).exp();
         let section = |index: usize| {
-            [1.0, SPACING.sqrt()].map(|offset| root(LOWEST_POLE * SPACING.powi(index as i32) * offset))
+            [1.0, SPACING.sqrt()].map(|offset| root(MIN_POLE * SPACING.powi(index as i32) * offset))
         };
         let plain = Self {
             sections: std::array::from_fn(|index| [section(index)[0], section(index)[1], 0.0]),
@@ -26,7 +26,7 @@ impl Pink {
         };
         let mut probe = plain.clone();
         let energy: f32 =
-            (0..(rate / LOWEST_POLE) as usize).map(|frame| probe.tick(f32::from(frame == 0)).powi(2)).sum();
+            (0..(rate / MIN_POLE) as usize).map(|frame| probe.tick(f32::from(frame == 0)).powi(2)).sum();
         Self { gain: gain / energy.sqrt(), ..plain }
     }
 

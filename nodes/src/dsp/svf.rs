@@ -6,7 +6,7 @@ use fearless_simd::{f32x16, prelude::*};
 use std::f32::consts::PI;
 
 /// In cycles a sample. At ½ the prewarped cutoff would be infinite.
-const HIGHEST_CUTOFF: f32 = 0.49;
+const MAX_CUTOFF: f32 = 0.49;
 
 #[derive(Clone, Copy)]
 pub struct Tuning<S: Simd> {
@@ -21,7 +21,7 @@ impl<S: Simd> Tuning<S> {
     #[inline(always)]
     pub fn new(cutoff: f32x16<S>, damping: f32x16<S>) -> Self {
         // The [5/4] Padé form of the tangent stays a ratio, so one division serves for everything.
-        let x = cutoff.min(HIGHEST_CUTOFF) * PI;
+        let x = cutoff.min(MAX_CUTOFF) * PI;
         let square = x * x;
         let above = x * (square - 105.0).mul_add(square, 945.0);
         let below = square.mul_add(15.0, -420.0).mul_add(square, 945.0);

@@ -15,8 +15,8 @@ use std::ops::Range;
 /// Harmonics fade out between these, in cycles a sample. The rest of the way to ½ is room for bends.
 const FADE: Range<f32> = 0.42..0.48;
 /// With this many points a cycle of the top harmonic, the spline's images are below −94 dB.
-const POINTS_A_HARMONIC: usize = 16;
-const SMALLEST_WAVE: usize = 128;
+const POINTS_PER_HARMONIC: usize = 16;
+const MIN_WAVE_POINTS: usize = 128;
 /// After the pitch has fallen, the band limit follows by this much each frame. FM then keeps it down.
 const LIMIT_RELEASE: f32 = 0.8;
 const SPLINE_TAPS: usize = 4;
@@ -63,8 +63,8 @@ pub struct TablePlayers {
 impl TablePlayers {
     pub fn new(lanes: usize, points: usize, rate: f32) -> Self {
         // A table seldom has much near its own Nyquist, so four times its points will do.
-        let largest = (4 * points).next_power_of_two().max(SMALLEST_WAVE);
-        let sizes = (SMALLEST_WAVE.ilog2()..=largest.ilog2())
+        let largest = (4 * points).next_power_of_two().max(MIN_WAVE_POINTS);
+        let sizes = (MIN_WAVE_POINTS.ilog2()..=largest.ilog2())
             .map(|power| WaveSize::new(1 << power, points))
             .collect();
         let frame = Frame {
@@ -238,7 +238,7 @@ impl Player {
         self.motion.glide_left = if glides { workshop.glide } else { 0 };
         self.new.limit_to(if glides { fastest.max(self.old.built_for * LIMIT_RELEASE) } else { fastest });
         let top = self.new.top_harmonic.max(if glides { self.old.top_harmonic } else { 0 });
-        let fits = workshop.sizes.iter().position(|size| size.points >= POINTS_A_HARMONIC * top);
+        let fits = workshop.sizes.iter().position(|size| size.points >= POINTS_PER_HARMONIC * top);
         let size = fits.unwrap_or(workshop.sizes.len() - 1);
         if std::mem::replace(&mut self.motion.size, size) != size && glides {
             self.old.build(&mut workshop.sizes[size]);

@@ -3,15 +3,15 @@
 use crate::dsp::envelope::{Bend, pace};
 use eigenpatch_graph::node::*;
 
-const LONGEST_STAGE: f32 = 60.0;
+const MAX_STAGE_SECONDS: f32 = 60.0;
 
 ports! {
     inputs {
         GATE = Input::gate("gate", "A rise starts the attack from the present level. A fall starts the release.");
-        ATTACK = Input::time("attack", "The time to reach the peak.", LONGEST_STAGE).default(0.005);
-        DECAY = Input::time("decay", "The time from the peak to the sustain level.", LONGEST_STAGE).default(0.3);
+        ATTACK = Input::time("attack", "The time to reach the peak.", MAX_STAGE_SECONDS).default(0.005);
+        DECAY = Input::time("decay", "The time from the peak to the sustain level.", MAX_STAGE_SECONDS).default(0.3);
         SUSTAIN = Input::number("sustain", "The level while the gate stays high, as a share of the peak.").default(0.7);
-        RELEASE = Input::time("release", "The time from the gate's fall to silence.", LONGEST_STAGE).default(0.3);
+        RELEASE = Input::time("release", "The time from the gate's fall to silence.", MAX_STAGE_SECONDS).default(0.3);
         VELOCITY = Input::number("velocity", "The height of the peak, read as the gate rises.").default(1.0).minor();
     }
     outputs {

@@ -40,12 +40,12 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Clock>("clock", "Clock", Family::Mod
     .synonyms("metronome metro tempo bpm pulse trigger sync");
 
 struct Clock {
-    samples_a_minute: f64,
+    samples_per_minute: f64,
     lanes: [Count; GROUP],
     midi: Option<MidiClock>,
 }
 
-/// Beats times `samples_a_minute`: a sum of tempos, which is exact, so no tick ever slips by a sample.
+/// Beats times `samples_per_minute`: a sum of tempos, which is exact, so no tick ever slips by a sample.
 #[derive(Clone, Copy, Default)]
 struct Count {
     reset: Trigger,
@@ -57,7 +57,7 @@ struct Count {
 impl Node for Clock {
     fn new(build: &Build) -> Self {
         let midi = (build.settings.choice::<Leader>(SYNC) == Leader::Midi).then(MidiClock::default);
-        Self { samples_a_minute: 60.0 * f64::from(build.rate), lanes: Default::default(), midi }
+        Self { samples_per_minute: 60.0 * f64::from(build.rate), lanes: Default::default(), midi }
     }
 
     #[inline(always)]
@@ -87,10 +87,10 @@ impl Node for Clock {
                 count.frame += 1;
                 let (pairs, bpm) = match led[count.frame - 1] {
                     Some((beats, samples)) => {
-                        (beats * f64::from(division) / 2.0, (self.samples_a_minute / samples) as f32)
+                        (beats * f64::from(division) / 2.0, (self.samples_per_minute / samples) as f32)
                     }
                     None if self.midi.is_some() => return [0.0; 3],
-                    None => (now * f64::from(division) / self.samples_a_minute / 2.0, bpm),
+                    None => (now * f64::from(division) / self.samples_per_minute / 2.0, bpm),
                 };
                 let (in_pair, second) = (2.0 * (pairs - pairs.floor()), 1.0 + f64::from(swing));
                 let phase =

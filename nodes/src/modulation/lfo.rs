@@ -40,7 +40,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Lfo>("lfo", "LFO", Family::Modulatio
 
 struct Lfo {
     wave: Wave,
-    seconds_a_sample: f64,
+    seconds_per_sample: f64,
     /// Each with its phase in turns.
     lanes: [(Trigger, f64); GROUP],
 }
@@ -63,7 +63,7 @@ impl Node for Lfo {
     fn new(build: &Build) -> Self {
         Self {
             wave: build.settings.choice(WAVE),
-            seconds_a_sample: f64::from(build.rate).recip(),
+            seconds_per_sample: f64::from(build.rate).recip(),
             lanes: Default::default(),
         }
     }
@@ -76,7 +76,7 @@ impl Node for Lfo {
             [OUT],
             |(trigger, phase), [freq, level, ahead, reset]| {
                 let now = if trigger.rises(reset) { 0.0 } else { *phase - phase.floor() };
-                *phase = now + f64::from(freq) * self.seconds_a_sample;
+                *phase = now + f64::from(freq) * self.seconds_per_sample;
                 [level * self.wave.at(now as f32 + ahead)]
             },
         );

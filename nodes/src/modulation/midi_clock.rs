@@ -2,8 +2,8 @@
 
 use eigenpatch_graph::Transport;
 
-const TICKS_A_BEAT: f64 = 24.0;
-const TICKS_A_SIXTEENTH: u64 = 6;
+const TICKS_PER_BEAT: f64 = 24.0;
+const TICKS_PER_SIXTEENTH: u64 = 6;
 /// The share of each new gap in the estimate of a tick's length.
 const TEMPO_WEIGHT: f64 = 1.0 / 12.0;
 /// A gap that is this many times the estimate, or this small a part of it, may be a new tempo.
@@ -18,7 +18,7 @@ pub struct MidiClock {
     last_tick: Option<u64>,
     next_tick: u64,
     samples_since: Option<f64>,
-    samples_a_tick: Option<f64>,
+    samples_per_tick: Option<f64>,
     doubts: u8,
 }
 
@@ -37,7 +37,7 @@ impl MidiClock {
             Transport::Start => (self.is_stopped, self.last_tick, self.next_tick) = (false, None, 0),
             Transport::Continue => self.is_stopped = false,
             Transport::Stop => (self.is_stopped, self.last_tick) = (true, None),
-            Transport::Position(sixteenths) => self.next_tick = TICKS_A_SIXTEENTH * u64::from(sixteenths),
+            Transport::Position(sixteenths) => self.next_tick = TICKS_PER_SIXTEENTH * u64::from(sixteenths),
         }
     }
 
@@ -45,16 +45,16 @@ impl MidiClock {
     pub fn advance(&mut self) -> Option<(f64, f64)> {
         let since = self.samples_since?;
         self.samples_since = Some(since + 1.0);
-        let length = self.samples_a_tick.unwrap_or(f64::INFINITY);
+        let length = self.samples_per_tick.unwrap_or(f64::INFINITY);
         let ticks = self.last_tick? as f64 + (since / length).clamp(1e-4, 1.0 - 1e-4);
-        Some((ticks / TICKS_A_BEAT, length * TICKS_A_BEAT))
+        Some((ticks / TICKS_PER_BEAT, length * TICKS_PER_BEAT))
     }
 
     fn measure(&mut self, gap: f64) {
         let gap = gap.max(1.0);
-        let known = self.samples_a_tick.unwrap_or(gap);
+        let known = self.samples_per_tick.unwrap_or(gap);
         self.doubts = if (known / JUMP..known * JUMP).contains(&gap) { 0 } else { self.doubts % DOUBTS + 1 };
-        self.samples_a_tick = Some(match self.doubts {
+        self.samples_per_tick = Some(match self.doubts {
             0 => known + TEMPO_WEIGHT * (gap - known),
             DOUBTS => gap,
             _ => known,

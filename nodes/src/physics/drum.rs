@@ -1,9 +1,11 @@
 //! What the two hyper-membranes share: u_tt = γ²Δu − κ²Δ²u − 2σ₀u_t in any number of dimensions.
 
-pub const MOST_AXES: usize = 8;
+pub const MAX_AXES: usize = 8;
+/// The name in version 0.1.
+pub const MOST_AXES: usize = MAX_AXES;
 
 /// A number for each axis. In a place, each runs from 0 to 1.
-pub type PerAxis = [f32; MOST_AXES];
+pub type PerAxis = [f32; MAX_AXES];
 
 /// The strike and the pickup.
 pub type Places = [PerAxis; 2];

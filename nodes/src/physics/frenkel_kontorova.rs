@@ -5,7 +5,7 @@
 use std::f64::consts::{PI, TAU};
 
 /// The chain is moved back by whole wells once its driven end is this far out.
-const FARTHEST: f64 = 16.0 * TAU;
+const MAX_DRIVEN_POSITION: f64 = 16.0 * TAU;
 /// The share of the way to the hand that a held particle goes in a step.
 const GRIP: f64 = 0.05;
 
@@ -64,8 +64,11 @@ impl Chain {
             let x = self.positions[particle + 1] - self.velocities[particle] * step;
             self.positions[particle + 1] = x + GRIP * (self.positions[0] + at - x);
         }
-        let back =
-            if self.positions[0].abs() > FARTHEST { (self.positions[0] / TAU).round() * TAU } else { 0.0 };
+        let back = if self.positions[0].abs() > MAX_DRIVEN_POSITION {
+            (self.positions[0] / TAU).round() * TAU
+        } else {
+            0.0
+        };
         if back != 0.0 {
             self.positions.iter_mut().for_each(|x| *x -= back);
         }

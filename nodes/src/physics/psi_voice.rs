@@ -6,7 +6,7 @@ use super::schroedinger::{Direction, Moments, Wavefunction};
 use crate::dsp::math::peak;
 
 /// Steps taken in one call of `advance`, at most. At greater speeds the steps get longer.
-const MOST_STEPS: f64 = 256.0;
+const MAX_STEPS: f64 = 256.0;
 /// The guard keeps the table's peak below this.
 const CEILING: f32 = 1.5;
 /// Seconds in which the guard gives back most of the gain. Slower than the beating of the fringes.
@@ -110,10 +110,10 @@ impl PsiVoice {
         self.backlog -= caught_up;
         let time = f64::from(pace.speed) * f64::from(pace.seconds) + caught_up;
         // Doubling, rather than fitting, spares the phases from being worked out again each time.
-        while time.abs() > MOST_STEPS * step {
+        while time.abs() > MAX_STEPS * step {
             step *= 2.0;
         }
-        let affordable = (MOST_STEPS / (time.abs() / step).max(1.0)) as usize;
+        let affordable = (MAX_STEPS / (time.abs() / step).max(1.0)) as usize;
         self.travel(time, step, self.wavefunction.substeps(step).min(affordable).max(1));
 
         let behind_share = (self.lead / self.gap) as f32;

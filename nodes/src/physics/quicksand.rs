@@ -3,7 +3,7 @@
 use super::frenkel_kontorova::{Chain, Energies, Forces};
 
 /// The most that is heard, which is full scale at the usual level. Long steps in deep wells heat the chain far past it.
-const MOST_ENERGY: f64 = 1000.0;
+const MAX_ENERGY: f64 = 1000.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Mapping {
@@ -66,7 +66,7 @@ impl Quicksand {
         self.energies.follow(&self.chain.velocities, forces, mapping.quantum, mapping.smoothing);
         self.voices.swap(0, 1);
         if back != 0.0 {
-            self.turned = (self.turned + back * self.turns_a_unit(forces, mapping)).rem_euclid(1.0);
+            self.turned = (self.turned + back * self.turns_per_unit(forces, mapping)).rem_euclid(1.0);
             let particles = self.chain.velocities.len();
             self.voices[0].position[..particles].iter_mut().for_each(|position| *position -= back as f32);
         }
@@ -76,27 +76,27 @@ impl Quicksand {
     }
 
     fn loudness(&self, mapping: &Mapping) -> f64 {
-        mapping.level * self.energies.mean.min(MOST_ENERGY).sqrt()
+        mapping.level * self.energies.mean.min(MAX_ENERGY).sqrt()
     }
 
-    fn turns_a_unit(&self, forces: &Forces, mapping: &Mapping) -> f64 {
+    fn turns_per_unit(&self, forces: &Forces, mapping: &Mapping) -> f64 {
         mapping.rotation / (forces.spacing.max(1e-3) * self.chain.velocities.len() as f64)
     }
 
     /// Eqs. 3, 9 and 12.
     #[inline(always)]
     fn listen(&mut self, forces: &Forces, mapping: &Mapping) {
-        let (x, turns_a_unit) = (&self.chain.positions, self.turns_a_unit(forces, mapping));
+        let (x, turns_per_unit) = (&self.chain.positions, self.turns_per_unit(forces, mapping));
         let (reference, voices) = (x[mapping.reference.min(x.len() - 1)], &mut self.voices[1]);
         for (((x, freq), place), position) in
             x[1..].iter().zip(&mut voices.freq).zip(&mut voices.place).zip(&mut voices.position)
         {
-            let turns = x * turns_a_unit + (mapping.rotation + self.turned);
+            let turns = x * turns_per_unit + (mapping.rotation + self.turned);
             *freq = (mapping.freq_offset + mapping.freq_scale * (x - reference)) as f32;
             (*place, *position) = ((turns - turns.floor()) as f32, *x as f32);
         }
         for (amp, energy) in voices.amp.iter_mut().zip(&self.energies.each) {
-            *amp = mapping.level as f32 * (energy.min(MOST_ENERGY) as f32).sqrt();
+            *amp = mapping.level as f32 * (energy.min(MAX_ENERGY) as f32).sqrt();
         }
         self.voices[1].loudness = self.loudness(mapping) as f32;
     }

@@ -32,7 +32,7 @@ type Columns = [[f32; 2]; CURVE_POINTS];
 const EMPTY: [f32; 2] = [f32::MAX, f32::MIN];
 
 struct Scope {
-    seconds_a_sample: f32,
+    seconds_per_sample: f32,
     traces: Vec<Trace>,
 }
 
@@ -84,13 +84,13 @@ impl Node for Scope {
             waited: Some(0.0),
             last: 0.0,
         };
-        Self { seconds_a_sample: build.rate.recip(), traces: vec![trace; build.lanes] }
+        Self { seconds_per_sample: build.rate.recip(), traces: vec![trace; build.lanes] }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         io.by_lane(&mut self.traces, [IN, TIME], [], |trace, [sample, width]| {
-            trace.take(sample, self.seconds_a_sample, width);
+            trace.take(sample, self.seconds_per_sample, width);
             []
         });
     }

@@ -22,8 +22,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Spectrum>("spectrum", "Spectrum", Fa
     .lanes(Lanes::Fixed)
     .picture(PictureKind::TallPlot);
 
-const LOWEST_HZ: f32 = 20.0;
-const HIGHEST_HZ: f32 = 20_000.0;
+const MIN_HZ: f32 = 20.0;
+const MAX_HZ: f32 = 20_000.0;
 const DEPTH_DECIBELS: f32 = 90.0;
 /// The shortest stretch that is analysed.
 const WINDOW_SECONDS: f32 = 0.08;
@@ -35,7 +35,7 @@ struct Spectrum {
     window: Vec<f32>,
     bins: Vec<Complex32>,
     fft: Fft,
-    bins_a_hertz: f32,
+    bins_per_hertz: f32,
 }
 
 impl Node for Spectrum {
@@ -50,7 +50,7 @@ impl Node for Spectrum {
             window: (0..length).map(window).collect(),
             bins: vec![Complex32::ZERO; length],
             fft: Fft::forward(length),
-            bins_a_hertz: length as f32 / build.rate,
+            bins_per_hertz: length as f32 / build.rate,
         }
     }
 
@@ -71,8 +71,7 @@ impl Node for Spectrum {
             *bin = (sample * weight).into();
         }
         self.fft.run(&mut self.bins);
-        let bin_at =
-            |x: f32| (LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(x) * self.bins_a_hertz).round() as usize;
+        let bin_at = |x: f32| (MIN_HZ * (MAX_HZ / MIN_HZ).powf(x) * self.bins_per_hertz).round() as usize;
         Picture::Plot(Plot::new(Plot::curve(|x| {
             let column = self.bins[..self.bins.len() / 2]
                 .iter()

@@ -3,12 +3,12 @@
 use crate::dsp::delay_line::DelayLine;
 use eigenpatch_graph::node::*;
 
-const LONGEST_SECONDS: f32 = 10.0;
+const MAX_DELAY_SECONDS: f32 = 10.0;
 
 ports! {
     inputs {
         IN = Input::sound("in", "The sound to delay. A loop through it takes exactly the time.").arrives_late();
-        TIME = Input::time("time", "How much later it comes out: one sample at least. Moving it bends the pitch.", LONGEST_SECONDS).default(0.25);
+        TIME = Input::time("time", "How much later it comes out: one sample at least. Moving it bends the pitch.", MAX_DELAY_SECONDS).default(0.25);
     }
     outputs {
         OUT = Output::sound("out", "The delayed sound alone.").any_value();
@@ -22,7 +22,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Delay>("delay", "Delay", Family::Sha
          short one repeats so fast that you hear a pitch, as when a wave runs up and down a string.",
     )
     .synonyms("echo comb karplus flanger chorus")
-    .memory(|_, rate| Ok(f64::from(LONGEST_SECONDS * rate) * size_of::<f32>() as f64));
+    .memory(|_, rate| Ok(f64::from(MAX_DELAY_SECONDS * rate) * size_of::<f32>() as f64));
 
 struct Delay {
     rate: f64,
@@ -39,7 +39,7 @@ struct Lane {
 impl Node for Delay {
     fn new(build: &Build) -> Self {
         let lane = |_| Lane {
-            line: DelayLine::new((LONGEST_SECONDS * build.rate) as usize),
+            line: DelayLine::new((MAX_DELAY_SECONDS * build.rate) as usize),
             quiet_for: u32::MAX,
             holds_sound: false,
         };

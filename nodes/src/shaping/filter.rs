@@ -41,7 +41,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Filter>("filter", "Filter", Family::
 
 struct Filter {
     mode: Mode,
-    seconds_a_sample: f32,
+    seconds_per_sample: f32,
     /// With one lane, the state is here, and `state` is not touched.
     only_lane: Option<[f32; 2]>,
     /// The cutoff and the q that `leap` was made for.
@@ -72,7 +72,7 @@ impl Node for Filter {
     fn new(build: &Build) -> Self {
         Self {
             mode: build.settings.choice(MODE),
-            seconds_a_sample: build.rate.recip(),
+            seconds_per_sample: build.rate.recip(),
             only_lane: (build.lanes == 1).then_some([0.0; 2]),
             leap_for: [0.0; 2],
             leap: Leap::default(),
@@ -84,7 +84,7 @@ impl Node for Filter {
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let (input, cutoff, q, out) = (io.input(IN), io.input(CUTOFF), io.input(Q), io.output(OUT));
         if io.is_used(LAG) {
-            let seconds = self.seconds_a_sample;
+            let seconds = self.seconds_per_sample;
             io.output(LAG).map(
                 [cutoff, q],
                 #[inline(always)]
@@ -96,7 +96,7 @@ impl Node for Filter {
             && !input.is_steady()
         {
             if self.leap_for != [cutoff[0], q[0]] {
-                let tuning = Tuning::new(cutoff * self.seconds_a_sample, io.splat(1.0) / q);
+                let tuning = Tuning::new(cutoff * self.seconds_per_sample, io.splat(1.0) / q);
                 let (tick, damping, mode) = (tuning.exact_tick(), f64::from(tuning.damping[0]), self.mode);
                 self.leap_for = [cutoff[0], q[0]];
                 self.leap = Leap::new(|state, input| {
@@ -113,7 +113,7 @@ impl Node for Filter {
         if input.is_silent() && !io.any(state[0].simd_ne(0.0) | state[1].simd_ne(0.0)) {
             return out.silence();
         }
-        let (mode, seconds) = (self.mode, self.seconds_a_sample);
+        let (mode, seconds) = (self.mode, self.seconds_per_sample);
         // With what is steady known in each copy, its loop holds only the work that is left.
         match (cutoff.steady(), q.steady(), mode) {
             (Some(cutoff), Some(q), _) => {

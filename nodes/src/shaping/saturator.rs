@@ -25,7 +25,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Saturator>("saturator", "Saturator",
 const STEEP: usize = 8;
 const GENTLE: usize = 4;
 /// Keeps the square finite.
-const HARDEST: f32 = 1e9;
+const MAX_INPUT: f32 = 1e9;
 
 struct Saturator {
     /// Between the rate and twice it: flat to 0.43 of the rate, and below −95 dB from 0.57.
@@ -57,7 +57,7 @@ impl Node for Saturator {
         for frame in io.frames() {
             let mut doubled = self
                 .steep
-                .double(&mut steep[0], (input.at(frame) * drive.at(frame)).max(-HARDEST).min(HARDEST));
+                .double(&mut steep[0], (input.at(frame) * drive.at(frame)).max(-MAX_INPUT).min(MAX_INPUT));
             for half in &mut doubled {
                 let mut quarters = self.gentle.double(&mut gentle[0], *half);
                 for quarter in &mut quarters {

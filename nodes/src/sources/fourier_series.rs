@@ -1,6 +1,6 @@
 //! Flatt's sums of sines.
 
-use crate::dsp::partials::{MOST_TERMS, Partials, Series};
+use crate::dsp::partials::{MAX_TERMS, Partials, Series};
 use eigenpatch_graph::node::*;
 
 const POINTS: usize = 1024;
@@ -10,7 +10,7 @@ ports! {
         FREQ = Input::frequency("freq", "The pitch of the first term.").only_for(OUT);
         LEVEL = Input::level("level", "The height of the first term.").only_for(OUT);
         TERMS = Input::number("terms", "How many sines are added. Those above Nyquist are left out.")
-            .range(1.0, MOST_TERMS as f32).slider(1.0, 256.0, Taper::Logarithmic).default(16.0).control_rate();
+            .range(1.0, MAX_TERMS as f32).slider(1.0, 256.0, Taper::Logarithmic).default(16.0).control_rate();
         STRIDE = Input::number("stride", "Harmonics from one term to the next: 1 is a saw, 2 a square, and a fraction rings like a bell.")
             .range(0.0, 100.0).slider(0.0, 8.0, Taper::Even).default(1.0);
         FALLOFF = Input::number("falloff", "How fast the terms shrink: each 1 is 6 dB an octave.")
@@ -38,7 +38,7 @@ struct FourierSeries {
     published: [Option<Series>; GROUP],
     table: Vec<f32>,
     drawn: Option<(Series, Picture)>,
-    seconds_a_sample: f64,
+    seconds_per_sample: f64,
 }
 
 fn series(input: impl Fn(InputId) -> f32) -> Series {
@@ -53,7 +53,7 @@ impl Node for FourierSeries {
             published: [None; GROUP],
             table: vec![0.0; POINTS],
             drawn: None,
-            seconds_a_sample: f64::from(build.rate).recip(),
+            seconds_per_sample: f64::from(build.rate).recip(),
         }
     }
 
@@ -74,7 +74,7 @@ impl Node for FourierSeries {
                 (io.input(FREQ).lane(lane), io.input(LEVEL).lane(lane), io.input(STRIDE).lane(lane));
             for frame in io.frames().filter(|_| io.is_used(OUT)) {
                 let (step, progress) =
-                    (f64::from(freq.at(frame)) * self.seconds_a_sample, (frame + 1) as f32 / BLOCK as f32);
+                    (f64::from(freq.at(frame)) * self.seconds_per_sample, (frame + 1) as f32 / BLOCK as f32);
                 out.set_lane(
                     frame,
                     lane,

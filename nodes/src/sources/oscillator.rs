@@ -51,7 +51,7 @@ const BATCH: usize = 4;
 struct Oscillator {
     wave: Wave,
     edges: &'static Edges,
-    seconds_a_sample: f32,
+    seconds_per_sample: f32,
     /// Whether no restart is under way, and the sync input was last at zero.
     is_free: bool,
     /// The only lane's phase while it plays along time. It shares a cache line with the above, as `phase` cannot.
@@ -81,7 +81,7 @@ impl Node for Oscillator {
         Self {
             wave,
             edges: &EDGES,
-            seconds_a_sample: build.rate.recip(),
+            seconds_per_sample: build.rate.recip(),
             is_free: true,
             only_phase: (build.lanes == 1).then_some(0),
             phase: PerLane::default(),
@@ -229,7 +229,7 @@ impl Oscillator {
     #[inline(always)]
     fn pitch<S: Simd>(&self, wave: Wave, freq: Vector<S>, fm: Vector<S>) -> Pitch<S> {
         let fastest = 0.5f32.next_down();
-        let step = (freq.mul_add(fm, freq) * self.seconds_a_sample).max(-fastest).min(fastest);
+        let step = (freq.mul_add(fm, freq) * self.seconds_per_sample).max(-fastest).min(fastest);
         let gain = ((-step.abs() + fastest) * LAST_STRETCH.recip()).min(1.0);
         let reach = if matches!(wave, Wave::Sine) { Reach::unused(step.simd) } else { Reach::new(step) };
         Pitch { step: (step * TURN).to_int(), reach, gain }

@@ -9,7 +9,7 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro128Plus;
 
 const POINTS: usize = 256;
-const SERIES_IN_A_WAVE: usize = 3;
+const SERIES_PER_WAVE: usize = 3;
 
 ports! {
     inputs {
@@ -74,7 +74,7 @@ fn draw_wave<S: Simd>(simd: S, seed: u64, wave: &mut [f32]) {
     let mut generator = Xoshiro128Plus::seed_from_u64(seed);
     let mut between = |low: f32, high: f32| low + (high - low) * crate::dsp::math::unit(generator.next_u32());
     wave.fill(0.0);
-    for index in 0..SERIES_IN_A_WAVE {
+    for index in 0..SERIES_PER_WAVE {
         let series = Series {
             terms: between(1.0, 5.5).exp2().round(),
             stride: between(1.0, 7.0).floor(),

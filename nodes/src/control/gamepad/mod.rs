@@ -11,7 +11,7 @@ use eigenpatch_graph::{Message, PadControl};
 use parts::{Feel, Stick, StickMode};
 use state::{BUTTONS, FIRST_TRIGGER, Gamepad, Layer};
 
-const MOST_PADS: usize = 6;
+const MAX_PADS: usize = 6;
 
 const fn place(name: &'static str) -> Input {
     Input::number(name, "Where this axis was left, if it steers or lies on a button's layer.")
@@ -37,7 +37,7 @@ ports! {
         _RIGHT_Y_AT = place("right_y_at");
     }
     settings {
-        PAD = Setting::word_or_number("pad", "Which pad, in the order in which they were plugged in.", "any", MOST_PADS);
+        PAD = Setting::word_or_number("pad", "Which pad, in the order in which they were plugged in.", "any", MAX_PADS);
         LAYER = Setting::choice::<Layer>("layer", "The button to hold for these sticks to act. Meanwhile those of the base layer stay as they are.");
         LEFT_STICK = Setting::choice::<StickMode>("left_stick", "Whether it sets a value and springs back, or steers one that stays where it is left.");
         RIGHT_STICK = Setting::choice::<StickMode>("right_stick", "Whether it sets a value and springs back, or steers one that stays where it is left.");
@@ -83,7 +83,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Gamepad>("gamepad", "Gamepad", Famil
     .claims(|settings| settings.choice::<Layer>(LAYER).0.map_or(0, |button| pads_of(settings).fold(0, |bits, pad| bits | claim(pad, button))));
 
 fn pads_of(settings: &Settings) -> std::ops::Range<usize> {
-    settings.count(PAD).checked_sub(1).map_or(0..MOST_PADS, |pad| pad..pad + 1)
+    settings.count(PAD).checked_sub(1).map_or(0..MAX_PADS, |pad| pad..pad + 1)
 }
 
 /// The bit that says that a button of a pad has a layer.

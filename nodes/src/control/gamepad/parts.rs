@@ -4,7 +4,7 @@ use crate::control::held_value::Ramp;
 use eigenpatch_graph::node::*;
 
 /// Samples for which a button stays up or down at least, so that an input read once a block sees it.
-const SHORTEST_PRESS: usize = 2 * BLOCK;
+const MIN_PRESS_SAMPLES: usize = 2 * BLOCK;
 
 choice!(
     pub enum StickMode {
@@ -130,7 +130,7 @@ impl Button {
         self.samples_to_wait = self.samples_to_wait.saturating_sub(1);
         if self.changes_due > 0 && self.samples_to_wait == 0 {
             (self.is_high, self.changes_due, self.samples_to_wait) =
-                (!self.is_high, self.changes_due - 1, SHORTEST_PRESS);
+                (!self.is_high, self.changes_due - 1, MIN_PRESS_SAMPLES);
         }
         self.is_high
     }

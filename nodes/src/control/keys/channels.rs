@@ -17,7 +17,7 @@ const NO_PARAMETER: [u8; 2] = [127, 127];
 
 const LOWER_MANAGER: usize = 0;
 const UPPER_MANAGER: usize = 15;
-const USUAL_BEND_RANGE: [u8; 2] = [2, 0];
+const DEFAULT_BEND_RANGE: [u8; 2] = [2, 0];
 const MPE_BEND_RANGE: [u8; 2] = [48, 0];
 
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ struct Channel {
 impl Channel {
     const AT_REST: Self = Self {
         bend: 0,
-        bend_range: USUAL_BEND_RANGE,
+        bend_range: DEFAULT_BEND_RANGE,
         fine_tuning: [64, 0],
         coarse_tuning: 64,
         parameter: NO_PARAMETER,
@@ -138,7 +138,7 @@ impl Channels {
             if index != manager && index.abs_diff(manager) <= members {
                 (channel.manager, channel.bend_range) = (Some(manager), MPE_BEND_RANGE);
             } else if index == manager || channel.manager == Some(manager) {
-                (channel.manager, channel.bend_range) = (None, USUAL_BEND_RANGE);
+                (channel.manager, channel.bend_range) = (None, DEFAULT_BEND_RANGE);
             }
         }
     }

@@ -10,7 +10,7 @@ use eigenpatch_graph::{Event, Message};
 /// Seconds over which a controller's steps are smoothed.
 const SMOOTHING: f32 = 0.003;
 /// With one voice: how many keys under the sounding one it can fall back to.
-const MOST_COVERED: usize = 32;
+const MAX_COVERED: usize = 32;
 
 pub struct Keyboard {
     pub glide_samples: u32,
@@ -37,7 +37,7 @@ impl Keyboard {
             channels: Channels::new(),
             is_legato,
             pitches,
-            covered: Vec::with_capacity(MOST_COVERED),
+            covered: Vec::with_capacity(MAX_COVERED),
             moving: 0,
             gated: 0,
             newest: 0,
@@ -97,7 +97,7 @@ impl Keyboard {
         let overlapped = voice.note.filter(|_| self.voices.len() == 1 && voice.hold == Hold::Finger);
         self.covered.retain(|&(covered, _)| covered != note);
         if let Some(old) = overlapped {
-            if self.covered.len() == MOST_COVERED {
+            if self.covered.len() == MAX_COVERED {
                 self.covered.remove(0);
             }
             self.covered.push((old, (voice.velocity * 127.0).round() as u8));

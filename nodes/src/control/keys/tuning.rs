@@ -3,19 +3,19 @@
 use eigenpatch_graph::node::List;
 
 const KEYS: usize = 128;
-const MOST_DEGREES: usize = 4096;
+const MAX_DEGREES: usize = 4096;
 /// The numbers of a keyboard map that come before its degrees.
 const HEADER: usize = 6;
 const UNMAPPED: f64 = -1.0;
 /// Every key, with degree 0 on middle C at its usual pitch.
-const USUAL_MAP: [f64; HEADER] = [0.0, 127.0, 60.0, 60.0, 261.625_565_300_598_6, 0.0];
+const DEFAULT_MAP: [f64; HEADER] = [0.0, 127.0, 60.0, 60.0, 261.625_565_300_598_6, 0.0];
 
 pub const SCALE: List = List {
     of_pairs: false,
     range: (-1e9, 1e9),
     default: &[],
     rule: "[] or up to 4096 degrees in cents, as in [386.3, 702, 1200]",
-    obeys: |cents| cents.len() <= MOST_DEGREES,
+    obeys: |cents| cents.len() <= MAX_DEGREES,
 };
 
 pub const KEYMAP: List = List {
@@ -32,7 +32,7 @@ pub const KEYMAP: List = List {
                 && map[4] > 0.0
                 && cents_of(map[3] as i64, &[100.0], map).is_some()
         };
-        map.is_empty() || (HEADER..=HEADER + MOST_DEGREES).contains(&map.len()) && is_sound()
+        map.is_empty() || (HEADER..=HEADER + MAX_DEGREES).contains(&map.len()) && is_sound()
     },
 };
 
@@ -41,7 +41,7 @@ pub fn pitches(scale: &[f64], map: &[f64]) -> [Option<f64>; KEYS] {
     let equal: [f64; 12] = std::array::from_fn(|degree| 100.0 * (degree + 1) as f64);
     let (scale, map) = (
         if scale.is_empty() { &equal[..] } else { scale },
-        if map.is_empty() { &USUAL_MAP[..] } else { map },
+        if map.is_empty() { &DEFAULT_MAP[..] } else { map },
     );
     std::array::from_fn(|key| {
         let cents = cents_of(key as i64, scale, map)? - cents_of(map[3] as i64, scale, map)?;

@@ -31,17 +31,17 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Exciter>("exciter", "Exciter", Famil
     .random();
 
 /// Seconds of contact.
-const SOFTEST: f32 = 0.008;
-const HARDEST: f32 = 0.0002;
+const MAX_CONTACT: f32 = 0.008;
+const MIN_CONTACT: f32 = 0.0002;
 /// A full blow that lasts this long peaks at 1.
-const USUAL_CONTACT: f32 = 0.004;
+const REFERENCE_CONTACT: f32 = 0.004;
 /// How far a roll's blows stray in time and in force.
 const UNEVENNESS: f32 = 0.12;
 /// Slips a second in a scrape, with the softest and the hardest tool.
 const SLIPS: [f32; 2] = [400.0, 4000.0];
 
 struct Exciter {
-    seconds_a_sample: f32,
+    seconds_per_sample: f32,
     hands: Vec<Hand>,
 }
 
@@ -70,16 +70,17 @@ impl Hand {
         2.0 * unit(self.generator.next_u32()) - 1.0
     }
 
-    fn hit(&mut self, velocity: f32, hardness: f32, seconds_a_sample: f32) {
+    fn hit(&mut self, velocity: f32, hardness: f32, seconds_per_sample: f32) {
         // By Hertz's law, contact shortens with the fifth root of the speed.
-        let contact = (SOFTEST * (HARDEST / SOFTEST).powf(hardness) * velocity.max(0.01).powf(-0.2))
-            .max(2.0 * seconds_a_sample);
+        let contact =
+            (MAX_CONTACT * (MIN_CONTACT / MAX_CONTACT).powf(hardness) * velocity.max(0.01).powf(-0.2))
+                .max(2.0 * seconds_per_sample);
         // A short blow is higher, or it would carry too little to be heard.
         self.blows = [
             Blow {
-                height: velocity * (USUAL_CONTACT / contact).powf(0.75),
+                height: velocity * (REFERENCE_CONTACT / contact).powf(0.75),
                 left: 1.0,
-                step: seconds_a_sample / contact,
+                step: seconds_per_sample / contact,
             },
             self.blows[0],
         ];
@@ -97,12 +98,12 @@ impl Node for Exciter {
             friction: 0.0,
             slipping_to: 0.0,
         };
-        Self { seconds_a_sample: build.rate.recip(), hands: (0..build.lanes).map(hand).collect() }
+        Self { seconds_per_sample: build.rate.recip(), hands: (0..build.lanes).map(hand).collect() }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let tick = self.seconds_a_sample;
+        let tick = self.seconds_per_sample;
         io.by_lane(
             &mut self.hands,
             [GATE, VELOCITY, HARDNESS, ROLL, SCRAPE, LEVEL],

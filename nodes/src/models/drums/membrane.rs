@@ -1,7 +1,7 @@
 //! The hyper-membrane over the whole audio band.
 
 use super::{Stroboscope, Surround, per_axis, pickup, stretch, strike};
-use crate::physics::drum::{Footprint, MOST_AXES};
+use crate::physics::drum::{Footprint, MAX_AXES};
 use crate::physics::membrane::{Body, Form, HighWeights, Material, Membrane, Places, STRIDE};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::Choice;
@@ -52,7 +52,7 @@ ports! {
             range: (1e-6, 1e6),
             default: &[1.125, 0.792, 0.667, 0.583],
             rule: "1 to 8 sides above zero, none more than 100 times another, as in [1, 0.8, 0.6]",
-            obeys: |sides| (1..=MOST_AXES).contains(&sides.len()) && sides.iter().all(|a| sides.iter().all(|b| *a <= 100.0 * b)),
+            obeys: |sides| (1..=MAX_AXES).contains(&sides.len()) && sides.iter().all(|a| sides.iter().all(|b| *a <= 100.0 * b)),
         });
         DETAIL = Setting::count("detail", "The most resonators in one voice. Up to 1024 are all exact modes, and cheap enough for chords.", 32, 131_072).default(65_536);
     }
@@ -86,9 +86,9 @@ pub static SPEC: NodeSpec = NodeSpec::new::<MembraneNode>("membrane", "Hyper-mem
         "Plate": size = "[1, 0.73]", width = "0.05", decay = "6", damping = "0.02", stiffness = "0.5", detail = "1024";
         "Eight dimensions": size = "[1, 0.83, 0.71, 0.64, 0.59, 0.55, 0.52, 0.49]", width = "0.03", decay = "2.5", damping = "0.04";
     })
-    .memory(|settings, _| Ok(BYTES_A_RESONATOR * settings.count(DETAIL) as f64));
+    .memory(|settings, _| Ok(BYTES_PER_RESONATOR * settings.count(DETAIL) as f64));
 
-const BYTES_A_RESONATOR: f64 = 40.0;
+const BYTES_PER_RESONATOR: f64 = 40.0;
 /// The amplitude of a full strike, as if it were one sine.
 const LOUDNESS: f32 = 0.2;
 

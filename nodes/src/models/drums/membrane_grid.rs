@@ -3,7 +3,7 @@
 use super::{Stroboscope, Surround, per_axis, pickup, stretch, strike};
 use crate::dsp::resample::Resampler;
 use crate::physics::drum::{Footprint, PerAxis, loss_for};
-use crate::physics::grid::{BYTES_A_NUMBER, Edge, Grid, Join, Layout, MOST_AXES, Material, Shape};
+use crate::physics::grid::{BYTES_PER_NUMBER, Edge, Grid, Join, Layout, MAX_AXES, Material, Shape};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::{Choice, Settings};
 use std::sync::Arc;
@@ -45,7 +45,7 @@ ports! {
             range: (3.0, 1e9),
             default: &[28.0, 20.0, 17.0, 15.0],
             rule: "1 to 6 whole numbers, each at least 3, as in [28, 20, 17]",
-            obeys: |points| (1..=MOST_AXES).contains(&points.len()) && points.iter().all(|points| points.fract() == 0.0),
+            obeys: |points| (1..=MAX_AXES).contains(&points.len()) && points.iter().all(|points| points.fract() == 0.0),
         });
         RATE = Setting::count("rate", "Steps a second. The sound reaches up to nearly half of this.", 1000, 192_000).default(12_000);
         EDGES = Setting::choices::<Edge>("edges", "What each axis's ends do. An axis that is left out is clamped.");
@@ -89,7 +89,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<MembraneGrid>("membrane_grid", "Memb
         "Torus": points = "[37, 29, 17]", edges = "[loop, loop, loop]", width = "0.12", decay = "4";
         "Drone": points = "[24, 24]", edges = "[cross_one_way]", tension = "0.5";
     })
-    .memory(|settings, _| Ok(BYTES_A_NUMBER * shape(settings)?.size()));
+    .memory(|settings, _| Ok(BYTES_PER_NUMBER * shape(settings)?.size()));
 
 /// A full strike's mean square is 1 at first, and half of that while it rings.
 const LOUDNESS: f32 = 0.2;

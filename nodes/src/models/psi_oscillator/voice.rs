@@ -5,9 +5,9 @@ use crate::dsp::control::Trigger;
 use crate::physics::psi_voice::{Pace, PsiVoice};
 use crate::physics::schroedinger::{Moments, Packet, Potential};
 
-const EXTRA_STEPS_A_BLOCK: usize = 32;
+const EXTRA_STEPS_PER_BLOCK: usize = 32;
 /// Simulated time a second, when it is locked to a clock. A shallow well has no end of a period.
-const FASTEST: f32 = 200_000.0;
+const MAX_SPEED: f32 = 200_000.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Timing {
@@ -132,12 +132,12 @@ impl Voice {
         self.note.advance(Pace {
             seconds: timing.frame_length as f32 / timing.rate,
             speed: if input(REPEAT) > 0.0 {
-                (input(REPEAT) * source.0.period()).min(FASTEST).copysign(input(SPEED))
+                (input(REPEAT) * source.0.period()).min(MAX_SPEED).copysign(input(SPEED))
             } else {
                 input(SPEED)
             },
             step: input(STEP),
-            extra_steps: EXTRA_STEPS_A_BLOCK * timing.frame_length / BLOCK,
+            extra_steps: EXTRA_STEPS_PER_BLOCK * timing.frame_length / BLOCK,
         });
         self.moments = [self.moments[1], self.note.moments()];
         (self.renewed, self.wait) = (Some(io.clock() + frame as u64), timing.frame_length);

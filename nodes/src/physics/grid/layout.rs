@@ -5,12 +5,12 @@
 
 use crate::physics::drum::PerAxis;
 
-pub const MOST_AXES: usize = 6;
+pub const MAX_AXES: usize = 6;
 pub const LANES: usize = 16;
 /// A row shorter than this many vectors is run together with its neighbours.
 const SHORT_ROW: usize = 8;
 
-pub type Point = [isize; MOST_AXES];
+pub type Point = [isize; MAX_AXES];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Join {
@@ -147,10 +147,10 @@ impl Layout {
             (axes[axis].stride, origin) = (stride, origin + stride);
             stride *= axes[axis].count() + 2;
         }
-        let rows_a_run =
+        let rows_per_run =
             order.get(1).filter(|_| row_length < SHORT_ROW * LANES).map_or(1, |&axis| axes[axis].count());
         let is_moving = |index: usize| f32::from(index % row_length < axes[order[0]].count());
-        let mask = (0..rows_a_run * row_length / LANES)
+        let mask = (0..rows_per_run * row_length / LANES)
             .map(|vector| std::array::from_fn(|lane| is_moving(vector * LANES + lane)))
             .collect();
         let mut layout = Self {
@@ -164,7 +164,7 @@ impl Layout {
             copies: Vec::new(),
         };
         layout.rows = layout.face(layout.order[0]).collect();
-        layout.runs = layout.rows.iter().step_by(rows_a_run).map(|row| layout.index(row) / LANES).collect();
+        layout.runs = layout.rows.iter().step_by(rows_per_run).map(|row| layout.index(row) / LANES).collect();
         (0..layout.axes.len()).for_each(|axis| layout.join(axis));
         layout
     }
@@ -183,8 +183,8 @@ impl Layout {
 
     /// A place in points, at least `margin` from a clamped edge, where nothing would ever be heard.
     #[inline(always)]
-    pub(super) fn coordinates(&self, place: &PerAxis, margin: f32) -> [f32; MOST_AXES] {
-        let mut coordinates = [0.0; MOST_AXES];
+    pub(super) fn coordinates(&self, place: &PerAxis, margin: f32) -> [f32; MAX_AXES] {
+        let mut coordinates = [0.0; MAX_AXES];
         for ((coordinate, axis), share) in coordinates.iter_mut().zip(&self.axes).zip(place) {
             let last = (axis.points - 1) as f32;
             *coordinate = (share * last)
@@ -208,7 +208,7 @@ impl Layout {
     /// The moving points at the low end of `across`, in the order of memory.
     fn face(&self, across: usize) -> impl Iterator<Item = Point> + use<'_> {
         (0..self.moving_points() / self.axes[across].count()).map(move |mut number| {
-            let mut point = [0; MOST_AXES];
+            let mut point = [0; MAX_AXES];
             for &index in &self.order {
                 let count = if index == across { 1 } else { self.axes[index].count() };
                 (point[index], number) =

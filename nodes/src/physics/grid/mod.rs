@@ -8,7 +8,10 @@ mod slabs;
 mod stamp;
 mod stencil;
 
-pub use layout::{Edge, Join, Layout, MOST_AXES, Point, Shape};
+pub use layout::{Edge, Join, Layout, MAX_AXES, Point, Shape};
+
+// The names in version 0.1.
+pub use self::{BYTES_PER_NUMBER as BYTES_A_NUMBER, MAX_AXES as MOST_AXES};
 
 use super::drum::{Footprint, PerAxis};
 use super::team::{Alone, Team};
@@ -20,9 +23,9 @@ use std::sync::Arc;
 use stencil::Weights;
 
 /// Three fields, the stamp, and at worst the lists of rows and borders.
-pub const BYTES_A_NUMBER: f64 = 32.0;
+pub const BYTES_PER_NUMBER: f64 = 32.0;
 /// How often the grid's level is measured.
-const STEPS_A_CHECK: u32 = 16;
+const STEPS_PER_CHECK: u32 = 16;
 /// Levels are root mean squares, and a full strike's is 1. Above the ceiling the grid is braked.
 const CEILING: f32 = 8.0;
 /// A one-way cross grows without end, so it drones at its ceiling.
@@ -45,7 +48,7 @@ pub struct Material {
 #[derive(Clone, Copy, Default)]
 struct Scheme {
     /// 1/h² for each axis.
-    spacing: [f32; MOST_AXES],
+    spacing: [f32; MAX_AXES],
     /// What D·u and D²·u are multiplied by.
     membrane: f32,
     plate: f32,
@@ -178,10 +181,10 @@ impl Grid {
         }
         settle(simd, team, layout, self.floats, &mut self.now);
 
-        (self.is_ringing, self.steps) = (true, (self.steps + 1) % STEPS_A_CHECK);
+        (self.is_ringing, self.steps) = (true, (self.steps + 1) % STEPS_PER_CHECK);
         if self.steps == 0 {
             let level = self.level(simd, team, &self.now);
-            self.brake = (self.ceiling / level).min(1.0).powf((STEPS_A_CHECK as f32).recip());
+            self.brake = (self.ceiling / level).min(1.0).powf((STEPS_PER_CHECK as f32).recip());
             if force == 0.0 && level < FLOOR && self.level(simd, team, &self.before) < FLOOR {
                 self.silence();
             }
@@ -195,7 +198,7 @@ impl Grid {
         let corner: Point = std::array::from_fn(|axis| {
             axes.get(axis).map_or(0, |along| (coordinates[axis] as isize).min(along.points - 2))
         });
-        let mut cell = [(self.layout.index(&corner), 1.0); 1 << MOST_AXES];
+        let mut cell = [(self.layout.index(&corner), 1.0); 1 << MAX_AXES];
         for (axis, along) in axes.iter().enumerate() {
             let part = coordinates[axis] - corner[axis] as f32;
             for near in 0..1 << axis {
@@ -223,7 +226,7 @@ impl Grid {
                 |axis| if axis < self.layout.axes.len() { stretch[axis].powi(-2) } else { 0.0 },
             )
         };
-        let largest = |spacing: [f32; MOST_AXES]| {
+        let largest = |spacing: [f32; MAX_AXES]| {
             let highest = 4.0 * spacing.iter().sum::<f32>();
             highest * (1.0 - stiffness + stiffness * highest / self.lowest_eigenvalue(spacing))
         };
@@ -243,7 +246,7 @@ impl Grid {
     }
 
     /// Above zero. It is exact for clamped, free and looped axes, and near enough for the rest.
-    fn lowest_eigenvalue(&self, spacing: [f32; MOST_AXES]) -> f32 {
+    fn lowest_eigenvalue(&self, spacing: [f32; MAX_AXES]) -> f32 {
         let first = self.layout.axes.iter().zip(spacing).map(|(axis, weight)| {
             let is_held = axis.edge.is_held();
             let half_waves = if is_held || axis.edge == Edge::Free { 1.0 } else { 2.0 };

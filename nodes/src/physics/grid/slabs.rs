@@ -5,12 +5,12 @@ use crate::physics::team::Team;
 
 /// A sum is always taken in this many parts, so that it rounds the same with any number of threads.
 const PIECES: usize = 24;
-const MOST_SLABS: usize = 12;
+const MAX_SLABS: usize = 12;
 /// Less work than this, about 2 µs, does not pay for the hand-over.
-const LEAST_VECTORS_A_SLAB: usize = 700;
+const MIN_VECTORS_PER_SLAB: usize = 700;
 
 fn slab_count(team: &impl Team, layout: &Layout) -> usize {
-    team.threads().min(MOST_SLABS).min(layout.runs.len() * layout.mask.len() / LEAST_VECTORS_A_SLAB).max(1)
+    team.threads().min(MAX_SLABS).min(layout.runs.len() * layout.mask.len() / MIN_VECTORS_PER_SLAB).max(1)
 }
 
 fn runs_of(layout: &Layout, pieces: std::ops::Range<usize>) -> &[usize] {
@@ -29,7 +29,7 @@ pub fn write(
     if count == 1 {
         return work(&layout.runs, field, 0);
     }
-    let mut slabs: [(&[usize], &mut [f32], usize); MOST_SLABS] = Default::default();
+    let mut slabs: [(&[usize], &mut [f32], usize); MAX_SLABS] = Default::default();
     for (index, slab) in slabs[..count].iter_mut().enumerate().rev() {
         let runs = runs_of(layout, index * PIECES / count..(index + 1) * PIECES / count);
         let first = runs.first().copied().unwrap_or(field.len() / LANES);
@@ -43,7 +43,7 @@ pub fn write(
 #[inline(always)]
 pub fn sum(team: &impl Team, layout: &Layout, work: impl Fn(&[usize]) -> (f32, f32) + Sync) -> (f32, f32) {
     let (count, mut totals) = (slab_count(team, layout), [(0.0, 0.0); PIECES]);
-    let mut slabs: [(usize, &mut [(f32, f32)]); MOST_SLABS] = Default::default();
+    let mut slabs: [(usize, &mut [(f32, f32)]); MAX_SLABS] = Default::default();
     let mut rest = &mut totals[..];
     for (index, slab) in slabs[..count].iter_mut().enumerate().rev() {
         let (before, own) = rest.split_at_mut(index * PIECES / count);

@@ -1,6 +1,6 @@
 //! The nearest-neighbour stencil, sixteen points at a time.
 
-use super::layout::{LANES, Layout, MOST_AXES};
+use super::layout::{LANES, Layout, MAX_AXES};
 use super::slabs;
 use crate::dsp::aligned::{prefetch, prefetch_to_write};
 use crate::physics::team::Team;
@@ -9,7 +9,7 @@ use fearless_simd::{f32x16, prelude::*};
 /// out ← Σ neighbours·`along` + source·`centre` + out·`old`, and perhaps a third field's share.
 #[derive(Clone, Copy)]
 pub struct Weights {
-    pub along: [f32; MOST_AXES],
+    pub along: [f32; MAX_AXES],
     pub centre: f32,
     pub old: f32,
 }

@@ -14,9 +14,9 @@ const EXACT_SHARE: usize = 64;
 /// Seconds for one pass over the weights, so that none is more than twice that old.
 const PASS_SECONDS: f32 = 0.015;
 /// The most multiply-adds that go into weights in a second of sound. A very low drum's take longer.
-const MOST_WORK: f32 = 2e9;
+const MAX_WORK: f32 = 2e9;
 /// Weighing one of the ball's modes takes about as long as this many.
-const COST_OF_A_BALL_MODE: usize = 512;
+const COST_PER_BALL_MODE: usize = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -173,9 +173,9 @@ impl HighWeights {
             Modes::Box(modes) => {
                 modes.octaves.iter().filter(|octave| octave.runs.start < runs).map(|octave| octave.cost).sum()
             }
-            Modes::Ball(_) => runs * 16 * COST_OF_A_BALL_MODE,
+            Modes::Ball(_) => runs * 16 * COST_PER_BALL_MODE,
         };
-        self.spend(simd, body, places, runs, ((pass as f32 / PASS_SECONDS).min(MOST_WORK) * seconds) as usize)
+        self.spend(simd, body, places, runs, ((pass as f32 / PASS_SECONDS).min(MAX_WORK) * seconds) as usize)
     }
 
     fn unmade(body: &Body) -> Self {
@@ -201,7 +201,7 @@ impl HighWeights {
                 let (count, [strike, pickup]) =
                     ((16 * runs).div_ceil(BALL_STRETCH), places.map(|place| modes.polar(&place)));
                 let mut has_changed = false;
-                for _ in 0..budget.div_ceil(BALL_STRETCH * COST_OF_A_BALL_MODE).min(count) {
+                for _ in 0..budget.div_ceil(BALL_STRETCH * COST_PER_BALL_MODE).min(count) {
                     *next = (*next + 1) % count;
                     if made_for[*next].replace(places) != Some(places) {
                         let (first, mut heard) = (*next * BALL_STRETCH, [0.0; BALL_STRETCH]);

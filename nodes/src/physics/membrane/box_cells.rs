@@ -4,7 +4,7 @@
 //! axis of squared ratios are the convolution of one short list for each axis.
 
 use super::box_modes::{BoxModes, inside, wave_at};
-use super::octave::{COST_OF_A_TERM, Octave};
+use super::octave::{COST_PER_TERM, Octave};
 use super::run::Run;
 use crate::dsp::aligned::Aligned;
 use crate::physics::drum::Places;
@@ -127,7 +127,7 @@ impl Convolver {
             job.done =
                 Some(if job.axis + 1 == modes.shares.len() { octave.cells.start / CHUNK * CHUNK } else { 0 });
         }
-        count * COST_OF_A_TERM
+        count * COST_PER_TERM
     }
 
     #[inline(always)]

@@ -3,17 +3,17 @@
 use super::low_bank;
 use super::octave::Octave;
 use crate::dsp::math::phasor;
-use crate::physics::drum::{MOST_AXES, PerAxis, Slice};
+use crate::physics::drum::{MAX_AXES, PerAxis, Slice};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::f32::consts::SQRT_2;
 
 /// The highest ratio that is kept: 20 kHz over a lowest mode of 20 Hz.
-const HIGHEST_RATIO: f64 = 1000.0;
+const MAX_RATIO: f64 = 1000.0;
 /// A slice is made of this many modes, with at most so many half waves along each of its two axes.
 const DRAWN_MODES: usize = 512;
 const DRAWN_WAVES: usize = 32;
-const MOST_COLUMNS: usize = 128;
+const MAX_COLUMNS: usize = 128;
 /// The ratio of a resonator that only pads a vector.
 const UNHEARD: f32 = 1e6;
 
@@ -21,8 +21,8 @@ pub struct BoxModes {
     /// qᵢ, which sum to 1.
     pub shares: Vec<f64>,
     /// The half waves along each axis of each exact mode, from the lowest up.
-    waves: Vec<[u16; MOST_AXES]>,
-    most_waves: [usize; MOST_AXES],
+    waves: Vec<[u16; MAX_AXES]>,
+    max_waves: [usize; MAX_AXES],
     pub octaves: Vec<Octave>,
 }
 
@@ -30,12 +30,12 @@ impl BoxModes {
     pub fn new(sides: &[f64], exact: usize, cells: usize) -> Self {
         let total: f64 = sides.iter().map(|side| side.powi(-2)).sum();
         let shares: Vec<f64> = sides.iter().map(|side| side.powi(-2) / total).collect();
-        let square = |waves: &[u16; MOST_AXES]| {
+        let square = |waves: &[u16; MAX_AXES]| {
             shares.iter().zip(waves).map(|(share, &waves)| share * f64::from(waves).powi(2)).sum::<f64>()
         };
 
         // Each mode is reached once, by raising no axis before the last one that was raised.
-        let mut waiting = BinaryHeap::from([Reverse((1f64.to_bits(), [1; MOST_AXES], 0))]);
+        let mut waiting = BinaryHeap::from([Reverse((1f64.to_bits(), [1; MAX_AXES], 0))]);
         let mut waves = Vec::new();
         while let Some(Reverse((_, mode, first_axis))) = waiting.pop().filter(|_| waves.len() <= exact) {
             waves.push(mode);
@@ -46,18 +46,18 @@ impl BoxModes {
             }
         }
         // Modes of one frequency must all be exact, or none of them.
-        let first_left_out = square(&waves[exact]).min(HIGHEST_RATIO.powi(2));
+        let first_left_out = square(&waves[exact]).min(MAX_RATIO.powi(2));
         waves.retain(|mode| square(mode) < first_left_out * (1.0 - 1e-9));
         let from = (square(&waves[waves.len() - 1]) + first_left_out) / 2.0;
-        let count = ((HIGHEST_RATIO.powi(2) / first_left_out).log2() / 2.0).ceil() as usize;
+        let count = ((MAX_RATIO.powi(2) / first_left_out).log2() / 2.0).ceil() as usize;
         let mut octaves: Vec<Octave> = Vec::new();
         for _ in (0..count).filter(|_| cells / count >= 2 * super::high_bank::TILE) {
             let (from, first_run) = octaves.last().map_or((from, 0), |last| (last.end(), last.runs.end));
             octaves.push(Octave::new(&shares, from, cells / count, first_run));
         }
-        let most_waves =
+        let max_waves =
             std::array::from_fn(|axis| waves.iter().map(|mode| usize::from(mode[axis])).max().unwrap_or(1));
-        Self { shares, waves, most_waves, octaves }
+        Self { shares, waves, max_waves, octaves }
     }
 
     pub fn count(&self) -> usize {
@@ -108,11 +108,10 @@ impl BoxModes {
         }
         let is_flat = first_aside == 1 || self.shares.len() == 1;
         slice.values.fill(0.0);
-        for (across, line) in plane.iter().enumerate().take(self.most_waves[0]) {
-            let wave: [f32; MOST_COLUMNS] =
-                std::array::from_fn(|column| wave_at(across + 1, slice.x(column)));
+        for (across, line) in plane.iter().enumerate().take(self.max_waves[0]) {
+            let wave: [f32; MAX_COLUMNS] = std::array::from_fn(|column| wave_at(across + 1, slice.x(column)));
             for row in 0..slice.rows() {
-                let downs = line.iter().enumerate().take(self.most_waves[1]);
+                let downs = line.iter().enumerate().take(self.max_waves[1]);
                 let height = if is_flat {
                     line[0]
                 } else {
@@ -131,7 +130,7 @@ impl BoxModes {
     fn heights_across(&self, first_axis: usize, place: &PerAxis, heights: &mut [f32], sines: &mut [f32]) {
         heights.fill(1.0);
         for axis in first_axis..self.shares.len() {
-            sines[..self.most_waves[axis]]
+            sines[..self.max_waves[axis]]
                 .iter_mut()
                 .enumerate()
                 .for_each(|(index, sine)| *sine = wave_at(index + 1, inside(place[axis])));

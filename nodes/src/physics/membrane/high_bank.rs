@@ -14,7 +14,7 @@ pub const TILE: usize = 16 * RUNS;
 /// A tile whose squared amplitudes sum to less is at rest.
 const AT_REST: f32 = 1e-19;
 /// In cycles a sample. Nearer to 0, the velocity could not be found from two samples.
-const SLOWEST: f32 = 1e-4;
+const MIN_STEP: f32 = 1e-4;
 
 #[derive(Clone, Copy, Default)]
 struct Tile {
@@ -121,7 +121,7 @@ impl Tile {
     fn tune<S: Simd>(&mut self, simd: S, ratios: &[Run], tuning: &Tuning) {
         for (run, ratios) in ratios[..RUNS].iter().enumerate() {
             let (step, loss) = tuning.of(f32x16::load_array(simd, *ratios));
-            let step = step.max(SLOWEST);
+            let step = step.max(MIN_STEP);
             let half_sine = sine(step * 0.5);
             let cosine = (half_sine * half_sine).mul_add(-2.0, 1.0);
             // From the cosine as it was rounded, which is what the recurrence really does.

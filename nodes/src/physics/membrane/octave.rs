@@ -4,7 +4,7 @@ use super::high_bank::TILE;
 use std::ops::Range;
 
 /// Listing one term takes about as long as this many multiply-adds.
-pub const COST_OF_A_TERM: usize = 128;
+pub const COST_PER_TERM: usize = 128;
 
 /// One octave of frequency, as an even grid of squared ratios.
 pub struct Octave {
@@ -17,17 +17,17 @@ pub struct Octave {
 }
 
 impl Octave {
-    pub fn new(shares: &[f64], from: f64, most_cells: usize, first_run: usize) -> Self {
+    pub fn new(shares: &[f64], from: f64, max_cells: usize, first_run: usize) -> Self {
         // A whole part or multiple of one axis's share, so that equal sides lose nothing to rounding.
         let (wanted, unit) =
-            (3.0 * from / (most_cells / TILE * TILE) as f64, shares.iter().copied().fold(1.0, f64::min));
+            (3.0 * from / (max_cells / TILE * TILE) as f64, shares.iter().copied().fold(1.0, f64::min));
         let width =
             if wanted < unit { unit / (unit / wanted).floor() } else { unit * (wanted / unit).ceil() };
         let first = (from / width).ceil() as usize;
         let count = ((3.0 * from / width) as usize).next_multiple_of(TILE);
         let terms = |share: &f64| ((first + count) as f64 * width / share).sqrt() as usize;
         let cost =
-            shares.iter().map(|share| terms(share) * COST_OF_A_TERM + terms(share).min(count) * count).sum();
+            shares.iter().map(|share| terms(share) * COST_PER_TERM + terms(share).min(count) * count).sum();
         Self { width, cells: first..first + count, runs: first_run..first_run + count / 16, cost }
     }
 

@@ -1,7 +1,7 @@
 //! The Fourier transform of the raised cosine in N dimensions, which depends on the wave number alone.
 
 use crate::dsp::math::integral;
-use crate::physics::drum::MOST_AXES;
+use crate::physics::drum::MAX_AXES;
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
@@ -18,7 +18,7 @@ pub struct Spectrum {
 
 impl Spectrum {
     pub fn of(dimensions: usize) -> &'static Self {
-        static SPECTRA: [OnceLock<Spectrum>; MOST_AXES] = [const { OnceLock::new() }; MOST_AXES];
+        static SPECTRA: [OnceLock<Spectrum>; MAX_AXES] = [const { OnceLock::new() }; MAX_AXES];
         SPECTRA[dimensions - 1].get_or_init(|| Self::new(dimensions))
     }
 

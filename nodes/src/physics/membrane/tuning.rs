@@ -3,12 +3,12 @@
 use crate::physics::drum::{PerAxis, loss_for};
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
-const HIGHEST_HZ: f32 = 20_000.0;
+const MAX_HZ: f32 = 20_000.0;
 /// In cycles a sample: the top of the band at a low rate, and where a mode that is bent past it stops.
-const HIGHEST_STEP: f32 = 0.47;
-const LAST_STEP: f32 = 0.49;
+const MAX_AUDIBLE_STEP: f32 = 0.47;
+const MAX_STEP: f32 = 0.49;
 /// In nepers a sample: the most that any mode loses, and what one loses once it is bent past the band.
-const MOST_LOSS: f32 = 0.2;
+const MAX_LOSS: f32 = 0.2;
 const LOSS_BEYOND: f32 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,7 +33,7 @@ pub struct Tuning {
     stiffness: f32,
     loss: f32,
     damping: f32,
-    highest_step: f32,
+    max_audible_step: f32,
 }
 
 impl Tuning {
@@ -42,14 +42,14 @@ impl Tuning {
         lowest_ratio: f32,
         rate: f32,
     ) -> Self {
-        let highest_step = (HIGHEST_HZ / rate).min(HIGHEST_STEP);
+        let max_audible_step = (MAX_HZ / rate).min(MAX_AUDIBLE_STEP);
         Self {
             step: freq * lowest_ratio / rate,
             relative: lowest_ratio.recip(),
             stiffness,
             loss: loss_for(decay) / rate,
             damping,
-            highest_step,
+            max_audible_step,
         }
     }
 
@@ -64,14 +64,14 @@ impl Tuning {
         let loss = (bent - 1.0).max(0.0).mul_add(self.damping, 1.0) * self.loss;
         // A vibrato must not kill the top of the band, so there is room above it.
         let is_lost =
-            (bent * self.step).simd_gt(LAST_STEP) | f32x16::splat(ratios.simd, self.step).simd_le(0.0);
-        ((bent * self.step).min(LAST_STEP), is_lost.select(loss.max(LOSS_BEYOND), loss).min(MOST_LOSS))
+            (bent * self.step).simd_gt(MAX_STEP) | f32x16::splat(ratios.simd, self.step).simd_le(0.0);
+        ((bent * self.step).min(MAX_STEP), is_lost.select(loss.max(LOSS_BEYOND), loss).min(MAX_LOSS))
     }
 
     #[inline(always)]
     pub fn is_audible<S: Simd>(&self, ratios: f32x16<S>) -> mask32x16<S> {
         let steps = self.bent(ratios) * self.step;
-        steps.simd_gt(0.0) & steps.simd_le(self.highest_step)
+        steps.simd_gt(0.0) & steps.simd_le(self.max_audible_step)
     }
 
     /// What a force of 1 adds to velocity over ω in one sample: ω₁²/ω.

@@ -12,8 +12,8 @@ use fearless_simd::{f32x16, prelude::*};
 pub const STRIDE: usize = 64;
 const LANES: usize = 16;
 /// The floor under every delay, in seconds. None is shorter than a vector either.
-const SHORTEST: f64 = 0.001;
-const MOST_GAIN: f32 = 0.95;
+const MIN_DELAY_SECONDS: f64 = 0.001;
+const MAX_GAIN: f32 = 0.95;
 /// At full drift: the seconds that a tap strays each way, and the cycles a second of the slowest and the fastest.
 const STRAY: f64 = 0.002;
 const WANDER: [f64; 2] = [0.05, 0.3];
@@ -39,7 +39,7 @@ pub struct Comb {
 impl Comb {
     pub fn new(Tap { seconds, weight, whim }: Tap, start: usize, rate: f32) -> Self {
         let rate = f64::from(rate);
-        let home = (seconds.max(SHORTEST) * rate).max(LANES as f64);
+        let home = (seconds.max(MIN_DELAY_SECONDS) * rate).max(LANES as f64);
         let stray = (STRAY * rate).min(home - LANES as f64);
         Self {
             start,
@@ -65,7 +65,7 @@ impl Comb {
 
     #[inline(always)]
     pub fn gain(&self, amplitude: f32) -> f32 {
-        (amplitude * self.weight).min(MOST_GAIN)
+        (amplitude * self.weight).min(MAX_GAIN)
     }
 
     /// Clears the one vector that is read before it has been written.

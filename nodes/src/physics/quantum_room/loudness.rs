@@ -8,7 +8,7 @@ use fearless_simd::{f32x16, prelude::*};
 
 /// Vectors of frequencies in all, and those that are looked at in one stride.
 const RUNS: usize = 64;
-const RUNS_A_STRIDE: usize = 2;
+const RUNS_PER_STRIDE: usize = 2;
 /// Combs whose product is sure to fit in an f32.
 const BATCH: usize = 8;
 
@@ -32,7 +32,7 @@ impl Survey {
         let wanted = Case { amplitude, low_cut };
         if self.job.is_some() || self.known.is_none_or(|(case, _)| case != wanted) {
             let (case, done, mut sum) = self.job.take().unwrap_or((wanted, 0, 0.0));
-            let until = if self.known.is_some() { done + RUNS_A_STRIDE } else { RUNS };
+            let until = if self.known.is_some() { done + RUNS_PER_STRIDE } else { RUNS };
             for run in done..until {
                 sum += power(simd, combs, case, run);
             }

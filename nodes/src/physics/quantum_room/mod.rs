@@ -17,7 +17,7 @@ use std::ops::Range;
 /// The time constant, in seconds, with which a new amplitude takes hold.
 const LAG: f32 = 0.02;
 /// A draw that does not fit in the memory is made again, so many times at most. Then its last taps are left out.
-const MOST_DRAWS: usize = 8;
+const MAX_DRAWS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Controls {
@@ -68,7 +68,7 @@ impl Room {
 
     /// A new room, silent. The memory is not cleared: no comb reads what it has not written.
     pub fn redraw(&mut self, recipe: &Recipe, generator: &mut Xoshiro128Plus) {
-        for _ in 0..MOST_DRAWS {
+        for _ in 0..MAX_DRAWS {
             let mut size = 0;
             self.combs.clear();
             recipe.draw(generator, |tap| {
