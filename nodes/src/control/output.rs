@@ -1,6 +1,6 @@
 //! The way to the speakers.
 
-use crate::dsp::control::Peaks;
+use crate::dsp::control::PeakMeter;
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::{MAX_LANES, Patch, Registry, lanes_into};
 
@@ -44,7 +44,7 @@ struct Speakers {
     /// By channel.
     routes: Vec<Vec<Route>>,
     /// Of the even and the odd channels.
-    peaks: Peaks,
+    peaks: PeakMeter,
 }
 
 impl Node for Speakers {
@@ -73,7 +73,7 @@ impl Node for Speakers {
             .skip(used)
             .take(1)
             .for_each(|next| next.push(Route { input: SUB, lane: 0, weight: 1.0 }));
-        Self { routes, peaks: Peaks::new(build.rate) }
+        Self { routes, peaks: PeakMeter::new(build.rate) }
     }
 
     #[inline(always)]

@@ -5,13 +5,13 @@ use std::ops::{Deref, DerefMut};
 
 const LINE_BYTES: usize = 64;
 
-pub struct Aligned {
+pub struct AlignedBuffer {
     store: Vec<f32>,
     start: usize,
     len: usize,
 }
 
-impl Aligned {
+impl AlignedBuffer {
     pub fn zeros(len: usize) -> Self {
         // Not +0, which the system would map only when the audio thread first touches it.
         let store = vec![-0.0; len + LINE_BYTES / size_of::<f32>()];
@@ -19,7 +19,7 @@ impl Aligned {
     }
 }
 
-impl Deref for Aligned {
+impl Deref for AlignedBuffer {
     type Target = [f32];
 
     #[inline(always)]
@@ -28,7 +28,7 @@ impl Deref for Aligned {
     }
 }
 
-impl DerefMut for Aligned {
+impl DerefMut for AlignedBuffer {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f32] {
         &mut self.store[self.start..][..self.len]

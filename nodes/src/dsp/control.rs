@@ -33,8 +33,8 @@ pub struct Lag(f64);
 impl Lag {
     /// `up` and `down` are time constants, in samples.
     #[inline(always)]
-    pub fn follow(&mut self, goal: f32, up: f32, down: f32) -> f32 {
-        let distance = f64::from(goal) - self.0;
+    pub fn follow(&mut self, target: f32, up: f32, down: f32) -> f32 {
+        let distance = f64::from(target) - self.0;
         // 1 − e^(−1/samples), by Padé.
         self.0 += distance / f64::from(0.5 + if distance > 0.0 { up } else { down }).max(1.0);
         self.0 as f32
@@ -42,12 +42,12 @@ impl Lag {
 }
 
 /// Left and right peaks, falling slowly enough to be seen.
-pub struct Peaks {
+pub struct PeakMeter {
     pub levels: [f32; 2],
     fall_per_sample: f32,
 }
 
-impl Peaks {
+impl PeakMeter {
     /// Seconds in which they fall by a factor of e.
     const FALL: f32 = 0.15;
 

@@ -4,24 +4,24 @@ pub struct DelayLine {
     ring: Vec<f32>,
     newest: usize,
     /// How many samples count. Forgetting then needs no pass over the ring.
-    kept: usize,
+    valid_len: usize,
 }
 
 impl DelayLine {
-    pub fn new(longest: usize) -> Self {
+    pub fn new(max_delay: usize) -> Self {
         // Not zeros, which the system would map only when the audio thread first touches them.
-        Self { ring: vec![-0.0; longest + 4], newest: 0, kept: 0 }
+        Self { ring: vec![-0.0; max_delay + 4], newest: 0, valid_len: 0 }
     }
 
-    pub fn forget(&mut self) {
-        self.kept = 0;
+    pub fn clear(&mut self) {
+        self.valid_len = 0;
     }
 
     #[inline(always)]
     pub fn push(&mut self, sample: f32) {
         self.newest = if self.newest + 1 == self.ring.len() { 0 } else { self.newest + 1 };
         self.ring[self.newest] = sample;
-        self.kept = (self.kept + 1).min(self.ring.len());
+        self.valid_len = (self.valid_len + 1).min(self.ring.len());
     }
 
     /// `age` samples before the newest, by Lagrange's cubic. It never amplifies, so a loop stays stable.
@@ -34,12 +34,12 @@ impl DelayLine {
             // There is no newer sample to make a cubic with, or no need of one.
             return b + (c - b) * part;
         }
-        super::math::cubic([self.at(whole - 1), b, c, self.at(whole + 2)], part)
+        super::math::lagrange_cubic([self.at(whole - 1), b, c, self.at(whole + 2)], part)
     }
 
     #[inline(always)]
     fn at(&self, age: usize) -> f32 {
-        if age >= self.kept {
+        if age >= self.valid_len {
             return 0.0;
         }
         self.ring[if age <= self.newest { self.newest - age } else { self.newest + self.ring.len() - age }]

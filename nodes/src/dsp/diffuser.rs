@@ -4,7 +4,7 @@
 const DELAYS: [f32; 5] = [0.001_13, 0.001_87, 0.003_07, 0.004_73, 0.007_09];
 const FEEDBACK: f32 = 0.6;
 /// Seconds in which the longest all-pass has fallen by 120 dB.
-pub const RING_SECONDS: f32 = 0.25;
+pub const TAIL_SECONDS: f32 = 0.25;
 
 pub struct Diffuser {
     rings: [Vec<f32>; DELAYS.len()],

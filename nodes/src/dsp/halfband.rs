@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 pub struct Halfband<const N: usize>([f32; N]);
 
 /// Each all-pass's last input and last output.
-pub type Memory<S, const N: usize> = [[f32x16<S>; 2]; N];
+pub type HalfbandState<S, const N: usize> = [[f32x16<S>; 2]; N];
 
 impl<const N: usize> Halfband<N> {
     /// `transition` is the width of the band round a quarter of the higher rate, as a share of that rate.
@@ -21,35 +21,43 @@ impl<const N: usize> Halfband<N> {
         Self(std::array::from_fn(|index| {
             // The elliptic sine, as a ratio of theta functions.
             let angle = (index + 1) as f64 * PI / (2 * N + 1) as f64;
-            let above: f64 = (0..8)
+            let numerator: f64 = (0..8)
                 .map(|m: i32| (-1f64).powi(m) * nome.powi(m * (m + 1)) * (f64::from(2 * m + 1) * angle).sin())
                 .sum();
-            let below: f64 = (1..8)
+            let denominator: f64 = (1..8)
                 .map(|m: i32| (-1f64).powi(m) * nome.powi(m * m) * (f64::from(2 * m) * angle).cos())
                 .sum();
-            let square = (nome.powf(0.25) * above / (0.5 + below)).powi(2);
+            let square = (nome.powf(0.25) * numerator / (0.5 + denominator)).powi(2);
             let pole = ((1.0 - square * selectivity) * (1.0 - square / selectivity)).sqrt() / (1.0 + square);
             ((1.0 - pole) / (1.0 + pole)) as f32
         }))
     }
 
     #[inline(always)]
-    pub fn double<S: Simd>(&self, memory: &mut Memory<S, N>, sample: f32x16<S>) -> [f32x16<S>; 2] {
-        self.chains(memory, [sample, sample])
+    pub fn upsample<S: Simd>(&self, state: &mut HalfbandState<S, N>, sample: f32x16<S>) -> [f32x16<S>; 2] {
+        self.polyphase(state, [sample, sample])
     }
 
     #[inline(always)]
-    pub fn halve<S: Simd>(&self, memory: &mut Memory<S, N>, [earlier, later]: [f32x16<S>; 2]) -> f32x16<S> {
-        let [even, odd] = self.chains(memory, [later, earlier]);
+    pub fn downsample<S: Simd>(
+        &self,
+        state: &mut HalfbandState<S, N>,
+        [earlier, later]: [f32x16<S>; 2],
+    ) -> f32x16<S> {
+        let [even, odd] = self.polyphase(state, [later, earlier]);
         (even + odd) * 0.5
     }
 
     #[inline(always)]
-    fn chains<S: Simd>(&self, memory: &mut Memory<S, N>, mut samples: [f32x16<S>; 2]) -> [f32x16<S>; 2] {
+    fn polyphase<S: Simd>(
+        &self,
+        state: &mut HalfbandState<S, N>,
+        mut samples: [f32x16<S>; 2],
+    ) -> [f32x16<S>; 2] {
         for index in 0..N {
-            let (input, [last_input, last_output]) = (samples[index % 2], memory[index]);
+            let (input, [last_input, last_output]) = (samples[index % 2], state[index]);
             samples[index % 2] = (input - last_output).mul_add(self.0[index], last_input);
-            memory[index] = [input, samples[index % 2]];
+            state[index] = [input, samples[index % 2]];
         }
         samples
     }

@@ -113,7 +113,7 @@ pub fn peak(values: &[f32]) -> f32 {
 
 /// Lagrange's cubic through four points, `part` of the way from the second to the third.
 #[inline(always)]
-pub fn cubic([a, b, c, d]: [f32; 4], part: f32) -> f32 {
+pub fn lagrange_cubic([a, b, c, d]: [f32; 4], part: f32) -> f32 {
     let bend = (part - 1.0) * ((a - 2.0 * b + c) * (2.0 - part) + (b - 2.0 * c + d) * (1.0 + part)) / 6.0;
     b + (c - b + bend) * part
 }

@@ -6,7 +6,7 @@ use fearless_simd::{f32x16, i32x16, prelude::*};
 
 pub const MAX_TERMS: usize = 1024;
 /// In cycles a sample: the last stretch below Nyquist, over which a partial fades away.
-const LAST_STRETCH: f32 = 0.005;
+const NYQUIST_FADE: f32 = 0.005;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Series {
@@ -94,26 +94,29 @@ impl Partials {
             self.weights[old].as_chunks().0.iter().zip(self.weights[1].as_chunks().0).take(count.div_ceil(16))
         {
             let (from, to) = (f32x16::load_array(simd, *from), f32x16::load_array(simd, *to));
-            let room =
-                terms.to_float::<f32x16<S>>().mul_add(-stride * speed, 0.5 - speed) * LAST_STRETCH.recip();
+            let nyquist_fade =
+                terms.to_float::<f32x16<S>>().mul_add(-stride * speed, 0.5 - speed) * NYQUIST_FADE.recip();
             sum += sine(turns(terms * stride_phase + phase))
                 * (to - from).mul_add(progress, from)
-                * room.max(0.0).min(1.0);
+                * nyquist_fade.max(0.0).min(1.0);
             terms += 16;
         }
 
         let whole_step = (step * f64::from(TURN)) as i64;
         // Back on a whole stride, the partials creep back into line, so the wave regains its shape.
-        let creep = (whole_step.abs() >> 12) as i32;
-        let behind = if stride.fract() == 0.0 {
-            phase.wrapping_mul(stride as i32).wrapping_sub(stride_phase).clamp(-creep, creep)
+        let max_correction = (whole_step.abs() >> 12) as i32;
+        let correction = if stride.fract() == 0.0 {
+            phase
+                .wrapping_mul(stride as i32)
+                .wrapping_sub(stride_phase)
+                .clamp(-max_correction, max_correction)
         } else {
             0
         };
         let stride_step = (whole_step as f64 * f64::from(stride)) as i64 as i32;
         self.phases = [
             phase.wrapping_add(whole_step as i32),
-            stride_phase.wrapping_add(stride_step).wrapping_add(behind),
+            stride_phase.wrapping_add(stride_step).wrapping_add(correction),
         ];
         sum.reduce_sum()
     }

@@ -7,13 +7,13 @@ const SPACING: f32 = 3.0;
 const SECTIONS: usize = 10;
 
 #[derive(Clone)]
-pub struct Pink {
+pub struct PinkFilter {
     /// Each a pole, a zero and a memory.
     sections: [[f32; 3]; SECTIONS],
     gain: f32,
 }
 
-impl Pink {
+impl PinkFilter {
     /// With a power gain of `gain`².
     pub fn new(rate: f32, gain: f32) -> Self {
         let root = |hertz: f32| (-std::f32::consts::TAU * hertz / rate).exp();
@@ -32,9 +32,9 @@ impl Pink {
 
     #[inline(always)]
     pub fn tick(&mut self, white: f32) -> f32 {
-        self.sections.iter_mut().fold(white * self.gain, |input, [pole, zero, memory]| {
-            let output = input + *memory;
-            *memory = *pole * output - *zero * input;
+        self.sections.iter_mut().fold(white * self.gain, |input, [pole, zero, state]| {
+            let output = input + *state;
+            *state = *pole * output - *zero * input;
             output
         })
     }

@@ -9,36 +9,37 @@ use std::f32::consts::PI;
 const MAX_CUTOFF: f32 = 0.49;
 
 #[derive(Clone, Copy)]
-pub struct Tuning<S: Simd> {
+pub struct SvfCoefficients<S: Simd> {
     /// 1/q.
     pub damping: f32x16<S>,
     /// 1, g and g², each over 1 + g·(g + damping), where g = tan(π·cutoff).
     gains: [f32x16<S>; 3],
 }
 
-impl<S: Simd> Tuning<S> {
+impl<S: Simd> SvfCoefficients<S> {
     /// `cutoff` is in cycles a sample.
     #[inline(always)]
     pub fn new(cutoff: f32x16<S>, damping: f32x16<S>) -> Self {
         // The [5/4] Padé form of the tangent stays a ratio, so one division serves for everything.
         let x = cutoff.min(MAX_CUTOFF) * PI;
         let square = x * x;
-        let above = x * (square - 105.0).mul_add(square, 945.0);
-        let below = square.mul_add(15.0, -420.0).mul_add(square, 945.0);
-        let scale = f32x16::splat(x.simd, 1.0) / above.mul_add(damping.mul_add(below, above), below * below);
-        let share = below * scale;
-        Self { damping, gains: [below * share, above * share, above * above * scale] }
+        let numerator = x * (square - 105.0).mul_add(square, 945.0);
+        let denominator = square.mul_add(15.0, -420.0).mul_add(square, 945.0);
+        let scale = f32x16::splat(x.simd, 1.0)
+            / numerator.mul_add(damping.mul_add(denominator, numerator), denominator * denominator);
+        let share = denominator * scale;
+        Self { damping, gains: [denominator * share, numerator * share, numerator * numerator * scale] }
     }
 
     /// The low-pass's delay at low frequencies, in samples: damping/2g.
     #[inline(always)]
-    pub fn lag(&self) -> f32x16<S> {
+    pub fn group_delay(&self) -> f32x16<S> {
         self.damping * self.gains[0] / (self.gains[1] * 2.0)
     }
 
     /// [`Self::tick`] for the first lane, in double precision.
     #[inline(always)]
-    pub fn exact_tick(&self) -> impl Fn(&mut [f64; 2], f64) -> (f64, f64) + use<S> {
+    pub fn tick_f64(&self) -> impl Fn(&mut [f64; 2], f64) -> (f64, f64) + use<S> {
         let [a1, a2, a3] = self.gains.map(|gain| f64::from(gain[0]));
         move |state, input| {
             let error = input - state[1];

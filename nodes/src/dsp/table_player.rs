@@ -27,7 +27,7 @@ pub fn frame_length(rate: f32) -> usize {
 }
 
 /// What one lane is to play over some frames of a block.
-pub struct Passage<'a> {
+pub struct PlaybackInputs<'a> {
     clock: u64,
     frames: Range<usize>,
     freq: LaneReader<'a>,
@@ -35,7 +35,7 @@ pub struct Passage<'a> {
     renewed: Option<u64>,
 }
 
-impl<'a> Passage<'a> {
+impl<'a> PlaybackInputs<'a> {
     /// `renewed` is the clock from which the table is as it is now.
     #[inline(always)]
     pub fn new<S: Simd>(
@@ -56,7 +56,7 @@ impl<'a> Passage<'a> {
 
 /// The players of a group of lanes.
 pub struct TablePlayers {
-    workshop: Workshop,
+    builder: MipmapBuilder,
     players: Vec<Player>,
 }
 
@@ -64,8 +64,8 @@ impl TablePlayers {
     pub fn new(lanes: usize, points: usize, rate: f32) -> Self {
         // A table seldom has much near its own Nyquist, so four times its points will do.
         let largest = (4 * points).next_power_of_two().max(MIN_WAVE_POINTS);
-        let sizes = (MIN_WAVE_POINTS.ilog2()..=largest.ilog2())
-            .map(|power| WaveSize::new(1 << power, points))
+        let mip_levels = (MIN_WAVE_POINTS.ilog2()..=largest.ilog2())
+            .map(|power| MipLevel::new(1 << power, points))
             .collect();
         let frame = Frame {
             spectrum: vec![Complex32::ZERO; points],
@@ -74,14 +74,19 @@ impl TablePlayers {
             top_harmonic: 0,
         };
         Self {
-            workshop: Workshop { forward: Fft::forward(points), sizes, rate, glide: frame_length(rate) },
-            players: vec![Player { old: frame.clone(), new: frame, motion: Motion::default() }; lanes],
+            builder: MipmapBuilder {
+                forward: Fft::forward(points),
+                mip_levels,
+                rate,
+                crossfade: frame_length(rate),
+            },
+            players: vec![Player { old: frame.clone(), new: frame, state: PlaybackState::default() }; lanes],
         }
     }
 
     pub fn reset(&mut self) {
         for player in &mut self.players {
-            player.motion = Motion::default();
+            player.state = PlaybackState::default();
             for frame in [&mut player.old, &mut player.new] {
                 frame.spectrum.fill(Complex32::ZERO);
                 frame.wave.fill(Complex32::ZERO);
@@ -95,68 +100,70 @@ impl TablePlayers {
         &mut self,
         simd: S,
         lane: usize,
-        passage: &Passage,
+        playback: &PlaybackInputs,
         mut read: impl FnMut(&mut [Complex32]),
         mut emit: impl FnMut(usize, Complex32),
     ) {
-        let (player, workshop) = (&mut self.players[lane], &mut self.workshop);
-        let ready_at = passage.renewed.map_or(0, |renewed| renewed.saturating_sub(passage.clock) as usize);
-        let Range { mut start, end } = passage.frames;
+        let (player, builder) = (&mut self.players[lane], &mut self.builder);
+        let ready_at = playback.renewed.map_or(0, |renewed| renewed.saturating_sub(playback.clock) as usize);
+        let Range { mut start, end } = playback.frames;
         while start < end {
-            let is_renewed = passage.renewed != player.motion.seen;
+            let is_renewed = playback.renewed != player.state.seen;
             let until = if is_renewed && ready_at > start { ready_at.min(end) } else { end };
-            let fastest = fastest_step(passage.freq, start..until, workshop.rate);
+            let peak_step = max_step(playback.freq, start..until, builder.rate);
             // What is not heard can change at once, so a note starts with its own shape.
-            let is_free = player.motion.glide_left == 0 || !player.motion.is_heard;
-            if is_free && is_renewed && ready_at <= start {
+            let can_switch = player.state.crossfade_left == 0 || !player.state.is_audible;
+            if can_switch && is_renewed && ready_at <= start {
                 std::mem::swap(&mut player.old, &mut player.new);
                 read(&mut player.new.spectrum);
-                workshop.forward.run(&mut player.new.spectrum);
-                (player.motion.seen, player.motion.age) = (passage.renewed, 0);
-                player.begin_glide(workshop, fastest);
-            } else if is_free && player.motion.age > 2 * workshop.glide && player.new.needs_new_limit(fastest)
+                builder.forward.run(&mut player.new.spectrum);
+                (player.state.seen, player.state.age) = (playback.renewed, 0);
+                player.begin_crossfade(builder, peak_step);
+            } else if can_switch
+                && player.state.age > 2 * builder.crossfade
+                && player.new.needs_new_limit(peak_step)
             {
                 // A table that keeps coming brings its own chances to move the limit.
                 std::mem::swap(&mut player.old, &mut player.new);
                 player.new.spectrum.copy_from_slice(&player.old.spectrum);
-                player.begin_glide(workshop, fastest);
+                player.begin_crossfade(builder, peak_step);
             }
-            player.prevent_folding(workshop, fastest);
+            player.prevent_aliasing(builder, peak_step);
 
-            let until = if player.motion.glide_left > 0 {
-                until.min(start + player.motion.glide_left)
+            let until = if player.state.crossfade_left > 0 {
+                until.min(start + player.state.crossfade_left)
             } else {
                 until
             };
-            player.render(simd, workshop, passage, start..until, &mut emit);
+            player.render(simd, builder, playback, start..until, &mut emit);
             start = until;
         }
     }
 }
 
 #[inline(always)]
-fn fastest_step(freq: LaneReader, frames: Range<usize>, rate: f32) -> f32 {
+fn max_step(freq: LaneReader, frames: Range<usize>, rate: f32) -> f32 {
     let frames = if freq.is_steady() { frames.start..frames.start + 1 } else { frames };
-    frames.fold(0.0, |fastest: f32, frame| fastest.max(freq.at(frame).abs())) / rate
+    frames.fold(0.0, |peak_step: f32, frame| peak_step.max(freq.at(frame).abs())) / rate
 }
 
-struct Workshop {
+struct MipmapBuilder {
     forward: Fft,
-    sizes: Vec<WaveSize>,
+    mip_levels: Vec<MipLevel>,
     rate: f32,
-    glide: usize,
+    crossfade: usize,
 }
 
-struct WaveSize {
+struct MipLevel {
     points: usize,
     inverse: Fft,
     /// For each harmonic: undoes the forward transform's gain and the spline's droop, sinc⁴.
-    boost: Vec<f32>,
+    compensation: Vec<f32>,
 }
 
-impl WaveSize {
+impl MipLevel {
     fn new(points: usize, table_points: usize) -> Self {
-        let boost = |harmonic: usize| {
+        let compensation = |harmonic: usize| {
             let angle = std::f32::consts::PI * harmonic.max(1) as f32 / points as f32;
             // The table's Nyquist bin stands for both signs of its frequency.
             let share = if 2 * harmonic == table_points { 0.5 } else { 1.0 };
@@ -165,7 +172,7 @@ impl WaveSize {
         Self {
             points,
             inverse: Fft::inverse(points),
-            boost: (0..=(table_points / 2).min(points / 4)).map(boost).collect(),
+            compensation: (0..=(table_points / 2).min(points / 4)).map(compensation).collect(),
         }
     }
 }
@@ -193,67 +200,74 @@ impl Frame {
     }
 
     #[inline(always)]
-    fn build(&mut self, size: &mut WaveSize) {
-        let (points, bins) = (size.points, self.spectrum.len());
+    fn build(&mut self, mip_level: &mut MipLevel) {
+        let (points, bins) = (mip_level.points, self.spectrum.len());
         let cycle = &mut self.wave[1..=points];
         cycle.fill(Complex32::ZERO);
-        for (harmonic, boost) in size.boost.iter().enumerate().take(self.top_harmonic + 1).skip(1) {
-            let gain = boost
+        for (harmonic, compensation) in
+            mip_level.compensation.iter().enumerate().take(self.top_harmonic + 1).skip(1)
+        {
+            let gain = compensation
                 * smoothstep((FADE.end - harmonic as f32 * self.built_for) * (FADE.end - FADE.start).recip());
             cycle[harmonic] = self.spectrum[harmonic] * gain;
             cycle[points - harmonic] = self.spectrum[bins - harmonic] * gain;
         }
-        size.inverse.run(cycle);
+        mip_level.inverse.run(cycle);
         self.wave[0] = self.wave[points];
         self.wave.copy_within(1..3, points + 1);
     }
 }
 
 #[derive(Clone, Default)]
-struct Motion {
+struct PlaybackState {
     phase: u32,
     /// The step of the last sample, in 2⁻³² turns.
     step: i32,
     /// Whether the last sample had any level.
-    is_heard: bool,
-    glide_left: usize,
+    is_audible: bool,
+    crossfade_left: usize,
     seen: Option<u64>,
     /// Samples since the table was last read.
     age: usize,
     /// Which of the workshop's sizes both waves have.
-    size: usize,
+    mip_level: usize,
 }
 
 #[derive(Clone)]
 struct Player {
     old: Frame,
     new: Frame,
-    motion: Motion,
+    state: PlaybackState,
 }
 
 impl Player {
     #[inline(always)]
-    fn begin_glide(&mut self, workshop: &mut Workshop, fastest: f32) {
-        let glides = self.motion.is_heard;
-        self.motion.glide_left = if glides { workshop.glide } else { 0 };
-        self.new.limit_to(if glides { fastest.max(self.old.built_for * LIMIT_RELEASE) } else { fastest });
-        let top = self.new.top_harmonic.max(if glides { self.old.top_harmonic } else { 0 });
-        let fits = workshop.sizes.iter().position(|size| size.points >= POINTS_PER_HARMONIC * top);
-        let size = fits.unwrap_or(workshop.sizes.len() - 1);
-        if std::mem::replace(&mut self.motion.size, size) != size && glides {
-            self.old.build(&mut workshop.sizes[size]);
+    fn begin_crossfade(&mut self, builder: &mut MipmapBuilder, peak_step: f32) {
+        let crossfades = self.state.is_audible;
+        self.state.crossfade_left = if crossfades { builder.crossfade } else { 0 };
+        self.new.limit_to(if crossfades {
+            peak_step.max(self.old.built_for * LIMIT_RELEASE)
+        } else {
+            peak_step
+        });
+        let top = self.new.top_harmonic.max(if crossfades { self.old.top_harmonic } else { 0 });
+        let fits =
+            builder.mip_levels.iter().position(|mip_level| mip_level.points >= POINTS_PER_HARMONIC * top);
+        let mip_level = fits.unwrap_or(builder.mip_levels.len() - 1);
+        if std::mem::replace(&mut self.state.mip_level, mip_level) != mip_level && crossfades {
+            self.old.build(&mut builder.mip_levels[mip_level]);
         }
-        self.new.build(&mut workshop.sizes[size]);
+        self.new.build(&mut builder.mip_levels[mip_level]);
     }
 
     /// A leap in pitch cannot wait for the next glide.
     #[inline(always)]
-    fn prevent_folding(&mut self, workshop: &mut Workshop, fastest: f32) {
-        let in_use = if self.motion.glide_left > 0 { 2 } else { 1 };
+    fn prevent_aliasing(&mut self, builder: &mut MipmapBuilder, peak_step: f32) {
+        let in_use = if self.state.crossfade_left > 0 { 2 } else { 1 };
         for frame in [&mut self.new, &mut self.old].into_iter().take(in_use) {
-            if frame.top_harmonic as f32 * fastest > 0.5 {
-                frame.limit_to(fastest);
-                frame.build(&mut workshop.sizes[self.motion.size]);
+            if frame.top_harmonic as f32 * peak_step > 0.5 {
+                frame.limit_to(peak_step);
+                frame.build(&mut builder.mip_levels[self.state.mip_level]);
             }
         }
     }
@@ -262,8 +276,8 @@ impl Player {
     fn render<S: Simd>(
         &mut self,
         simd: S,
-        workshop: &Workshop,
-        passage: &Passage,
+        builder: &MipmapBuilder,
+        playback: &PlaybackInputs,
         frames: Range<usize>,
         emit: &mut impl FnMut(usize, Complex32),
     ) {
@@ -274,24 +288,24 @@ impl Player {
         for (vector, [a, b, c, d]) in spline.iter_mut().zip(SPLINE) {
             *vector = f32x8::load_array(simd, [a, a, b, b, c, c, d, d]) * (1.0 / 6.0);
         }
-        let Motion { mut phase, mut step, glide_left, size, .. } = self.motion;
-        let index_bits = workshop.sizes[size].points.ilog2();
+        let PlaybackState { mut phase, mut step, crossfade_left, mip_level, .. } = self.state;
+        let index_bits = builder.mip_levels[mip_level].points.ilog2();
         let new: &[f32] = bytemuck::cast_slice(&self.new.wave);
-        let old: &[f32] = if glide_left > 0 { bytemuck::cast_slice(&self.old.wave) } else { new };
-        let (glide_step, per_hertz) = ((workshop.glide as f32).recip(), TURN / workshop.rate);
-        let steady_step = (passage.freq.at(frames.start) * per_hertz) as i32;
-        let mut old_share = glide_left as f32;
+        let old: &[f32] = if crossfade_left > 0 { bytemuck::cast_slice(&self.old.wave) } else { new };
+        let (crossfade_step, per_hertz) = ((builder.crossfade as f32).recip(), TURN / builder.rate);
+        let steady_step = (playback.freq.at(frames.start) * per_hertz) as i32;
+        let mut old_weight = crossfade_left as f32;
         let mut level = 0.0;
         for frame in frames.clone() {
             let step_before = step;
-            step = if passage.freq.is_steady() {
+            step = if playback.freq.is_steady() {
                 steady_step
             } else {
-                (passage.freq.at(frame) * per_hertz) as i32
+                (playback.freq.at(frame) * per_hertz) as i32
             };
             // At 0 Hz a table would put out DC.
-            level = if step | step_before == 0 { 0.0 } else { passage.level.at(frame) };
-            old_share -= 1.0;
+            level = if step | step_before == 0 { 0.0 } else { playback.level.at(frame) };
+            old_weight -= 1.0;
 
             let first = 2 * (phase >> (32 - index_bits)) as usize;
             let between = f32x8::splat(simd, (phase << index_bits) as f32 / TURN);
@@ -301,14 +315,15 @@ impl Player {
                 f32x8::from_slice(simd, &old[first..first + 8]),
                 f32x8::from_slice(simd, &new[first..first + 8]),
             );
-            let (low, high) = ((from - to).mul_add(old_share * glide_step, to) * weights).split();
+            let (low, high) = ((from - to).mul_add(old_weight * crossfade_step, to) * weights).split();
             let pairs = low + high;
             let sum = (pairs + pairs.rotate_elements_left::<2>()) * level;
             emit(frame, Complex32::new(sum[0], sum[1]));
             phase = phase.wrapping_add_signed(step);
         }
-        let (glide_left, age) =
-            (glide_left.saturating_sub(frames.len()), self.motion.age.saturating_add(frames.len()));
-        self.motion = Motion { phase, step, is_heard: level != 0.0, glide_left, age, ..self.motion };
+        let (crossfade_left, age) =
+            (crossfade_left.saturating_sub(frames.len()), self.state.age.saturating_add(frames.len()));
+        self.state =
+            PlaybackState { phase, step, is_audible: level != 0.0, crossfade_left, age, ..self.state };
     }
 }

@@ -1,6 +1,6 @@
 //! The attack, decay, sustain and release envelope.
 
-use crate::dsp::envelope::{Bend, pace};
+use crate::dsp::envelope::{StageCurve, one_pole_coefficient};
 use eigenpatch_graph::node::*;
 
 const MAX_STAGE_SECONDS: f32 = 60.0;
@@ -33,25 +33,30 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Adsr>("adsr", "ADSR", Family::Modula
 
 struct Adsr {
     rate: f32,
-    attack: Bend,
-    decay: Bend,
-    memory: Memory,
+    attack: StageCurve,
+    decay: StageCurve,
+    state: State,
 }
 
-/// In each stage the level is `goal + (from − goal)·left`.
+/// In each stage the level is `target + (from − target)·remaining`.
 #[derive(Default)]
-struct Memory {
+struct State {
     is_held: PerLane,
     is_attacking: PerLane,
     peak: PerLane,
     from: PerLane,
-    left: PerLane,
+    remaining: PerLane,
     level: PerLane,
 }
 
 impl Node for Adsr {
     fn new(build: &Build) -> Self {
-        Self { rate: build.rate, attack: Bend::attack(), decay: Bend::decay(), memory: Memory::default() }
+        Self {
+            rate: build.rate,
+            attack: StageCurve::attack(),
+            decay: StageCurve::decay(),
+            state: State::default(),
+        }
     }
 
     #[inline(always)]
@@ -60,66 +65,66 @@ impl Node for Adsr {
         let times = [io.input(ATTACK), io.input(DECAY), io.input(RELEASE)];
         let knobs_move =
             !(sustain.is_steady() && times[0].is_steady() && times[1].is_steady() && times[2].is_steady());
-        let (memory, zero, one) = (&mut self.memory, io.splat(0.0), io.splat(1.0));
+        let (state, zero, one) = (&mut self.state, io.splat(0.0), io.splat(1.0));
         let (mut held, mut attacking) =
-            (memory.is_held.load(io).simd_gt(0.0), memory.is_attacking.load(io).simd_gt(0.0));
-        let (mut peak, mut from, mut left, mut level) =
-            (memory.peak.load(io), memory.from.load(io), memory.left.load(io), memory.level.load(io));
+            (state.is_held.load(io).simd_gt(0.0), state.is_attacking.load(io).simd_gt(0.0));
+        let (mut peak, mut from, mut remaining, mut level) =
+            (state.peak.load(io), state.from.load(io), state.remaining.load(io), state.level.load(io));
 
         let first = io.frames().start;
-        let is_still = gate.is_steady()
+        let is_static = gate.is_steady()
             && sustain.is_steady()
-            && !io.any(held ^ gate.at(first).simd_gt(0.5) | attacking | left.simd_gt(0.0));
-        if is_still {
+            && !io.any(held ^ gate.at(first).simd_gt(0.5) | attacking | remaining.simd_gt(0.0));
+        if is_static {
             level = held.select(peak * sustain.at(first), zero);
-            memory.level.store(io, level);
+            state.level.store(io, level);
             return out.fill(level);
         }
 
-        let (mut goal, mut share, mut overshoot) = (zero, zero, zero);
+        let (mut target, mut coefficient, mut overshoot) = (zero, zero, zero);
         for frame in io.frames() {
             let is_high = gate.at(frame).simd_gt(0.5);
-            let has_peaked = attacking & left.simd_le(0.0);
-            let turns = held ^ is_high | has_peaked;
-            if io.any(turns) || knobs_move || frame == first {
+            let has_peaked = attacking & remaining.simd_le(0.0);
+            let changes_stage = held ^ is_high | has_peaked;
+            if io.any(changes_stage) || knobs_move || frame == first {
                 let rises = is_high & !held;
                 (held, attacking) = (is_high, rises | attacking & is_high & !has_peaked);
                 peak = rises.select(io.input(VELOCITY).at(frame), peak);
-                (from, left) = (turns.select(level, from), turns.select(one, left));
-                goal = attacking.select(peak, held.select(peak * sustain.at(frame), zero));
+                (from, remaining) = (changes_stage.select(level, from), changes_stage.select(one, remaining));
+                target = attacking.select(peak, held.select(peak * sustain.at(frame), zero));
                 let seconds =
                     attacking.select(times[0].at(frame), held.select(times[1].at(frame), times[2].at(frame)));
                 let time_constants = attacking
                     .select(io.splat(self.attack.time_constants), io.splat(self.decay.time_constants));
-                share = pace(time_constants, seconds * self.rate);
+                coefficient = one_pole_coefficient(time_constants, seconds * self.rate);
                 overshoot = attacking.select(io.splat(self.attack.overshoot), io.splat(self.decay.overshoot));
             }
             if gate.is_steady() && !knobs_move && !io.any(attacking) {
                 // Nothing more can turn in this block. Once below zero it stays there, so the next step need not wait for the floor.
-                let (span, mut step) = (from - goal, (left + overshoot) * share);
+                let (span, mut step) = (from - target, (remaining + overshoot) * coefficient);
                 for frame in frame..io.frames().end {
-                    (left, step) = (left - step, step.mul_add(-share, step));
-                    level = span.mul_add(left.max(0.0), goal);
+                    (remaining, step) = (remaining - step, step.mul_add(-coefficient, step));
+                    level = span.mul_add(remaining.max(0.0), target);
                     out.set(frame, level);
                 }
-                left = left.max(0.0);
+                remaining = remaining.max(0.0);
                 break;
             }
-            left = (left + overshoot).mul_add(-share, left).max(0.0);
-            level = (from - goal).mul_add(left, goal);
+            remaining = (remaining + overshoot).mul_add(-coefficient, remaining).max(0.0);
+            level = (from - target).mul_add(remaining, target);
             out.set(frame, level);
         }
-        io.hold(LaneSet::of(level.simd_gt(0.0) & left.simd_gt(0.0)));
-        memory.is_held.store(io, held.select(one, zero));
-        memory.is_attacking.store(io, attacking.select(one, zero));
-        memory.peak.store(io, peak);
-        memory.from.store(io, from);
-        memory.left.store(io, left);
-        memory.level.store(io, level);
+        io.hold(LaneSet::of(level.simd_gt(0.0) & remaining.simd_gt(0.0)));
+        state.is_held.store(io, held.select(one, zero));
+        state.is_attacking.store(io, attacking.select(one, zero));
+        state.peak.store(io, peak);
+        state.from.store(io, from);
+        state.remaining.store(io, remaining);
+        state.level.store(io, level);
     }
 
     fn reset(&mut self) {
-        self.memory = Memory::default();
+        self.state = State::default();
     }
 
     fn picture(&mut self, view: &View) -> Picture {
@@ -130,16 +135,18 @@ impl Node for Adsr {
             [attack, decay, release].map(|width| 0.8 * width / (attack + decay + release));
         let sustain = view.input(SUSTAIN);
         let height = |x: f32| match x {
-            _ if x < attack => 1.0 - self.attack.left_after(x / attack),
-            _ if x < 1.0 - release => sustain + (1.0 - sustain) * self.decay.left_after((x - attack) / decay),
-            _ => sustain * self.decay.left_after(1.0 - (1.0 - x) / release),
+            _ if x < attack => 1.0 - self.attack.remaining_after(x / attack),
+            _ if x < 1.0 - release => {
+                sustain + (1.0 - sustain) * self.decay.remaining_after((x - attack) / decay)
+            }
+            _ => sustain * self.decay.remaining_after(1.0 - (1.0 - x) / release),
         };
-        let Memory { is_held, is_attacking, left, level, .. } = &self.memory;
-        let (left, is_held) = (left.0[view.lane], is_held.0[view.lane] > 0.0);
+        let State { is_held, is_attacking, remaining, level, .. } = &self.state;
+        let (remaining, is_held) = (remaining.0[view.lane], is_held.0[view.lane] > 0.0);
         let x = match is_held {
-            true if is_attacking.0[view.lane] > 0.0 => attack * self.attack.part_at(left),
-            true => attack + decay * self.decay.part_at(left),
-            false => 1.0 - release * (1.0 - self.decay.part_at(left)),
+            true if is_attacking.0[view.lane] > 0.0 => attack * self.attack.progress_at(remaining),
+            true => attack + decay * self.decay.progress_at(remaining),
+            false => 1.0 - release * (1.0 - self.decay.progress_at(remaining)),
         };
         let mut plot = Plot::new(Plot::curve(|x| HEIGHT * height(x)));
         plot.dot = (view.is_awake && (is_held || level.0[view.lane] > 0.0)).then(|| (x, HEIGHT * height(x)));

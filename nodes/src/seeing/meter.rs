@@ -1,6 +1,6 @@
 //! A peak meter.
 
-use crate::dsp::control::Peaks;
+use crate::dsp::control::PeakMeter;
 use eigenpatch_graph::node::*;
 
 ports! {
@@ -20,11 +20,11 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Meter>("meter", "Meter", Family::See
     .lanes(Lanes::Fixed)
     .picture(PictureKind::Meter);
 
-struct Meter(Peaks);
+struct Meter(PeakMeter);
 
 impl Node for Meter {
     fn new(build: &Build) -> Self {
-        Self(Peaks::new(build.rate))
+        Self(PeakMeter::new(build.rate))
     }
 
     #[inline(always)]

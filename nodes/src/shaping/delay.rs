@@ -68,7 +68,7 @@ impl Node for Delay {
 
     fn reset(&mut self) {
         for lane in &mut self.lanes {
-            lane.line.forget();
+            lane.line.clear();
             lane.quiet_for = u32::MAX;
         }
     }

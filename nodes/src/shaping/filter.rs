@@ -1,7 +1,7 @@
 //! A resonant two-pole filter.
 
-use crate::dsp::svf::Tuning;
-use crate::dsp::svf_leap::Leap;
+use crate::dsp::block_svf::BlockSvf;
+use crate::dsp::svf::SvfCoefficients;
 use eigenpatch_graph::node::*;
 
 choice!(
@@ -43,22 +43,27 @@ struct Filter {
     mode: Mode,
     seconds_per_sample: f32,
     /// With one lane, the state is here, and `state` is not touched.
-    only_lane: Option<[f32; 2]>,
-    /// The cutoff and the q that `leap` was made for.
-    leap_for: [f32; 2],
-    leap: Leap,
+    mono_state: Option<[f32; 2]>,
+    /// The cutoff and the q that `block_svf` was made for.
+    block_svf_params: [f32; 2],
+    block_svf: BlockSvf,
     state: [PerLane; 2],
 }
 
 impl Mode {
     #[inline(always)]
-    fn filter<S: Simd>(self, tuning: Tuning<S>, state: &mut [Vector<S>; 2], input: Vector<S>) -> Vector<S> {
-        let (band, low) = tuning.tick(state, input);
-        self.pick(input, tuning.damping * band, low)
+    fn filter<S: Simd>(
+        self,
+        coefficients: SvfCoefficients<S>,
+        state: &mut [Vector<S>; 2],
+        input: Vector<S>,
+    ) -> Vector<S> {
+        let (band, low) = coefficients.tick(state, input);
+        self.output(input, coefficients.damping * band, low)
     }
 
     #[inline(always)]
-    fn pick<T: Copy + std::ops::Sub<Output = T>>(self, input: T, damped_band: T, low: T) -> T {
+    fn output<T: Copy + std::ops::Sub<Output = T>>(self, input: T, damped_band: T, low: T) -> T {
         match self {
             Self::Lowpass => low,
             Self::Highpass => input - damped_band - low,
@@ -73,9 +78,9 @@ impl Node for Filter {
         Self {
             mode: build.settings.choice(MODE),
             seconds_per_sample: build.rate.recip(),
-            only_lane: (build.lanes == 1).then_some([0.0; 2]),
-            leap_for: [0.0; 2],
-            leap: Leap::default(),
+            mono_state: (build.lanes == 1).then_some([0.0; 2]),
+            block_svf_params: [0.0; 2],
+            block_svf: BlockSvf::default(),
             state: Default::default(),
         }
     }
@@ -88,25 +93,28 @@ impl Node for Filter {
             io.output(LAG).map(
                 [cutoff, q],
                 #[inline(always)]
-                |[cutoff, q]| Tuning::new(cutoff * seconds, io.splat(1.0) / q).lag() * seconds,
+                |[cutoff, q]| {
+                    SvfCoefficients::new(cutoff * seconds, io.splat(1.0) / q).group_delay() * seconds
+                },
             );
         }
-        if let (Some(state), Some(cutoff), Some(q)) = (&mut self.only_lane, cutoff.steady(), q.steady())
+        if let (Some(state), Some(cutoff), Some(q)) = (&mut self.mono_state, cutoff.steady(), q.steady())
             && io.runs().is_some()
             && !input.is_steady()
         {
-            if self.leap_for != [cutoff[0], q[0]] {
-                let tuning = Tuning::new(cutoff * self.seconds_per_sample, io.splat(1.0) / q);
-                let (tick, damping, mode) = (tuning.exact_tick(), f64::from(tuning.damping[0]), self.mode);
-                self.leap_for = [cutoff[0], q[0]];
-                self.leap = Leap::new(|state, input| {
+            if self.block_svf_params != [cutoff[0], q[0]] {
+                let coefficients = SvfCoefficients::new(cutoff * self.seconds_per_sample, io.splat(1.0) / q);
+                let (tick, damping, mode) =
+                    (coefficients.tick_f64(), f64::from(coefficients.damping[0]), self.mode);
+                self.block_svf_params = [cutoff[0], q[0]];
+                self.block_svf = BlockSvf::new(|state, input| {
                     let (band, low) = tick(state, input);
-                    mode.pick(input, damping * band, low)
+                    mode.output(input, damping * band, low)
                 });
             }
-            return self.leap.filter(io.simd, state, input, &out);
+            return self.block_svf.filter(io.simd, state, input, &out);
         }
-        let mut state = match self.only_lane {
+        let mut state = match self.mono_state {
             Some([first, second]) => [io.splat(first), io.splat(second)],
             None => [self.state[0].load(io), self.state[1].load(io)],
         };
@@ -117,11 +125,11 @@ impl Node for Filter {
         // With what is steady known in each copy, its loop holds only the work that is left.
         match (cutoff.steady(), q.steady(), mode) {
             (Some(cutoff), Some(q), _) => {
-                let tuning = Tuning::new(cutoff * seconds, io.splat(1.0) / q);
+                let coefficients = SvfCoefficients::new(cutoff * seconds, io.splat(1.0) / q);
                 out.scan(
                     [input],
                     #[inline(always)]
-                    |[input]| mode.filter(tuning, &mut state, input),
+                    |[input]| mode.filter(coefficients, &mut state, input),
                 );
             }
             (None, Some(q), Mode::Lowpass) => {
@@ -130,7 +138,11 @@ impl Node for Filter {
                     [input, cutoff],
                     #[inline(always)]
                     |[input, cutoff]| {
-                        Mode::Lowpass.filter(Tuning::new(cutoff * seconds, damping), &mut state, input)
+                        Mode::Lowpass.filter(
+                            SvfCoefficients::new(cutoff * seconds, damping),
+                            &mut state,
+                            input,
+                        )
                     },
                 );
             }
@@ -138,11 +150,11 @@ impl Node for Filter {
                 [input, cutoff, q],
                 #[inline(always)]
                 |[input, cutoff, q]| {
-                    mode.filter(Tuning::new(cutoff * seconds, io.splat(1.0) / q), &mut state, input)
+                    mode.filter(SvfCoefficients::new(cutoff * seconds, io.splat(1.0) / q), &mut state, input)
                 },
             ),
         }
-        match &mut self.only_lane {
+        match &mut self.mono_state {
             Some(kept) => *kept = [state[0][0], state[1][0]],
             None => (0..2).for_each(
                 #[inline(always)]
@@ -152,6 +164,6 @@ impl Node for Filter {
     }
 
     fn reset(&mut self) {
-        (self.state, self.only_lane) = (Default::default(), self.only_lane.map(|_| [0.0; 2]));
+        (self.state, self.mono_state) = (Default::default(), self.mono_state.map(|_| [0.0; 2]));
     }
 }

@@ -1,6 +1,6 @@
 //! Soft saturation, x/√(1 + x²), at four times the rate.
 
-use crate::dsp::halfband::{Halfband, Memory};
+use crate::dsp::halfband::{Halfband, HalfbandState};
 use eigenpatch_graph::node::*;
 
 ports! {
@@ -32,11 +32,11 @@ struct Saturator {
     steep: Halfband<STEEP>,
     /// Between twice and four times, where the sound fills only the lowest quarter.
     gentle: Halfband<GENTLE>,
-    memory: Stored,
+    state: StoredState,
 }
 
 #[derive(Default)]
-struct Stored {
+struct StoredState {
     /// On the way up, and on the way down.
     steep: [[[PerLane; 2]; STEEP]; 2],
     gentle: [[[PerLane; 2]; GENTLE]; 2],
@@ -45,60 +45,60 @@ struct Stored {
 
 impl Node for Saturator {
     fn new(_: &Build) -> Self {
-        Self { steep: Halfband::new(0.07), gentle: Halfband::new(0.25), memory: Stored::default() }
+        Self { steep: Halfband::new(0.07), gentle: Halfband::new(0.25), state: StoredState::default() }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let (input, drive, level, out) = (io.input(IN), io.input(DRIVE), io.input(LEVEL), io.output(OUT));
-        let (mut steep, mut gentle) = (load(io, &self.memory.steep), load(io, &self.memory.gentle));
-        let mut last = self.memory.last.load(io);
+        let (mut steep, mut gentle) = (load(io, &self.state.steep), load(io, &self.state.gentle));
+        let mut last = self.state.last.load(io);
         let mut last_root = last.mul_add(last, 1.0).sqrt();
         for frame in io.frames() {
             let mut doubled = self
                 .steep
-                .double(&mut steep[0], (input.at(frame) * drive.at(frame)).max(-MAX_INPUT).min(MAX_INPUT));
+                .upsample(&mut steep[0], (input.at(frame) * drive.at(frame)).max(-MAX_INPUT).min(MAX_INPUT));
             for half in &mut doubled {
-                let mut quarters = self.gentle.double(&mut gentle[0], *half);
+                let mut quarters = self.gentle.upsample(&mut gentle[0], *half);
                 for quarter in &mut quarters {
                     // The curve's mean between the last sample and this one, from its integral √(1 + x²).
                     let (x, root) = (*quarter, quarter.mul_add(*quarter, 1.0).sqrt());
                     *quarter = (x + last) / (root + last_root);
                     (last, last_root) = (x, root);
                 }
-                *half = self.gentle.halve(&mut gentle[1], quarters);
+                *half = self.gentle.downsample(&mut gentle[1], quarters);
             }
-            out.set(frame, self.steep.halve(&mut steep[1], doubled) * level.at(frame));
+            out.set(frame, self.steep.downsample(&mut steep[1], doubled) * level.at(frame));
         }
-        self.memory.last.store(io, last);
-        store(io, &mut self.memory.steep, &steep);
-        store(io, &mut self.memory.gentle, &gentle);
+        self.state.last.store(io, last);
+        store(io, &mut self.state.steep, &steep);
+        store(io, &mut self.state.gentle, &gentle);
     }
 
     fn reset(&mut self) {
-        self.memory = Stored::default();
+        self.state = StoredState::default();
     }
 }
 
 #[inline(always)]
-fn load<S: Simd, const N: usize>(io: &Io<S>, stored: &[[[PerLane; 2]; N]; 2]) -> [Memory<S, N>; 2] {
-    let mut memory = [[[io.splat(0.0); 2]; N]; 2];
+fn load<S: Simd, const N: usize>(io: &Io<S>, stored: &[[[PerLane; 2]; N]; 2]) -> [HalfbandState<S, N>; 2] {
+    let mut state = [[[io.splat(0.0); 2]; N]; 2];
     for (value, stored) in
-        memory.as_flattened_mut().as_flattened_mut().iter_mut().zip(stored.as_flattened().as_flattened())
+        state.as_flattened_mut().as_flattened_mut().iter_mut().zip(stored.as_flattened().as_flattened())
     {
         *value = stored.load(io);
     }
-    memory
+    state
 }
 
 #[inline(always)]
 fn store<S: Simd, const N: usize>(
     io: &Io<S>,
     stored: &mut [[[PerLane; 2]; N]; 2],
-    memory: &[Memory<S, N>; 2],
+    state: &[HalfbandState<S, N>; 2],
 ) {
     for (stored, value) in
-        stored.as_flattened_mut().as_flattened_mut().iter_mut().zip(memory.as_flattened().as_flattened())
+        stored.as_flattened_mut().as_flattened_mut().iter_mut().zip(state.as_flattened().as_flattened())
     {
         stored.store(io, *value);
     }

@@ -1,6 +1,6 @@
 //! Freye and Müller's stereo image of a table.
 
-use crate::dsp::table_player::{Passage, TablePlayers};
+use crate::dsp::table_player::{PlaybackInputs, TablePlayers};
 use eigenpatch_graph::node::*;
 use num_complex::Complex32;
 
@@ -58,7 +58,7 @@ impl Node for StereoSplitter {
             }
             let (amount, moved) = self.amounts[lane];
             let renewed = table.renewed(lane).map(|renewed| renewed.max(moved.unwrap_or(0)));
-            let passage = Passage::new(io, lane, [FREQ, LEVEL], renewed);
+            let playback = PlaybackInputs::new(io, lane, [FREQ, LEVEL], renewed);
             // The weights act before the mean is removed, or a lone packet would have no side.
             let read = |cycle: &mut [Complex32]| {
                 table.read(lane, &mut self.table);
@@ -66,7 +66,7 @@ impl Node for StereoSplitter {
                     *point = Complex32::new(0.5 - amount * lean, 0.5 + amount * lean) * value;
                 }
             };
-            self.players.play(io.simd, lane, &passage, read, |frame, sample| {
+            self.players.play(io.simd, lane, &playback, read, |frame, sample| {
                 left.set_lane(frame, lane, sample.re);
                 right.set_lane(frame, lane, sample.im);
             });

@@ -1,7 +1,7 @@
 //! Noise.
 
 use crate::dsp::math::unit;
-use crate::dsp::pink::Pink;
+use crate::dsp::pink::PinkFilter;
 use eigenpatch_graph::node::*;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro128Plus;
@@ -38,13 +38,13 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Noise>("noise", "Noise", Family::Sou
 const PINK_GAIN: f32 = 0.433;
 
 struct Noise {
-    lanes: Vec<(Xoshiro128Plus, Option<Pink>)>,
+    lanes: Vec<(Xoshiro128Plus, Option<PinkFilter>)>,
 }
 
 impl Node for Noise {
     fn new(build: &Build) -> Self {
-        let pink =
-            (build.settings.choice::<Color>(COLOR) == Color::Pink).then(|| Pink::new(build.rate, PINK_GAIN));
+        let pink = (build.settings.choice::<Color>(COLOR) == Color::Pink)
+            .then(|| PinkFilter::new(build.rate, PINK_GAIN));
         Self {
             lanes: (0..build.lanes)
                 .map(|lane| (Xoshiro128Plus::seed_from_u64(build.seed(lane)), pink.clone()))

@@ -1,6 +1,6 @@
 //! The classic waves, band-limited.
 
-use crate::dsp::edges::{EDGES, Edges, REACH, Reach};
+use crate::dsp::blep::{BLEP_TABLE, BlepTable, KERNEL_RADIUS, KernelSpan};
 use crate::dsp::math::{TURN, sine_of_phase, turns};
 use eigenpatch_graph::node::*;
 use fearless_simd::i32x16;
@@ -43,26 +43,26 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Oscillator>("oscillator", "Oscillato
 const QUARTER: i32 = 1 << 30;
 const HALF: i32 = i32::MIN;
 /// In cycles a sample: the last stretch below Nyquist, over which the tone fades away.
-const LAST_STRETCH: f32 = 0.01;
+const NYQUIST_FADE: f32 = 0.01;
 /// Frames of a steady pitch that are worked out side by side.
 const BATCH: usize = 4;
 
 #[repr(C)]
 struct Oscillator {
     wave: Wave,
-    edges: &'static Edges,
+    blep: &'static BlepTable,
     seconds_per_sample: f32,
     /// Whether no restart is under way, and the sync input was last at zero.
-    is_free: bool,
+    is_sync_idle: bool,
     /// The only lane's phase while it plays along time. It shares a cache line with the above, as `phase` cannot.
-    only_phase: Option<i32>,
+    mono_phase: Option<i32>,
     phase: PerLane,
-    sync: Sync,
+    sync: HardSync,
 }
 
 /// A restart is a band-limited step from the old wave, which runs on, to the new one.
 #[derive(Default)]
-struct Sync {
+struct HardSync {
     last_input: PerLane,
     old_phase: PerLane,
     samples_left: PerLane,
@@ -71,7 +71,7 @@ struct Sync {
 #[derive(Clone, Copy)]
 struct Pitch<S: Simd> {
     step: i32x16<S>,
-    reach: Reach<S>,
+    span: KernelSpan<S>,
     gain: Vector<S>,
 }
 
@@ -80,19 +80,19 @@ impl Node for Oscillator {
         let wave = build.settings.choice(WAVE);
         Self {
             wave,
-            edges: &EDGES,
+            blep: &BLEP_TABLE,
             seconds_per_sample: build.rate.recip(),
-            is_free: true,
-            only_phase: (build.lanes == 1).then_some(0),
+            is_sync_idle: true,
+            mono_phase: (build.lanes == 1).then_some(0),
             phase: PerLane::default(),
-            sync: Sync::default(),
+            sync: HardSync::default(),
         }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let sync = io.input(SYNC);
-        if !(self.is_free && sync.is_silent())
+        if !(self.is_sync_idle && sync.is_silent())
             && (!sync.is_steady()
                 || io.any(
                     sync.at(0).simd_ne(self.sync.last_input.load(io))
@@ -112,7 +112,7 @@ impl Node for Oscillator {
 
     fn reset(&mut self) {
         (self.phase, self.sync) = Default::default();
-        (self.is_free, self.only_phase) = (true, self.only_phase.map(|_| 0));
+        (self.is_sync_idle, self.mono_phase) = (true, self.mono_phase.map(|_| 0));
     }
 }
 
@@ -137,7 +137,7 @@ impl Oscillator {
         } else if let Some(runs) = io.runs() {
             for run in runs {
                 pitch = self.pitch(wave, freq.run(run), fm.run(run));
-                let after = phase + running_sum(pitch.step);
+                let after = phase + prefix_sum(pitch.step);
                 out.set_run(
                     run,
                     self.sample(wave, after - pitch.step, width.run(run), &pitch)
@@ -145,10 +145,10 @@ impl Oscillator {
                 );
                 phase = i32x16::splat(io.simd, after[GROUP - 1]);
             }
-        } else if let (false, Some(width), Some(level), Some(reach), BLOCK) =
-            (pitch_moves, width.steady(), level.steady(), pitch.reach.if_short(), io.frames().len())
+        } else if let (false, Some(width), Some(level), Some(span), BLOCK) =
+            (pitch_moves, width.steady(), level.steady(), pitch.span.without_repeats(), io.frames().len())
         {
-            let (pitch, gain) = (Pitch { reach, ..pitch }, pitch.gain * level);
+            let (pitch, gain) = (Pitch { span, ..pitch }, pitch.gain * level);
             for batch in 0..BLOCK / BATCH {
                 let mut phases = [phase; BATCH];
                 for now in &mut phases {
@@ -187,14 +187,14 @@ impl Oscillator {
             if io.any(rises) {
                 // How long before this sample the input crossed ½.
                 let since = (input - 0.5) / (input - last);
-                let start = (since - REACH) * turns(pitch.step);
+                let start = (since - KERNEL_RADIUS) * turns(pitch.step);
                 old_phase = rises.select(phase, old_phase);
                 phase = rises.select(((start - start.round_ties_even()) * TURN.next_down()).to_int(), phase);
-                left = rises.select(-since + 2.0 * REACH, left);
+                left = rises.select(-since + 2.0 * KERNEL_RADIUS, left);
             }
             let mut sample = self.sample(self.wave, phase, width.at(frame), &pitch);
             if io.any(left.simd_gt(0.0)) {
-                let old_share = self.edges.step(left * REACH.recip() - 1.0);
+                let old_share = self.blep.step(left * KERNEL_RADIUS.recip() - 1.0);
                 let old = self.sample(self.wave, old_phase, width.at(frame), &pitch);
                 sample = left.simd_gt(0.0).select((old - sample).mul_add(old_share, sample), sample);
             }
@@ -206,13 +206,13 @@ impl Oscillator {
         self.sync.old_phase.store(io, old_phase.bitcast());
         self.sync.last_input.store(io, last);
         self.sync.samples_left.store(io, left);
-        self.is_free =
+        self.is_sync_idle =
             self.sync.last_input.0.iter().chain(&self.sync.samples_left.0).all(|&value| value == 0.0);
     }
 
     #[inline(always)]
     fn load_phase<S: Simd>(&self, io: &Io<S>) -> i32x16<S> {
-        match self.only_phase {
+        match self.mono_phase {
             Some(phase) => i32x16::splat(io.simd, phase),
             None => self.phase.load(io).bitcast(),
         }
@@ -220,7 +220,7 @@ impl Oscillator {
 
     #[inline(always)]
     fn store_phase<S: Simd>(&mut self, io: &Io<S>, phase: i32x16<S>) {
-        match &mut self.only_phase {
+        match &mut self.mono_phase {
             Some(kept) => *kept = phase[0],
             None => self.phase.store(io, phase.bitcast()),
         }
@@ -230,9 +230,10 @@ impl Oscillator {
     fn pitch<S: Simd>(&self, wave: Wave, freq: Vector<S>, fm: Vector<S>) -> Pitch<S> {
         let fastest = 0.5f32.next_down();
         let step = (freq.mul_add(fm, freq) * self.seconds_per_sample).max(-fastest).min(fastest);
-        let gain = ((-step.abs() + fastest) * LAST_STRETCH.recip()).min(1.0);
-        let reach = if matches!(wave, Wave::Sine) { Reach::unused(step.simd) } else { Reach::new(step) };
-        Pitch { step: (step * TURN).to_int(), reach, gain }
+        let gain = ((-step.abs() + fastest) * NYQUIST_FADE.recip()).min(1.0);
+        let span =
+            if matches!(wave, Wave::Sine) { KernelSpan::unused(step.simd) } else { KernelSpan::new(step) };
+        Pitch { step: (step * TURN).to_int(), span, gain }
     }
 
     #[inline(always)]
@@ -246,7 +247,7 @@ impl Oscillator {
         wave: Wave,
         phases: [i32x16<S>; N],
         width: Vector<S>,
-        Pitch { reach, .. }: &Pitch<S>,
+        Pitch { span, .. }: &Pitch<S>,
     ) -> [Vector<S>; N] {
         let mut samples = [Vector::splat(width.simd, 0.0); N];
         match wave {
@@ -261,7 +262,7 @@ impl Oscillator {
                 for phase in &mut to_go {
                     *phase = -*phase + HALF;
                 }
-                samples = self.edges.falling_saw(to_go, reach);
+                samples = self.blep.falling_saw(to_go, span);
             }
             Wave::Square => {
                 let mut from_fall = phases;
@@ -269,7 +270,7 @@ impl Oscillator {
                     *phase -= ((width - 0.5) * TURN.next_down()).to_int::<i32x16<S>>() + HALF;
                 }
                 let (up, down) =
-                    (self.edges.falling_saw(phases, reach), self.edges.falling_saw(from_fall, reach));
+                    (self.blep.falling_saw(phases, span), self.blep.falling_saw(from_fall, span));
                 for index in 0..N {
                     samples[index] = up[index] - down[index];
                 }
@@ -278,8 +279,8 @@ impl Oscillator {
                 for index in 0..N {
                     let (from_top, from_bottom) =
                         (turns(phases[index] - QUARTER), turns(phases[index] + QUARTER));
-                    samples[index] = (from_bottom.abs() + self.edges.rounding(from_bottom, reach)
-                        - self.edges.rounding(from_top, reach))
+                    samples[index] = (from_bottom.abs() + self.blep.blamp_residual(from_bottom, span)
+                        - self.blep.blamp_residual(from_top, span))
                     .mul_add(4.0, -1.0);
                 }
             }
@@ -289,7 +290,7 @@ impl Oscillator {
 }
 
 #[inline(always)]
-fn running_sum<S: Simd>(mut steps: i32x16<S>) -> i32x16<S> {
+fn prefix_sum<S: Simd>(mut steps: i32x16<S>) -> i32x16<S> {
     steps += steps.shift_elements_right::<1>(0);
     steps += steps.shift_elements_right::<2>(0);
     steps += steps.shift_elements_right::<4>(0);

@@ -2,7 +2,7 @@
 
 use crate::dsp::math::peak;
 use crate::dsp::partials::Series;
-use crate::dsp::table_player::{Passage, TablePlayers};
+use crate::dsp::table_player::{PlaybackInputs, TablePlayers};
 use eigenpatch_graph::node::*;
 use num_complex::Complex32;
 use rand::{Rng, SeedableRng};
@@ -111,8 +111,8 @@ impl Node for RandomWave {
                 cycle.iter_mut().zip(voice.table).for_each(|(point, value)| *point = value.into())
             };
             if io.is_used(OUT) {
-                let passage = Passage::new(io, lane, [FREQ, LEVEL], voice.renewed);
-                self.players.play(io.simd, lane, &passage, read, |frame, sample| {
+                let playback = PlaybackInputs::new(io, lane, [FREQ, LEVEL], voice.renewed);
+                self.players.play(io.simd, lane, &playback, read, |frame, sample| {
                     out.set_lane(frame, lane, sample.re)
                 });
             }

@@ -1,6 +1,6 @@
 //! Plays any table as a tone.
 
-use crate::dsp::table_player::{Passage, TablePlayers};
+use crate::dsp::table_player::{PlaybackInputs, TablePlayers};
 use eigenpatch_graph::node::*;
 use num_complex::Complex32;
 
@@ -41,13 +41,13 @@ impl Node for Wavetable {
         let (table, out) = (io.table_input(TABLE), io.output(OUT).cleared());
         for lane in io.awake().iter() {
             let renewed = table.renewed(lane);
-            let passage = Passage::new(io, lane, [FREQ, LEVEL], renewed);
+            let playback = PlaybackInputs::new(io, lane, [FREQ, LEVEL], renewed);
             let read = |cycle: &mut [Complex32]| {
                 table.read(lane, &mut self.table);
                 cycle.iter_mut().zip(&self.table).for_each(|(point, &value)| *point = value.into());
             };
             self.players
-                .play(io.simd, lane, &passage, read, |frame, sample| out.set_lane(frame, lane, sample.re));
+                .play(io.simd, lane, &playback, read, |frame, sample| out.set_lane(frame, lane, sample.re));
         }
     }
 

@@ -5,7 +5,7 @@ pub mod membrane;
 pub mod membrane_grid;
 
 use crate::dsp::control::Trigger;
-use crate::dsp::diffuser::{Diffuser, RING_SECONDS};
+use crate::dsp::diffuser::{Diffuser, TAIL_SECONDS};
 use crate::physics::drum::{Footprint, PerAxis, Slice};
 use eigenpatch_graph::node::*;
 
@@ -93,7 +93,7 @@ impl Surround {
             footprint: Footprint { centre: STRIKE_AT, width: WIDTH.default },
             diffuser: Diffuser::new(rate),
             tail_left: 0,
-            tail: (RING_SECONDS * rate) as usize,
+            tail: (TAIL_SECONDS * rate) as usize,
             is_flat: true,
         }
     }

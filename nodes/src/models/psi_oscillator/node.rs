@@ -2,7 +2,7 @@
 
 use super::voice::{self, Voice};
 use super::*;
-use crate::dsp::table_player::{Passage, TablePlayers, frame_length};
+use crate::dsp::table_player::{PlaybackInputs, TablePlayers, frame_length};
 use num_complex::Complex32;
 
 pub static SPEC: NodeSpec = NodeSpec::new::<PsiOscillator>("psi_oscillator", "ψ oscillator", Family::Physics, PORTS)
@@ -60,12 +60,12 @@ impl Node for PsiOscillator {
         let out = io.output(OUT).cleared();
         for lane in io.awake().iter() {
             let voice = &self.voices[lane];
-            let passage = Passage::new(io, lane, [FREQ, LEVEL], voice.renewed);
+            let playback = PlaybackInputs::new(io, lane, [FREQ, LEVEL], voice.renewed);
             let read = |cycle: &mut [Complex32]| {
                 cycle.iter_mut().zip(voice.table()).for_each(|(point, &value)| *point = value.into())
             };
             self.players
-                .play(io.simd, lane, &passage, read, |frame, sample| out.set_lane(frame, lane, sample.re));
+                .play(io.simd, lane, &playback, read, |frame, sample| out.set_lane(frame, lane, sample.re));
         }
     }
 

@@ -15,7 +15,7 @@ pub use self::{BYTES_PER_NUMBER as BYTES_A_NUMBER, MAX_AXES as MOST_AXES};
 
 use super::drum::{Footprint, PerAxis};
 use super::team::{Alone, Team};
-use crate::dsp::aligned::Aligned;
+use crate::dsp::aligned::AlignedBuffer;
 use fearless_simd::prelude::*;
 use stamp::Stamp;
 use std::f32::consts::PI;
@@ -59,10 +59,10 @@ struct Scheme {
 
 pub struct Grid {
     layout: Arc<Layout>,
-    now: Aligned,
-    before: Aligned,
+    now: AlignedBuffer,
+    before: AlignedBuffer,
     /// D·u, for the plate term.
-    curvature: Aligned,
+    curvature: AlignedBuffer,
     stamp: Stamp,
     scheme: (Scheme, Option<Material>),
     /// Nothing holds it in place, so it has a mode at 0 Hz.
@@ -77,9 +77,9 @@ impl Grid {
     pub fn new(layout: Arc<Layout>) -> Self {
         let edges = || layout.axes.iter().map(|axis| axis.edge);
         Self {
-            now: Aligned::zeros(layout.len),
-            before: Aligned::zeros(layout.len),
-            curvature: Aligned::zeros(layout.len),
+            now: AlignedBuffer::zeros(layout.len),
+            before: AlignedBuffer::zeros(layout.len),
+            curvature: AlignedBuffer::zeros(layout.len),
             stamp: Stamp::new(&layout),
             scheme: Default::default(),
             floats: !edges().any(Edge::is_held),

@@ -32,7 +32,7 @@ impl RadialWaves {
         let place = x * DENSITY as f32;
         let index = (place as usize).min(self.points - 4);
         let near = &self.table[order * self.points + index..][..4];
-        crate::dsp::math::cubic([near[0], near[1], near[2], near[3]], place - index as f32)
+        crate::dsp::math::lagrange_cubic([near[0], near[1], near[2], near[3]], place - index as f32)
     }
 
     /// Each zero above 0, with the slope there.

@@ -6,7 +6,7 @@
 use super::box_modes::{BoxModes, inside, wave_at};
 use super::octave::{COST_PER_TERM, Octave};
 use super::run::Run;
-use crate::dsp::aligned::Aligned;
+use crate::dsp::aligned::AlignedBuffer;
 use crate::physics::drum::Places;
 use fearless_simd::{f32x16, prelude::*};
 
@@ -20,7 +20,7 @@ pub struct Convolver {
     job: Option<Job>,
     next_octave: usize,
     /// The convolution so far and the next one, each after a chunk of zeros.
-    sums: [Aligned; 2],
+    sums: [AlignedBuffer; 2],
     /// One axis's cells and their weights.
     terms: Vec<(usize, f32)>,
 }
@@ -37,7 +37,7 @@ struct Job {
 impl Convolver {
     pub fn new(modes: &BoxModes) -> Self {
         let most = modes.octaves.iter().map(|octave| octave.cells.end).max().unwrap_or(0);
-        let sums = || Aligned::zeros(most + 2 * CHUNK);
+        let sums = || AlignedBuffer::zeros(most + 2 * CHUNK);
         Self {
             made_for: vec![None; modes.octaves.len()],
             job: None,

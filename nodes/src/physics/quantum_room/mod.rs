@@ -7,7 +7,7 @@ mod loudness;
 pub use comb::STRIDE;
 pub use draw::{Recipe, Tap};
 
-use crate::dsp::aligned::Aligned;
+use crate::dsp::aligned::AlignedBuffer;
 use comb::Comb;
 use fearless_simd::prelude::*;
 use loudness::Survey;
@@ -31,7 +31,7 @@ pub struct Room {
     rate: f32,
     normalize: bool,
     combs: Vec<Comb>,
-    memory: Aligned,
+    memory: AlignedBuffer,
     /// The longest delay, in samples.
     longest: usize,
     /// Samples since it was drawn, in whole strides.
@@ -45,7 +45,8 @@ pub struct Room {
 impl Room {
     /// With memory for `samples`, as counted by `size`.
     pub fn new(recipe: &Recipe, samples: usize, rate: f32, normalize: bool) -> Self {
-        let (combs, memory) = (Vec::with_capacity(recipe.states * recipe.substates), Aligned::zeros(samples));
+        let (combs, memory) =
+            (Vec::with_capacity(recipe.states * recipe.substates), AlignedBuffer::zeros(samples));
         Self {
             rate,
             normalize,

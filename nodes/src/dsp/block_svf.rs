@@ -10,7 +10,7 @@ const RUNS: usize = eigenpatch_graph::BLOCK / RUN;
 
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
-pub struct Leap {
+pub struct BlockSvf {
     /// Sixteen zeros and then the response, so that any slice of it is a column of the convolution.
     impulse: [f32; 2 * RUN],
     /// By state: what a unit of it gives at each sample.
@@ -18,24 +18,24 @@ pub struct Leap {
     /// By state: what a unit of input at each sample leaves in it.
     into_state: [[f32; RUN]; 2],
     /// What sixteen steps add to each state for a unit of each. Near 1, the factor itself would round too coarsely.
-    drift: [[f32; 2]; 2],
+    transition_delta: [[f32; 2]; 2],
 }
 
-impl Leap {
+impl BlockSvf {
     /// `tick` is the filter: it takes one sample, and gives the output.
     pub fn new(tick: impl Fn(&mut [f64; 2], f64) -> f64) -> Self {
-        let mut leap = Self::default();
-        let (mut struck, mut units) = ([0.0; 2], [[1.0, 0.0], [0.0, 1.0]]);
+        let mut svf = Self::default();
+        let (mut impulse_state, mut units) = ([0.0; 2], [[1.0, 0.0], [0.0, 1.0]]);
         for sample in 0..RUN {
-            leap.impulse[RUN + sample] = tick(&mut struck, (sample == 0).into()) as f32;
+            svf.impulse[RUN + sample] = tick(&mut impulse_state, (sample == 0).into()) as f32;
             for state in 0..2 {
-                leap.into_state[state][RUN - 1 - sample] = struck[state] as f32;
-                leap.from_state[state][sample] = tick(&mut units[state], 0.0) as f32;
+                svf.into_state[state][RUN - 1 - sample] = impulse_state[state] as f32;
+                svf.from_state[state][sample] = tick(&mut units[state], 0.0) as f32;
             }
         }
-        leap.drift = [[units[0][0] - 1.0, units[1][0]], [units[0][1], units[1][1] - 1.0]]
+        svf.transition_delta = [[units[0][0] - 1.0, units[1][0]], [units[0][1], units[1][1] - 1.0]]
             .map(|row| row.map(|factor| factor as f32));
-        leap
+        svf
     }
 
     /// Filters one block of one lane, whose input is not steady.
@@ -49,21 +49,24 @@ impl Leap {
                 sums[run] = column.mul_add(input.sample(RUN * run + offset), sums[run]);
             }
         }
-        let mut pushes = [[0.0; 2]; RUNS];
+        let mut state_inputs = [[0.0; 2]; RUNS];
         for run in 0..RUNS {
             for index in 0..2 {
-                pushes[run][index] =
+                state_inputs[run][index] =
                     (Vector::load_array(simd, self.into_state[index]) * input.run(run)).reduce_sum();
             }
         }
-        let [[a, b], [c, d]] = self.drift;
+        let [[a, b], [c, d]] = self.transition_delta;
         let [mut first, mut second] = *state;
         for run in 0..RUNS {
-            let left = Vector::load_array(simd, self.from_state[1]) * second;
-            out.set_run(run, Vector::load_array(simd, self.from_state[0]).mul_add(first, left) + sums[run]);
+            let from_second = Vector::load_array(simd, self.from_state[1]) * second;
+            out.set_run(
+                run,
+                Vector::load_array(simd, self.from_state[0]).mul_add(first, from_second) + sums[run],
+            );
             (first, second) = (
-                first + (a * first + b * second + pushes[run][0]),
-                second + (c * first + d * second + pushes[run][1]),
+                first + (a * first + b * second + state_inputs[run][0]),
+                second + (c * first + d * second + state_inputs[run][1]),
             );
         }
         *state = [first, second];

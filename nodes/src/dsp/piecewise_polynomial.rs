@@ -7,15 +7,18 @@ const PIECES: usize = 8;
 const TERMS: usize = 8;
 
 /// For each power, highest first, its coefficient in every piece. The variable runs from −½ to ½ across a piece.
-pub struct Pieces([[f32; PIECES]; TERMS]);
+pub struct PiecewisePolynomial([[f32; PIECES]; TERMS]);
 
-impl Pieces {
+impl PiecewisePolynomial {
     pub fn fit(function: impl Fn(f64) -> f64) -> Self {
         // Chebyshev's extrema include both ends, so the pieces meet.
-        let places: [f64; TERMS] =
+        let nodes: [f64; TERMS] =
             std::array::from_fn(|index| 0.5 * (PI * index as f64 / (TERMS - 1) as f64).cos());
         let pieces: [[f64; TERMS]; PIECES] = std::array::from_fn(|piece| {
-            powers_through(places, places.map(|place| function((piece as f64 + 0.5 + place) / PIECES as f64)))
+            interpolating_polynomial(
+                nodes,
+                nodes.map(|place| function((piece as f64 + 0.5 + place) / PIECES as f64)),
+            )
         });
         Self(std::array::from_fn(|term| pieces.map(|powers| powers[TERMS - 1 - term] as f32)))
     }
@@ -30,11 +33,12 @@ impl Pieces {
             let place = xs[index].abs().mul_add(PIECES as f32, -0.5).min((PIECES as f32 - 0.5).next_down());
             pieces[index] = place + ROUNDER;
             within[index] = place - (pieces[index] - ROUNDER);
-            sums[index] = pick(&self.0[0], pieces[index].bitcast());
+            sums[index] = lookup(&self.0[0], pieces[index].bitcast());
         }
         for coefficients in &self.0[1..] {
             for index in 0..N {
-                sums[index] = sums[index].mul_add(within[index], pick(coefficients, pieces[index].bitcast()));
+                sums[index] =
+                    sums[index].mul_add(within[index], lookup(coefficients, pieces[index].bitcast()));
             }
         }
         sums
@@ -42,15 +46,15 @@ impl Pieces {
 }
 
 /// The polynomial through these points, lowest power first, by Newton's divided differences.
-fn powers_through(places: [f64; TERMS], mut values: [f64; TERMS]) -> [f64; TERMS] {
+fn interpolating_polynomial(nodes: [f64; TERMS], mut values: [f64; TERMS]) -> [f64; TERMS] {
     for order in 1..TERMS {
         for index in (order..TERMS).rev() {
-            values[index] = (values[index] - values[index - 1]) / (places[index] - places[index - order]);
+            values[index] = (values[index] - values[index - 1]) / (nodes[index] - nodes[index - order]);
         }
     }
     for order in (0..TERMS - 1).rev() {
         for index in order..TERMS - 1 {
-            values[index] -= places[order] * values[index + 1];
+            values[index] -= nodes[order] * values[index + 1];
         }
     }
     values
@@ -58,10 +62,10 @@ fn powers_through(places: [f64; TERMS], mut values: [f64; TERMS]) -> [f64; TERMS
 
 /// The entry that each lane's lowest three bits name.
 #[inline(always)]
-fn pick<S: Simd>(table: &[f32; PIECES], indices: u32x16<S>) -> f32x16<S> {
+fn lookup<S: Simd>(table: &[f32; PIECES], indices: u32x16<S>) -> f32x16<S> {
     let simd = indices.simd;
     #[cfg(target_arch = "x86_64")]
-    if let Some(picked) = x86::pick(simd.level(), table, indices.to_array()) {
+    if let Some(picked) = x86::lookup(simd.level(), table, indices.to_array()) {
         return f32x16::load_array(simd, picked);
     }
     f32x16::load_array(simd, indices.to_array().map(|index| table[index as usize % PIECES]))
@@ -74,7 +78,7 @@ mod x86 {
 
     kernel!(
         #[inline(always)]
-        fn whole(simd: Avx512, table: &[f32; 8], indices: [u32; 16]) -> [f32; 16] {
+        fn lookup_avx512(simd: Avx512, table: &[f32; 8], indices: [u32; 16]) -> [f32; 16] {
             let table = _mm512_broadcast_f32x8(f32x8::load_array(simd, *table).into());
             let picked = _mm512_permutexvar_ps(u32x16::load_array(simd, indices).into(), table);
             f32x16::simd_from(simd, picked).to_array()
@@ -83,7 +87,7 @@ mod x86 {
 
     kernel!(
         #[inline(always)]
-        fn halves(simd: Avx2, table: &[f32; 8], indices: [u32; 16]) -> [f32; 16] {
+        fn lookup_avx2(simd: Avx2, table: &[f32; 8], indices: [u32; 16]) -> [f32; 16] {
             let table = f32x8::load_array(simd, *table).into();
             let (low, high) = u32x16::load_array(simd, indices).split();
             let low = f32x8::simd_from(simd, _mm256_permutevar8x32_ps(table, low.into()));
@@ -92,10 +96,10 @@ mod x86 {
     );
 
     #[inline(always)]
-    pub fn pick(level: Level, table: &[f32; 8], indices: [u32; 16]) -> Option<[f32; 16]> {
+    pub fn lookup(level: Level, table: &[f32; 8], indices: [u32; 16]) -> Option<[f32; 16]> {
         Some(match level.as_avx512() {
-            Some(simd) => whole(simd, table, indices),
-            None => halves(level.as_avx2()?, table, indices),
+            Some(simd) => lookup_avx512(simd, table, indices),
+            None => lookup_avx2(level.as_avx2()?, table, indices),
         })
     }
 }
@@ -108,7 +112,7 @@ mod tests {
     #[test]
     fn it_follows_two_cycles_of_a_sine_and_then_holds_on_every_instruction_set() {
         let wave = |x: f64| (12.0 * x).sin();
-        let pieces = Pieces::fit(wave);
+        let pieces = PiecewisePolynomial::fit(wave);
         for (name, level) in Config::instruction_sets() {
             for first in 0..100u16 {
                 let xs: [f32; 16] = std::array::from_fn(|lane| f32::from(first + 100 * lane as u16) / 1280.0);

@@ -1,43 +1,43 @@
 //! Band-limited jumps and corners, from which the classic waves are made.
 //!
-//! A wave is filtered by a windowed sinc before it is sampled. That changes it only within `REACH`
+//! A wave is filtered by a windowed sinc before it is sampled. That changes it only within `KERNEL_RADIUS`
 //! samples of a jump or a corner, where the result is a polynomial in the distance. It needs no memory,
 //! so it runs as well across voices as along time, forwards or backwards.
 
 use super::math::{integral, kaiser_sinc, turns};
-use super::pieces::Pieces;
+use super::piecewise_polynomial::PiecewisePolynomial;
 use fearless_simd::{f32x16, i32x16, prelude::*};
 use std::sync::LazyLock;
 
 /// Half the filter's length, in samples.
-pub const REACH: f32 = 12.0;
+pub const KERNEL_RADIUS: f32 = 12.0;
 /// In cycles a sample. The filter is flat to 0.31, and below −65 dB from 0.5.
 const CUTOFF: f64 = 0.408;
 const KAISER_BETA: f64 = 7.0;
 
-pub static EDGES: LazyLock<Edges> = LazyLock::new(Edges::design);
+pub static BLEP_TABLE: LazyLock<BlepTable> = LazyLock::new(BlepTable::design);
 
-pub struct Edges {
+pub struct BlepTable {
     /// The filtered sign of x, from zero up.
-    jump: Pieces,
+    blep: PiecewisePolynomial,
     /// What filtering adds to |x|.
-    corner: Pieces,
+    blamp: PiecewisePolynomial,
 }
 
 /// How far, in turns of the wave, the filter reaches.
 #[derive(Clone, Copy)]
-pub struct Reach<S: Simd> {
+pub struct KernelSpan<S: Simd> {
     turns: f32x16<S>,
     inverse: f32x16<S>,
     /// How many repeats of an edge, besides the nearest, can be within reach.
     repeats: usize,
 }
 
-impl<S: Simd> Reach<S> {
+impl<S: Simd> KernelSpan<S> {
     /// `step` is in turns a sample, from −½ to ½.
     #[inline(always)]
     pub fn new(step: f32x16<S>) -> Self {
-        let turns = (step.abs() * REACH).max(1e-9);
+        let turns = (step.abs() * KERNEL_RADIUS).max(1e-9);
         let repeats = if turns.simd_gt(0.5).any_true() { (2.0 * turns.reduce_max()) as usize } else { 0 };
         Self { turns, inverse: f32x16::splat(step.simd, 1.0) / turns, repeats }
     }
@@ -50,7 +50,7 @@ impl<S: Simd> Reach<S> {
 
     /// Itself, if only the nearest edge is ever within it. The compiler then knows so, and drops the loop over the others.
     #[inline(always)]
-    pub fn if_short(self) -> Option<Self> {
+    pub fn without_repeats(self) -> Option<Self> {
         if self.repeats == 0 { Some(Self { repeats: 0, ..self }) } else { None }
     }
 
@@ -62,23 +62,23 @@ impl<S: Simd> Reach<S> {
     }
 }
 
-impl Edges {
+impl BlepTable {
     /// A saw that jumps from −1 up to 1 and then falls, at each of `phases` after its jump.
     #[inline(always)]
     pub fn falling_saw<S: Simd, const N: usize>(
         &self,
         phases: [i32x16<S>; N],
-        reach: &Reach<S>,
+        span: &KernelSpan<S>,
     ) -> [f32x16<S>; N] {
-        let mut waves = [reach.inverse; N];
+        let mut waves = [span.inverse; N];
         for index in 0..N {
             waves[index] *= turns(phases[index]);
         }
         waves = self.signs(waves);
         for (wave, phase) in waves.iter_mut().zip(phases) {
             *wave = turns(phase).mul_add(-2.0, *wave);
-            for repeat in 1..reach.repeats + 1 {
-                let x = reach.distance_to(turns(phase), repeat);
+            for repeat in 1..span.repeats + 1 {
+                let x = span.distance_to(turns(phase), repeat);
                 *wave += self.signs([x])[0] - sign(x);
             }
         }
@@ -87,12 +87,12 @@ impl Edges {
 
     /// What filtering adds to |distance|, for a corner that repeats every turn.
     #[inline(always)]
-    pub fn rounding<S: Simd>(&self, distance: f32x16<S>, reach: &Reach<S>) -> f32x16<S> {
+    pub fn blamp_residual<S: Simd>(&self, distance: f32x16<S>, span: &KernelSpan<S>) -> f32x16<S> {
         let mut sum = f32x16::splat(distance.simd, 0.0);
-        for index in 0..reach.repeats + 1 {
-            sum += self.corner.at([reach.distance_to(distance, index)])[0];
+        for index in 0..span.repeats + 1 {
+            sum += self.blamp.at([span.distance_to(distance, index)])[0];
         }
-        sum * reach.turns
+        sum * span.turns
     }
 
     /// A step from 0 to 1, `x` reaches from its middle.
@@ -109,7 +109,7 @@ impl Edges {
             nearest = nearest.min(x.abs());
         }
         let mut signs = if nearest.simd_lt(1.0).any_true() {
-            self.jump.at(xs)
+            self.blep.at(xs)
         } else {
             [f32x16::splat(nearest.simd, 1.0); N]
         };
@@ -120,12 +120,12 @@ impl Edges {
     }
 
     fn design() -> Self {
-        let kernel = |x: f64| kaiser_sinc(x, CUTOFF * f64::from(REACH), KAISER_BETA);
+        let kernel = |x: f64| kaiser_sinc(x, CUTOFF * f64::from(KERNEL_RADIUS), KAISER_BETA);
         let area = integral(kernel, 0.0, 1.0);
         Self {
-            jump: Pieces::fit(|x| integral(kernel, 0.0, x) / area),
+            blep: PiecewisePolynomial::fit(|x| integral(kernel, 0.0, x) / area),
             // The mean of |x − s| under the kernel, less x, comes only from s beyond x.
-            corner: Pieces::fit(|x| integral(|s| (s - x) * kernel(s), x, 1.0) / area),
+            blamp: PiecewisePolynomial::fit(|x| integral(|s| (s - x) * kernel(s), x, 1.0) / area),
         }
     }
 }
