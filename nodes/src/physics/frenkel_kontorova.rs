@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 /// The chain is moved back by whole wells once its driven end is this far out.
 const MAX_DRIVEN_POSITION: f64 = 16.0 * TAU;
 /// The share of the way to the hand that a held particle goes in a step.
-const GRIP: f64 = 0.05;
+const HOLD_COEFFICIENT: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Forces {
@@ -49,7 +49,7 @@ impl Chain {
     pub fn restart(&mut self, forces: &Forces) {
         self.positions.iter_mut().enumerate().for_each(|(index, x)| *x = -forces.spacing * index as f64);
         self.velocities.fill(0.0);
-        self.find_forces(forces);
+        self.compute_forces(forces);
     }
 
     /// Verlet's method with damping, eqs. 20 and 21. Gives how far the chain was then moved back.
@@ -62,7 +62,7 @@ impl Chain {
         self.positions[0] += pull * step;
         if let Some(Hold { particle, at }) = self.hold {
             let x = self.positions[particle + 1] - self.velocities[particle] * step;
-            self.positions[particle + 1] = x + GRIP * (self.positions[0] + at - x);
+            self.positions[particle + 1] = x + HOLD_COEFFICIENT * (self.positions[0] + at - x);
         }
         let back = if self.positions[0].abs() > MAX_DRIVEN_POSITION {
             (self.positions[0] / TAU).round() * TAU
@@ -72,10 +72,10 @@ impl Chain {
         if back != 0.0 {
             self.positions.iter_mut().for_each(|x| *x -= back);
         }
-        self.find_forces(forces);
-        let keep = (1.0 + damping * step / 2.0).recip();
+        self.compute_forces(forces);
+        let decay = (1.0 + damping * step / 2.0).recip();
         for (p, force) in self.velocities.iter_mut().zip(&self.forces) {
-            *p = (*p + force * (step / 2.0)) * keep;
+            *p = (*p + force * (step / 2.0)) * decay;
         }
         if let Some(hold) = self.hold {
             self.velocities[hold.particle] = 0.0;
@@ -84,13 +84,13 @@ impl Chain {
     }
 
     #[inline(always)]
-    fn find_forces(&mut self, &Forces { spacing, strength, .. }: &Forces) {
+    fn compute_forces(&mut self, &Forces { spacing, strength, .. }: &Forces) {
         let (x, count) = (&self.positions, self.forces.len());
         for (force, x) in self.forces.iter_mut().zip(&x[1..]) {
             *force = -strength * sine(*x);
         }
-        for (((force, before), here), after) in self.forces.iter_mut().zip(x).zip(&x[1..]).zip(&x[2..]) {
-            *force += before - 2.0 * here + after;
+        for (((force, before), here), next) in self.forces.iter_mut().zip(x).zip(&x[1..]).zip(&x[2..]) {
+            *force += before - 2.0 * here + next;
         }
         self.forces[count - 1] -= x[count] - x[count - 1] + spacing;
     }
@@ -117,23 +117,23 @@ fn sine(x: f64) -> f64 {
 
 /// The exact lag of a signal that is straight between steps, eq. 25.
 #[derive(Clone, Copy, Default, PartialEq)]
-struct Smoothing {
+struct OnePole {
     /// μΔt
-    pace: f64,
+    rate: f64,
     /// Of the smoothed value, the signal before and the signal now.
     weights: [f64; 3],
 }
 
-impl Smoothing {
-    fn set(&mut self, pace: f64) {
-        if pace != self.pace || self.weights == [0.0; 3] {
-            let (keep, mean) = ((-pace).exp(), if pace > 0.0 { -(-pace).exp_m1() / pace } else { 1.0 });
-            *self = Self { pace, weights: [keep, (mean - keep).max(0.0), 1.0 - mean] };
+impl OnePole {
+    fn set(&mut self, rate: f64) {
+        if rate != self.rate || self.weights == [0.0; 3] {
+            let (decay, mean) = ((-rate).exp(), if rate > 0.0 { -(-rate).exp_m1() / rate } else { 1.0 });
+            *self = Self { rate, weights: [decay, (mean - decay).max(0.0), 1.0 - mean] };
         }
     }
 
     #[inline(always)]
-    fn after(&self, smoothed: f64, before: f64, now: f64) -> f64 {
+    fn next(&self, smoothed: f64, before: f64, now: f64) -> f64 {
         self.weights[0] * smoothed + self.weights[1] * before + self.weights[2] * now
     }
 }
@@ -146,7 +146,7 @@ pub struct Energies {
     pub mean: f64,
     quantised: [Vec<f64>; 2],
     last_mean: f64,
-    smoothing: [Smoothing; 2],
+    smoothing: [OnePole; 2],
 }
 
 impl Energies {
@@ -168,7 +168,7 @@ impl Energies {
 
     /// After each step, with h as `quantum` and κ as `smoothing`.
     #[inline(always)]
-    pub fn follow(&mut self, velocities: &[f64], forces: &Forces, quantum: f64, smoothing: f64) {
+    pub fn update(&mut self, velocities: &[f64], forces: &Forces, quantum: f64, smoothing: f64) {
         self.smoothing[0].set(smoothing);
         self.smoothing[1].set(forces.damping * forces.step);
         self.quantised.swap(0, 1);
@@ -186,8 +186,8 @@ impl Energies {
         let gain = if kept > 0.0 { (total / kept).powi(2) } else { 0.0 };
         for ((smoothed, before), now) in self.each.iter_mut().zip(&*before).zip(now) {
             *now *= gain;
-            *smoothed = lag.after(*smoothed, *before, *now);
+            *smoothed = lag.next(*smoothed, *before, *now);
         }
-        (self.mean, self.last_mean) = (mean_lag.after(self.mean, self.last_mean, mean), mean);
+        (self.mean, self.last_mean) = (mean_lag.next(self.mean, self.last_mean, mean), mean);
     }
 }

@@ -10,7 +10,7 @@ const MAX_STEPS: f64 = 256.0;
 /// The guard keeps the table's peak below this.
 const CEILING: f32 = 1.5;
 /// Seconds in which the guard gives back most of the gain. Slower than the beating of the fringes.
-const GUARD_RELEASE: f32 = 0.1;
+const LIMITER_RELEASE: f32 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Readout {
@@ -23,7 +23,7 @@ pub enum Readout {
 
 /// How a note moves on.
 #[derive(Clone, Copy, Debug)]
-pub struct Pace {
+pub struct StepParams {
     /// Of sound.
     pub seconds: f32,
     /// Simulated time a second.
@@ -33,8 +33,11 @@ pub struct Pace {
     pub extra_steps: usize,
 }
 
+/// The name in version 0.1.
+pub type Pace = StepParams;
+
 #[derive(Clone)]
-struct Reading {
+struct Snapshot {
     shape: Vec<f32>,
     moments: Moments,
 }
@@ -42,22 +45,22 @@ struct Reading {
 pub struct PsiVoice {
     pub wavefunction: Wavefunction,
     readout: Readout,
-    behind: Reading,
-    ahead: Reading,
+    behind: Snapshot,
+    ahead: Snapshot,
     /// The simulated time between the two readings, and from now to the one ahead.
     gap: f64,
     lead: f64,
-    heading: Direction,
+    direction: Direction,
     /// Simulated time still to be caught up with.
     backlog: f64,
     gain: f32,
-    guard: f32,
+    limiter_gain: f32,
     table: Vec<f32>,
 }
 
 impl PsiVoice {
     pub fn new(points: usize, readout: Readout) -> Self {
-        let reading = Reading { shape: vec![0.0; points], moments: Moments::default() };
+        let reading = Snapshot { shape: vec![0.0; points], moments: Moments::default() };
         Self {
             wavefunction: Wavefunction::new(points),
             readout,
@@ -65,10 +68,10 @@ impl PsiVoice {
             ahead: reading,
             gap: 1.0,
             lead: 0.0,
-            heading: Direction::Forwards,
+            direction: Direction::Forwards,
             backlog: 0.0,
             gain: 0.0,
-            guard: 1.0,
+            limiter_gain: 1.0,
             table: vec![0.0; points],
         }
     }
@@ -80,8 +83,8 @@ impl PsiVoice {
     pub fn moments(&self) -> Moments {
         let (behind, ahead) = (self.behind.moments, self.ahead.moments);
         Moments {
-            position: self.blend(behind.position, ahead.position),
-            spread: self.blend(behind.spread, ahead.spread),
+            position: self.interpolate(behind.position, ahead.position),
+            spread: self.interpolate(behind.spread, ahead.spread),
         }
     }
 
@@ -99,39 +102,39 @@ impl PsiVoice {
             _ => peak(&self.ahead.shape),
         };
         self.gain = if first_peak.is_normal() { first_peak.recip() } else { 0.0 };
-        (self.lead, self.backlog, self.guard) = (0.0, start.into(), 1.0);
+        (self.lead, self.backlog, self.limiter_gain) = (0.0, start.into(), 1.0);
     }
 
     #[inline(always)]
-    pub fn advance(&mut self, pace: Pace) {
-        let mut step = f64::from(pace.step);
-        let extra_steps = (pace.extra_steps / self.wavefunction.substeps(step)).max(1);
+    pub fn advance(&mut self, params: StepParams) {
+        let mut step = f64::from(params.step);
+        let extra_steps = (params.extra_steps / self.wavefunction.substeps(step)).max(1);
         let caught_up = self.backlog.min(extra_steps as f64 * step);
         self.backlog -= caught_up;
-        let time = f64::from(pace.speed) * f64::from(pace.seconds) + caught_up;
+        let time = f64::from(params.speed) * f64::from(params.seconds) + caught_up;
         // Doubling, rather than fitting, spares the phases from being worked out again each time.
         while time.abs() > MAX_STEPS * step {
             step *= 2.0;
         }
         let affordable = (MAX_STEPS / (time.abs() / step).max(1.0)) as usize;
-        self.travel(time, step, self.wavefunction.substeps(step).min(affordable).max(1));
+        self.evolve(time, step, self.wavefunction.substeps(step).min(affordable).max(1));
 
-        let behind_share = (self.lead / self.gap) as f32;
+        let behind_weight = (self.lead / self.gap) as f32;
         for ((value, behind), ahead) in self.table.iter_mut().zip(&self.behind.shape).zip(&self.ahead.shape) {
-            *value = ahead + (behind - ahead) * behind_share;
+            *value = ahead + (behind - ahead) * behind_weight;
         }
-        let relaxed = self.guard + (1.0 - self.guard) * (pace.seconds / GUARD_RELEASE);
-        self.guard = relaxed.min(CEILING / (peak(&self.table) * self.gain));
-        let gain = self.gain * self.guard;
+        let relaxed = self.limiter_gain + (1.0 - self.limiter_gain) * (params.seconds / LIMITER_RELEASE);
+        self.limiter_gain = relaxed.min(CEILING / (peak(&self.table) * self.gain));
+        let gain = self.gain * self.limiter_gain;
         self.table.iter_mut().for_each(|value| *value *= gain);
     }
 
     #[inline(always)]
-    fn travel(&mut self, time: f64, step: f64, substeps: usize) {
-        let heading = if time < 0.0 { Direction::Backwards } else { Direction::Forwards };
-        if time != 0.0 && std::mem::replace(&mut self.heading, heading) != heading && self.lead > 0.0 {
+    fn evolve(&mut self, time: f64, step: f64, substeps: usize) {
+        let direction = if time < 0.0 { Direction::Backwards } else { Direction::Forwards };
+        if time != 0.0 && std::mem::replace(&mut self.direction, direction) != direction && self.lead > 0.0 {
             // The reading behind is now the one ahead, so the wavefunction goes back to it.
-            self.leap(1, self.gap, substeps);
+            self.take_steps(1, self.gap, substeps);
             std::mem::swap(&mut self.behind, &mut self.ahead);
             self.lead = self.gap - self.lead;
         }
@@ -140,7 +143,7 @@ impl PsiVoice {
             let steps = (-self.lead / step).ceil();
             // Only the last two steps are read.
             for count in [steps as usize - 1, 1].into_iter().filter(|&count| count > 0) {
-                self.leap(count, step, substeps);
+                self.take_steps(count, step, substeps);
                 std::mem::swap(&mut self.behind, &mut self.ahead);
                 self.read();
             }
@@ -149,9 +152,9 @@ impl PsiVoice {
     }
 
     #[inline(always)]
-    fn leap(&mut self, steps: usize, step: f64, substeps: usize) {
+    fn take_steps(&mut self, steps: usize, step: f64, substeps: usize) {
         for _ in 0..steps * substeps {
-            self.wavefunction.step(step / substeps as f64, self.heading);
+            self.wavefunction.step(step / substeps as f64, self.direction);
         }
     }
 
@@ -169,7 +172,7 @@ impl PsiVoice {
         }
     }
 
-    fn blend(&self, behind: f32, ahead: f32) -> f32 {
+    fn interpolate(&self, behind: f32, ahead: f32) -> f32 {
         ahead + (behind - ahead) * (self.lead / self.gap) as f32
     }
 }

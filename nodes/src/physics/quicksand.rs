@@ -37,7 +37,7 @@ pub struct Quicksand {
     /// Before the last step and after it.
     pub voices: [Voices; 2],
     /// The turns that the chain's being moved back has taken out of eq. 12.
-    turned: f64,
+    turn_offset: f64,
 }
 
 impl Quicksand {
@@ -48,29 +48,30 @@ impl Quicksand {
             chain: Chain::new(particles),
             energies: Energies::new(particles),
             voices: [voices.clone(), voices],
-            turned: 0.0,
+            turn_offset: 0.0,
         }
     }
 
     pub fn restart(&mut self, forces: &Forces, mapping: &Mapping) {
         self.chain.restart(forces);
         self.energies.clear();
-        self.turned = 0.0;
-        self.listen(forces, mapping);
+        self.turn_offset = 0.0;
+        self.map_to_voices(forces, mapping);
     }
 
     /// Gives the seconds that the step lasts.
     #[inline(always)]
     pub fn step(&mut self, forces: &Forces, mapping: &Mapping) -> f64 {
         let back = self.chain.step(forces);
-        self.energies.follow(&self.chain.velocities, forces, mapping.quantum, mapping.smoothing);
+        self.energies.update(&self.chain.velocities, forces, mapping.quantum, mapping.smoothing);
         self.voices.swap(0, 1);
         if back != 0.0 {
-            self.turned = (self.turned + back * self.turns_per_unit(forces, mapping)).rem_euclid(1.0);
+            self.turn_offset =
+                (self.turn_offset + back * self.turns_per_unit(forces, mapping)).rem_euclid(1.0);
             let particles = self.chain.velocities.len();
             self.voices[0].position[..particles].iter_mut().for_each(|position| *position -= back as f32);
         }
-        self.listen(forces, mapping);
+        self.map_to_voices(forces, mapping);
         // Eq. 11 counts whole milliseconds, and so gives none for most steps.
         ((1000.0 * mapping.tempo * self.loudness(mapping)).floor() / 1000.0).max(mapping.min_interval)
     }
@@ -85,13 +86,13 @@ impl Quicksand {
 
     /// Eqs. 3, 9 and 12.
     #[inline(always)]
-    fn listen(&mut self, forces: &Forces, mapping: &Mapping) {
+    fn map_to_voices(&mut self, forces: &Forces, mapping: &Mapping) {
         let (x, turns_per_unit) = (&self.chain.positions, self.turns_per_unit(forces, mapping));
         let (reference, voices) = (x[mapping.reference.min(x.len() - 1)], &mut self.voices[1]);
         for (((x, freq), place), position) in
             x[1..].iter().zip(&mut voices.freq).zip(&mut voices.place).zip(&mut voices.position)
         {
-            let turns = x * turns_per_unit + (mapping.rotation + self.turned);
+            let turns = x * turns_per_unit + (mapping.rotation + self.turn_offset);
             *freq = (mapping.freq_offset + mapping.freq_scale * (x - reference)) as f32;
             (*place, *position) = ((turns - turns.floor()) as f32, *x as f32);
         }

@@ -75,13 +75,13 @@ pub struct Moments {
 
 pub struct Wavefunction {
     psi: Vec<Complex32>,
-    places: Vec<f32>,
+    positions: Vec<f32>,
     potential: Vec<f32>,
     is_flat: bool,
     /// exp(−iVΔt), and the Δt that it was made for.
-    potential_turn: (Vec<Complex32>, Option<f64>),
+    potential_propagator: (Vec<Complex32>, Option<f64>),
     /// exp(−ik²Δt)/n, likewise.
-    kinetic_turn: (Vec<Complex32>, Option<f64>),
+    kinetic_propagator: (Vec<Complex32>, Option<f64>),
     spectrum: Vec<Complex32>,
     forward: Fft,
     inverse: Fft,
@@ -92,11 +92,11 @@ impl Wavefunction {
         let zeros = vec![Complex32::ZERO; points];
         Self {
             psi: zeros.clone(),
-            places: (0..points).map(|index| index as f32 / points as f32).collect(),
+            positions: (0..points).map(|index| index as f32 / points as f32).collect(),
             potential: vec![0.0; points],
             is_flat: true,
-            potential_turn: (zeros.clone(), None),
-            kinetic_turn: (zeros.clone(), None),
+            potential_propagator: (zeros.clone(), None),
+            kinetic_propagator: (zeros.clone(), None),
             spectrum: zeros,
             forward: Fft::forward(points),
             inverse: Fft::inverse(points),
@@ -111,20 +111,20 @@ impl Wavefunction {
     #[inline(always)]
     pub fn release(&mut self, shape: &[f32], momentum: f32) {
         let turns_round_the_ring = momentum * RING_LENGTH / TAU as f32;
-        for ((psi, height), u) in self.psi.iter_mut().zip(shape).zip(&self.places) {
+        for ((psi, height), u) in self.psi.iter_mut().zip(shape).zip(&self.positions) {
             *psi = phasor(turns_round_the_ring * u) * height;
         }
     }
 
     #[inline(always)]
     pub fn set_potential(&mut self, shape: Potential, drawn: &[f32]) {
-        let cell = 1.0 / self.places.len() as f32;
-        for ((potential, &u), drawn) in self.potential.iter_mut().zip(&self.places).zip(drawn) {
+        let cell = 1.0 / self.positions.len() as f32;
+        for ((potential, &u), drawn) in self.potential.iter_mut().zip(&self.positions).zip(drawn) {
             *potential = shape.at(u, cell) + drawn;
         }
         self.is_flat =
             self.potential.iter().fold(true, |is_flat, &height| is_flat & (height == self.potential[0]));
-        self.potential_turn.1 = None;
+        self.potential_propagator.1 = None;
     }
 
     /// Into how many parts a step of `dt` must be cut so that the potential does not hiss.
@@ -132,24 +132,24 @@ impl Wavefunction {
     /// Each step kicks every wave number, and the kicks add up where k²Δt nears a whole turn. So the
     /// fastest wave may turn by π, or by as much as it does on the authors' own 128 points.
     pub fn substeps(&self, dt: f64) -> usize {
-        let finer = self.places.len() as f64 / f64::from(RING_LENGTH);
+        let finer = self.positions.len() as f64 / f64::from(RING_LENGTH);
         if self.is_flat { 1 } else { (finer * finer * (PI * dt).min(1.0)).ceil().max(1.0) as usize }
     }
 
     /// One step of `dt`. Backwards undoes a step forwards exactly.
     #[inline(always)]
     pub fn step(&mut self, dt: f64, direction: Direction) {
-        self.prepare(dt);
-        let (potential, kinetic) = (&self.potential_turn.0, &self.kinetic_turn.0);
+        self.update_propagators(dt);
+        let (potential, kinetic) = (&self.potential_propagator.0, &self.kinetic_propagator.0);
         let sign = if direction == Direction::Forwards { 1.0 } else { -1.0 };
         if direction == Direction::Forwards {
-            turn(&mut self.psi, potential, sign);
+            apply_propagator(&mut self.psi, potential, sign);
         }
         self.forward.run(&mut self.psi);
-        turn(&mut self.psi, kinetic, sign);
+        apply_propagator(&mut self.psi, kinetic, sign);
         self.inverse.run(&mut self.psi);
         if direction == Direction::Backwards {
-            turn(&mut self.psi, potential, sign);
+            apply_propagator(&mut self.psi, potential, sign);
         }
     }
 
@@ -158,13 +158,13 @@ impl Wavefunction {
     pub fn measure(&mut self, density: &mut [f32]) -> Moments {
         const NORM_TOLERANCE: f32 = 1e-5;
         density.iter_mut().zip(&self.psi).for_each(|(density, psi)| *density = psi.norm_sqr());
-        let norm = sum_of_pairs(density, &self.places, |density, _| density);
+        let norm = sum_of_pairs(density, &self.positions, |density, _| density);
         if norm < f32::MIN_POSITIVE {
             return Moments::default();
         }
-        let position = sum_of_pairs(density, &self.places, |density, u| density * u) / norm;
+        let position = sum_of_pairs(density, &self.positions, |density, u| density * u) / norm;
         let variance =
-            sum_of_pairs(density, &self.places, |density, u| density * (u - position) * (u - position))
+            sum_of_pairs(density, &self.positions, |density, u| density * (u - position) * (u - position))
                 / norm;
         if (norm - 1.0).abs() > NORM_TOLERANCE {
             let scale = norm.sqrt().recip();
@@ -184,19 +184,19 @@ impl Wavefunction {
     }
 
     #[inline(always)]
-    fn prepare(&mut self, dt: f64) {
-        if self.potential_turn.1.replace(dt) != Some(dt) {
+    fn update_propagators(&mut self, dt: f64) {
+        if self.potential_propagator.1.replace(dt) != Some(dt) {
             let turns_per_height = (-dt / TAU) as f32;
-            for (turn, height) in self.potential_turn.0.iter_mut().zip(&self.potential) {
-                *turn = phasor(height * turns_per_height);
+            for (factor, height) in self.potential_propagator.0.iter_mut().zip(&self.potential) {
+                *factor = phasor(height * turns_per_height);
             }
         }
-        if self.kinetic_turn.1.replace(dt) != Some(dt) {
+        if self.kinetic_propagator.1.replace(dt) != Some(dt) {
             let points = self.psi.len();
-            for (bin, turn) in self.kinetic_turn.0.iter_mut().enumerate() {
+            for (bin, factor) in self.kinetic_propagator.0.iter_mut().enumerate() {
                 // The upper half of the bins are negative wave numbers.
                 let k = TAU * bin.min(points - bin) as f64 / f64::from(RING_LENGTH);
-                *turn = phasor((-k * k * dt / TAU).fract() as f32) / points as f32;
+                *factor = phasor((-k * k * dt / TAU).fract() as f32) / points as f32;
             }
         }
     }
@@ -204,6 +204,6 @@ impl Wavefunction {
 
 /// Multiplies by `factors`, or with `sign` −1 by their conjugates.
 #[inline(always)]
-fn turn(psi: &mut [Complex32], factors: &[Complex32], sign: f32) {
+fn apply_propagator(psi: &mut [Complex32], factors: &[Complex32], sign: f32) {
     psi.iter_mut().zip(factors).for_each(|(psi, factor)| *psi *= Complex32::new(factor.re, sign * factor.im));
 }

@@ -104,14 +104,14 @@ fn struck(points: &[usize], edges: &[Edge], material: Material, velocity: f32) -
     grid.set_material(material);
     let footprint = Footprint { centre: [0.2, 0.7, 0.4, 0.6, 0.3, 0.5, 0.0, 0.0], width: 0.3 };
     dispatch!(Level::new(), simd => {
-        grid.aim(simd, footprint);
+        grid.set_footprint(simd, footprint);
         grid.strike(simd, velocity);
     });
     grid
 }
 
 fn step(grid: &mut Grid, level: Level, steps: usize) {
-    dispatch!(level, simd => (0..steps).for_each(|_| grid.step(simd, &eigenpatch_nodes::physics::team::Alone, 0.0)));
+    dispatch!(level, simd => (0..steps).for_each(|_| grid.step(simd, &eigenpatch_nodes::physics::executor::Serial, 0.0)));
 }
 
 fn material(stiffness: f32, loss: f32) -> Material {

@@ -2,7 +2,7 @@
 
 use crate::measure::*;
 use crate::rig::{RATE, Rig, at, between};
-use eigenpatch_nodes::physics::psi_voice::{Pace, PsiVoice, Readout};
+use eigenpatch_nodes::physics::psi_voice::{PsiVoice, Readout, StepParams};
 use eigenpatch_nodes::physics::schroedinger::{Direction, Packet, Potential, Wavefunction};
 
 const WALL: Potential =
@@ -23,8 +23,8 @@ fn thrown_at_the_wall(points: usize) -> Wavefunction {
     wave
 }
 
-fn pace(speed: f32) -> Pace {
-    Pace { seconds: 1.0 / 375.0, speed, step: 0.1, extra_steps: 64 }
+fn at_speed(speed: f32) -> StepParams {
+    StepParams { seconds: 1.0 / 375.0, speed, step: 0.1, extra_steps: 64 }
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn a_sharp_wall_on_many_points_does_not_hiss() {
     let mut voice = PsiVoice::new(512, Readout::Density);
     voice.wavefunction.set_potential(WALL, &[0.0; 512]);
     voice.release(&packet(512, 0.25, 0.05), 0.8, 0.0);
-    (0..3750).for_each(|_| voice.advance(pace(42.0)));
+    (0..3750).for_each(|_| voice.advance(at_speed(42.0)));
     let (plain, ours) = (high_wave_numbers(&mut plain), high_wave_numbers(&mut voice.wavefunction));
     assert!(plain > -30.0 && ours < -50.0, "{plain} dB plain, {ours} dB ours");
 }
@@ -111,7 +111,7 @@ fn the_norm_holds_for_ten_minutes() {
     let mut voice = PsiVoice::new(128, Readout::Density);
     voice.wavefunction.set_potential(WALL, &[0.0; 128]);
     voice.release(&packet(128, 0.25, 0.05), 0.8, 0.0);
-    (0..22_500).for_each(|_| voice.advance(pace(420.0)));
+    (0..22_500).for_each(|_| voice.advance(at_speed(420.0)));
     assert_near(voice.wavefunction.values().iter().map(|psi| f64::from(psi.norm_sqr())).sum(), 1.0, 2e-5);
 }
 
@@ -120,11 +120,11 @@ fn negative_speed_retraces_the_way() {
     let mut voice = PsiVoice::new(128, Readout::Density);
     voice.wavefunction.set_potential(WALL, &[0.0; 128]);
     voice.release(&packet(128, 0.25, 0.05), 0.8, 0.0);
-    voice.advance(pace(0.0));
+    voice.advance(at_speed(0.0));
     let first = voice.table().to_vec();
-    (0..333).for_each(|_| voice.advance(pace(42.0)));
+    (0..333).for_each(|_| voice.advance(at_speed(42.0)));
     assert!(largest_difference(voice.table(), &first) > 0.5);
-    (0..333).for_each(|_| voice.advance(pace(-42.0)));
+    (0..333).for_each(|_| voice.advance(at_speed(-42.0)));
     assert!(largest_difference(voice.table(), &first) < 0.01);
     assert_near(voice.moments().position.into(), 0.25, 1e-4);
 }
@@ -134,7 +134,7 @@ fn each_readout_starts_at_a_peak_of_one() {
     let table = |readout| {
         let mut voice = PsiVoice::new(128, readout);
         voice.release(&packet(128, 0.5, 0.05), std::f32::consts::PI / 4.0, 0.0);
-        voice.advance(pace(0.0));
+        voice.advance(at_speed(0.0));
         voice.table().to_vec()
     };
     // Two points on from the centre, the phase has turned by a right angle.
@@ -157,7 +157,7 @@ fn the_guard_holds_a_focusing_packet_to_one_and_a_half() {
     voice.wavefunction.set_potential(Potential { well: 1.0, ..Potential::default() }, &[0.0; 128]);
     voice.release(&packet(128, 0.5, 0.15), 0.0, 0.0);
     let peaks: Vec<f32> =
-        (0..1000).map(|_| (voice.advance(pace(42.0)), peak(voice.table()) as f32).1).collect();
+        (0..1000).map(|_| (voice.advance(at_speed(42.0)), peak(voice.table()) as f32).1).collect();
     assert_near(peak(&peaks), 1.5, 1e-5);
     assert!(largest_step(&peaks) < 0.05);
 }

@@ -3,12 +3,12 @@
 use crate::measure::*;
 use crate::rig::{RATE, Rig, between, render};
 use eigenpatch_nodes::REGISTRY;
-use eigenpatch_nodes::physics::quantum_room::{Controls, Recipe, Room, STRIDE, Tap};
+use eigenpatch_nodes::physics::quantum_room::{BLOCK_SIZE, Controls, Room, Tap, TapDistribution};
 use fearless_simd::{Level, dispatch};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro128Plus;
 
-const MEDIUM: Recipe = Recipe {
+const MEDIUM: TapDistribution = TapDistribution {
     states: 35,
     substates: 4,
     mean: 0.18,
@@ -21,9 +21,9 @@ const MEDIUM: Recipe = Recipe {
 };
 const PLAIN: &str = "mix=1 low_cut=0 normalize=false";
 
-fn taps(recipe: Recipe, seed: u64) -> Vec<Tap> {
+fn taps(distribution: TapDistribution, seed: u64) -> Vec<Tap> {
     let mut taps = Vec::new();
-    recipe.draw(&mut Xoshiro128Plus::seed_from_u64(seed), |tap| taps.push(tap));
+    distribution.draw(&mut Xoshiro128Plus::seed_from_u64(seed), |tap| taps.push(tap));
     taps
 }
 
@@ -75,14 +75,14 @@ fn one_comb_echoes_as_praats_does() {
 
 #[test]
 fn the_impulse_response_is_that_of_a_plain_series_of_combs() {
-    const STRIDES: usize = 1500;
-    for (seed, recipe) in [
+    const BLOCKS: usize = 1500;
+    for (seed, distribution) in [
         (1, MEDIUM),
-        (2, Recipe { mean: 0.0, spread: 0.002, offset: 0.0, jitter: 0.003, states: 9, ..MEDIUM }),
+        (2, TapDistribution { mean: 0.0, spread: 0.002, offset: 0.0, jitter: 0.003, states: 9, ..MEDIUM }),
     ] {
-        let mut plain = vec![0.0; STRIDES * STRIDE];
+        let mut plain = vec![0.0; BLOCKS * BLOCK_SIZE];
         plain[0] = 1.0;
-        for tap in taps(recipe, seed) {
+        for tap in taps(distribution, seed) {
             let delay = tap.seconds.max(0.001) * RATE;
             for frame in delay as usize..plain.len() {
                 let past =
@@ -93,15 +93,15 @@ fn the_impulse_response_is_that_of_a_plain_series_of_combs() {
         }
         let plain: Vec<f32> = plain.into_iter().map(|sample| sample as f32).collect();
 
-        let mut room = Room::new(&recipe, 4_000_000, 48_000.0, false);
+        let mut room = Room::new(&distribution, 4_000_000, 48_000.0, false);
         // The second time it must ignore what the first has left in its memory.
-        for frames in [STRIDE, 1] {
-            room.redraw(&recipe, &mut Xoshiro128Plus::seed_from_u64(seed));
+        for frames in [BLOCK_SIZE, 1] {
+            room.redraw(&distribution, &mut Xoshiro128Plus::seed_from_u64(seed));
             let mut ours = vec![0.0; plain.len()];
             ours[0] = 1.0;
-            dispatch!(Level::new(), simd => for stride in ours.as_chunks_mut().0 {
-                room.steer(simd, Controls { amplitude: 0.25, low_cut: 0.0, drift: 0.0 });
-                (0..STRIDE).step_by(frames).for_each(|start| room.run(simd, stride, start..start + frames));
+            dispatch!(Level::new(), simd => for block in ours.as_chunks_mut().0 {
+                room.begin_block(simd, Controls { amplitude: 0.25, low_cut: 0.0, drift: 0.0 });
+                (0..BLOCK_SIZE).step_by(frames).for_each(|start| room.run(simd, block, start..start + frames));
             });
             assert!(peak(&plain[1..]) > 0.05 && largest_difference(&ours, &plain) < 1e-6);
         }
@@ -114,7 +114,7 @@ fn the_tap_count_and_the_delays_follow_their_distributions() {
     assert_near(count as f64 / 4000.0, 35.0 * (1.0 + 0.65 * 3.0), 0.4);
 
     let mut times: Vec<f64> = (0..1000)
-        .flat_map(|seed| taps(Recipe { threshold: 0.0, ..MEDIUM }, seed))
+        .flat_map(|seed| taps(TapDistribution { threshold: 0.0, ..MEDIUM }, seed))
         .map(|tap| tap.seconds - 0.02)
         .collect();
     times.sort_by(f64::total_cmp);

@@ -2,7 +2,7 @@
 
 use super::{Stroboscope, Surround, per_axis, pickup, stretch, strike};
 use crate::physics::drum::{Footprint, MAX_AXES};
-use crate::physics::membrane::{Body, Form, HighWeights, Material, Membrane, Places, STRIDE};
+use crate::physics::membrane::{BLOCK_SIZE, Body, Form, HighWeights, Material, Membrane, Places};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::Choice;
 use std::sync::Arc;
@@ -92,7 +92,7 @@ const BYTES_PER_RESONATOR: f64 = 40.0;
 /// The amplitude of a full strike, as if it were one sine.
 const LOUDNESS: f32 = 0.2;
 
-const _: () = assert!(STRIDE == BLOCK, "the pickup must arrive just as the next block begins");
+const _: () = assert!(BLOCK_SIZE == BLOCK, "the pickup must arrive just as the next block begins");
 
 struct MembraneNode {
     voices: Vec<(Membrane, Surround)>,
@@ -176,11 +176,11 @@ impl MembraneNode {
                     Footprint { centre: per_axis(STRIKE1, axes, 0.5, input), width: input(WIDTH) };
             }
             if start == 0 {
-                drum.follow(io.simd, places(axes, input));
+                drum.set_places(io.simd, places(axes, input));
                 surround.begin_block(input(SCATTER), input(DECAY));
             }
             if is_struck || forces.is_some() {
-                drum.aim(io.simd, surround.footprint);
+                drum.set_footprint(io.simd, surround.footprint);
             }
             if is_struck {
                 drum.strike(io.simd, input(VELOCITY));

@@ -171,7 +171,7 @@ impl Node for MembraneGrid {
     }
 }
 
-impl<S: Simd> crate::physics::team::Team for Io<'_, S> {
+impl<S: Simd> crate::physics::executor::Executor for Io<'_, S> {
     fn threads(&self) -> usize {
         Io::threads(self)
     }
@@ -208,7 +208,7 @@ impl MembraneGrid {
                 surround.begin_block(input(SCATTER), input(DECAY));
             }
             if is_struck {
-                grid.aim(io.simd, surround.footprint);
+                grid.set_footprint(io.simd, surround.footprint);
                 grid.strike(io.simd, input(VELOCITY));
             }
             *forced_for =
@@ -232,7 +232,7 @@ impl MembraneGrid {
                     loss,
                 });
                 if *forced_for > 0 {
-                    grid.aim(io.simd, surround.footprint);
+                    grid.set_footprint(io.simd, surround.footprint);
                 }
                 grid.step(
                     io.simd,

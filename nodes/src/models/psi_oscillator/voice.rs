@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::dsp::control::Trigger;
-use crate::physics::psi_voice::{Pace, PsiVoice};
+use crate::physics::psi_voice::{PsiVoice, StepParams};
 use crate::physics::schroedinger::{Moments, Packet, Potential};
 
 const EXTRA_STEPS_PER_BLOCK: usize = 32;
@@ -129,7 +129,7 @@ impl Voice {
             drawn.read(lane, &mut self.scratch);
             self.note.wavefunction.set_potential(source.0, &self.scratch);
         }
-        self.note.advance(Pace {
+        self.note.advance(StepParams {
             seconds: timing.frame_length as f32 / timing.rate,
             speed: if input(REPEAT) > 0.0 {
                 (input(REPEAT) * source.0.period()).min(MAX_SPEED).copysign(input(SPEED))

@@ -1,7 +1,7 @@
 //! A stereo room, from the time that it is played into until it has rung out.
 
 use crate::dsp::math::{peak, smoothstep};
-use crate::physics::quantum_room::{Controls, Recipe, Room};
+use crate::physics::quantum_room::{Controls, Room, TapDistribution};
 use eigenpatch_graph::node::*;
 
 /// Seconds in which the sound goes over from one hall to the next, and in which one that must make way fades.
@@ -72,8 +72,9 @@ impl Hall {
         let mut is_heard = is_fed;
         for (side, room) in self.rooms.iter_mut().enumerate() {
             if frames.start == 0 {
-                let amplitude = (self.controls.amplitude - side as f32 * Recipe::RIGHT_SOFTER).max(0.0);
-                room.steer(io.simd, Controls { amplitude, ..self.controls });
+                let amplitude =
+                    (self.controls.amplitude - side as f32 * TapDistribution::RIGHT_SOFTER).max(0.0);
+                room.begin_block(io.simd, Controls { amplitude, ..self.controls });
             }
             let mut samples = [0.0; BLOCK];
             frames.clone().for_each(|frame| samples[frame] = input[side][frame] * send(frame));

@@ -4,7 +4,7 @@ mod hall;
 
 use crate::dsp::control::Trigger;
 use crate::dsp::low_cut::LowCut;
-use crate::physics::quantum_room::{Controls, Recipe, Room, STRIDE};
+use crate::physics::quantum_room::{BLOCK_SIZE, Controls, Room, TapDistribution};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::Settings;
 use hall::{Hall, State};
@@ -54,7 +54,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Reverb>("quantum_reverb", "Quantum r
     .random()
     .inheriting()
     .memory(|settings, rate| {
-        let Recipe { states, substates, mean, spread, threshold, offset, jitter, .. } = recipe(settings);
+        let TapDistribution { states, substates, mean, spread, threshold, offset, jitter, .. } = distribution(settings);
         let taps = states as f64 * (1.0 + threshold * (substates - 1) as f64);
         Ok((2 * OWN_HALLS * size_of::<f32>()) as f64 * taps * (mean + spread + offset + jitter + 0.01) * f64::from(rate))
     })
@@ -77,12 +77,12 @@ const TRIALS: usize = 12;
 /// Seconds in which the right side goes over between the left input and its own.
 const REWIRING: f32 = 0.005;
 
-const _: () = assert!(STRIDE == BLOCK);
+const _: () = assert!(BLOCK_SIZE == BLOCK);
 
-fn recipe(settings: &Settings) -> Recipe {
+fn distribution(settings: &Settings) -> TapDistribution {
     let [mean, spread, threshold, offset, jitter, decay_min, decay_range] =
         [MEAN, SPREAD, THRESHOLD, OFFSET, JITTER, DECAY_MIN, DECAY_RANGE].map(|id| settings.number(id));
-    Recipe {
+    TapDistribution {
         states: settings.count(STATES),
         substates: settings.count(SUBSTATES),
         mean,
@@ -97,7 +97,7 @@ fn recipe(settings: &Settings) -> Recipe {
 
 struct Reverb {
     rate: f32,
-    sides: [(Recipe, Xoshiro128Plus); 2],
+    sides: [(TapDistribution, Xoshiro128Plus); 2],
     /// From the oldest to the newest. The last is the one that is played.
     halls: Vec<Hall>,
     is_mono: bool,
@@ -116,11 +116,12 @@ struct Front {
 
 impl Node for Reverb {
     fn new(build: &Build) -> Self {
-        let (left, rate, is_mono) = (recipe(build.settings), build.rate, build.wired_size(RIGHT).is_none());
-        let sides = [(left, 0), (left.for_the_right(), 1)]
-            .map(|(recipe, side)| (recipe, Xoshiro128Plus::seed_from_u64(build.seed(side))));
-        let sizes = sides.clone().map(|(recipe, mut trial)| {
-            (0..TRIALS).map(|_| Room::size(&recipe, &mut trial, rate)).fold(0, usize::max)
+        let (left, rate, is_mono) =
+            (distribution(build.settings), build.rate, build.wired_size(RIGHT).is_none());
+        let sides = [(left, 0), (left.for_right_channel(), 1)]
+            .map(|(distribution, side)| (distribution, Xoshiro128Plus::seed_from_u64(build.seed(side))));
+        let sizes = sides.clone().map(|(distribution, mut trial)| {
+            (0..TRIALS).map(|_| Room::size(&distribution, &mut trial, rate)).fold(0, usize::max)
         });
         let room =
             |side: usize| Room::new(&sides[side].0, sizes[side], rate, build.settings.is_on(NORMALIZE));
@@ -182,7 +183,7 @@ impl Node for Reverb {
         self.front.low_cuts = Default::default();
         self.halls.iter_mut().for_each(|hall| hall.state = State::Spare);
         if let Some(played) = self.halls.last_mut() {
-            played.rooms.iter_mut().for_each(Room::empty);
+            played.rooms.iter_mut().for_each(Room::clear);
             played.play(true);
         }
     }
@@ -239,8 +240,8 @@ impl Reverb {
             .filter(|hall| hall.state == State::Played)
             .for_each(|hall| hall.state = State::Ringing);
         let mut hall = self.halls.remove(index);
-        for (room, (recipe, generator)) in hall.rooms.iter_mut().zip(&mut self.sides) {
-            room.redraw(recipe, generator);
+        for (room, (distribution, generator)) in hall.rooms.iter_mut().zip(&mut self.sides) {
+            room.redraw(distribution, generator);
         }
         hall.play(is_first);
         self.halls.push(hall);

@@ -116,7 +116,7 @@ impl Shape {
 }
 
 /// `len` numbers of the border, and where they come from.
-struct Copy {
+struct GhostCopy {
     to: usize,
     from: usize,
     len: usize,
@@ -134,7 +134,7 @@ pub struct Layout {
     pub runs: Vec<usize>,
     /// For one run: 1 at each moving point, and 0 in the padding.
     pub mask: Vec<[f32; LANES]>,
-    copies: Vec<Copy>,
+    copies: Vec<GhostCopy>,
 }
 
 impl Layout {
@@ -200,7 +200,7 @@ impl Layout {
 
     #[inline(always)]
     pub fn fill_borders(&self, field: &mut [f32]) {
-        for &Copy { to, from, len } in &self.copies {
+        for &GhostCopy { to, from, len } in &self.copies {
             if len == 1 { field[to] = field[from] } else { field.copy_within(from..from + len, to) }
         }
     }
@@ -250,7 +250,7 @@ impl Layout {
                 );
                 match copies.last_mut() {
                     Some(last) if (last.to + last.len, last.from + last.len) == (to, from) => last.len += 1,
-                    _ => copies.push(Copy { to, from, len: 1 }),
+                    _ => copies.push(GhostCopy { to, from, len: 1 }),
                 }
             }
         }

@@ -3,9 +3,9 @@
 //! With D the negative Laplacian, d₁ its lowest eigenvalue and ρ the decay in one step:
 //! u⁺ = ρ·(2u − λ²·((1 − s)·D + s·D²/d₁)·u) − ρ²·u⁻. In this form the loss detunes nothing.
 
+mod excitation;
 mod layout;
 mod slabs;
-mod stamp;
 mod stencil;
 
 pub use layout::{Edge, Join, Layout, MAX_AXES, Point, Shape};
@@ -14,10 +14,10 @@ pub use layout::{Edge, Join, Layout, MAX_AXES, Point, Shape};
 pub use self::{BYTES_PER_NUMBER as BYTES_A_NUMBER, MAX_AXES as MOST_AXES};
 
 use super::drum::{Footprint, PerAxis};
-use super::team::{Alone, Team};
+use super::executor::{Executor, Serial};
 use crate::dsp::aligned::AlignedBuffer;
+use excitation::Excitation;
 use fearless_simd::prelude::*;
-use stamp::Stamp;
 use std::f32::consts::PI;
 use std::sync::Arc;
 use stencil::Weights;
@@ -32,7 +32,7 @@ const CEILING: f32 = 8.0;
 const DRONE_CEILING: f32 = 1.0;
 const FLOOR: f32 = 1e-6;
 /// The share of the way to a new material in a step. A faster change would pump the highest modes past any brake.
-const EASING: f32 = 1.0 / 32.0;
+const SMOOTHING: f32 = 1.0 / 32.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Material {
@@ -54,7 +54,7 @@ struct Scheme {
     plate: f32,
     /// The lowest mode's ω², in radians a step.
     lowest: f32,
-    keep: f32,
+    decay: f32,
 }
 
 pub struct Grid {
@@ -62,13 +62,13 @@ pub struct Grid {
     now: AlignedBuffer,
     before: AlignedBuffer,
     /// D·u, for the plate term.
-    curvature: AlignedBuffer,
-    stamp: Stamp,
+    laplacian: AlignedBuffer,
+    excitation: Excitation,
     scheme: (Scheme, Option<Material>),
     /// Nothing holds it in place, so it has a mode at 0 Hz.
-    floats: bool,
+    has_dc_mode: bool,
     ceiling: f32,
-    brake: f32,
+    limiter_gain: f32,
     steps: u32,
     is_ringing: bool,
 }
@@ -79,16 +79,16 @@ impl Grid {
         Self {
             now: AlignedBuffer::zeros(layout.len),
             before: AlignedBuffer::zeros(layout.len),
-            curvature: AlignedBuffer::zeros(layout.len),
-            stamp: Stamp::new(&layout),
+            laplacian: AlignedBuffer::zeros(layout.len),
+            excitation: Excitation::new(&layout),
             scheme: Default::default(),
-            floats: !edges().any(Edge::is_held),
+            has_dc_mode: !edges().any(Edge::is_held),
             ceiling: if edges().any(|edge| edge == Edge::OneWay(Join::Cross)) {
                 DRONE_CEILING
             } else {
                 CEILING
             },
-            brake: 1.0,
+            limiter_gain: 1.0,
             steps: 0,
             is_ringing: false,
             layout,
@@ -100,20 +100,24 @@ impl Grid {
     }
 
     pub fn silence(&mut self) {
-        [&mut self.now, &mut self.before, &mut self.curvature].into_iter().for_each(|field| field.fill(0.0));
-        (self.is_ringing, self.brake) = (false, 1.0);
+        [&mut self.now, &mut self.before, &mut self.laplacian].into_iter().for_each(|field| field.fill(0.0));
+        (self.is_ringing, self.limiter_gain) = (false, 1.0);
     }
 
     /// Call it before each step. While the grid rings, the material only eases towards the one given.
     pub fn set_material(&mut self, mut material: Material) {
         if let Some(now) = self.scheme.1.filter(|now| self.is_ringing && *now != material) {
-            let ease = |now: f32, goal: f32| {
-                if (goal - now).abs() <= 1e-5 * now + 1e-7 { goal } else { now + EASING * (goal - now) }
+            let smooth = |now: f32, target: f32| {
+                if (target - now).abs() <= 1e-5 * now + 1e-7 {
+                    target
+                } else {
+                    now + SMOOTHING * (target - now)
+                }
             };
             material = Material {
-                tension: ease(now.tension, material.tension),
-                stiffness: ease(now.stiffness, material.stiffness),
-                stretch: std::array::from_fn(|axis| ease(now.stretch[axis], material.stretch[axis])),
+                tension: smooth(now.tension, material.tension),
+                stiffness: smooth(now.stiffness, material.stiffness),
+                stretch: std::array::from_fn(|axis| smooth(now.stretch[axis], material.stretch[axis])),
                 ..material
             };
         }
@@ -124,28 +128,28 @@ impl Grid {
 
     /// Where the next strikes and forces act.
     #[inline(always)]
-    pub fn aim<S: Simd>(&mut self, simd: S, footprint: Footprint) {
-        self.stamp.shape(simd, &self.layout, footprint);
+    pub fn set_footprint<S: Simd>(&mut self, simd: S, footprint: Footprint) {
+        self.excitation.shape(simd, &self.layout, footprint);
     }
 
     /// Adds a displacement, at rest, to whatever still rings.
     #[inline(always)]
     pub fn strike<S: Simd>(&mut self, simd: S, velocity: f32) {
         for field in [&mut self.now, &mut self.before] {
-            self.stamp.press(simd, field, velocity);
-            settle(simd, &Alone, &self.layout, self.floats, field);
+            self.excitation.add_to(simd, field, velocity);
+            apply_boundaries(simd, &Serial, &self.layout, self.has_dc_mode, field);
         }
         self.is_ringing = true;
     }
 
     /// A steady `force` of 1 bends the lowest mode as far as a full strike does.
     #[inline(always)]
-    pub fn step<S: Simd>(&mut self, simd: S, team: &impl Team, force: f32) {
+    pub fn step<S: Simd>(&mut self, simd: S, executor: &impl Executor, force: f32) {
         if !self.is_ringing && force == 0.0 {
             return;
         }
-        let (Scheme { spacing, membrane, plate, lowest, keep }, layout) = (self.scheme.0, &*self.layout);
-        let keep = keep * self.brake;
+        let (Scheme { spacing, membrane, plate, lowest, decay }, layout) = (self.scheme.0, &*self.layout);
+        let decay = decay * self.limiter_gain;
         let of_d = |scale: f32, centre: f32, old: f32| Weights {
             along: spacing.map(|weight| -scale * weight),
             centre: centre + 2.0 * scale * spacing.iter().sum::<f32>(),
@@ -154,38 +158,38 @@ impl Grid {
         if plate == 0.0 {
             stencil::apply(
                 simd,
-                team,
+                executor,
                 layout,
-                of_d(-keep * membrane, 2.0 * keep, -keep * keep),
+                of_d(-decay * membrane, 2.0 * decay, -decay * decay),
                 &self.now,
                 None,
                 &mut self.before,
             );
         } else {
-            stencil::apply(simd, team, layout, of_d(1.0, 0.0, 0.0), &self.now, None, &mut self.curvature);
-            layout.fill_borders(&mut self.curvature);
-            let weights = of_d(-keep * plate, -keep * membrane, -keep * keep);
+            stencil::apply(simd, executor, layout, of_d(1.0, 0.0, 0.0), &self.now, None, &mut self.laplacian);
+            layout.fill_borders(&mut self.laplacian);
+            let weights = of_d(-decay * plate, -decay * membrane, -decay * decay);
             stencil::apply(
                 simd,
-                team,
+                executor,
                 layout,
                 weights,
-                &self.curvature,
-                Some((&self.now, 2.0 * keep)),
+                &self.laplacian,
+                Some((&self.now, 2.0 * decay)),
                 &mut self.before,
             );
         }
         std::mem::swap(&mut self.now, &mut self.before);
         if force != 0.0 {
-            self.stamp.press(simd, &mut self.now, force * lowest);
+            self.excitation.add_to(simd, &mut self.now, force * lowest);
         }
-        settle(simd, team, layout, self.floats, &mut self.now);
+        apply_boundaries(simd, executor, layout, self.has_dc_mode, &mut self.now);
 
         (self.is_ringing, self.steps) = (true, (self.steps + 1) % STEPS_PER_CHECK);
         if self.steps == 0 {
-            let level = self.level(simd, team, &self.now);
-            self.brake = (self.ceiling / level).min(1.0).powf((STEPS_PER_CHECK as f32).recip());
-            if force == 0.0 && level < FLOOR && self.level(simd, team, &self.before) < FLOOR {
+            let level = self.level(simd, executor, &self.now);
+            self.limiter_gain = (self.ceiling / level).min(1.0).powf((STEPS_PER_CHECK as f32).recip());
+            if force == 0.0 && level < FLOOR && self.level(simd, executor, &self.before) < FLOOR {
                 self.silence();
             }
         }
@@ -216,8 +220,8 @@ impl Grid {
     }
 
     #[inline(always)]
-    fn level<S: Simd>(&self, simd: S, team: &impl Team, field: &[f32]) -> f32 {
-        (stencil::sums(simd, team, &self.layout, field).1 / self.layout.moving_points() as f32).sqrt()
+    fn level<S: Simd>(&self, simd: S, executor: &impl Executor, field: &[f32]) -> f32 {
+        (stencil::sums(simd, executor, &self.layout, field).1 / self.layout.moving_points() as f32).sqrt()
     }
 
     fn scheme_for(&self, Material { tension, stiffness, stretch, loss }: Material) -> Scheme {
@@ -234,14 +238,14 @@ impl Grid {
         let spacing = spacing_for(stretch);
         let limit = 4.0 / largest(spacing).max(largest(spacing_for([1.0; _])));
         // With no clamp to keep it below the limit, the fastest mode would grow at the limit itself.
-        let courant_squared = tension * tension * limit * if self.floats { 0.9995 } else { 1.0 };
+        let courant_squared = tension * tension * limit * if self.has_dc_mode { 0.9995 } else { 1.0 };
         let lowest = self.lowest_eigenvalue(spacing);
         Scheme {
             spacing,
             membrane: courant_squared * (1.0 - stiffness),
             plate: courant_squared * stiffness / lowest,
             lowest: courant_squared * lowest,
-            keep: (-loss).exp(),
+            decay: (-loss).exp(),
         }
     }
 
@@ -253,7 +257,7 @@ impl Grid {
             let length = if is_held { axis.points - 1 } else { axis.points };
             (is_held, 4.0 * weight * (PI * half_waves / (2 * length) as f32).sin().powi(2))
         });
-        if self.floats {
+        if self.has_dc_mode {
             first.fold(f32::MAX, |least, (_, value)| least.min(value))
         } else {
             first.filter(|first| first.0).map(|first| first.1).sum()
@@ -263,9 +267,15 @@ impl Grid {
 
 /// Makes a field ready to be stepped from.
 #[inline(always)]
-fn settle<S: Simd>(simd: S, team: &impl Team, layout: &Layout, floats: bool, field: &mut [f32]) {
-    if floats {
-        stencil::remove_mean(simd, team, layout, field);
+fn apply_boundaries<S: Simd>(
+    simd: S,
+    executor: &impl Executor,
+    layout: &Layout,
+    has_dc_mode: bool,
+    field: &mut [f32],
+) {
+    if has_dc_mode {
+        stencil::remove_mean(simd, executor, layout, field);
     }
     layout.fill_borders(field);
 }

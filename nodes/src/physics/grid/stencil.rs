@@ -3,7 +3,7 @@
 use super::layout::{LANES, Layout, MAX_AXES};
 use super::slabs;
 use crate::dsp::aligned::{prefetch, prefetch_to_write};
-use crate::physics::team::Team;
+use crate::physics::executor::Executor;
 use fearless_simd::{f32x16, prelude::*};
 
 /// out ← Σ neighbours·`along` + source·`centre` + out·`old`, and perhaps a third field's share.
@@ -17,7 +17,7 @@ pub struct Weights {
 #[inline(always)]
 pub fn apply<S: Simd>(
     simd: S,
-    team: &impl Team,
+    executor: &impl Executor,
     layout: &Layout,
     weights: Weights,
     source: &[f32],
@@ -26,7 +26,7 @@ pub fn apply<S: Simd>(
 ) {
     let sweep = [sweep::<S, 0>, sweep::<S, 1>, sweep::<S, 2>, sweep::<S, 3>, sweep::<S, 4>, sweep::<S, 5>]
         [layout.axes.len() - 1];
-    slabs::write(team, layout, out, |runs, part, first| {
+    slabs::write(executor, layout, out, |runs, part, first| {
         sweep(simd, layout, weights, source, third, (runs, part, first))
     });
 }
@@ -113,8 +113,8 @@ fn sweep<S: Simd, const ACROSS: usize>(
 
 /// The sum of the moving points, and the sum of their squares.
 #[inline(always)]
-pub fn sums<S: Simd>(simd: S, team: &impl Team, layout: &Layout, field: &[f32]) -> (f32, f32) {
-    slabs::sum(team, layout, |runs| {
+pub fn sums<S: Simd>(simd: S, executor: &impl Executor, layout: &Layout, field: &[f32]) -> (f32, f32) {
+    slabs::sum(executor, layout, |runs| {
         simd.vectorize(
             #[inline(always)]
             || {
@@ -134,9 +134,9 @@ pub fn sums<S: Simd>(simd: S, team: &impl Team, layout: &Layout, field: &[f32]) 
 }
 
 #[inline(always)]
-pub fn remove_mean<S: Simd>(simd: S, team: &impl Team, layout: &Layout, field: &mut [f32]) {
-    let mean = sums(simd, team, layout, field).0 / layout.moving_points() as f32;
-    slabs::write(team, layout, field, |runs, part, first| {
+pub fn remove_mean<S: Simd>(simd: S, executor: &impl Executor, layout: &Layout, field: &mut [f32]) {
+    let mean = sums(simd, executor, layout, field).0 / layout.moving_points() as f32;
+    slabs::write(executor, layout, field, |runs, part, first| {
         simd.vectorize(
             #[inline(always)]
             || {

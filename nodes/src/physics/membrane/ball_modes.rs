@@ -38,7 +38,7 @@ impl Polar {
         self.direction.iter().zip(other.direction).map(|(a, b)| a * b).sum::<f32>().clamp(-1.0, 1.0)
     }
 
-    pub fn points_like(&self, other: &Self) -> bool {
+    pub fn has_same_direction(&self, other: &Self) -> bool {
         self.direction == other.direction
     }
 }
@@ -46,12 +46,12 @@ impl Polar {
 impl BallModes {
     pub fn new(dimensions: usize, exact: usize, high: usize) -> Self {
         // About x²/8 zeros lie below x.
-        let reach = ((8 * (exact + high)) as f64).sqrt() as usize + 12;
-        let waves = RadialWaves::new(dimensions, reach);
+        let max_argument = ((8 * (exact + high)) as f64).sqrt() as usize + 12;
+        let waves = RadialWaves::new(dimensions, max_argument);
         let (n, mut modes) = (dimensions as f64, Vec::new());
-        for order in 0..reach {
+        for order in 0..max_argument {
             let l = order as f64;
-            let family = if order == 0 {
+            let degeneracy = if order == 0 {
                 1.0
             } else {
                 (2.0 * l + n - 2.0) / (l + n - 2.0)
@@ -61,7 +61,7 @@ impl BallModes {
             modes.extend(waves.zeros(order).map(|(zero, slope)| Mode {
                 order,
                 zero,
-                scale: (2.0 * family / n).sqrt() as f32 / slope.abs(),
+                scale: (2.0 * degeneracy / n).sqrt() as f32 / slope.abs(),
             }));
         }
         modes.sort_by(|a, b| a.zero.total_cmp(&b.zero));
@@ -114,7 +114,7 @@ impl BallModes {
         heights: &mut [f32],
         angular: &mut [f32],
     ) {
-        self.gegenbauer(if at.points_like(struck) { 1.0 } else { at.cosine_to(struck) }, angular);
+        self.gegenbauer(if at.has_same_direction(struck) { 1.0 } else { at.cosine_to(struck) }, angular);
         for (height, mode) in heights.iter_mut().zip(&self.modes[first..]) {
             *height = mode.scale * self.waves.at(mode.order, mode.zero * at.radius) * angular[mode.order];
         }

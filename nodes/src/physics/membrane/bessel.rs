@@ -11,10 +11,10 @@ pub struct RadialWaves {
 }
 
 impl RadialWaves {
-    /// For orders and arguments up to `reach`.
-    pub fn new(dimensions: usize, reach: usize) -> Self {
-        let points = (reach as f64 * DENSITY) as usize + 4;
-        let mut table = vec![0.0; (reach + 1) * points];
+    /// For orders and arguments up to `max_argument`.
+    pub fn new(dimensions: usize, max_argument: usize) -> Self {
+        let points = (max_argument as f64 * DENSITY) as usize + 4;
+        let mut table = vec![0.0; (max_argument + 1) * points];
         for point in 1..points {
             let column = orders_at(dimensions, ((point - 1) as f64 / DENSITY).max(1e-6));
             table.chunks_mut(points).zip(column).for_each(|(row, value)| row[point] = value as f32);

@@ -3,18 +3,18 @@
 use super::ball_modes::BallModes;
 use super::box_cells::Convolver;
 use super::box_modes::BoxModes;
-use super::run::Run;
-use super::spectrum::Spectrum;
+use super::mode_vector::ModeVector;
+use super::spectrum::StrikeSpectrum;
 use crate::physics::drum::{PerAxis, Places, Slice};
 use fearless_simd::prelude::*;
 
 /// Up to this many resonators, all are exact modes. Of any more, one in so many is.
-const ALL_EXACT: usize = 1024;
-const EXACT_SHARE: usize = 64;
+const MAX_ALL_EXACT: usize = 1024;
+const EXACT_DIVISOR: usize = 64;
 /// Seconds for one pass over the weights, so that none is more than twice that old.
-const PASS_SECONDS: f32 = 0.015;
+const UPDATE_SECONDS: f32 = 0.015;
 /// The most multiply-adds that go into weights in a second of sound. A very low drum's take longer.
-const MAX_WORK: f32 = 2e9;
+const MAX_OPS_PER_SECOND: f32 = 2e9;
 /// Weighing one of the ball's modes takes about as long as this many.
 const COST_PER_BALL_MODE: usize = 512;
 
@@ -33,16 +33,16 @@ pub struct Body {
     modes: Modes,
     dimensions: usize,
     /// Unstretched, over the lowest mode.
-    pub low_ratios: Vec<Run>,
-    pub high_ratios: Vec<Run>,
-    spectrum: &'static Spectrum,
+    pub low_ratios: Vec<ModeVector>,
+    pub high_ratios: Vec<ModeVector>,
+    spectrum: &'static StrikeSpectrum,
     wave_number: f32,
 }
 
 impl Body {
     /// `detail` is the most resonators that it may have.
     pub fn new(form: Form, sides: &[f64], detail: usize) -> Self {
-        let exact = detail.min(ALL_EXACT + detail.saturating_sub(ALL_EXACT) / EXACT_SHARE);
+        let exact = detail.min(MAX_ALL_EXACT + detail.saturating_sub(MAX_ALL_EXACT) / EXACT_DIVISOR);
         // In one dimension the ball is the string.
         let (modes, mut ratios, count, wave_number) = if form == Form::Box || sides.len() == 1 {
             let modes = BoxModes::new(sides, exact, detail - exact);
@@ -62,7 +62,7 @@ impl Body {
             dimensions: sides.len(),
             low_ratios: ratios.as_chunks().0.to_vec(),
             high_ratios,
-            spectrum: Spectrum::of(sides.len()),
+            spectrum: StrikeSpectrum::of(sides.len()),
             wave_number,
         }
     }
@@ -95,10 +95,10 @@ impl Body {
     }
 
     /// Whether the low modes' heights are the same for a strike at either place.
-    pub fn rings_alike(&self, a: &PerAxis, b: &PerAxis) -> bool {
+    pub fn has_same_mode_shapes(&self, a: &PerAxis, b: &PerAxis) -> bool {
         match &self.modes {
             Modes::Box(_) => true,
-            Modes::Ball(modes) => modes.polar(a).points_like(&modes.polar(b)),
+            Modes::Ball(modes) => modes.polar(a).has_same_direction(&modes.polar(b)),
         }
     }
 
@@ -129,39 +129,39 @@ impl Body {
 
 /// Each high resonator's weight: its height at the strike times its height at the pickup.
 pub struct HighWeights {
-    pub values: Vec<Run>,
-    maker: Maker,
+    pub values: Vec<ModeVector>,
+    builder: WeightBuilder,
 }
 
-enum Maker {
+enum WeightBuilder {
     Box(Convolver),
     /// What each stretch of modes was made for, the stretch that is next, and scratch.
     Ball(Vec<Option<Places>>, usize, Vec<f32>),
 }
 
-const BALL_STRETCH: usize = 1024;
+const BALL_CHUNK: usize = 1024;
 
 impl HighWeights {
     /// Whole, for these places. This takes milliseconds.
     pub fn new(body: &Body, places: Places) -> Self {
-        let mut weights = Self::unmade(body);
-        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => weights.spend(simd, body, places, body.high_ratios.len(), usize::MAX));
+        let mut weights = Self::empty(body);
+        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => weights.compute(simd, body, places, body.high_ratios.len(), usize::MAX));
         weights
     }
 
     /// Another voice's, made for these places, for a new voice.
     pub fn copy(&self, body: &Body, places: Places) -> Self {
-        let mut copy = Self { values: self.values.clone(), ..Self::unmade(body) };
-        match &mut copy.maker {
-            Maker::Box(convolver) => convolver.adopt(places),
-            Maker::Ball(made_for, ..) => made_for.fill(Some(places)),
+        let mut copy = Self { values: self.values.clone(), ..Self::empty(body) };
+        match &mut copy.builder {
+            WeightBuilder::Box(convolver) => convolver.adopt(places),
+            WeightBuilder::Ball(cached_for, ..) => cached_for.fill(Some(places)),
         }
         copy
     }
 
     /// Does the share of the work on the first `runs` that falls to so many `seconds`. Gives whether any weight has changed.
     #[inline(always)]
-    pub fn follow<S: Simd>(
+    pub fn update<S: Simd>(
         &mut self,
         simd: S,
         body: &Body,
@@ -175,38 +175,44 @@ impl HighWeights {
             }
             Modes::Ball(_) => runs * 16 * COST_PER_BALL_MODE,
         };
-        self.spend(simd, body, places, runs, ((pass as f32 / PASS_SECONDS).min(MAX_WORK) * seconds) as usize)
+        self.compute(
+            simd,
+            body,
+            places,
+            runs,
+            ((pass as f32 / UPDATE_SECONDS).min(MAX_OPS_PER_SECOND) * seconds) as usize,
+        )
     }
 
-    fn unmade(body: &Body) -> Self {
-        let maker = match &body.modes {
-            Modes::Box(modes) => Maker::Box(Convolver::new(modes)),
-            Modes::Ball(_) => Maker::Ball(
-                vec![None; (16 * body.high_ratios.len()).div_ceil(BALL_STRETCH)],
+    fn empty(body: &Body) -> Self {
+        let builder = match &body.modes {
+            Modes::Box(modes) => WeightBuilder::Box(Convolver::new(modes)),
+            Modes::Ball(_) => WeightBuilder::Ball(
+                vec![None; (16 * body.high_ratios.len()).div_ceil(BALL_CHUNK)],
                 0,
                 body.scratch(),
             ),
         };
-        Self { values: vec![[0.0; 16]; body.high_ratios.len()], maker }
+        Self { values: vec![[0.0; 16]; body.high_ratios.len()], builder }
     }
 
     #[inline(always)]
-    fn spend<S: Simd>(&mut self, simd: S, body: &Body, places: Places, runs: usize, budget: usize) -> bool {
-        match (&body.modes, &mut self.maker) {
-            (Modes::Box(modes), Maker::Box(convolver)) => {
+    fn compute<S: Simd>(&mut self, simd: S, body: &Body, places: Places, runs: usize, budget: usize) -> bool {
+        match (&body.modes, &mut self.builder) {
+            (Modes::Box(modes), WeightBuilder::Box(convolver)) => {
                 let octaves = modes.octaves.partition_point(|octave| octave.runs.start < runs);
                 convolver.work(simd, modes, places, octaves, budget, &mut self.values)
             }
-            (Modes::Ball(modes), Maker::Ball(made_for, next, scratch)) => {
+            (Modes::Ball(modes), WeightBuilder::Ball(cached_for, next, scratch)) => {
                 let (count, [strike, pickup]) =
-                    ((16 * runs).div_ceil(BALL_STRETCH), places.map(|place| modes.polar(&place)));
+                    ((16 * runs).div_ceil(BALL_CHUNK), places.map(|place| modes.polar(&place)));
                 let mut has_changed = false;
-                for _ in 0..budget.div_ceil(BALL_STRETCH * COST_PER_BALL_MODE).min(count) {
+                for _ in 0..budget.div_ceil(BALL_CHUNK * COST_PER_BALL_MODE).min(count) {
                     *next = (*next + 1) % count;
-                    if made_for[*next].replace(places) != Some(places) {
-                        let (first, mut heard) = (*next * BALL_STRETCH, [0.0; BALL_STRETCH]);
+                    if cached_for[*next].replace(places) != Some(places) {
+                        let (first, mut heard) = (*next * BALL_CHUNK, [0.0; BALL_CHUNK]);
                         let weights = self.values.as_flattened_mut()[first..]
-                            .chunks_mut(BALL_STRETCH)
+                            .chunks_mut(BALL_CHUNK)
                             .next()
                             .unwrap_or_default();
                         modes.heights(&strike, &strike, modes.count() + first, weights, scratch);

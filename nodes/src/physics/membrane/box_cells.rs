@@ -3,9 +3,9 @@
 //! A mode's squared ratio is a sum over the axes and its weight a product. So the weights along the
 //! axis of squared ratios are the convolution of one short list for each axis.
 
-use super::box_modes::{BoxModes, inside, wave_at};
+use super::box_modes::{BoxModes, clamp_inside, mode_shape};
+use super::mode_vector::ModeVector;
 use super::octave::{COST_PER_TERM, Octave};
-use super::run::Run;
 use crate::dsp::aligned::AlignedBuffer;
 use crate::physics::drum::Places;
 use fearless_simd::{f32x16, prelude::*};
@@ -16,7 +16,7 @@ const CHUNK: usize = 128;
 /// Keeps the cells' weights up with the strike and the pickup, a slice of work at a time.
 pub struct Convolver {
     /// For each octave, what its weights were made for.
-    made_for: Vec<Option<Places>>,
+    cached_for: Vec<Option<Places>>,
     job: Option<Job>,
     next_octave: usize,
     /// The convolution so far and the next one, each after a chunk of zeros.
@@ -39,7 +39,7 @@ impl Convolver {
         let most = modes.octaves.iter().map(|octave| octave.cells.end).max().unwrap_or(0);
         let sums = || AlignedBuffer::zeros(most + 2 * CHUNK);
         Self {
-            made_for: vec![None; modes.octaves.len()],
+            cached_for: vec![None; modes.octaves.len()],
             job: None,
             next_octave: 0,
             sums: [sums(), sums()],
@@ -49,7 +49,7 @@ impl Convolver {
 
     /// Takes these weights as made, and up to date.
     pub fn adopt(&mut self, places: Places) {
-        self.made_for.fill(Some(places));
+        self.cached_for.fill(Some(places));
     }
 
     /// Spends about `budget` multiply-adds on the first `octaves`. Gives whether any weight has changed.
@@ -61,14 +61,14 @@ impl Convolver {
         places: Places,
         octaves: usize,
         mut budget: usize,
-        weights: &mut [Run],
+        weights: &mut [ModeVector],
     ) -> bool {
         let mut has_changed = false;
         while budget > 0 {
             let stale = || {
                 (0..octaves)
                     .map(|turn| (self.next_octave + turn) % octaves)
-                    .find(|&octave| self.made_for[octave] != Some(places))
+                    .find(|&octave| self.cached_for[octave] != Some(places))
             };
             let Some(mut job) =
                 self.job.take().or_else(|| stale().map(|octave| Job { octave, places, axis: 0, done: None }))
@@ -81,7 +81,7 @@ impl Convolver {
                     weights[octave.runs.clone()]
                         .as_flattened_mut()
                         .copy_from_slice(&self.sums[0][CHUNK..][octave.cells.clone()]);
-                    (self.made_for[job.octave], self.next_octave, has_changed) =
+                    (self.cached_for[job.octave], self.next_octave, has_changed) =
                         (Some(job.places), job.octave + 1, true);
                     continue;
                 }
@@ -104,14 +104,14 @@ impl Convolver {
     #[inline(always)]
     fn list(&mut self, modes: &BoxModes, octave: &Octave, job: &mut Job) -> usize {
         let (step, [strike, pickup]) =
-            (modes.shares[job.axis] / octave.width, job.places.map(|place| inside(place[job.axis])));
+            (modes.shares[job.axis] / octave.width, job.places.map(|place| clamp_inside(place[job.axis])));
         let cells = (1..)
             .map(|waves: usize| (waves, (step * (waves * waves) as f64 + 0.5) as usize))
             .take_while(|&(_, cell)| cell < octave.cells.end);
         let mut count = 0;
         self.terms.clear();
         for (waves, cell) in cells {
-            let weight = wave_at(waves, strike) * wave_at(waves, pickup);
+            let weight = mode_shape(waves, strike) * mode_shape(waves, pickup);
             match self.terms.last_mut() {
                 Some(last) if last.0 == cell => last.1 += weight,
                 _ => self.terms.push((cell, weight)),

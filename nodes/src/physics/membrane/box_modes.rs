@@ -15,7 +15,7 @@ const DRAWN_MODES: usize = 512;
 const DRAWN_WAVES: usize = 32;
 const MAX_COLUMNS: usize = 128;
 /// The ratio of a resonator that only pads a vector.
-const UNHEARD: f32 = 1e6;
+const PADDING_RATIO: f32 = 1e6;
 
 pub struct BoxModes {
     /// qᵢ, which sum to 1.
@@ -74,7 +74,7 @@ impl BoxModes {
         let shares: PerAxis = std::array::from_fn(|axis| {
             self.shares.get(axis).map_or(0.0, |&share| share as f32 / stretch[axis].powi(2))
         });
-        ratios.fill(UNHEARD);
+        ratios.fill(PADDING_RATIO);
         for (ratio, waves) in ratios.iter_mut().zip(&self.waves) {
             *ratio = waves
                 .iter()
@@ -109,13 +109,14 @@ impl BoxModes {
         let is_flat = first_aside == 1 || self.shares.len() == 1;
         slice.values.fill(0.0);
         for (across, line) in plane.iter().enumerate().take(self.max_waves[0]) {
-            let wave: [f32; MAX_COLUMNS] = std::array::from_fn(|column| wave_at(across + 1, slice.x(column)));
+            let wave: [f32; MAX_COLUMNS] =
+                std::array::from_fn(|column| mode_shape(across + 1, slice.x(column)));
             for row in 0..slice.rows() {
                 let downs = line.iter().enumerate().take(self.max_waves[1]);
                 let height = if is_flat {
                     line[0]
                 } else {
-                    downs.map(|(down, sum)| sum * wave_at(down + 1, slice.y(row))).sum()
+                    downs.map(|(down, sum)| sum * mode_shape(down + 1, slice.y(row))).sum()
                 };
                 slice.values[row * slice.columns..][..slice.columns]
                     .iter_mut()
@@ -133,7 +134,7 @@ impl BoxModes {
             sines[..self.max_waves[axis]]
                 .iter_mut()
                 .enumerate()
-                .for_each(|(index, sine)| *sine = wave_at(index + 1, inside(place[axis])));
+                .for_each(|(index, sine)| *sine = mode_shape(index + 1, clamp_inside(place[axis])));
             heights
                 .iter_mut()
                 .zip(&self.waves)
@@ -144,11 +145,11 @@ impl BoxModes {
 
 /// On the very edge nothing would ever be heard.
 #[inline(always)]
-pub fn inside(share: f32) -> f32 {
+pub fn clamp_inside(share: f32) -> f32 {
     share.clamp(0.01, 0.99)
 }
 
 #[inline(always)]
-pub fn wave_at(half_waves: usize, share: f32) -> f32 {
+pub fn mode_shape(half_waves: usize, share: f32) -> f32 {
     SQRT_2 * phasor(0.5 * half_waves as f32 * share).im
 }

@@ -3,7 +3,7 @@
 //! Each costs one multiply-add and one add a sample: y⁺ = 2·cos ω·y − y⁻. Neighbours in a tile die away
 //! alike, so the loss is taken out of the recurrence and applied to their sum.
 
-use super::run::{Part, Run};
+use super::mode_vector::{ModeVector, RegisterSlice};
 use super::tuning::Tuning;
 use crate::dsp::math::sine;
 use fearless_simd::{f32x16, prelude::*};
@@ -12,32 +12,32 @@ use fearless_simd::{f32x16, prelude::*};
 const RUNS: usize = 4;
 pub const TILE: usize = 16 * RUNS;
 /// A tile whose squared amplitudes sum to less is at rest.
-const AT_REST: f32 = 1e-19;
+const SILENT_ENERGY: f32 = 1e-19;
 /// In cycles a sample. Nearer to 0, the velocity could not be found from two samples.
 const MIN_STEP: f32 = 1e-4;
 
 #[derive(Clone, Copy, Default)]
 struct Tile {
-    displacement: [Run; RUNS],
-    velocity: [Run; RUNS],
-    cosine: [Run; RUNS],
-    sine: [Run; RUNS],
+    displacement: [ModeVector; RUNS],
+    velocity: [ModeVector; RUNS],
+    cosine: [ModeVector; RUNS],
+    sine: [ModeVector; RUNS],
     /// What a force adds to the next sample, for each unit of the resonator's share.
-    push: [Run; RUNS],
-    keep: f32,
+    input_gain: [ModeVector; RUNS],
+    decay: f32,
     is_tuned: bool,
     is_ringing: bool,
 }
 
 /// How hard a strike or a force drives each resonator: its weight times its run's gain.
 #[derive(Clone, Copy)]
-pub struct Shares<'a> {
-    pub weights: &'a [Run],
+pub struct ModalGains<'a> {
+    pub weights: &'a [ModeVector],
     /// Only as far as the runs can be heard.
     pub gains: &'a [f32],
 }
 
-impl Shares<'_> {
+impl ModalGains<'_> {
     #[inline(always)]
     fn of<S: Simd>(&self, simd: S, run: usize) -> f32x16<S> {
         f32x16::load_array(simd, self.weights[run]) * self.gains.get(run).copied().unwrap_or(0.0)
@@ -60,7 +60,7 @@ impl HighBank {
     }
 
     #[inline(always)]
-    pub fn strike<S: Simd>(&mut self, simd: S, shares: Shares, height: f32) {
+    pub fn strike<S: Simd>(&mut self, simd: S, shares: ModalGains, height: f32) {
         for run in 0..shares.gains.len() {
             let tile = &mut self.0[run / RUNS];
             tile.displacement[run % RUNS] = shares
@@ -76,9 +76,9 @@ impl HighBank {
     pub fn run<S: Simd>(
         &mut self,
         simd: S,
-        ratios: &[Run],
+        ratios: &[ModeVector],
         tuning: &Tuning,
-        force: Option<(&[f32], Shares)>,
+        force: Option<(&[f32], ModalGains)>,
         sums: &mut [f32x16<S>],
     ) -> f32 {
         let mut energy = 0.0;
@@ -90,7 +90,7 @@ impl HighBank {
             if !tile.is_tuned {
                 tile.tune(simd, &ratios[index * RUNS..], tuning);
             }
-            let left = match force {
+            let tile_energy = match force {
                 Some((forces, shares)) => tile.run::<S, true>(
                     simd,
                     forces,
@@ -106,11 +106,11 @@ impl HighBank {
                     sums,
                 ),
             };
-            tile.is_ringing = left > AT_REST || force.is_some();
+            tile.is_ringing = tile_energy > SILENT_ENERGY || force.is_some();
             if !tile.is_ringing {
                 (tile.displacement, tile.velocity) = Default::default();
             }
-            energy += left;
+            energy += tile_energy;
         }
         energy
     }
@@ -118,7 +118,7 @@ impl HighBank {
 
 impl Tile {
     #[inline(always)]
-    fn tune<S: Simd>(&mut self, simd: S, ratios: &[Run], tuning: &Tuning) {
+    fn tune<S: Simd>(&mut self, simd: S, ratios: &[ModeVector], tuning: &Tuning) {
         for (run, ratios) in ratios[..RUNS].iter().enumerate() {
             let (step, loss) = tuning.of(f32x16::load_array(simd, *ratios));
             let step = step.max(MIN_STEP);
@@ -126,10 +126,10 @@ impl Tile {
             let cosine = (half_sine * half_sine).mul_add(-2.0, 1.0);
             // From the cosine as it was rounded, which is what the recurrence really does.
             let sine = ((-cosine + 1.0) * (cosine + 1.0)).sqrt();
-            (self.cosine[run], self.sine[run], self.push[run]) =
-                (cosine.to_array(), sine.to_array(), (tuning.push(step) * sine).to_array());
+            (self.cosine[run], self.sine[run], self.input_gain[run]) =
+                (cosine.to_array(), sine.to_array(), (tuning.input_gain(step) * sine).to_array());
             if run == RUNS / 2 {
-                self.keep = (-loss[0]).exp();
+                self.decay = (-loss[0]).exp();
             }
         }
         self.is_tuned = true;
@@ -147,23 +147,23 @@ impl Tile {
         for (run, shares) in shares.iter_mut().enumerate() {
             *shares = share(run).to_array();
         }
-        for part in Part::all(simd) {
-            let [mut now, mut before, mut twice_cosine, mut push] = [[part.splat(0.0); RUNS]; 4];
+        for part in RegisterSlice::all(simd) {
+            let [mut now, mut before, mut twice_cosine, mut input_gain] = [[part.splat(0.0); RUNS]; 4];
             for run in 0..RUNS {
                 let cosine = part.of(&self.cosine[run]);
                 now[run] = part.of(&self.displacement[run]);
                 before[run] =
                     now[run].mul_sub(cosine, part.of(&self.velocity[run]) * part.of(&self.sine[run]));
-                (twice_cosine[run], push[run]) =
-                    (cosine * 2.0, part.of(&self.push[run]) * part.of(&shares[run]));
+                (twice_cosine[run], input_gain[run]) =
+                    (cosine * 2.0, part.of(&self.input_gain[run]) * part.of(&shares[run]));
             }
             let mut recurrence = Recurrence {
                 part,
                 twice_cosine,
-                push,
-                keep: self.keep,
-                left: part.splat(1.0),
-                regained: 1.0,
+                input_gain,
+                decay: self.decay,
+                envelope: part.splat(1.0),
+                inverse_envelope: 1.0,
             };
             let force = |sample: usize| IS_FORCED.then(|| forces[sample]);
             // In pairs, the two ages take turns in their registers and nothing is moved.
@@ -175,11 +175,11 @@ impl Tile {
             if let [last] = odd {
                 (before, now) = (now, recurrence.next(now, before, force(2 * pairs.len()), last));
             }
-            let (left, mut squares) = (recurrence.left, part.splat(0.0));
+            let (envelope, mut squares) = (recurrence.envelope, part.splat(0.0));
             for run in 0..RUNS {
                 let (x, v) = (
-                    now[run] * left,
-                    now[run].mul_sub(part.of(&self.cosine[run]), before[run]) * left
+                    now[run] * envelope,
+                    now[run].mul_sub(part.of(&self.cosine[run]), before[run]) * envelope
                         / part.of(&self.sine[run]),
                 );
                 part.set(&mut self.displacement[run], x);
@@ -194,13 +194,13 @@ impl Tile {
 
 /// A part of a tile on its way through a block.
 struct Recurrence<S: Simd> {
-    part: Part<S>,
+    part: RegisterSlice<S>,
     twice_cosine: [S::f32s; RUNS],
-    push: [S::f32s; RUNS],
-    keep: f32,
+    input_gain: [S::f32s; RUNS],
+    decay: f32,
     /// What the loss has left since the block began, and its inverse.
-    left: S::f32s,
-    regained: f32,
+    envelope: S::f32s,
+    inverse_envelope: f32,
 }
 
 impl<S: Simd> Recurrence<S> {
@@ -214,14 +214,15 @@ impl<S: Simd> Recurrence<S> {
         sum: &mut f32x16<S>,
     ) -> [S::f32s; RUNS] {
         let (part, sum) = (self.part, sum.as_mut_array());
-        part.set(sum, ((now[0] + now[1]) + (now[2] + now[3])).mul_add(self.left, part.of(sum)));
+        part.set(sum, ((now[0] + now[1]) + (now[2] + now[3])).mul_add(self.envelope, part.of(sum)));
         for run in 0..RUNS {
             if let Some(force) = force {
-                other[run] = self.push[run].mul_add(-force * self.regained, other[run]);
+                other[run] = self.input_gain[run].mul_add(-force * self.inverse_envelope, other[run]);
             }
             other[run] = self.twice_cosine[run].mul_sub(now[run], other[run]);
         }
-        (self.left, self.regained) = (self.left * self.keep, self.regained * self.keep.recip());
+        (self.envelope, self.inverse_envelope) =
+            (self.envelope * self.decay, self.inverse_envelope * self.decay.recip());
         other
     }
 }

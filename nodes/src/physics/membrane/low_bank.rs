@@ -1,50 +1,54 @@
 //! The lowest modes, each an exact complex rotation. Sixteen make a vector.
 
-use super::run::Run;
+use super::mode_vector::ModeVector;
 use super::tuning::Tuning;
 use crate::dsp::math::sine;
 use fearless_simd::{f32x16, prelude::*};
 
 /// Vectors that are stepped side by side, since each must wait for its own last sample.
-const SIDE_BY_SIDE: usize = 2;
-pub const TILE: usize = 16 * SIDE_BY_SIDE;
+const INTERLEAVE: usize = 2;
+pub const TILE: usize = 16 * INTERLEAVE;
 
 /// What drives a bank, and how it is heard, over some samples.
 pub struct Drive<'a> {
     /// With each mode's share of it. `None` while it is silent.
-    pub force: Option<(&'a [f32], &'a [Run])>,
+    pub force: Option<(&'a [f32], &'a [ModeVector])>,
     /// Each mode's weight runs from the first to the second: so far already, and so much further each sample.
-    pub weights: [&'a [Run]; 2],
+    pub weights: [&'a [ModeVector]; 2],
     pub progress: (f32, f32),
 }
 
 pub struct LowBank {
-    pub displacement: Vec<Run>,
+    pub displacement: Vec<ModeVector>,
     /// Over ω, so that the pair keeps its size when the pitch moves.
-    pub velocity: Vec<Run>,
+    pub velocity: Vec<ModeVector>,
 }
 
 /// e^(−σ + iω) − 1 for each mode. In f32 the rotation itself would round a long decay away.
 pub struct Rotations {
-    real: Vec<Run>,
-    imaginary: Vec<Run>,
+    real: Vec<ModeVector>,
+    imaginary: Vec<ModeVector>,
     /// What a force adds to the velocity, for each unit of the mode's share.
-    push: Vec<Run>,
+    input_gain: Vec<ModeVector>,
 }
 
 impl Rotations {
     pub fn new(runs: usize) -> Self {
-        Self { real: vec![[0.0; 16]; runs], imaginary: vec![[0.0; 16]; runs], push: vec![[0.0; 16]; runs] }
+        Self {
+            real: vec![[0.0; 16]; runs],
+            imaginary: vec![[0.0; 16]; runs],
+            input_gain: vec![[0.0; 16]; runs],
+        }
     }
 
     #[inline(always)]
-    pub fn tune<S: Simd>(&mut self, simd: S, ratios: &[Run], tuning: &Tuning) {
+    pub fn tune<S: Simd>(&mut self, simd: S, ratios: &[ModeVector], tuning: &Tuning) {
         for (index, ratios) in ratios.iter().enumerate() {
             let (step, loss) = tuning.of(f32x16::load_array(simd, *ratios));
             let (lost, half_sine) = (loss / loss.mul_add(0.5, 1.0), sine(step * 0.5));
             self.real[index] = (half_sine * half_sine * 2.0).mul_sub(lost - 1.0, lost).to_array();
             self.imaginary[index] = (sine(step) * (-lost + 1.0)).to_array();
-            self.push[index] = tuning.push(step).to_array();
+            self.input_gain[index] = tuning.input_gain(step).to_array();
         }
     }
 }
@@ -70,15 +74,15 @@ impl LowBank {
     ) -> f32 {
         let zero = f32x16::splat(simd, 0.0);
         let mut energy = zero;
-        for first in (0..self.displacement.len()).step_by(SIDE_BY_SIDE) {
-            let load = |runs: &[Run]| {
+        for first in (0..self.displacement.len()).step_by(INTERLEAVE) {
+            let load = |runs: &[ModeVector]| {
                 [f32x16::load_array(simd, runs[first]), f32x16::load_array(simd, runs[first + 1])]
             };
             let (mut x, mut v) = (load(&self.displacement), load(&self.velocity));
-            let (real, imaginary, mut push, from, mut change) = (
+            let (real, imaginary, mut input_gain, from, mut change) = (
                 load(&rotations.real),
                 load(&rotations.imaginary),
-                load(&rotations.push),
+                load(&rotations.input_gain),
                 load(drive.weights[0]),
                 load(drive.weights[1]),
             );
@@ -87,22 +91,23 @@ impl LowBank {
                 #[inline(always)]
                 |(_, shares)| load(shares),
             );
-            for side in 0..SIDE_BY_SIDE {
-                (push[side], change[side]) = (push[side] * shares[side], change[side] - from[side]);
+            for side in 0..INTERLEAVE {
+                (input_gain[side], change[side]) =
+                    (input_gain[side] * shares[side], change[side] - from[side]);
             }
             for (sample, sum) in sums.iter_mut().enumerate() {
                 let (force, progress) = (
                     drive.force.map_or(0.0, |(forces, _)| forces[sample]),
                     drive.progress.0 + drive.progress.1 * (sample + 1) as f32,
                 );
-                for side in 0..SIDE_BY_SIDE {
+                for side in 0..INTERLEAVE {
                     *sum = x[side].mul_add(change[side].mul_add(progress, from[side]), *sum);
-                    let pushed = push[side].mul_add(force, v[side]);
-                    v[side] = pushed + pushed.mul_sub(real[side], x[side] * imaginary[side]);
-                    x[side] = x[side] + x[side].mul_add(real[side], pushed * imaginary[side]);
+                    let driven = input_gain[side].mul_add(force, v[side]);
+                    v[side] = driven + driven.mul_sub(real[side], x[side] * imaginary[side]);
+                    x[side] = x[side] + x[side].mul_add(real[side], driven * imaginary[side]);
                 }
             }
-            for side in 0..SIDE_BY_SIDE {
+            for side in 0..INTERLEAVE {
                 (self.displacement[first + side], self.velocity[first + side]) =
                     (x[side].to_array(), v[side].to_array());
                 energy += x[side].mul_add(x[side], v[side] * v[side]);

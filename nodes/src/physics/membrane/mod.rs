@@ -10,8 +10,8 @@ mod box_cells;
 mod box_modes;
 mod high_bank;
 mod low_bank;
+mod mode_vector;
 mod octave;
-mod run;
 mod spectrum;
 mod tuning;
 
@@ -19,38 +19,41 @@ pub use super::drum::Places;
 pub use body::{Body, Form, HighWeights};
 pub use tuning::Material;
 
+/// The name in version 0.1.
+pub const STRIDE: usize = BLOCK_SIZE;
+
 use super::drum::{Footprint, PerAxis, Slice};
 use crate::dsp::math::sum_of_pairs;
 use fearless_simd::{f32x16, prelude::*};
-use high_bank::{HighBank, Shares};
+use high_bank::{HighBank, ModalGains};
 use low_bank::{Drive, LowBank, Rotations};
-use run::Run;
+use mode_vector::ModeVector;
 use std::sync::Arc;
 use tuning::Tuning;
 
 /// The most samples in one call of `run`, and the time that the pickup takes to reach a new place.
-pub const STRIDE: usize = 64;
+pub const BLOCK_SIZE: usize = 64;
 /// A full strike's squared amplitudes sum to about 1. Below this the drum is at rest.
-const AT_REST: f32 = 1e-11;
+const SILENT_ENERGY: f32 = 1e-11;
 
 pub struct Membrane {
     body: Arc<Body>,
     rate: f32,
     material: Option<Material>,
     tuning: Tuning,
-    ratios: Vec<Run>,
+    ratios: Vec<ModeVector>,
     rotations: Rotations,
     low: LowBank,
     /// In a ball: what rings from strikes in other directions, as the pickup heard it then.
-    earlier: Option<(LowBank, Vec<Run>)>,
+    residual: Option<(LowBank, Vec<ModeVector>)>,
     high: HighBank,
     weights: HighWeights,
     /// The low modes' heights at the pickup: where it was, and where it is going.
-    heard: [Vec<Run>; 2],
+    pickup_weights: [Vec<ModeVector>; 2],
     pickup: Option<PerAxis>,
     /// Samples until it is there.
-    moving_for: usize,
-    aim: Aim,
+    pickup_ramp_left: usize,
+    excitation: Excitation,
     /// The whole drum's amplitude over that of its low modes.
     slice_gain: f32,
     scratch: Vec<f32>,
@@ -58,12 +61,12 @@ pub struct Membrane {
 }
 
 /// How a strike or a force is shared out.
-struct Aim {
+struct Excitation {
     footprint: Option<Footprint>,
     /// Something else that the shares depend on has changed.
     is_stale: bool,
     struck: PerAxis,
-    low: Vec<Run>,
+    low: Vec<ModeVector>,
     /// For each run of high resonators that can be heard.
     high: Vec<f32>,
 }
@@ -79,13 +82,13 @@ impl Membrane {
             ratios: body.low_ratios.clone(),
             rotations: Rotations::new(runs),
             low: LowBank::new(runs),
-            earlier: body.is_round().then(|| (LowBank::new(runs), vec![[1.0; 16]; runs])),
+            residual: body.is_round().then(|| (LowBank::new(runs), vec![[1.0; 16]; runs])),
             high: HighBank::new(body.high_ratios.len()),
             weights,
-            heard: [zeros(), zeros()],
+            pickup_weights: [zeros(), zeros()],
             pickup: None,
-            moving_for: 0,
-            aim: Aim {
+            pickup_ramp_left: 0,
+            excitation: Excitation {
                 footprint: None,
                 is_stale: true,
                 struck: [0.0; _],
@@ -105,7 +108,7 @@ impl Membrane {
 
     pub fn silence(&mut self) {
         self.low.silence();
-        self.earlier.iter_mut().for_each(|(bank, _)| bank.silence());
+        self.residual.iter_mut().for_each(|(bank, _)| bank.silence());
         self.high.silence();
         self.is_ringing = false;
     }
@@ -123,69 +126,85 @@ impl Membrane {
         self.tuning = Tuning::new(material, self.ratios[0][0], self.rate);
         self.rotations.tune(simd, &self.ratios, &self.tuning);
         self.high.retune();
-        self.aim.is_stale = true;
+        self.excitation.is_stale = true;
     }
 
-    /// Call it before each `STRIDE` samples. It also does a slice of the work on the high weights.
+    /// Call it before each `BLOCK_SIZE` samples. It also does a slice of the work on the high weights.
     #[inline(always)]
-    pub fn follow<S: Simd>(&mut self, simd: S, places @ [_, pickup]: Places) {
+    pub fn set_places<S: Simd>(&mut self, simd: S, places @ [_, pickup]: Places) {
         if self.pickup.replace(pickup) != Some(pickup) {
-            self.heard.swap(0, 1);
-            self.body.heights(&pickup, &self.aim.struck, self.heard[1].as_flattened_mut(), &mut self.scratch);
-            (self.moving_for, self.aim.is_stale) = (if self.is_ringing { STRIDE } else { 0 }, true);
+            self.pickup_weights.swap(0, 1);
+            self.body.heights(
+                &pickup,
+                &self.excitation.struck,
+                self.pickup_weights[1].as_flattened_mut(),
+                &mut self.scratch,
+            );
+            (self.pickup_ramp_left, self.excitation.is_stale) =
+                (if self.is_ringing { BLOCK_SIZE } else { 0 }, true);
         }
         let runs = self.audible_runs(simd);
-        self.aim.is_stale |= self.weights.follow(simd, &self.body, places, runs, STRIDE as f32 / self.rate);
+        self.excitation.is_stale |=
+            self.weights.update(simd, &self.body, places, runs, BLOCK_SIZE as f32 / self.rate);
     }
 
     /// Sets where the next strikes and forces act.
     #[inline(always)]
-    pub fn aim<S: Simd>(&mut self, simd: S, footprint @ Footprint { centre, width }: Footprint) {
-        if self.aim.footprint.replace(footprint) == Some(footprint) && !self.aim.is_stale {
+    pub fn set_footprint<S: Simd>(&mut self, simd: S, footprint @ Footprint { centre, width }: Footprint) {
+        if self.excitation.footprint.replace(footprint) == Some(footprint) && !self.excitation.is_stale {
             return;
         }
-        if !self.body.rings_alike(&self.aim.struck, &centre) {
-            self.turn_to(&centre);
+        if !self.body.has_same_mode_shapes(&self.excitation.struck, &centre) {
+            self.set_strike_direction(&centre);
         }
-        let (runs, body, aim) = (self.audible_runs(simd), &self.body, &mut self.aim);
-        body.heights(&centre, &centre, aim.low.as_flattened_mut(), &mut self.scratch);
+        let (runs, body, excitation) = (self.audible_runs(simd), &self.body, &mut self.excitation);
+        body.heights(&centre, &centre, excitation.low.as_flattened_mut(), &mut self.scratch);
         // The floors keep a strike or a pickup near a node from being made up for with gain.
         let mut power = 0.0;
-        for (run, shares) in aim.low.iter_mut().enumerate() {
+        for (run, shares) in excitation.low.iter_mut().enumerate() {
             let is_audible = self.tuning.is_audible(f32x16::load_array(simd, self.ratios[run])).to_bitmask();
             for (lane, share) in shares.iter_mut().enumerate() {
-                let excitation = if is_audible >> lane & 1 == 1 {
+                let weight = if is_audible >> lane & 1 == 1 {
                     body.excitation(body.low_ratios[run][lane], width)
                 } else {
                     0.0
                 };
-                power += f64::from(excitation).powi(2)
-                    * f64::from(share.powi(2).max(0.25) * self.heard[1][run][lane].powi(2).max(1.0));
-                *share *= excitation;
+                power += f64::from(weight).powi(2)
+                    * f64::from(share.powi(2).max(0.25) * self.pickup_weights[1][run][lane].powi(2).max(1.0));
+                *share *= weight;
             }
         }
-        aim.high.clear();
+        excitation.high.clear();
         for (ratios, weights) in body.high_ratios.iter().zip(&self.weights.values).take(runs) {
-            let excitation = body.excitation(ratios[8], width);
-            power += f64::from(sum_of_pairs(weights, weights, |weight, _| (weight * excitation).powi(2)));
-            aim.high.push(excitation);
+            let gain = body.excitation(ratios[8], width);
+            power += f64::from(sum_of_pairs(weights, weights, |weight, _| (weight * gain).powi(2)));
+            excitation.high.push(gain);
         }
         let gain = if power > 0.0 { power.sqrt().recip() as f32 } else { 0.0 };
-        aim.low.as_flattened_mut().iter_mut().chain(&mut aim.high).for_each(|share| *share *= gain);
-        aim.is_stale = false;
+        excitation
+            .low
+            .as_flattened_mut()
+            .iter_mut()
+            .chain(&mut excitation.high)
+            .for_each(|share| *share *= gain);
+        excitation.is_stale = false;
     }
 
     /// Adds a displacement, at rest, to whatever still rings.
     #[inline(always)]
     pub fn strike<S: Simd>(&mut self, simd: S, velocity: f32) {
-        let shares = self.aim.low.as_flattened();
+        let shares = self.excitation.low.as_flattened();
         self.low
             .displacement
             .as_flattened_mut()
             .iter_mut()
             .zip(shares)
             .for_each(|(displacement, share)| *displacement += velocity * share);
-        self.high.strike(simd, Shares { weights: &self.weights.values, gains: &self.aim.high }, velocity);
+        self.high.strike(
+            simd,
+            ModalGains { weights: &self.weights.values, gains: &self.excitation.high },
+            velocity,
+        );
         self.is_ringing = true;
     }
 
@@ -193,24 +212,24 @@ impl Membrane {
     #[inline(always)]
     pub fn run<S: Simd>(&mut self, simd: S, forces: Option<&[f32]>, out: &mut [f32]) {
         let progress = (
-            1.0 - self.moving_for as f32 / STRIDE as f32,
-            if self.moving_for > 0 { (STRIDE as f32).recip() } else { 0.0 },
+            1.0 - self.pickup_ramp_left as f32 / BLOCK_SIZE as f32,
+            if self.pickup_ramp_left > 0 { (BLOCK_SIZE as f32).recip() } else { 0.0 },
         );
-        self.moving_for = self.moving_for.saturating_sub(out.len());
+        self.pickup_ramp_left = self.pickup_ramp_left.saturating_sub(out.len());
         if !self.is_ringing && forces.is_none() {
             return out.fill(0.0);
         }
-        let mut sums = [f32x16::splat(simd, 0.0); STRIDE];
+        let mut sums = [f32x16::splat(simd, 0.0); BLOCK_SIZE];
         let sums = &mut sums[..out.len()];
-        let weights = [&self.heard[usize::from(progress.1 == 0.0)][..], &self.heard[1]];
+        let weights = [&self.pickup_weights[usize::from(progress.1 == 0.0)][..], &self.pickup_weights[1]];
         let mut energy = self.low.run(
             simd,
             &self.rotations,
-            &Drive { force: forces.map(|forces| (forces, &self.aim.low[..])), weights, progress },
+            &Drive { force: forces.map(|forces| (forces, &self.excitation.low[..])), weights, progress },
             sums,
         );
         let low_energy = energy;
-        if let Some((bank, ones)) = &mut self.earlier {
+        if let Some((bank, ones)) = &mut self.residual {
             energy += bank.run(
                 simd,
                 &self.rotations,
@@ -219,14 +238,14 @@ impl Membrane {
             );
         }
         let (tuning, shares) =
-            (self.high_tuning(), Shares { weights: &self.weights.values, gains: &self.aim.high });
+            (self.high_tuning(), ModalGains { weights: &self.weights.values, gains: &self.excitation.high });
         energy +=
             self.high.run(simd, &self.body.high_ratios, &tuning, forces.map(|forces| (forces, shares)), sums);
         for (out, sum) in out.iter_mut().zip(sums) {
             *out = sum.reduce_sum();
         }
         (self.is_ringing, self.slice_gain) = (true, (energy / low_energy.max(1e-20)).sqrt());
-        if energy < AT_REST && forces.is_none() {
+        if energy < SILENT_ENERGY && forces.is_none() {
             self.silence();
         }
     }
@@ -235,7 +254,12 @@ impl Membrane {
     #[inline(always)]
     pub fn slice(&mut self, slice: &mut Slice) {
         if self.is_ringing {
-            self.body.slice(self.low.displacement.as_flattened(), &self.aim.struck, slice, &mut self.scratch);
+            self.body.slice(
+                self.low.displacement.as_flattened(),
+                &self.excitation.struck,
+                slice,
+                &mut self.scratch,
+            );
             slice.values.iter_mut().for_each(|value| *value *= self.slice_gain);
         } else {
             slice.values.fill(0.0);
@@ -258,30 +282,30 @@ impl Membrane {
     }
 
     /// A ball's low resonators stand for one direction, so what rings in them moves to the other bank.
-    fn turn_to(&mut self, struck: &PerAxis) {
-        let to_go = self.moving_for as f32 / STRIDE as f32;
-        if let Some((earlier, _)) = &mut self.earlier {
+    fn set_strike_direction(&mut self, struck: &PerAxis) {
+        let to_go = self.pickup_ramp_left as f32 / BLOCK_SIZE as f32;
+        if let Some((residual, _)) = &mut self.residual {
             for (from, to) in [
-                (&mut self.low.displacement, &mut earlier.displacement),
-                (&mut self.low.velocity, &mut earlier.velocity),
+                (&mut self.low.displacement, &mut residual.displacement),
+                (&mut self.low.velocity, &mut residual.velocity),
             ] {
-                let heard = self.heard[0]
+                let weights = self.pickup_weights[0]
                     .as_flattened()
                     .iter()
-                    .zip(self.heard[1].as_flattened())
+                    .zip(self.pickup_weights[1].as_flattened())
                     .map(|(old, new)| new + (old - new) * to_go);
                 to.as_flattened_mut()
                     .iter_mut()
                     .zip(from.as_flattened_mut())
-                    .zip(heard)
-                    .for_each(|((to, from), heard)| *to += std::mem::take(from) * heard);
+                    .zip(weights)
+                    .for_each(|((to, from), weight)| *to += std::mem::take(from) * weight);
             }
         }
-        (self.aim.struck, self.moving_for) = (*struck, 0);
+        (self.excitation.struck, self.pickup_ramp_left) = (*struck, 0);
         self.body.heights(
             &self.pickup.unwrap_or_default(),
             struck,
-            self.heard[1].as_flattened_mut(),
+            self.pickup_weights[1].as_flattened_mut(),
             &mut self.scratch,
         );
     }

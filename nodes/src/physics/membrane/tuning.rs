@@ -60,29 +60,29 @@ impl Tuning {
     /// Cycles and nepers a sample.
     #[inline(always)]
     pub fn of<S: Simd>(&self, ratios: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
-        let bent = self.bent(ratios);
-        let loss = (bent - 1.0).max(0.0).mul_add(self.damping, 1.0) * self.loss;
+        let stiffened = self.stiffened(ratios);
+        let loss = (stiffened - 1.0).max(0.0).mul_add(self.damping, 1.0) * self.loss;
         // A vibrato must not kill the top of the band, so there is room above it.
         let is_lost =
-            (bent * self.step).simd_gt(MAX_STEP) | f32x16::splat(ratios.simd, self.step).simd_le(0.0);
-        ((bent * self.step).min(MAX_STEP), is_lost.select(loss.max(LOSS_BEYOND), loss).min(MAX_LOSS))
+            (stiffened * self.step).simd_gt(MAX_STEP) | f32x16::splat(ratios.simd, self.step).simd_le(0.0);
+        ((stiffened * self.step).min(MAX_STEP), is_lost.select(loss.max(LOSS_BEYOND), loss).min(MAX_LOSS))
     }
 
     #[inline(always)]
     pub fn is_audible<S: Simd>(&self, ratios: f32x16<S>) -> mask32x16<S> {
-        let steps = self.bent(ratios) * self.step;
+        let steps = self.stiffened(ratios) * self.step;
         steps.simd_gt(0.0) & steps.simd_le(self.max_audible_step)
     }
 
     /// What a force of 1 adds to velocity over ω in one sample: ω₁²/ω.
     #[inline(always)]
-    pub fn push<S: Simd>(&self, steps: f32x16<S>) -> f32x16<S> {
+    pub fn input_gain<S: Simd>(&self, steps: f32x16<S>) -> f32x16<S> {
         f32x16::splat(steps.simd, std::f32::consts::TAU * self.step * self.step)
             / steps.max(f32::MIN_POSITIVE)
     }
 
     #[inline(always)]
-    fn bent<S: Simd>(&self, ratios: f32x16<S>) -> f32x16<S> {
+    fn stiffened<S: Simd>(&self, ratios: f32x16<S>) -> f32x16<S> {
         let ratios = ratios * self.relative;
         ratios * (ratios * ratios).mul_add(self.stiffness, 1.0 - self.stiffness).sqrt()
     }

@@ -3,20 +3,20 @@
 //! A room is megabytes, so its cost is that of memory. Each comb's ring is hardly longer than its delay,
 //! which lets it write where it has just read.
 
-use super::draw::Tap;
+use super::taps::Tap;
 use crate::dsp::aligned::prefetch;
 use crate::dsp::math::phasor;
 use fearless_simd::{f32x16, prelude::*};
 
 /// Samples that are worked on together.
-pub const STRIDE: usize = 64;
+pub const BLOCK_SIZE: usize = 64;
 const LANES: usize = 16;
 /// The floor under every delay, in seconds. None is shorter than a vector either.
 const MIN_DELAY_SECONDS: f64 = 0.001;
 const MAX_GAIN: f32 = 0.95;
 /// At full drift: the seconds that a tap strays each way, and the cycles a second of the slowest and the fastest.
-const STRAY: f64 = 0.002;
-const WANDER: [f64; 2] = [0.05, 0.3];
+const MAX_DRIFT_SECONDS: f64 = 0.002;
+const DRIFT_HZ: [f64; 2] = [0.05, 0.3];
 
 pub struct Comb {
     /// Its ring in the room's memory. After the ring comes a copy of its first vector.
@@ -27,31 +27,32 @@ pub struct Comb {
     weight: f32,
     /// In this stride the delay is `whole` samples and a part that runs from the first to the second.
     whole: usize,
-    parts: [f32; 2],
+    fractions: [f32; 2],
     /// In samples.
-    home: f64,
-    stray: f32,
+    base_delay: f64,
+    drift_depth: f32,
     /// Of its drift, in turns and in turns a stride.
     phase: f32,
-    pace: f32,
+    phase_step: f32,
 }
 
 impl Comb {
     pub fn new(Tap { seconds, weight, whim }: Tap, start: usize, rate: f32) -> Self {
         let rate = f64::from(rate);
-        let home = (seconds.max(MIN_DELAY_SECONDS) * rate).max(LANES as f64);
-        let stray = (STRAY * rate).min(home - LANES as f64);
+        let base_delay = (seconds.max(MIN_DELAY_SECONDS) * rate).max(LANES as f64);
+        let drift_depth = (MAX_DRIFT_SECONDS * rate).min(base_delay - LANES as f64);
         Self {
             start,
-            length: ((home + stray) as usize + 3 * LANES).next_multiple_of(STRIDE),
+            length: ((base_delay + drift_depth) as usize + 3 * LANES).next_multiple_of(BLOCK_SIZE),
             head: 0,
             weight: weight as f32,
-            whole: home as usize,
-            parts: [home.fract() as f32; 2],
-            home,
-            stray: stray as f32,
+            whole: base_delay as usize,
+            fractions: [base_delay.fract() as f32; 2],
+            base_delay,
+            drift_depth: drift_depth as f32,
             phase: (1000.0 * whim).fract() as f32,
-            pace: ((WANDER[0] + (WANDER[1] - WANDER[0]) * whim) * STRIDE as f64 / rate) as f32,
+            phase_step: ((DRIFT_HZ[0] + (DRIFT_HZ[1] - DRIFT_HZ[0]) * whim) * BLOCK_SIZE as f64 / rate)
+                as f32,
         }
     }
 
@@ -60,7 +61,7 @@ impl Comb {
     }
 
     pub fn delay(&self) -> f64 {
-        self.whole as f64 + f64::from(self.parts[1])
+        self.whole as f64 + f64::from(self.fractions[1])
     }
 
     #[inline(always)]
@@ -69,43 +70,43 @@ impl Comb {
     }
 
     /// Clears the one vector that is read before it has been written.
-    pub fn empty(&mut self, memory: &mut [f32]) {
+    pub fn clear(&mut self, memory: &mut [f32]) {
         memory[self.start + self.length - LANES..][..LANES].fill(0.0);
         self.head = 0;
     }
 
     /// Within a stride it passes no whole sample, so that the same two neighbours serve throughout.
     #[inline(always)]
-    pub fn wander(&mut self, drift: f32) {
+    pub fn update_drift(&mut self, drift: f32) {
         let now = self.delay();
-        if drift == 0.0 && (now - self.home).abs() < 1e-6 {
-            self.parts[0] = self.parts[1];
+        if drift == 0.0 && (now - self.base_delay).abs() < 1e-6 {
+            self.fractions[0] = self.fractions[1];
             return;
         }
-        self.phase = (self.phase + self.pace).fract();
-        let goal = self.home + f64::from(drift * self.stray * phasor(self.phase).im);
-        let next = now + (goal - now).clamp(-0.25, 0.25);
+        self.phase = (self.phase + self.phase_step).fract();
+        let target = self.base_delay + f64::from(drift * self.drift_depth * phasor(self.phase).im);
+        let next = now + (target - now).clamp(-0.25, 0.25);
         let whole = if next < now { now.ceil() - 1.0 } else { now.floor() }.max(LANES as f64);
-        (self.whole, self.parts) =
+        (self.whole, self.fractions) =
             (whole as usize, [(now - whole) as f32, (next - whole).clamp(0.0, 1.0) as f32]);
     }
 
     #[inline(always)]
     pub fn advance(&mut self) {
-        self.head = if self.head + STRIDE == self.length { 0 } else { self.head + STRIDE };
+        self.head = if self.head + BLOCK_SIZE == self.length { 0 } else { self.head + BLOCK_SIZE };
     }
 
     /// The weights of the older and the newer neighbour at the stride's start, and their change over it.
     #[inline(always)]
     fn weights(&self, amplitude: [f32; 2]) -> [[f32; 2]; 2] {
         let [from, to] = [self.gain(amplitude[0]), self.gain(amplitude[1])];
-        let older = [from * self.parts[0], to * self.parts[1]];
+        let older = [from * self.fractions[0], to * self.fractions[1]];
         [[older[0], older[1] - older[0]], [from - older[0], (to - older[1]) - (from - older[0])]]
     }
 
     /// Where the older neighbour of `frame` lies in the ring.
     #[inline(always)]
-    fn behind(&self, frame: usize) -> usize {
+    fn read_index(&self, frame: usize) -> usize {
         let place = self.head + frame + self.length - self.whole - 1;
         if place >= self.length { place - self.length } else { place }
     }
@@ -120,8 +121,10 @@ impl Comb {
     ) -> f32 {
         let ring = &mut memory[self.start..self.end()];
         if clock + frame as u64 >= self.whole as u64 {
-            for (value, [weight, change]) in ring[self.behind(frame)..].iter().zip(self.weights(amplitude)) {
-                sample += value * (weight + change * frame as f32 / STRIDE as f32);
+            for (value, [weight, change]) in
+                ring[self.read_index(frame)..].iter().zip(self.weights(amplitude))
+            {
+                sample += value * (weight + change * frame as f32 / BLOCK_SIZE as f32);
             }
         }
         ring[self.head + frame] = sample;
@@ -140,11 +143,11 @@ pub fn run_all<S: Simd>(
     memory: &mut [f32],
     clock: u64,
     amplitude: [f32; 2],
-    samples: &mut [f32; STRIDE],
+    samples: &mut [f32; BLOCK_SIZE],
 ) {
     let (runs, ramp) =
-        (samples.as_chunks_mut::<LANES>().0, f32x16::from_fn(simd, |lane| lane as f32 / STRIDE as f32));
-    let mut sound = [ramp; STRIDE / LANES];
+        (samples.as_chunks_mut::<LANES>().0, f32x16::from_fn(simd, |lane| lane as f32 / BLOCK_SIZE as f32));
+    let mut sound = [ramp; BLOCK_SIZE / LANES];
     for (sound, run) in sound.iter_mut().zip(&*runs) {
         *sound = f32x16::load_array(simd, *run);
     }
@@ -153,10 +156,10 @@ pub fn run_all<S: Simd>(
         for (run, sound) in sound.iter_mut().enumerate() {
             let frame = run * LANES;
             // The processor cannot foresee hundreds of streams, so the next stride's line is asked for now.
-            ring.get(comb.behind(frame) + STRIDE + LANES).into_iter().for_each(prefetch);
+            ring.get(comb.read_index(frame) + BLOCK_SIZE + LANES).into_iter().for_each(prefetch);
             if clock + (frame + LANES) as u64 > comb.whole as u64 {
                 let (past, progress) =
-                    (&ring[comb.behind(frame)..][..LANES + 1], ramp + frame as f32 / STRIDE as f32);
+                    (&ring[comb.read_index(frame)..][..LANES + 1], ramp + frame as f32 / BLOCK_SIZE as f32);
                 let echo = f32x16::from_slice(simd, &past[..LANES]) * progress.mul_add(older[1], older[0]);
                 *sound +=
                     f32x16::from_slice(simd, &past[1..]).mul_add(progress.mul_add(newer[1], newer[0]), echo);

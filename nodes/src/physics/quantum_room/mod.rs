@@ -1,21 +1,24 @@
 //! One channel of the quantum uncertainty reverb: feedback combs in series, H(z) = Π 1/(1 − a·z⁻ᵈ).
 
 mod comb;
-mod draw;
-mod loudness;
+mod normalizer;
+mod taps;
 
-pub use comb::STRIDE;
-pub use draw::{Recipe, Tap};
+pub use comb::BLOCK_SIZE;
+pub use taps::{Tap, TapDistribution};
+
+// The names in version 0.1.
+pub use self::{BLOCK_SIZE as STRIDE, TapDistribution as Recipe};
 
 use crate::dsp::aligned::AlignedBuffer;
 use comb::Comb;
 use fearless_simd::prelude::*;
-use loudness::Survey;
+use normalizer::Normalizer;
 use rand_xoshiro::Xoshiro128Plus;
 use std::ops::Range;
 
 /// The time constant, in seconds, with which a new amplitude takes hold.
-const LAG: f32 = 0.02;
+const SMOOTHING_SECONDS: f32 = 0.02;
 /// A draw that does not fit in the memory is made again, so many times at most. Then its last taps are left out.
 const MAX_DRAWS: usize = 8;
 
@@ -36,7 +39,7 @@ pub struct Room {
     longest: usize,
     /// Samples since it was drawn, in whole strides.
     clock: u64,
-    survey: Survey,
+    normalizer: Normalizer,
     /// The amplitude and the input's gain, at the start of this stride and at its end.
     amplitude: [f32; 2],
     gain: [f32; 2],
@@ -44,9 +47,9 @@ pub struct Room {
 
 impl Room {
     /// With memory for `samples`, as counted by `size`.
-    pub fn new(recipe: &Recipe, samples: usize, rate: f32, normalize: bool) -> Self {
+    pub fn new(distribution: &TapDistribution, samples: usize, rate: f32, normalize: bool) -> Self {
         let (combs, memory) =
-            (Vec::with_capacity(recipe.states * recipe.substates), AlignedBuffer::zeros(samples));
+            (Vec::with_capacity(distribution.states * distribution.substates), AlignedBuffer::zeros(samples));
         Self {
             rate,
             normalize,
@@ -54,25 +57,25 @@ impl Room {
             memory,
             longest: 0,
             clock: 0,
-            survey: Survey::default(),
+            normalizer: Normalizer::default(),
             amplitude: [0.0; 2],
             gain: [0.0; 2],
         }
     }
 
     /// The memory that the next draw would take.
-    pub fn size(recipe: &Recipe, generator: &mut Xoshiro128Plus, rate: f32) -> usize {
+    pub fn size(distribution: &TapDistribution, generator: &mut Xoshiro128Plus, rate: f32) -> usize {
         let mut size = 0;
-        recipe.draw(generator, |tap| size = Comb::new(tap, size, rate).end());
+        distribution.draw(generator, |tap| size = Comb::new(tap, size, rate).end());
         size
     }
 
     /// A new room, silent. The memory is not cleared: no comb reads what it has not written.
-    pub fn redraw(&mut self, recipe: &Recipe, generator: &mut Xoshiro128Plus) {
+    pub fn redraw(&mut self, distribution: &TapDistribution, generator: &mut Xoshiro128Plus) {
         for _ in 0..MAX_DRAWS {
             let mut size = 0;
             self.combs.clear();
-            recipe.draw(generator, |tap| {
+            distribution.draw(generator, |tap| {
                 let comb = Comb::new(tap, size, self.rate);
                 size = comb.end();
                 self.combs.extend((size <= self.memory.len()).then_some(comb));
@@ -82,16 +85,16 @@ impl Room {
             }
         }
         self.longest = self.combs.iter().map(|comb| comb.delay() as usize).fold(0, usize::max);
-        self.empty();
+        self.clear();
     }
 
     pub fn longest(&self) -> usize {
         self.longest
     }
 
-    pub fn empty(&mut self) {
-        self.combs.iter_mut().for_each(|comb| comb.empty(&mut self.memory));
-        (self.clock, self.survey) = (0, Survey::default());
+    pub fn clear(&mut self) {
+        self.combs.iter_mut().for_each(|comb| comb.clear(&mut self.memory));
+        (self.clock, self.normalizer) = (0, Normalizer::default());
     }
 
     /// Each comb's delay in samples, and its gain.
@@ -101,29 +104,33 @@ impl Room {
 
     /// Call it before each stride.
     #[inline(always)]
-    pub fn steer<S: Simd>(&mut self, simd: S, Controls { amplitude, low_cut, drift }: Controls) {
+    pub fn begin_block<S: Simd>(&mut self, simd: S, Controls { amplitude, low_cut, drift }: Controls) {
         let (amplitude, gain) = if self.normalize {
-            self.survey.follow(simd, &self.combs, amplitude, low_cut)
+            self.normalizer.update(simd, &self.combs, amplitude, low_cut)
         } else {
             (amplitude, 1.0)
         };
-        let pace = if self.clock == 0 { 1.0 } else { (STRIDE as f32 / (LAG * self.rate)).min(1.0) };
-        for (pair, goal) in [(&mut self.amplitude, amplitude), (&mut self.gain, gain)] {
-            let next = if pace == 1.0 { goal } else { pair[1] + pace * (goal - pair[1]) };
-            *pair = [if self.clock == 0 { goal } else { pair[1] }, next];
+        let coefficient = if self.clock == 0 {
+            1.0
+        } else {
+            (BLOCK_SIZE as f32 / (SMOOTHING_SECONDS * self.rate)).min(1.0)
+        };
+        for (pair, target) in [(&mut self.amplitude, amplitude), (&mut self.gain, gain)] {
+            let next = if coefficient == 1.0 { target } else { pair[1] + coefficient * (target - pair[1]) };
+            *pair = [if self.clock == 0 { target } else { pair[1] }, next];
         }
         for comb in &mut self.combs {
-            comb.wander(drift);
+            comb.update_drift(drift);
         }
     }
 
     /// Turns `frames` of this stride from the room's input into its output.
     #[inline(always)]
-    pub fn run<S: Simd>(&mut self, simd: S, samples: &mut [f32; STRIDE], frames: Range<usize>) {
+    pub fn run<S: Simd>(&mut self, simd: S, samples: &mut [f32; BLOCK_SIZE], frames: Range<usize>) {
         for frame in frames.clone() {
-            samples[frame] *= self.gain[0] + (self.gain[1] - self.gain[0]) * frame as f32 / STRIDE as f32;
+            samples[frame] *= self.gain[0] + (self.gain[1] - self.gain[0]) * frame as f32 / BLOCK_SIZE as f32;
         }
-        if frames.len() == STRIDE {
+        if frames.len() == BLOCK_SIZE {
             comb::run_all(simd, &self.combs, &mut self.memory, self.clock, self.amplitude, samples);
         } else {
             for frame in frames.clone() {
@@ -133,9 +140,9 @@ impl Room {
                 samples[frame] = self.combs.iter().fold(samples[frame], through);
             }
         }
-        if frames.end == STRIDE {
+        if frames.end == BLOCK_SIZE {
             self.combs.iter_mut().for_each(Comb::advance);
-            self.clock += STRIDE as u64;
+            self.clock += BLOCK_SIZE as u64;
         }
     }
 }

@@ -5,7 +5,7 @@ use rand_xoshiro::Xoshiro128Plus;
 
 /// Times are in seconds.
 #[derive(Clone, Copy, Debug)]
-pub struct Recipe {
+pub struct TapDistribution {
     pub states: usize,
     pub substates: usize,
     pub mean: f64,
@@ -37,11 +37,11 @@ fn gaussian(generator: &mut Xoshiro128Plus) -> f64 {
     (-2.0 * uniform(generator).ln()).sqrt() * (std::f64::consts::TAU * uniform(generator)).cos()
 }
 
-impl Recipe {
+impl TapDistribution {
     /// How much lower the right channel's amplitude is.
     pub const RIGHT_SOFTER: f32 = 0.02;
 
-    pub fn for_the_right(self) -> Self {
+    pub fn for_right_channel(self) -> Self {
         Self {
             mean: self.mean * 0.89,
             spread: self.spread * 1.09,

@@ -2,16 +2,16 @@
 
 use fearless_simd::prelude::*;
 
-pub type Run = [f32; 16];
+pub type ModeVector = [f32; 16];
 
 /// A tile works part by part: its whole runs would not stay in the sixteen registers of AVX2.
 #[derive(Clone, Copy)]
-pub struct Part<S: Simd> {
+pub struct RegisterSlice<S: Simd> {
     simd: S,
     first: usize,
 }
 
-impl<S: Simd> Part<S> {
+impl<S: Simd> RegisterSlice<S> {
     #[inline(always)]
     pub fn all(simd: S) -> impl Iterator<Item = Self> {
         (0..16 / S::f32s::LEN).map(move |index| Self { simd, first: index * S::f32s::LEN })
@@ -23,12 +23,12 @@ impl<S: Simd> Part<S> {
     }
 
     #[inline(always)]
-    pub fn of(self, run: &Run) -> S::f32s {
+    pub fn of(self, run: &ModeVector) -> S::f32s {
         S::f32s::from_slice(self.simd, &run[self.first..][..S::f32s::LEN])
     }
 
     #[inline(always)]
-    pub fn set(self, run: &mut Run, values: S::f32s) {
+    pub fn set(self, run: &mut ModeVector, values: S::f32s) {
         values.store_slice(&mut run[self.first..][..S::f32s::LEN]);
     }
 }

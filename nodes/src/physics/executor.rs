@@ -1,15 +1,15 @@
 //! The threads that a model may share its work among. The result never depends on how many there are.
 
-pub trait Team {
+pub trait Executor {
     fn threads(&self) -> usize;
 
     /// Works on each part once.
     fn each<T: Send>(&self, parts: &mut [T], work: impl Fn(&mut T) + Sync);
 }
 
-pub struct Alone;
+pub struct Serial;
 
-impl Team for Alone {
+impl Executor for Serial {
     fn threads(&self) -> usize {
         1
     }

@@ -5,29 +5,33 @@ use crate::dsp::math::sine;
 use crate::physics::drum::Footprint;
 use fearless_simd::{f32x16, prelude::*};
 
-pub struct Stamp {
-    made_for: Option<Footprint>,
+pub struct Excitation {
+    cached_for: Option<Footprint>,
     /// With room for the whole grid.
     vectors: Vec<(usize, [f32; LANES])>,
     /// Gives it a mean square of 1 over the grid, so that it is as loud at any width and in any dimension.
     pub gain: f32,
 }
 
-impl Stamp {
+impl Excitation {
     pub fn new(layout: &Layout) -> Self {
-        Self { made_for: None, vectors: Vec::with_capacity(layout.runs.len() * layout.mask.len()), gain: 0.0 }
+        Self {
+            cached_for: None,
+            vectors: Vec::with_capacity(layout.runs.len() * layout.mask.len()),
+            gain: 0.0,
+        }
     }
 
     #[inline(always)]
     pub fn shape<S: Simd>(&mut self, simd: S, layout: &Layout, footprint: Footprint) {
-        if self.made_for.replace(footprint) == Some(footprint) {
+        if self.cached_for.replace(footprint) == Some(footprint) {
             return;
         }
         let longest = layout.axes.iter().map(|axis| axis.points - 1).max().unwrap_or(1);
         // However narrow it is, it reaches a point.
         let radius = (footprint.width * longest as f32).max(0.5 * (layout.axes.len() as f32).sqrt() + 0.25);
         let centre = layout.coordinates(&footprint.centre, 1.0);
-        let way_round = |axis: usize| {
+        let period = |axis: usize| {
             if layout.axes[axis].edge == Edge::TwoWay(Join::Loop) {
                 layout.axes[axis].points as f32
             } else {
@@ -42,15 +46,15 @@ impl Stamp {
             let distance = |&axis: &usize| {
                 (row[axis] as f32 - centre[axis])
                     .abs()
-                    .min(way_round(axis) - (row[axis] as f32 - centre[axis]).abs())
+                    .min(period(axis) - (row[axis] as f32 - centre[axis]).abs())
             };
-            let aside: f32 = layout.order[1..].iter().map(|axis| distance(axis).powi(2)).sum();
+            let off_axis_squared: f32 = layout.order[1..].iter().map(|axis| distance(axis).powi(2)).sum();
             for (vector, first) in
-                moving.clone().step_by(LANES).enumerate().take_while(|_| aside < radius * radius)
+                moving.clone().step_by(LANES).enumerate().take_while(|_| off_axis_squared < radius * radius)
             {
                 let (at, straight) = (lanes + first as f32, (lanes + (first as f32 - centre[along])).abs());
-                let distance = straight.min(-straight + way_round(along));
-                let part = distance.mul_add(distance, aside).sqrt() * radius.recip();
+                let distance = straight.min(-straight + period(along));
+                let part = distance.mul_add(distance, off_axis_squared).sqrt() * radius.recip();
                 let is_inside = part.simd_lt(1.0) & at.simd_lt(moving.end as f32);
                 if is_inside.any_true() {
                     let cosine = sine(part.min(1.0).mul_add(-0.25, 0.25));
@@ -64,7 +68,7 @@ impl Stamp {
     }
 
     #[inline(always)]
-    pub fn press<S: Simd>(&self, simd: S, field: &mut [f32], height: f32) {
+    pub fn add_to<S: Simd>(&self, simd: S, field: &mut [f32], height: f32) {
         let field = field.as_chunks_mut().0;
         for &(index, heights) in &self.vectors {
             field[index] = f32x16::load_array(simd, heights)

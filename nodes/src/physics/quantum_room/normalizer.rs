@@ -8,47 +8,47 @@ use fearless_simd::{f32x16, prelude::*};
 
 /// Vectors of frequencies in all, and those that are looked at in one stride.
 const RUNS: usize = 64;
-const RUNS_PER_STRIDE: usize = 2;
+const RUNS_PER_BLOCK: usize = 2;
 /// Combs whose product is sure to fit in an f32.
 const BATCH: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
-struct Case {
+struct Settings {
     amplitude: f32,
     low_cut: f32,
 }
 
 #[derive(Default)]
-pub struct Survey {
-    known: Option<(Case, f32)>,
+pub struct Normalizer {
+    known: Option<(Settings, f32)>,
     /// The case in hand, the runs that are done, and their sum.
-    job: Option<(Case, usize, f64)>,
+    job: Option<(Settings, usize, f64)>,
 }
 
-impl Survey {
+impl Normalizer {
     /// Gives the latest amplitude whose gain is known, and that gain. The first is found at once.
     #[inline(always)]
-    pub fn follow<S: Simd>(&mut self, simd: S, combs: &[Comb], amplitude: f32, low_cut: f32) -> (f32, f32) {
-        let wanted = Case { amplitude, low_cut };
-        if self.job.is_some() || self.known.is_none_or(|(case, _)| case != wanted) {
-            let (case, done, mut sum) = self.job.take().unwrap_or((wanted, 0, 0.0));
-            let until = if self.known.is_some() { done + RUNS_PER_STRIDE } else { RUNS };
+    pub fn update<S: Simd>(&mut self, simd: S, combs: &[Comb], amplitude: f32, low_cut: f32) -> (f32, f32) {
+        let wanted = Settings { amplitude, low_cut };
+        if self.job.is_some() || self.known.is_none_or(|(settings, _)| settings != wanted) {
+            let (settings, done, mut sum) = self.job.take().unwrap_or((wanted, 0, 0.0));
+            let until = if self.known.is_some() { done + RUNS_PER_BLOCK } else { RUNS };
             for run in done..until {
-                sum += power(simd, combs, case, run);
+                sum += power(simd, combs, settings, run);
             }
             if until == RUNS {
-                self.known = Some((case, sum.max(1.0).sqrt().recip() as f32));
+                self.known = Some((settings, sum.max(1.0).sqrt().recip() as f32));
             } else {
-                self.job = Some((case, until, sum));
+                self.job = Some((settings, until, sum));
             }
         }
-        self.known.map_or((amplitude, 1.0), |(case, gain)| (case.amplitude, gain))
+        self.known.map_or((amplitude, 1.0), |(settings, gain)| (settings.amplitude, gain))
     }
 }
 
 /// One run's share of the mean. The frequencies crowd towards 0 Hz, where every comb adds up.
 #[inline(always)]
-fn power<S: Simd>(simd: S, combs: &[Comb], Case { amplitude, low_cut }: Case, run: usize) -> f64 {
+fn power<S: Simd>(simd: S, combs: &[Comb], Settings { amplitude, low_cut }: Settings, run: usize) -> f64 {
     let count = (16 * RUNS) as f32;
     let share = f32x16::from_fn(simd, |lane| ((16 * run + lane) as f32 + 0.5) / count);
     let (cycles, widths) = (share * share * share * 0.5, share * share * (3.0 / count));
