@@ -1,6 +1,7 @@
 //! Eigenpatch's nodes: small primitives in `dsp`, the models in `physics`, then the nodes by family.
 
 mod control;
+mod display;
 mod dsp;
 mod lanes;
 mod models;
@@ -8,7 +9,6 @@ mod modulation;
 mod numbers;
 #[doc(hidden)] // Public for the tests and the benchmarks only.
 pub mod physics;
-mod seeing;
 mod shaping;
 mod sources;
 mod subpatch;
@@ -78,10 +78,10 @@ pub static REGISTRY: Registry = Registry(&[
     &lanes::pick::SPEC,
     &lanes::merge::SPEC,
     &lanes::sum::SPEC,
-    &seeing::scope::SPEC,
-    &seeing::spectrum::SPEC,
-    &seeing::meter::SPEC,
-    &seeing::text::SPEC,
+    &display::scope::SPEC,
+    &display::spectrum::SPEC,
+    &display::meter::SPEC,
+    &display::text::SPEC,
     &subpatch::SPEC,
     &subpatch::signal::INLET,
     &subpatch::signal::OUTLET,

@@ -12,16 +12,16 @@ pub const SMOOTHING_INPUT: Input =
 /// Goes to its goal in a straight line, and gets there exactly.
 #[derive(Clone, Copy, Default)]
 pub struct Ramp {
-    pub goal: f32,
+    pub target: f32,
     step: f64,
     samples_left: u32,
 }
 
 impl Ramp {
-    pub fn aim(&mut self, goal: f32, samples: u32) {
-        if goal != self.goal {
-            let step = (f64::from(goal) - self.exact()) / f64::from(samples.max(1));
-            *self = Self { goal, step, samples_left: samples };
+    pub fn set_target(&mut self, target: f32, samples: u32) {
+        if target != self.target {
+            let step = (f64::from(target) - self.exact()) / f64::from(samples.max(1));
+            *self = Self { target, step, samples_left: samples };
         }
     }
 
@@ -39,7 +39,7 @@ impl Ramp {
     }
 
     fn exact(&self) -> f64 {
-        f64::from(self.goal) - self.step * f64::from(self.samples_left)
+        f64::from(self.target) - self.step * f64::from(self.samples_left)
     }
 }
 
@@ -68,17 +68,17 @@ impl HeldValue {
         let samples = (io.input(smoothing).lane(0).at(0) * self.rate) as u32;
         let before = self.knob.replace(knob);
         if before != Some(knob) {
-            self.ramp.aim(knob, before.map_or(0, |_| samples));
+            self.ramp.set_target(knob, before.map_or(0, |_| samples));
             self.is_played = false;
         }
         let mut moves = io.events().filter_map(|(frame, event)| Some((frame, read(event)?))).peekable();
         if moves.peek().is_none() && !self.ramp.is_moving() {
-            return io.output(out).fill(io.splat(self.ramp.goal));
+            return io.output(out).fill(io.splat(self.ramp.target));
         }
         let out = io.output(out);
         for frame in io.frames() {
             while let Some((_, value)) = moves.next_if(|&(at, _)| at <= frame) {
-                self.ramp.aim(value, samples);
+                self.ramp.set_target(value, samples);
                 self.is_played = true;
             }
             out.set_lane(frame, 0, self.ramp.advance());
@@ -86,7 +86,7 @@ impl HeldValue {
     }
 
     pub fn played(&self) -> Option<f32> {
-        self.is_played.then_some(self.ramp.goal)
+        self.is_played.then_some(self.ramp.target)
     }
 
     pub fn reset(&mut self) {

@@ -6,7 +6,7 @@ use eigenpatch_graph::Message;
 use eigenpatch_graph::node::*;
 
 choice!(
-    enum Leader {
+    enum SyncSource {
         Free = "free",
         Midi = "midi",
     }
@@ -22,7 +22,7 @@ ports! {
         RESET = Input::gate("reset", "Each rise starts again from the first beat.").minor();
     }
     settings {
-        SYNC = Setting::choice::<Leader>("sync", "With midi it follows MIDI clock's tempo, start and stop, in place of bpm and reset.");
+        SYNC = Setting::choice::<SyncSource>("sync", "With midi it follows MIDI clock's tempo, start and stop, in place of bpm and reset.");
     }
     outputs {
         GATE = Output::control("gate", "Rises at each tick, from time zero.");
@@ -41,13 +41,13 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Clock>("clock", "Clock", Family::Mod
 
 struct Clock {
     samples_per_minute: f64,
-    lanes: [Count; GROUP],
+    lanes: [LaneState; GROUP],
     midi: Option<MidiClock>,
 }
 
 /// Beats times `samples_per_minute`: a sum of tempos, which is exact, so no tick ever slips by a sample.
 #[derive(Clone, Copy, Default)]
-struct Count {
+struct LaneState {
     reset: Trigger,
     tempo_sum: f64,
     was_high: bool,
@@ -56,36 +56,36 @@ struct Count {
 
 impl Node for Clock {
     fn new(build: &Build) -> Self {
-        let midi = (build.settings.choice::<Leader>(SYNC) == Leader::Midi).then(MidiClock::default);
+        let midi = (build.settings.choice::<SyncSource>(SYNC) == SyncSource::Midi).then(MidiClock::default);
         Self { samples_per_minute: 60.0 * f64::from(build.rate), lanes: Default::default(), midi }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         // Beats and their length in samples, at each frame at which MIDI clock runs.
-        let mut led = [None; BLOCK];
+        let mut midi_position = [None; BLOCK];
         if let Some(midi) = &mut self.midi {
             let mut events = io.events().peekable();
             for frame in io.frames() {
                 while let Some((_, event)) = events.next_if(|&(at, _)| at <= frame) {
                     if let Message::Transport(message) = event.message {
-                        midi.hear(message);
+                        midi.handle(message);
                     }
                 }
-                led[frame] = midi.advance();
+                midi_position[frame] = midi.advance();
             }
         }
-        self.lanes.iter_mut().for_each(|count| count.frame = io.frames().start);
+        self.lanes.iter_mut().for_each(|lane| lane.frame = io.frames().start);
         io.by_lane(
             &mut self.lanes,
             [BPM, DIVISION, SWING, WIDTH, RESET],
             [GATE, RATE, PHASE],
-            |count, [bpm, division, swing, width, reset]| {
-                let restarts = count.reset.rises(reset) && self.midi.is_none();
-                let now = if restarts { 0.0 } else { count.tempo_sum };
-                count.tempo_sum = now + f64::from(bpm);
-                count.frame += 1;
-                let (pairs, bpm) = match led[count.frame - 1] {
+            |lane, [bpm, division, swing, width, reset]| {
+                let restarts = lane.reset.rises(reset) && self.midi.is_none();
+                let now = if restarts { 0.0 } else { lane.tempo_sum };
+                lane.tempo_sum = now + f64::from(bpm);
+                lane.frame += 1;
+                let (pairs, bpm) = match midi_position[lane.frame - 1] {
                     Some((beats, samples)) => {
                         (beats * f64::from(division) / 2.0, (self.samples_per_minute / samples) as f32)
                     }
@@ -96,8 +96,8 @@ impl Node for Clock {
                 let phase =
                     if in_pair < second { in_pair / second } else { (in_pair - second) / (2.0 - second) };
                 // A gate that is high at a reset drops for a sample, so that the first beat rises.
-                count.was_high = phase < f64::from(width) && !(restarts && count.was_high);
-                [count.was_high.into(), bpm * division / 60.0, phase as f32]
+                lane.was_high = phase < f64::from(width) && !(restarts && lane.was_high);
+                [lane.was_high.into(), bpm * division / 60.0, phase as f32]
             },
         );
     }

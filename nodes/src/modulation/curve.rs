@@ -48,25 +48,25 @@ pub static SPEC: NodeSpec = NodeSpec::new::<CurveNode>("curve", "Curve", Family:
     .sketch(Sketch::Breakpoints(POINTS));
 
 struct CurveNode {
-    line: Line,
+    breakpoints: Breakpoints,
     looped: Option<[f64; 2]>,
-    runners: [Runner; GROUP],
+    playheads: [Playhead; GROUP],
 }
 
 /// Times are in samples.
-struct Line {
+struct Breakpoints {
     points: Vec<[f64; 2]>,
     shape: Shape,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Runner {
+struct Playhead {
     gate: Trigger,
     /// `None` until the first rise.
     time: Option<f64>,
 }
 
-impl Line {
+impl Breakpoints {
     fn end(&self) -> f64 {
         self.points[self.points.len() - 1][0]
     }
@@ -102,45 +102,48 @@ impl Node for CurveNode {
             .first_chunk()
             .map(|times: &[f64; 2]| times.map(|seconds| seconds * rate));
         Self {
-            line: Line { points, shape: build.settings.choice(SHAPE) },
+            breakpoints: Breakpoints { points, shape: build.settings.choice(SHAPE) },
             looped,
-            runners: Default::default(),
+            playheads: Default::default(),
         }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(&mut self.runners, [GATE], [OUT], |runner, [gate]| {
-            let before = runner.time;
-            runner.time = if runner.gate.rises(gate) { Some(0.0) } else { before.map(|time| time + 1.0) };
+        io.by_lane(&mut self.playheads, [GATE], [OUT], |playhead, [gate]| {
+            let before = playhead.time;
+            playhead.time = if playhead.gate.rises(gate) { Some(0.0) } else { before.map(|time| time + 1.0) };
             if let (Some([start, end]), Some(time), true) =
-                (self.looped, &mut runner.time, runner.gate.is_high)
+                (self.looped, &mut playhead.time, playhead.gate.is_high)
                 && *time >= end
             {
                 *time = start + (*time - end) % (end - start);
             }
-            [runner.time.map_or(self.line.points[0][1] as f32, |time| self.line.at(time))]
+            [playhead.time.map_or(self.breakpoints.points[0][1] as f32, |time| self.breakpoints.at(time))]
         });
-        io.hold(io.awake().filter(|lane| self.runners[lane].time.is_some_and(|time| time < self.line.end())));
+        io.hold(
+            io.awake()
+                .filter(|lane| self.playheads[lane].time.is_some_and(|time| time < self.breakpoints.end())),
+        );
     }
 
     fn reset(&mut self) {
-        self.runners = Default::default();
+        self.playheads = Default::default();
     }
 
     fn picture(&mut self, view: &View) -> Picture {
         let (low, high) =
-            self.line.points.iter().fold((0f32, 1f32), |(low, high), point| {
+            self.breakpoints.points.iter().fold((0f32, 1f32), |(low, high), point| {
                 (low.min(point[1] as f32), high.max(point[1] as f32))
             });
-        let (length, scaled) = (self.line.end().max(1.0), |value: f32| (value - low) / (high - low));
-        let height = |x: f32| scaled(self.line.at(f64::from(x) * length));
+        let (length, scaled) = (self.breakpoints.end().max(1.0), |value: f32| (value - low) / (high - low));
+        let height = |x: f32| scaled(self.breakpoints.at(f64::from(x) * length));
         let mut plot = Plot::new(Plot::curve(height));
         plot.baseline = scaled(0.0);
         plot.guide = self
             .looped
             .map(|[start, end]| Plot::curve(|x| f32::from((start..end).contains(&(f64::from(x) * length)))));
-        plot.dot = self.runners[view.lane]
+        plot.dot = self.playheads[view.lane]
             .time
             .filter(|_| view.is_awake)
             .map(|time| (time / length).min(1.0) as f32)

@@ -5,11 +5,11 @@ use eigenpatch_graph::Transport;
 const TICKS_PER_BEAT: f64 = 24.0;
 const TICKS_PER_SIXTEENTH: u64 = 6;
 /// The share of each new gap in the estimate of a tick's length.
-const TEMPO_WEIGHT: f64 = 1.0 / 12.0;
+const TEMPO_SMOOTHING: f64 = 1.0 / 12.0;
 /// A gap that is this many times the estimate, or this small a part of it, may be a new tempo.
-const JUMP: f64 = 4.0;
+const OUTLIER_RATIO: f64 = 4.0;
 /// Odd gaps in a row that make it one.
-const DOUBTS: u8 = 3;
+const OUTLIERS_FOR_NEW_TEMPO: u8 = 3;
 
 #[derive(Default)]
 pub struct MidiClock {
@@ -19,11 +19,11 @@ pub struct MidiClock {
     next_tick: u64,
     samples_since: Option<f64>,
     samples_per_tick: Option<f64>,
-    doubts: u8,
+    outliers: u8,
 }
 
 impl MidiClock {
-    pub fn hear(&mut self, message: Transport) {
+    pub fn handle(&mut self, message: Transport) {
         match message {
             Transport::Tick => {
                 if let Some(gap) = self.samples_since.replace(0.0) {
@@ -53,10 +53,14 @@ impl MidiClock {
     fn measure(&mut self, gap: f64) {
         let gap = gap.max(1.0);
         let known = self.samples_per_tick.unwrap_or(gap);
-        self.doubts = if (known / JUMP..known * JUMP).contains(&gap) { 0 } else { self.doubts % DOUBTS + 1 };
-        self.samples_per_tick = Some(match self.doubts {
-            0 => known + TEMPO_WEIGHT * (gap - known),
-            DOUBTS => gap,
+        self.outliers = if (known / OUTLIER_RATIO..known * OUTLIER_RATIO).contains(&gap) {
+            0
+        } else {
+            self.outliers % OUTLIERS_FOR_NEW_TEMPO + 1
+        };
+        self.samples_per_tick = Some(match self.outliers {
+            0 => known + TEMPO_SMOOTHING * (gap - known),
+            OUTLIERS_FOR_NEW_TEMPO => gap,
             _ => known,
         });
     }

@@ -9,7 +9,7 @@ choice!(
     }
 );
 choice!(
-    enum Beyond {
+    enum OutOfRange {
         Clamp = "clamp",
         Extend = "extend",
     }
@@ -29,7 +29,7 @@ ports! {
     }
     settings {
         SCALE = Setting::choice::<Scale>("scale", "Geometric goes by equal ratios, as pitches do, if both ends are above zero.");
-        BEYOND = Setting::choice::<Beyond>("beyond", "What happens to an input outside its two ends.");
+        BEYOND = Setting::choice::<OutOfRange>("beyond", "What happens to an input outside its two ends.");
     }
     outputs {
         OUT = Output::control("out", "The mapped signal.").any_value();
@@ -44,7 +44,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Rescale>("rescale", "Rescale", Famil
     )
     .synonyms("map range scale offset attenuverter");
 
-struct Rescale(Scale, Beyond);
+struct Rescale(Scale, OutOfRange);
 
 impl Node for Rescale {
     fn new(build: &Build) -> Self {
@@ -62,7 +62,7 @@ impl Node for Rescale {
             #[inline(always)]
             |[input, from, to, low, high]| {
                 let part = from.simd_eq(to).select(io.splat(0.0), (input - from) / (to - from));
-                let part = if self.1 == Beyond::Clamp { part.max(0.0).min(1.0) } else { part };
+                let part = if self.1 == OutOfRange::Clamp { part.max(0.0).min(1.0) } else { part };
                 let linear = (high - low).mul_add(part, low);
                 match self.0 {
                     Scale::Linear => linear,

@@ -30,7 +30,7 @@ struct StereoSplitter {
     players: TablePlayers,
     table: Vec<f32>,
     /// The smootherstep less ½, at each point.
-    lean: Vec<f32>,
+    pan_curve: Vec<f32>,
     /// Each lane's amount, and the clock at which it last moved.
     amounts: [(f32, Option<u64>); GROUP],
 }
@@ -38,11 +38,11 @@ struct StereoSplitter {
 impl Node for StereoSplitter {
     fn new(build: &Build) -> Self {
         let points = build.wired_size(TABLE).unwrap_or(1);
-        let lean = |u: f32| u * u * u * (u * (6.0 * u - 15.0) + 10.0) - 0.5;
+        let pan_at = |u: f32| u * u * u * (u * (6.0 * u - 15.0) + 10.0) - 0.5;
         Self {
             players: TablePlayers::new(build.lanes, points, build.rate),
             table: vec![0.0; points],
-            lean: (0..points).map(|index| lean(index as f32 / points as f32)).collect(),
+            pan_curve: (0..points).map(|index| pan_at(index as f32 / points as f32)).collect(),
             amounts: [(0.0, None); GROUP],
         }
     }
@@ -62,8 +62,8 @@ impl Node for StereoSplitter {
             // The weights act before the mean is removed, or a lone packet would have no side.
             let read = |cycle: &mut [Complex32]| {
                 table.read(lane, &mut self.table);
-                for ((point, value), lean) in cycle.iter_mut().zip(&self.table).zip(&self.lean) {
-                    *point = Complex32::new(0.5 - amount * lean, 0.5 + amount * lean) * value;
+                for ((point, value), pan) in cycle.iter_mut().zip(&self.table).zip(&self.pan_curve) {
+                    *point = Complex32::new(0.5 - amount * pan, 0.5 + amount * pan) * value;
                 }
             };
             self.players.play(io.simd, lane, &playback, read, |frame, sample| {

@@ -5,7 +5,7 @@ use eigenpatch_graph::node::*;
 const POINTS: usize = 512;
 
 choice!(
-    enum Join {
+    enum Interpolation {
         Smooth = "smooth",
         Linear = "linear",
         Steps = "steps",
@@ -22,7 +22,7 @@ ports! {
             rule: "a list of 1 to 512 numbers, as in [0, 1, 0.5, -1]",
             obeys: |heights| (1..=POINTS).contains(&heights.len()),
         });
-        JOIN = Setting::choice::<Join>("join", "How the line goes from one height to the next.");
+        JOIN = Setting::choice::<Interpolation>("join", "How the line goes from one height to the next.");
     }
     outputs {
         TABLE = Output::table("table", "The drawing.", Size::Exactly(POINTS)).span(-1.0, 1.0);
@@ -49,16 +49,16 @@ struct Drawn {
 
 impl Node for Drawn {
     fn new(build: &Build) -> Self {
-        let (heights, join) = (build.settings.numbers(HEIGHTS), build.settings.choice(JOIN));
+        let (heights, interpolation) = (build.settings.numbers(HEIGHTS), build.settings.choice(JOIN));
         let count = heights.len();
         let value = |point: usize| {
             let (left, part) = (point * count / POINTS, (point * count % POINTS) as f64 / POINTS as f64);
             let [a, b, c, d] = [0, 1, 2, 3].map(|offset| heights[(left + count + offset - 1) % count]);
-            match join {
-                Join::Steps => b,
-                Join::Linear => b + (c - b) * part,
+            match interpolation {
+                Interpolation::Steps => b,
+                Interpolation::Linear => b + (c - b) * part,
                 // Catmull and Rom's spline.
-                Join::Smooth => {
+                Interpolation::Smooth => {
                     b + 0.5
                         * part
                         * (c - a + part * (2.0 * a - 5.0 * b + 4.0 * c - d + part * (3.0 * (b - c) + d - a)))

@@ -1,14 +1,14 @@
 //! A gamepad, by the names of its controls, so that a patch works with any make.
 
+mod controls;
 mod panel;
-mod parts;
 mod state;
 
 use super::held_value::SMOOTHING_INPUT;
+use controls::{Stick, StickMode, StickParams};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::{Choice, Settings};
 use eigenpatch_graph::{Message, PadControl};
-use parts::{Feel, Stick, StickMode};
 use state::{BUTTONS, FIRST_TRIGGER, Gamepad, Layer};
 
 const MAX_PADS: usize = 6;
@@ -103,7 +103,7 @@ impl Node for Gamepad {
             }),
             sticks: [LEFT_STICK, RIGHT_STICK]
                 .map(|mode| Stick::new(build.settings.choice(mode), layer.0.is_some())),
-            pulls: [0.0; 2],
+            trigger_targets: [0.0; 2],
             triggers: Default::default(),
             buttons: Default::default(),
             held: None,
@@ -113,15 +113,15 @@ impl Node for Gamepad {
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let knob = |input| io.input(input).lane(0).at(0);
-        let feel = Feel {
+        let params = StickParams {
             dead_zone: knob(DEAD_ZONE),
             smoothing: (knob(SMOOTHING) * self.rate) as u32,
             steering: 2.0 / f64::from(knob(STEER_TIME) * self.rate),
         };
         for (side, stick) in self.sticks.iter_mut().enumerate() {
-            stick.follow_knobs([0, 1].map(|axis| knob(LEFT_X_AT.later_by(2 * side + axis))), feel);
+            stick.follow_knobs([0, 1].map(|axis| knob(LEFT_X_AT.later_by(2 * side + axis))), params);
         }
-        self.aim(feel);
+        self.update_targets(params);
 
         let only_pad = self.only_pad;
         let moves = io.events().filter_map(|(frame, event)| match event.message {
@@ -144,7 +144,7 @@ impl Node for Gamepad {
         for frame in io.frames() {
             while let Some((_, control, value)) = moves.next_if(|&(at, ..)| at <= frame) {
                 self.set(control, value);
-                self.aim(feel);
+                self.update_targets(params);
             }
             block[frame] = self.advance();
         }
@@ -157,7 +157,7 @@ impl Node for Gamepad {
 
     fn reset(&mut self) {
         self.sticks.iter_mut().for_each(Stick::reset);
-        (self.pulls, self.triggers) = Default::default();
+        (self.trigger_targets, self.triggers) = Default::default();
     }
 
     fn picture(&mut self, _: &View) -> Picture {
@@ -170,6 +170,6 @@ impl Node for Gamepad {
 
     fn played(&self, input: InputId) -> Option<f32> {
         let axis = (0..FIRST_TRIGGER).find(|&axis| LEFT_X_AT.later_by(axis) == input)?;
-        self.sticks[axis / 2].left_at(axis % 2)
+        self.sticks[axis / 2].latched_value(axis % 2)
     }
 }

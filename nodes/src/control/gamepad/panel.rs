@@ -36,12 +36,12 @@ const PLACES: [(PadControl, f32, f32, f32); 19] = [
 impl Gamepad {
     pub(super) fn draw(&self) -> Marks {
         let rings = PLACES.into_iter().map(|(control, x, y, radius)| {
-            let glow = match control as usize {
+            let brightness = match control as usize {
                 ..FIRST_TRIGGER => 0.0,
                 trigger @ FIRST_TRIGGER..FIRST_BUTTON => self.triggers[trigger - FIRST_TRIGGER].value(),
                 button => self.buttons[button - FIRST_BUTTON].is_high.into(),
             };
-            Mark::new(x, y, glow).sized(radius)
+            Mark::new(x, y, brightness).sized(radius)
         });
         let thumbs = self.sticks.iter().zip(PLACES).map(|(stick, (_, x, y, _))| {
             let [across, up] = stick.value().map(|value| value * (STICK - BUTTON));

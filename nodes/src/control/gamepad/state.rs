@@ -1,6 +1,6 @@
 //! The state of every control of one gamepad node.
 
-use super::parts::{Button, Feel, Stick};
+use super::controls::{Button, Stick, StickParams};
 use crate::control::held_value::Ramp;
 use eigenpatch_graph::PadControl;
 use eigenpatch_graph::spec::Choice;
@@ -9,7 +9,7 @@ pub const FIRST_TRIGGER: usize = PadControl::LeftTrigger as usize;
 pub const FIRST_BUTTON: usize = PadControl::South as usize;
 pub const BUTTONS: usize = PadControl::ALL.len() - FIRST_BUTTON;
 /// A worn trigger does not come all the way back.
-const TRIGGER_SLACK: f32 = 0.02;
+const TRIGGER_DEAD_ZONE: f32 = 0.02;
 
 /// The button that must be held for the sticks to act, if any.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +39,7 @@ pub struct Gamepad {
     /// By button: whether a node of the patch has it as its layer.
     pub has_layer: [bool; BUTTONS],
     pub sticks: [Stick; 2],
-    pub pulls: [f32; 2],
+    pub trigger_targets: [f32; 2],
     pub triggers: [Ramp; 2],
     pub buttons: [Button; BUTTONS],
     /// What the mouse holds.
@@ -51,14 +51,14 @@ impl Gamepad {
         match control as usize {
             axis @ ..FIRST_TRIGGER => self.sticks[axis / 2].tilt[axis % 2] = value.clamp(-1.0, 1.0),
             trigger @ FIRST_TRIGGER..FIRST_BUTTON => {
-                self.pulls[trigger - FIRST_TRIGGER] =
-                    ((value - TRIGGER_SLACK) / (1.0 - TRIGGER_SLACK)).clamp(0.0, 1.0)
+                self.trigger_targets[trigger - FIRST_TRIGGER] =
+                    ((value - TRIGGER_DEAD_ZONE) / (1.0 - TRIGGER_DEAD_ZONE)).clamp(0.0, 1.0)
             }
-            button => self.buttons[button - FIRST_BUTTON].put(value > 0.5),
+            button => self.buttons[button - FIRST_BUTTON].set_held(value > 0.5),
         }
     }
 
-    pub fn aim(&mut self, feel: Feel) {
+    pub fn update_targets(&mut self, params: StickParams) {
         let is_on = match self.layer.0 {
             Some(button) => self.buttons[button].is_held,
             None => !self
@@ -69,9 +69,12 @@ impl Gamepad {
         };
         for (side, stick) in self.sticks.iter_mut().enumerate() {
             // One mouse cannot hold a layer's button and a stick as well.
-            stick.aim(feel, is_on || self.held.is_some_and(|held| held as usize == 2 * side));
+            stick.set_target(params, is_on || self.held.is_some_and(|held| held as usize == 2 * side));
         }
-        self.triggers.iter_mut().zip(self.pulls).for_each(|(ramp, pull)| ramp.aim(pull, feel.smoothing));
+        self.triggers
+            .iter_mut()
+            .zip(self.trigger_targets)
+            .for_each(|(ramp, pull)| ramp.set_target(pull, params.smoothing));
     }
 
     pub fn is_moving(&self) -> bool {

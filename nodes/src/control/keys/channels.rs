@@ -37,7 +37,7 @@ struct Channel {
 }
 
 impl Channel {
-    const AT_REST: Self = Self {
+    const DEFAULT: Self = Self {
         bend: 0,
         bend_range: DEFAULT_BEND_RANGE,
         fine_tuning: [64, 0],
@@ -60,7 +60,7 @@ pub struct Channels([Channel; 16]);
 
 impl Channels {
     pub fn new() -> Self {
-        Self([Channel::AT_REST; 16])
+        Self([Channel::DEFAULT; 16])
     }
 
     /// Bend and tuning together.
@@ -82,14 +82,14 @@ impl Channels {
 
     /// Whether a message on `sender` acts on a note of `channel`. An MPE member's stop doing so at the
     /// note's release, since the channel then goes to another finger.
-    pub fn reaches(&self, sender: u8, channel: u8, is_released: bool) -> bool {
+    pub fn applies_to(&self, sender: u8, channel: u8, is_released: bool) -> bool {
         match self.0[index(channel)].manager {
             Some(manager) => index(sender) == manager || sender == channel && !is_released,
             None => sender == channel,
         }
     }
 
-    pub fn listen(&mut self, event: Event) {
+    pub fn handle(&mut self, event: Event) {
         let channel = &mut self.0[index(event.channel)];
         match event.message {
             Message::Bend(bend) => channel.bend = bend,

@@ -1,13 +1,13 @@
 //! Notes from a keyboard or a file, with a lane for each voice.
 
+mod allocator;
 mod channels;
-mod keyboard;
 mod tuning;
 mod voice;
 
+use allocator::VoiceAllocator;
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::patch::{Patch, Value};
-use keyboard::Keyboard;
 
 choice!(
     enum Overlap {
@@ -70,7 +70,7 @@ pub fn retune(patch: &mut Patch, scale: Option<&[f64]>, keymap: Option<&[f64]>) 
 }
 
 struct Keys {
-    keyboard: Keyboard,
+    allocator: VoiceAllocator,
     /// Counted from 0.
     only_channel: Option<u8>,
     rate: f32,
@@ -83,7 +83,7 @@ impl Node for Keys {
         let voices = build.settings.count(VOICES);
         let is_legato = voices == 1 && build.settings.choice::<Overlap>(MONO) == Overlap::Legato;
         Self {
-            keyboard: Keyboard::new(
+            allocator: VoiceAllocator::new(
                 voices,
                 is_legato,
                 tuning::pitches(build.settings.numbers(SCALE), build.settings.numbers(KEYMAP)),
@@ -104,9 +104,9 @@ impl Node for Keys {
                 event.message.is_of_a_channel() && only_channel.is_none_or(|only| only == event.channel)
             })
             .peekable();
-        let is_still = events.peek().is_none() && !self.keyboard.is_moving();
-        io.wake_each(self.keyboard.gated());
-        if is_still {
+        let is_static = events.peek().is_none() && !self.allocator.is_moving();
+        io.wake_each(self.allocator.gated());
+        if is_static {
             for (group, values) in self.values.iter().enumerate() {
                 for (output, value) in
                     OUTPUTS.into_iter().zip(values).filter(|(output, _)| io.is_used(*output))
@@ -117,12 +117,12 @@ impl Node for Keys {
             return;
         }
 
-        self.keyboard.glide_samples = (io.input(GLIDE).lane(0).at(0) * self.rate) as u32;
+        self.allocator.glide_samples = (io.input(GLIDE).lane(0).at(0) * self.rate) as u32;
         for frame in io.frames() {
             while let Some((_, event)) = events.next_if(|&(at, _)| at <= frame) {
-                self.keyboard.play(event);
+                self.allocator.handle_event(event);
             }
-            self.keyboard.tick(|voice, values, is_gated| {
+            self.allocator.tick(|voice, values, is_gated| {
                 self.values[voice / GROUP]
                     .iter_mut()
                     .zip(values)
@@ -139,7 +139,7 @@ impl Node for Keys {
                 }
             }
         }
-        io.show(self.keyboard.newest());
+        io.show(self.allocator.newest());
     }
 
     fn reset(&mut self) {}

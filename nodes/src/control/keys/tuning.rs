@@ -27,12 +27,12 @@ pub const KEYMAP: List = List {
     obeys: |map| {
         let is_whole =
             |(index, number): (usize, &f64)| index == 4 || number.fract() == 0.0 && number.abs() <= 1e6;
-        let is_sound = || {
+        let is_valid = || {
             map.iter().enumerate().all(is_whole)
                 && map[4] > 0.0
                 && cents_of(map[3] as i64, &[100.0], map).is_some()
         };
-        map.is_empty() || (HEADER..=HEADER + MAX_DEGREES).contains(&map.len()) && is_sound()
+        map.is_empty() || (HEADER..=HEADER + MAX_DEGREES).contains(&map.len()) && is_valid()
     },
 };
 

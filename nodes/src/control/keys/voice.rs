@@ -12,7 +12,7 @@ pub enum Hold {
     #[default]
     Released,
     Pedal,
-    Finger,
+    Key,
 }
 
 #[derive(Clone, Default)]
@@ -28,7 +28,7 @@ pub struct Voice {
     pub pressure: Ramp,
     pub slide: Ramp,
     /// The gate must yet rise for this note.
-    pub is_struck: bool,
+    pub needs_trigger: bool,
     gate: bool,
 }
 
@@ -36,8 +36,8 @@ impl Voice {
     /// Moves on one sample, and gives freq, gate, velocity, pressure and slide.
     pub fn tick(&mut self) -> [f32; 5] {
         // A gate that is high drops for a sample, so that the new note rises. Even the shortest note does.
-        if self.is_struck {
-            (self.gate, self.is_struck) = (!self.gate, self.gate);
+        if self.needs_trigger {
+            (self.gate, self.needs_trigger) = (!self.gate, self.gate);
         } else {
             self.gate = self.hold != Hold::Released;
         }
@@ -46,12 +46,12 @@ impl Voice {
     }
 
     pub fn is_gated(&self) -> bool {
-        self.gate || self.is_struck
+        self.gate || self.needs_trigger
     }
 
     pub fn is_moving(&self) -> bool {
         let ramps = [self.pitch, self.bend, self.pressure, self.slide];
-        self.is_struck
+        self.needs_trigger
             || self.gate != (self.hold != Hold::Released)
             || ramps.iter().any(|ramp| ramp.samples_left > 0)
     }
@@ -61,22 +61,22 @@ impl Voice {
 #[derive(Clone, Copy, Default)]
 pub struct Ramp {
     pub value: f64,
-    goal: f64,
+    target: f64,
     samples_left: u32,
 }
 
 impl Ramp {
-    pub fn aim(&mut self, goal: f64, samples: u32) {
+    pub fn set_target(&mut self, target: f64, samples: u32) {
         if samples == 0 {
-            *self = Self { value: goal, goal, samples_left: 0 };
-        } else if goal != self.goal {
-            (self.goal, self.samples_left) = (goal, samples);
+            *self = Self { value: target, target, samples_left: 0 };
+        } else if target != self.target {
+            (self.target, self.samples_left) = (target, samples);
         }
     }
 
     fn tick(&mut self) -> f64 {
         if self.samples_left > 0 {
-            self.value += (self.goal - self.value) / f64::from(self.samples_left);
+            self.value += (self.target - self.value) / f64::from(self.samples_left);
             self.samples_left -= 1;
         }
         self.value

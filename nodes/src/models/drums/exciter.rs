@@ -36,37 +36,37 @@ const MIN_CONTACT: f32 = 0.0002;
 /// A full blow that lasts this long peaks at 1.
 const REFERENCE_CONTACT: f32 = 0.004;
 /// How far a roll's blows stray in time and in force.
-const UNEVENNESS: f32 = 0.12;
+const ROLL_JITTER: f32 = 0.12;
 /// Slips a second in a scrape, with the softest and the hardest tool.
-const SLIPS: [f32; 2] = [400.0, 4000.0];
+const SLIP_RATES: [f32; 2] = [400.0, 4000.0];
 
 struct Exciter {
     seconds_per_sample: f32,
-    hands: Vec<Hand>,
+    voices: Vec<Voice>,
 }
 
-struct Hand {
+struct Voice {
     gate: Trigger,
     generator: Xoshiro128Plus,
     /// The latest blow and the one before it, which may still be in contact.
-    blows: [Blow; 2],
+    pulses: [Pulse; 2],
     /// Of the time to the roll's next blow.
     wait: f32,
     /// The scrape's force, and the level that it is slipping to.
     friction: f32,
-    slipping_to: f32,
+    friction_target: f32,
 }
 
 /// A raised cosine in time.
 #[derive(Clone, Copy, Default)]
-struct Blow {
+struct Pulse {
     height: f32,
     left: f32,
     step: f32,
 }
 
-impl Hand {
-    fn spread(&mut self) -> f32 {
+impl Voice {
+    fn random_bipolar(&mut self) -> f32 {
         2.0 * unit(self.generator.next_u32()) - 1.0
     }
 
@@ -76,68 +76,69 @@ impl Hand {
             (MAX_CONTACT * (MIN_CONTACT / MAX_CONTACT).powf(hardness) * velocity.max(0.01).powf(-0.2))
                 .max(2.0 * seconds_per_sample);
         // A short blow is higher, or it would carry too little to be heard.
-        self.blows = [
-            Blow {
+        self.pulses = [
+            Pulse {
                 height: velocity * (REFERENCE_CONTACT / contact).powf(0.75),
                 left: 1.0,
                 step: seconds_per_sample / contact,
             },
-            self.blows[0],
+            self.pulses[0],
         ];
-        self.wait = 1.0 + UNEVENNESS * self.spread();
+        self.wait = 1.0 + ROLL_JITTER * self.random_bipolar();
     }
 }
 
 impl Node for Exciter {
     fn new(build: &Build) -> Self {
-        let hand = |lane| Hand {
+        let voice = |lane| Voice {
             gate: Trigger::default(),
             generator: Xoshiro128Plus::seed_from_u64(build.seed(lane)),
-            blows: Default::default(),
+            pulses: Default::default(),
             wait: 0.0,
             friction: 0.0,
-            slipping_to: 0.0,
+            friction_target: 0.0,
         };
-        Self { seconds_per_sample: build.rate.recip(), hands: (0..build.lanes).map(hand).collect() }
+        Self { seconds_per_sample: build.rate.recip(), voices: (0..build.lanes).map(voice).collect() }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let tick = self.seconds_per_sample;
+        let sample_period = self.seconds_per_sample;
         io.by_lane(
-            &mut self.hands,
+            &mut self.voices,
             [GATE, VELOCITY, HARDNESS, ROLL, SCRAPE, LEVEL],
             [OUT],
-            |hand, [gate, velocity, hardness, roll, scrape, level]| {
-                if hand.gate.rises(gate) {
-                    hand.hit(velocity, hardness, tick);
-                } else if hand.gate.is_high && hand.wait <= 0.0 {
-                    let velocity = velocity * (1.0 - UNEVENNESS + UNEVENNESS * hand.spread());
-                    hand.hit(velocity, hardness, tick);
+            |voice, [gate, velocity, hardness, roll, scrape, level]| {
+                if voice.gate.rises(gate) {
+                    voice.hit(velocity, hardness, sample_period);
+                } else if voice.gate.is_high && voice.wait <= 0.0 {
+                    let velocity = velocity * (1.0 - ROLL_JITTER + ROLL_JITTER * voice.random_bipolar());
+                    voice.hit(velocity, hardness, sample_period);
                 }
-                hand.wait -= roll * tick;
-                let mut blow = 0.0;
-                for contact in hand.blows.iter_mut().filter(|contact| contact.left > 0.0) {
+                voice.wait -= roll * sample_period;
+                let mut pulse = 0.0;
+                for contact in voice.pulses.iter_mut().filter(|contact| contact.left > 0.0) {
                     contact.left -= contact.step;
-                    blow += contact.height * phasor(0.5 * contact.left.max(0.0)).im.powi(2);
+                    pulse += contact.height * phasor(0.5 * contact.left.max(0.0)).im.powi(2);
                 }
 
-                let slips = (SLIPS[0] + (SLIPS[1] - SLIPS[0]) * hardness * hardness) * tick;
-                if !hand.gate.is_high || scrape == 0.0 {
-                    hand.slipping_to = 0.0;
-                } else if unit(hand.generator.next_u32()) < slips {
-                    hand.slipping_to = velocity * hand.spread();
+                let slips =
+                    (SLIP_RATES[0] + (SLIP_RATES[1] - SLIP_RATES[0]) * hardness * hardness) * sample_period;
+                if !voice.gate.is_high || scrape == 0.0 {
+                    voice.friction_target = 0.0;
+                } else if unit(voice.generator.next_u32()) < slips {
+                    voice.friction_target = velocity * voice.random_bipolar();
                 }
-                hand.friction += (hand.slipping_to - hand.friction) * (8.0 * slips).min(1.0);
-                hand.friction = if hand.friction.abs() < SILENCE { 0.0 } else { hand.friction };
-                [level * (blow + (hand.friction - blow) * scrape)]
+                voice.friction += (voice.friction_target - voice.friction) * (8.0 * slips).min(1.0);
+                voice.friction = if voice.friction.abs() < SILENCE { 0.0 } else { voice.friction };
+                [level * (pulse + (voice.friction - pulse) * scrape)]
             },
         );
     }
 
     fn reset(&mut self) {
-        self.hands
+        self.voices
             .iter_mut()
-            .for_each(|hand| (hand.blows, hand.friction, hand.slipping_to) = Default::default());
+            .for_each(|voice| (voice.pulses, voice.friction, voice.friction_target) = Default::default());
     }
 }

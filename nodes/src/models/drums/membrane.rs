@@ -1,6 +1,6 @@
 //! The hyper-membrane over the whole audio band.
 
-use super::{Stroboscope, Surround, per_axis, pickup, stretch, strike};
+use super::{SurfaceView, VoiceState, per_axis, pickup, stretch, strike};
 use crate::physics::drum::{Footprint, MAX_AXES};
 use crate::physics::membrane::{BLOCK_SIZE, Body, Form, HighWeights, Material, Membrane, Places};
 use eigenpatch_graph::node::*;
@@ -90,14 +90,14 @@ pub static SPEC: NodeSpec = NodeSpec::new::<MembraneNode>("membrane", "Hyper-mem
 
 const BYTES_PER_RESONATOR: f64 = 40.0;
 /// The amplitude of a full strike, as if it were one sine.
-const LOUDNESS: f32 = 0.2;
+const OUTPUT_GAIN: f32 = 0.2;
 
 const _: () = assert!(BLOCK_SIZE == BLOCK, "the pickup must arrive just as the next block begins");
 
 struct MembraneNode {
-    voices: Vec<(Membrane, Surround)>,
+    voices: Vec<(Membrane, VoiceState)>,
     axes: usize,
-    stroboscope: Stroboscope,
+    surface_view: SurfaceView,
 }
 
 #[inline(always)]
@@ -112,12 +112,15 @@ impl Node for MembraneNode {
         let places = places(sides.len(), |id| build.knob(id));
         let weights = HighWeights::new(&body, places);
         let voice = |_| {
-            (Membrane::new(body.clone(), weights.copy(&body, places), build.rate), Surround::new(build.rate))
+            (
+                Membrane::new(body.clone(), weights.copy(&body, places), build.rate),
+                VoiceState::new(build.rate),
+            )
         };
         Self {
             voices: (0..build.lanes).map(voice).collect(),
             axes: sides.len(),
-            stroboscope: Stroboscope::new(),
+            surface_view: SurfaceView::new(),
         }
     }
 
@@ -132,14 +135,14 @@ impl Node for MembraneNode {
     }
 
     fn reset(&mut self) {
-        for (drum, surround) in &mut self.voices {
+        for (drum, state) in &mut self.voices {
             drum.silence();
-            surround.diffuser.clear();
+            state.diffuser.clear();
         }
     }
 
     fn picture(&mut self, view: &View) -> Picture {
-        self.stroboscope
+        self.surface_view
             .picture(places(self.axes, |id| view.input(id)), |slice| self.voices[view.lane].0.slice(slice))
     }
 }
@@ -148,15 +151,15 @@ impl MembraneNode {
     /// Inputs are read at the start of each block, and again at each strike.
     #[inline(always)]
     fn play<S: Simd>(&mut self, io: &Io<S>, lane: usize, out: &Writer<S>) {
-        let ((drum, surround), axes) = (&mut self.voices[lane], self.axes);
+        let ((drum, state), axes) = (&mut self.voices[lane], self.axes);
         let (gate, force, level) =
             (io.input(STRIKE).lane(lane), io.input(IN).lane(lane), io.input(LEVEL).lane(lane));
         let std::ops::Range { mut start, end } = io.frames();
         let (mut forces, mut samples) = ([0.0; BLOCK], [0.0; BLOCK]);
         while start < end {
             let input = |id| io.input(id).lane(lane).at(start);
-            let is_struck = surround.trigger.rises(gate.at(start)) | io.is_poked(lane, start);
-            let until = surround.trigger.next_rise(start + 1..end, |frame| gate.at(frame)).unwrap_or(end);
+            let is_struck = state.trigger.rises(gate.at(start)) | io.is_poked(lane, start);
+            let until = state.trigger.next_rise(start + 1..end, |frame| gate.at(frame)).unwrap_or(end);
             (start..until).for_each(|frame| forces[frame] = force.at(frame));
             let forces = Some(&forces[start..until]).filter(|forces| crate::dsp::math::peak(forces) > 0.0);
 
@@ -172,27 +175,27 @@ impl MembraneNode {
                         stretch,
                     },
                 );
-                surround.footprint =
+                state.footprint =
                     Footprint { centre: per_axis(STRIKE1, axes, 0.5, input), width: input(WIDTH) };
             }
             if start == 0 {
                 drum.set_places(io.simd, places(axes, input));
-                surround.begin_block(input(SCATTER), input(DECAY));
+                state.begin_block(input(SCATTER), input(DECAY));
             }
             if is_struck || forces.is_some() {
-                drum.set_footprint(io.simd, surround.footprint);
+                drum.set_footprint(io.simd, state.footprint);
             }
             if is_struck {
                 drum.strike(io.simd, input(VELOCITY));
             }
             drum.run(io.simd, forces, &mut samples[start..until]);
-            if surround.keep_time(drum.is_ringing(), until - start) {
+            if state.advance_tail(drum.is_ringing(), until - start) {
                 for (frame, sample) in samples.iter().enumerate().take(until).skip(start) {
                     out.set_lane(
                         frame,
                         lane,
                         level.at(frame)
-                            * surround.diffuser.tick(LOUDNESS * sample, (frame + 1) as f32 / BLOCK as f32),
+                            * state.diffuser.tick(OUTPUT_GAIN * sample, (frame + 1) as f32 / BLOCK as f32),
                     );
                 }
             }
@@ -205,7 +208,7 @@ impl MembraneNode {
             #[inline(always)]
             |id| io.input(id).lane(lane).at(end - 1),
         );
-        surround.publish(
+        state.publish(
             io,
             TABLE,
             lane,

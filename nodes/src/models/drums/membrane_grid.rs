@@ -1,6 +1,6 @@
 //! The hyper-membrane as its paper computes it.
 
-use super::{Stroboscope, Surround, per_axis, pickup, stretch, strike};
+use super::{SurfaceView, VoiceState, per_axis, pickup, stretch, strike};
 use crate::dsp::resample::Resampler;
 use crate::physics::drum::{Footprint, PerAxis, loss_for};
 use crate::physics::grid::{BYTES_PER_NUMBER, Edge, Grid, Join, Layout, MAX_AXES, Material, Shape};
@@ -92,7 +92,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<MembraneGrid>("membrane_grid", "Memb
     .memory(|settings, _| Ok(BYTES_PER_NUMBER * shape(settings)?.size()));
 
 /// A full strike's mean square is 1 at first, and half of that while it rings.
-const LOUDNESS: f32 = 0.2;
+const OUTPUT_GAIN: f32 = 0.2;
 
 fn shape(settings: &Settings) -> Result<Shape, String> {
     let points: Vec<usize> = settings.numbers(POINTS).iter().map(|&points| points as usize).collect();
@@ -104,12 +104,12 @@ struct MembraneGrid {
     axes: usize,
     /// The engine's and the grid's.
     rates: [u32; 2],
-    stroboscope: Stroboscope,
+    surface_view: SurfaceView,
 }
 
 struct Voice {
     grid: Grid,
-    surround: Surround,
+    state: VoiceState,
     force: Resampler,
     sound: Resampler,
     /// Samples until the last of the force has reached the grid.
@@ -127,7 +127,7 @@ impl Node for MembraneGrid {
         let (force, sound) = (Resampler::new(rate, grid_rate), Resampler::new(grid_rate, rate));
         let voice = |_| Voice {
             grid: Grid::new(layout.clone()),
-            surround: Surround::new(build.rate),
+            state: VoiceState::new(build.rate),
             force: force.clone(),
             sound: sound.clone(),
             forced_for: 0,
@@ -137,7 +137,7 @@ impl Node for MembraneGrid {
             voices: (0..build.lanes).map(voice).collect(),
             axes: layout.axes.len(),
             rates,
-            stroboscope: Stroboscope::new(),
+            surface_view: SurfaceView::new(),
         }
     }
 
@@ -148,13 +148,13 @@ impl Node for MembraneGrid {
             self.play(io, lane, &out);
         }
         out.settle();
-        io.hold(io.awake().filter(|lane| self.voices[lane].surround.tail_left > 0));
+        io.hold(io.awake().filter(|lane| self.voices[lane].state.tail_left > 0));
     }
 
     fn reset(&mut self) {
         for voice in &mut self.voices {
             voice.grid.silence();
-            voice.surround.diffuser.clear();
+            voice.state.diffuser.clear();
             voice.force.clear();
             voice.sound.clear();
         }
@@ -165,7 +165,7 @@ impl Node for MembraneGrid {
             [STRIKE1, PICKUP1].map(|first| per_axis(first, self.axes, 0.5, |id| view.input(id))),
             &self.voices[view.lane].grid,
         );
-        self.stroboscope.picture(places, |slice| {
+        self.surface_view.picture(places, |slice| {
             slice.fill_with(|place| if grid.is_ringing() { grid.displacement(place) } else { 0.0 })
         })
     }
@@ -184,7 +184,7 @@ impl<S: Simd> crate::physics::executor::Executor for Io<'_, S> {
 impl MembraneGrid {
     #[inline(always)]
     fn play<S: Simd>(&mut self, io: &Io<S>, lane: usize, out: &Writer<S>) {
-        let (Voice { grid, surround, force, sound, forced_for, since_step }, axes, [rate, grid_rate]) =
+        let (Voice { grid, state, force, sound, forced_for, since_step }, axes, [rate, grid_rate]) =
             (&mut self.voices[lane], self.axes, self.rates);
         let (gate, pushed, level) =
             (io.input(STRIKE).lane(lane), io.input(IN).lane(lane), io.input(LEVEL).lane(lane));
@@ -199,21 +199,21 @@ impl MembraneGrid {
         };
         for frame in io.frames() {
             let input = |id| io.input(id).lane(lane).at(frame);
-            let is_struck = surround.trigger.rises(gate.at(frame)) | io.is_poked(lane, frame);
+            let is_struck = state.trigger.rises(gate.at(frame)) | io.is_poked(lane, frame);
             if frame == 0 || is_struck {
-                surround.footprint =
+                state.footprint =
                     Footprint { centre: per_axis(STRIKE1, axes, 0.5, input), width: input(WIDTH) };
             }
             if frame == 0 {
-                surround.begin_block(input(SCATTER), input(DECAY));
+                state.begin_block(input(SCATTER), input(DECAY));
             }
             if is_struck {
-                grid.set_footprint(io.simd, surround.footprint);
+                grid.set_footprint(io.simd, state.footprint);
                 grid.strike(io.simd, input(VELOCITY));
             }
             *forced_for =
                 if pushed.at(frame) == 0.0 { forced_for.saturating_sub(1) } else { force.length() + 1 };
-            if !surround.keep_time(grid.is_ringing() || *forced_for > 0, 1) {
+            if !state.advance_tail(grid.is_ringing() || *forced_for > 0, 1) {
                 // So every strike from rest sounds the same.
                 *since_step = 0;
                 continue;
@@ -232,7 +232,7 @@ impl MembraneGrid {
                     loss,
                 });
                 if *forced_for > 0 {
-                    grid.set_footprint(io.simd, surround.footprint);
+                    grid.set_footprint(io.simd, state.footprint);
                 }
                 grid.step(
                     io.simd,
@@ -243,16 +243,16 @@ impl MembraneGrid {
                         0.0
                     },
                 );
-                sound.push(LOUDNESS * grid.displacement(&pickup_at(frame)));
+                sound.push(OUTPUT_GAIN * grid.displacement(&pickup_at(frame)));
             }
             let sample = sound.read(io.simd, 1.0 - *since_step as f32 / rate as f32);
             out.set_lane(
                 frame,
                 lane,
-                level.at(frame) * surround.diffuser.tick(sample, (frame + 1) as f32 / BLOCK as f32),
+                level.at(frame) * state.diffuser.tick(sample, (frame + 1) as f32 / BLOCK as f32),
             );
         }
-        surround.publish(io, TABLE, lane, pickup_at(io.frames().end - 1), |slice| {
+        state.publish(io, TABLE, lane, pickup_at(io.frames().end - 1), |slice| {
             slice.fill_with(|place| grid.displacement(place))
         });
     }

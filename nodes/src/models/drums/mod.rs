@@ -74,7 +74,7 @@ fn per_axis(first: InputId, axes: usize, unused: f32, input: impl Fn(InputId) ->
 }
 
 /// What each voice has besides its drum.
-struct Surround {
+struct VoiceState {
     trigger: Trigger,
     /// As it was at the start of the block, or at the last strike in it.
     footprint: Footprint,
@@ -86,7 +86,7 @@ struct Surround {
     is_flat: bool,
 }
 
-impl Surround {
+impl VoiceState {
     fn new(rate: f32) -> Self {
         Self {
             trigger: Trigger::default(),
@@ -103,7 +103,7 @@ impl Surround {
     }
 
     /// Gives whether there is anything left to hear.
-    fn keep_time(&mut self, is_ringing: bool, samples: usize) -> bool {
+    fn advance_tail(&mut self, is_ringing: bool, samples: usize) -> bool {
         self.tail_left = if is_ringing { self.tail } else { self.tail_left.saturating_sub(samples) };
         self.tail_left > 0
     }
@@ -130,9 +130,9 @@ impl Surround {
 }
 
 /// Draws the surface. It swings far faster than a screen can follow.
-struct Stroboscope([f32; FIELD_COLUMNS * FIELD_ROWS]);
+struct SurfaceView([f32; FIELD_COLUMNS * FIELD_ROWS]);
 
-impl Stroboscope {
+impl SurfaceView {
     fn new() -> Self {
         Self([0.0; _])
     }

@@ -21,7 +21,7 @@ pub(super) struct Voice {
     /// The clock of the last frame. `None` until the first note.
     pub renewed: Option<u64>,
     /// Samples until the next frame. Counted from the note's start, so a note sounds the same at any time.
-    wait: usize,
+    frame_countdown: usize,
     /// `position` and `spread` run from the first to the second over a frame.
     moments: [Moments; 2],
     /// For an initial state or a potential on its way in.
@@ -46,7 +46,7 @@ impl Voice {
             note: PsiVoice::new(points, readout),
             gate: Trigger::default(),
             renewed: None,
-            wait: 0,
+            frame_countdown: 0,
             moments: Default::default(),
             scratch: vec![0.0; points],
             potential_source: None,
@@ -83,19 +83,19 @@ impl Voice {
             };
             let mut until = next_change.unwrap_or(end);
             if self.renewed.is_some() {
-                if self.wait == 0 {
-                    self.take_frame(io, lane, start, timing);
+                if self.frame_countdown == 0 {
+                    self.next_frame(io, lane, start, timing);
                 }
-                until = until.min(start + self.wait);
+                until = until.min(start + self.frame_countdown);
                 if let Some([position, spread]) = outputs {
                     let [from, to] = self.moments;
                     for frame in start..until {
-                        let left = (self.wait + start - frame) as f32 / timing.frame_length as f32;
+                        let left = (self.frame_countdown + start - frame) as f32 / timing.frame_length as f32;
                         position.set_lane(frame, lane, to.position + (from.position - to.position) * left);
                         spread.set_lane(frame, lane, to.spread + (from.spread - to.spread) * left);
                     }
                 }
-                self.wait -= until - start;
+                self.frame_countdown -= until - start;
             }
             start = until;
         }
@@ -116,12 +116,12 @@ impl Voice {
         }
         self.note.release(&self.scratch, input(MOMENTUM), input(START));
         self.moments[1] = self.note.moments();
-        (self.renewed, self.wait) = (Some(io.clock() + frame as u64), 0);
+        (self.renewed, self.frame_countdown) = (Some(io.clock() + frame as u64), 0);
     }
 
     /// Runs the simulation to the end of the frame that starts here, which the sound then glides to.
     #[inline(always)]
-    fn take_frame<S: Simd>(&mut self, io: &Io<S>, lane: usize, frame: usize, timing: Timing) {
+    fn next_frame<S: Simd>(&mut self, io: &Io<S>, lane: usize, frame: usize, timing: Timing) {
         let input = |id| io.input(id).lane(lane).at(frame);
         let drawn = io.table_input(POTENTIAL);
         let source = (potential(input), drawn.renewed(lane));
@@ -140,7 +140,7 @@ impl Voice {
             extra_steps: EXTRA_STEPS_PER_BLOCK * timing.frame_length / BLOCK,
         });
         self.moments = [self.moments[1], self.note.moments()];
-        (self.renewed, self.wait) = (Some(io.clock() + frame as u64), timing.frame_length);
+        (self.renewed, self.frame_countdown) = (Some(io.clock() + frame as u64), timing.frame_length);
         io.table_output(TABLE).publish(lane, frame, self.note.table());
     }
 }

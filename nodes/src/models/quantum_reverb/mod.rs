@@ -1,15 +1,15 @@
 //! The quantum uncertainty reverb, in real time.
 
-mod hall;
+mod stereo_room;
 
 use crate::dsp::control::Trigger;
 use crate::dsp::low_cut::LowCut;
 use crate::physics::quantum_room::{BLOCK_SIZE, Controls, Room, TapDistribution};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::Settings;
-use hall::{Hall, State};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro128Plus;
+use stereo_room::{State, StereoRoom};
 
 ports! {
     inputs {
@@ -56,7 +56,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Reverb>("quantum_reverb", "Quantum r
     .memory(|settings, rate| {
         let TapDistribution { states, substates, mean, spread, threshold, offset, jitter, .. } = distribution(settings);
         let taps = states as f64 * (1.0 + threshold * (substates - 1) as f64);
-        Ok((2 * OWN_HALLS * size_of::<f32>()) as f64 * taps * (mean + spread + offset + jitter + 0.01) * f64::from(rate))
+        Ok((2 * OWN_ROOMS * size_of::<f32>()) as f64 * taps * (mean + spread + offset + jitter + 0.01) * f64::from(rate))
     })
     .presets(presets! {
         "Subtle": states = "20", substates = "3", mean = "0.12", spread = "0.25", threshold = "0.7", amplitude = "0.18",
@@ -69,13 +69,13 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Reverb>("quantum_reverb", "Quantum r
     });
 
 /// One that is played, one that rings out, and one that is spare or making way.
-const OWN_HALLS: usize = 3;
+const OWN_ROOMS: usize = 3;
 /// Of those from earlier settings: how many ring out in full, and how many there is room for while they fade.
 const INHERITED: [usize; 2] = [4, 12];
 /// Each room has the memory for the largest of so many draws.
 const TRIALS: usize = 12;
 /// Seconds in which the right side goes over between the left input and its own.
-const REWIRING: f32 = 0.005;
+const MONO_FADE_SECONDS: f32 = 0.005;
 
 const _: () = assert!(BLOCK_SIZE == BLOCK);
 
@@ -99,19 +99,19 @@ struct Reverb {
     rate: f32,
     sides: [(TapDistribution, Xoshiro128Plus); 2],
     /// From the oldest to the newest. The last is the one that is played.
-    halls: Vec<Hall>,
+    rooms: Vec<StereoRoom>,
     is_mono: bool,
-    front: Front,
+    input_stage: InputStage,
 }
 
 /// What comes before the rooms, and goes on through a change of settings.
 #[derive(Clone, Copy, Default)]
-struct Front {
+struct InputStage {
     low_cuts: [LowCut; 2],
     collapse: Trigger,
     wants_new_room: bool,
     /// How much of the left input the right side gets.
-    borrowed: f32,
+    left_to_right: f32,
 }
 
 impl Node for Reverb {
@@ -123,16 +123,16 @@ impl Node for Reverb {
         let sizes = sides.clone().map(|(distribution, mut trial)| {
             (0..TRIALS).map(|_| Room::size(&distribution, &mut trial, rate)).fold(0, usize::max)
         });
-        let room =
+        let channel =
             |side: usize| Room::new(&sides[side].0, sizes[side], rate, build.settings.is_on(NORMALIZE));
-        let mut halls = Vec::with_capacity(OWN_HALLS + INHERITED[1]);
-        halls.extend((0..OWN_HALLS).map(|_| Hall::new([0, 1].map(room), rate)));
+        let mut rooms = Vec::with_capacity(OWN_ROOMS + INHERITED[1]);
+        rooms.extend((0..OWN_ROOMS).map(|_| StereoRoom::new([0, 1].map(channel), rate)));
         let mut reverb = Self {
             rate,
             sides,
-            halls,
+            rooms,
             is_mono,
-            front: Front { borrowed: is_mono.into(), ..Front::default() },
+            input_stage: InputStage { left_to_right: is_mono.into(), ..InputStage::default() },
         };
         reverb.draw_room(true);
         reverb
@@ -150,20 +150,20 @@ impl Node for Reverb {
             io.input(MIX).lane(0),
             io.input(COLLAPSE).lane(0),
         );
-        let ([mut dry, mut cut, mut wet], mut front) = ([[[0.0; BLOCK]; 2]; 3], self.front);
-        let step = (REWIRING * self.rate).recip() * if self.is_mono { 1.0 } else { -1.0 };
+        let ([mut dry, mut cut, mut wet], mut input_stage) = ([[[0.0; BLOCK]; 2]; 3], self.input_stage);
+        let step = (MONO_FADE_SECONDS * self.rate).recip() * if self.is_mono { 1.0 } else { -1.0 };
         for frame in frames.clone() {
-            front.wants_new_room |= front.collapse.rises(collapse.at(frame));
-            front.borrowed = (front.borrowed + step).clamp(0.0, 1.0);
+            input_stage.wants_new_room |= input_stage.collapse.rises(collapse.at(frame));
+            input_stage.left_to_right = (input_stage.left_to_right + step).clamp(0.0, 1.0);
             (dry[0][frame], dry[1][frame]) =
-                (left.at(frame), right.at(frame) + front.borrowed * left.at(frame));
+                (left.at(frame), right.at(frame) + input_stage.left_to_right * left.at(frame));
             for side in 0..2 {
-                cut[side][frame] = front.low_cuts[side].tick(dry[side][frame]);
+                cut[side][frame] = input_stage.low_cuts[side].tick(dry[side][frame]);
             }
         }
-        self.front = front;
-        for hall in &mut self.halls {
-            hall.run(io, &cut, &mut wet);
+        self.input_stage = input_stage;
+        for room in &mut self.rooms {
+            room.run(io, &cut, &mut wet);
         }
         for (side, output) in [OUT_LEFT, OUT_RIGHT].into_iter().enumerate() {
             let out = io.output(output);
@@ -176,36 +176,36 @@ impl Node for Reverb {
             }
             out.settle();
         }
-        io.hold(io.awake().filter(|_| self.halls.iter().any(Hall::is_sounding)));
+        io.hold(io.awake().filter(|_| self.rooms.iter().any(StereoRoom::is_sounding)));
     }
 
     fn reset(&mut self) {
-        self.front.low_cuts = Default::default();
-        self.halls.iter_mut().for_each(|hall| hall.state = State::Spare);
-        if let Some(played) = self.halls.last_mut() {
-            played.rooms.iter_mut().for_each(Room::clear);
-            played.play(true);
+        self.input_stage.low_cuts = Default::default();
+        self.rooms.iter_mut().for_each(|room| room.state = State::Idle);
+        if let Some(active) = self.rooms.last_mut() {
+            active.channels.iter_mut().for_each(Room::clear);
+            active.activate(true);
         }
     }
 
     fn inherit(&mut self, old: &mut Self) {
-        self.front = old.front;
-        self.halls.last_mut().into_iter().for_each(|played| played.play(false));
-        for index in (0..old.halls.len()).rev() {
-            if old.halls[index].state != State::Spare && self.halls.len() < OWN_HALLS + INHERITED[1] {
-                let mut hall = old.halls.remove(index);
-                let must_fade = hall.state == State::Fading || self.halls.len() >= OWN_HALLS + INHERITED[0];
-                (hall.is_inherited, hall.state) =
+        self.input_stage = old.input_stage;
+        self.rooms.last_mut().into_iter().for_each(|active| active.activate(false));
+        for index in (0..old.rooms.len()).rev() {
+            if old.rooms[index].state != State::Idle && self.rooms.len() < OWN_ROOMS + INHERITED[1] {
+                let mut room = old.rooms.remove(index);
+                let must_fade = room.state == State::Fading || self.rooms.len() >= OWN_ROOMS + INHERITED[0];
+                (room.is_inherited, room.state) =
                     (true, if must_fade { State::Fading } else { State::Ringing });
-                self.halls.insert(0, hall);
+                self.rooms.insert(0, room);
             }
         }
     }
 
     fn picture(&mut self, view: &View) -> Picture {
-        let Some(hall) = self.halls.last() else { return Picture::Blank };
+        let Some(room) = self.rooms.last() else { return Picture::Blank };
         let (taps, longest) =
-            (|side: usize| hall.rooms[side].taps(view.input(AMPLITUDE)), hall.longest() as f32);
+            (|side: usize| room.channels[side].taps(view.input(AMPLITUDE)), room.longest() as f32);
         let strongest = taps(0).chain(taps(1)).fold(0.25, |most, (_, gain)| gain.max(most));
         // The left goes up and the right down.
         let stems = |(side, reach): (usize, f32)| {
@@ -220,35 +220,36 @@ impl Node for Reverb {
 
 impl Reverb {
     fn begin_block(&mut self, input: impl Fn(InputId) -> f32) {
-        if self.front.wants_new_room {
-            self.front.wants_new_room = !self.draw_room(false);
+        if self.input_stage.wants_new_room {
+            self.input_stage.wants_new_room = !self.draw_room(false);
         }
         let low_cut = input(LOW_CUT) / self.rate;
-        self.front.low_cuts.iter_mut().for_each(|filter| filter.tune(low_cut));
-        if let Some(played) = self.halls.last_mut() {
-            played.controls = Controls { amplitude: input(AMPLITUDE), low_cut, drift: input(DRIFT) };
+        self.input_stage.low_cuts.iter_mut().for_each(|filter| filter.tune(low_cut));
+        if let Some(active) = self.rooms.last_mut() {
+            active.controls = Controls { amplitude: input(AMPLITUDE), low_cut, drift: input(DRIFT) };
         }
     }
 
     /// Gives false if no hall is spare yet.
     fn draw_room(&mut self, is_first: bool) -> bool {
-        let spare =
-            |halls: &[Hall]| halls.iter().position(|hall| hall.state == State::Spare && !hall.is_inherited);
-        let Some(index) = spare(&self.halls) else { return false };
-        self.halls
+        let idle = |rooms: &[StereoRoom]| {
+            rooms.iter().position(|room| room.state == State::Idle && !room.is_inherited)
+        };
+        let Some(index) = idle(&self.rooms) else { return false };
+        self.rooms
             .iter_mut()
-            .filter(|hall| hall.state == State::Played)
-            .for_each(|hall| hall.state = State::Ringing);
-        let mut hall = self.halls.remove(index);
-        for (room, (distribution, generator)) in hall.rooms.iter_mut().zip(&mut self.sides) {
-            room.redraw(distribution, generator);
+            .filter(|room| room.state == State::Active)
+            .for_each(|room| room.state = State::Ringing);
+        let mut room = self.rooms.remove(index);
+        for (channel, (distribution, generator)) in room.channels.iter_mut().zip(&mut self.sides) {
+            channel.redraw(distribution, generator);
         }
-        hall.play(is_first);
-        self.halls.push(hall);
-        if spare(&self.halls).is_none() {
-            self.halls
+        room.activate(is_first);
+        self.rooms.push(room);
+        if idle(&self.rooms).is_none() {
+            self.rooms
                 .iter_mut()
-                .find(|hall| !hall.is_inherited)
+                .find(|room| !room.is_inherited)
                 .into_iter()
                 .for_each(|oldest| oldest.state = State::Fading);
         }

@@ -33,26 +33,26 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Panner>("beta_panner", "β-panner", 
     .picture(PictureKind::TallPlot);
 
 /// Frames from one working out of the gains to the next. Between them they run straight.
-const STRIDE: usize = 16;
+const GAIN_INTERVAL: usize = 16;
 
 struct Panner {
     /// The lanes of the sound and of the places, and the larger of the two.
     widths: [usize; 2],
     lanes: usize,
     /// Each speaker's share of its power that goes to the right.
-    rightward: Vec<f32>,
+    right_weights: Vec<f32>,
     groups: Vec<Group>,
     /// For the picture: each speaker's last sample.
-    heard: Vec<f32>,
+    last_samples: Vec<f32>,
 }
 
 struct Group {
     /// What the gains were last worked out for.
-    aim: Option<(PerLane, f32)>,
+    cached_for: Option<(PerLane, f32)>,
     /// Before and now: for each speaker, then left and right.
     gains: [Vec<PerLane>; 2],
     /// For the picture: each lane's last sample.
-    heard: PerLane,
+    last_samples: PerLane,
 }
 
 /// A staircase with a step of width σ at each whole number.
@@ -68,7 +68,7 @@ impl Node for Panner {
         let (widths, speakers) =
             ([IN, PLACE].map(|input| build.wired_size(input).unwrap_or(1)), build.settings.count(SPEAKERS));
         // Two speakers are a left and a right, not a front and a back.
-        let rightward = |speaker: usize| {
+        let right_weight = |speaker: usize| {
             if speakers == 2 {
                 speaker as f32
             } else {
@@ -76,32 +76,32 @@ impl Node for Panner {
             }
         };
         let group = |_| Group {
-            aim: None,
+            cached_for: None,
             gains: [0; 2].map(|_| vec![PerLane::default(); speakers + 2]),
-            heard: PerLane::default(),
+            last_samples: PerLane::default(),
         };
         let lanes = widths[0].max(widths[1]);
         Self {
             widths,
             lanes,
-            rightward: (0..speakers).map(rightward).collect(),
+            right_weights: (0..speakers).map(right_weight).collect(),
             groups: (0..lanes.div_ceil(GROUP)).map(group).collect(),
-            heard: vec![0.0; speakers],
+            last_samples: vec![0.0; speakers],
         }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        for group in 0..self.heard.len().div_ceil(GROUP) {
+        for group in 0..self.last_samples.len().div_ceil(GROUP) {
             io.output_group(OUT, group).cleared();
         }
-        for start in io.frames().step_by(STRIDE) {
-            self.pan(io, start..io.frames().end.min(start + STRIDE));
+        for start in io.frames().step_by(GAIN_INTERVAL) {
+            self.pan(io, start..io.frames().end.min(start + GAIN_INTERVAL));
         }
     }
 
     fn reset(&mut self) {
-        self.groups.iter_mut().for_each(|group| group.aim = None);
+        self.groups.iter_mut().for_each(|group| group.cached_for = None);
     }
 
     fn picture(&mut self, _: &View) -> Picture {
@@ -114,14 +114,14 @@ impl Node for Panner {
             )
         };
         let speakers = self
-            .heard
+            .last_samples
             .iter()
             .enumerate()
-            .map(|(index, &sample)| mark(index as f32 / self.heard.len() as f32, 0.5, sample));
+            .map(|(index, &sample)| mark(index as f32 / self.last_samples.len() as f32, 0.5, sample));
         let sources = self
             .groups
             .iter()
-            .flat_map(|group| group.aim.unwrap_or_default().0.0.into_iter().zip(group.heard.0));
+            .flat_map(|group| group.cached_for.unwrap_or_default().0.0.into_iter().zip(group.last_samples.0));
         Picture::Marks(Marks::new(
             MarkStyle::Ring,
             speakers.chain(sources.take(self.lanes).map(|(place, sample)| mark(place, 0.3, sample))),
@@ -132,19 +132,19 @@ impl Node for Panner {
 impl Panner {
     #[inline(always)]
     fn pan<S: Simd>(&mut self, io: &Io<S>, frames: Range<usize>) {
-        let (speakers, last, zero) = (self.heard.len(), frames.end - 1, io.splat(0.0));
-        let mut sounds = [[zero; STRIDE]; eigenpatch_graph::MAX_LANES / GROUP];
+        let (speakers, last, zero) = (self.last_samples.len(), frames.end - 1, io.splat(0.0));
+        let mut sounds = [[zero; GAIN_INTERVAL]; eigenpatch_graph::MAX_LANES / GROUP];
         for (index, sound) in sounds.iter_mut().enumerate().take(self.groups.len()) {
             for frame in frames.clone() {
                 sound[frame - frames.start] = self.read(io, 0, index, frame);
             }
-            self.groups[index].heard.0 = sound[last - frames.start].to_array();
-            self.aim(io, index, self.read(io, 1, index, last), io.input(SIGMA).lane(0).at(last));
+            self.groups[index].last_samples.0 = sound[last - frames.start].to_array();
+            self.update_gains(io, index, self.read(io, 1, index, last), io.input(SIGMA).lane(0).at(last));
         }
         for channel in 0..speakers + 2 {
             let (output, lane) =
                 if channel < speakers { (OUT, channel) } else { ([LEFT, RIGHT][channel - speakers], 0) };
-            let mut sums = [zero; STRIDE];
+            let mut sums = [zero; GAIN_INTERVAL];
             for (group, sound) in self.groups.iter().zip(&sounds) {
                 let (mut gain, to) = (group.gains[0][channel].load(io), group.gains[1][channel].load(io));
                 let change = (to - gain) * (frames.len() as f32).recip();
@@ -157,8 +157,8 @@ impl Panner {
             for (frame, sum) in frames.clone().zip(sums) {
                 out.set_lane(frame, lane % GROUP, sum.reduce_sum());
             }
-            if let Some(heard) = self.heard.get_mut(channel) {
-                *heard = sums[last - frames.start].reduce_sum();
+            if let Some(last_sample) = self.last_samples.get_mut(channel) {
+                *last_sample = sums[last - frames.start].reduce_sum();
             }
         }
     }
@@ -178,9 +178,10 @@ impl Panner {
     }
 
     #[inline(always)]
-    fn aim<S: Simd>(&mut self, io: &Io<S>, index: usize, place: Vector<S>, sigma: f32) {
-        let (group, speakers, place) = (&mut self.groups[index], self.rightward.len(), place - place.floor());
-        let before = group.aim.replace((PerLane(place.to_array()), sigma));
+    fn update_gains<S: Simd>(&mut self, io: &Io<S>, index: usize, place: Vector<S>, sigma: f32) {
+        let (group, speakers, place) =
+            (&mut self.groups[index], self.right_weights.len(), place - place.floor());
+        let before = group.cached_for.replace((PerLane(place.to_array()), sigma));
         let [from, to] = &mut group.gains;
         from.copy_from_slice(to);
         if before.is_some_and(|before| before.0.0 == place.to_array() && before.1 == sigma) {
@@ -190,14 +191,14 @@ impl Panner {
         // A speaker's power is the rise of β over its stretch of the ring, so the powers sum to 1.
         let first = beta(-place - 0.5 / speakers as f32, sigma);
         let (mut edge, mut right) = (first, io.splat(0.0));
-        for (speaker, rightward) in self.rightward.iter().enumerate() {
+        for (speaker, right_weight) in self.right_weights.iter().enumerate() {
             let next = if speaker + 1 == speakers {
                 first + 1.0
             } else {
                 beta(-place + (speaker as f32 + 0.5) / speakers as f32, sigma)
             };
             let power = (next - edge).max(0.0);
-            (edge, right) = (next, power.mul_add(*rightward, right));
+            (edge, right) = (next, power.mul_add(*right_weight, right));
             to[speaker].0 = (power.sqrt() * exists).to_array();
         }
         to[speakers].0 = ((-right + 1.0).max(0.0).sqrt() * exists).to_array();

@@ -6,15 +6,15 @@ use eigenpatch_graph::node::*;
 pub const TABLE_POINTS: usize = 128;
 /// The room beyond each end of the chain, and the share of the way to a new frame that each picture goes.
 const MARGIN: f64 = 6.0;
-const EASING: f64 = 0.1;
+const SMOOTHING: f64 = 0.1;
 
 /// The picture's left and right edges, from the driven end.
 #[derive(Default)]
-pub struct Frame(Option<[f64; 2]>);
+pub struct Viewport(Option<[f64; 2]>);
 
-impl Frame {
+impl Viewport {
     /// The particles as beads in the wells of −cos x, each as bright as it is loud.
-    pub fn picture(&mut self, chain: &Chain, glow: impl Fn(usize) -> f32) -> Picture {
+    pub fn picture(&mut self, chain: &Chain, brightness: impl Fn(usize) -> f32) -> Picture {
         let end = chain.positions[0];
         let wanted = chain.positions.iter().fold([-MARGIN, MARGIN], |[left, right], x| {
             [left.min(x - end - MARGIN), right.max(x - end + MARGIN)]
@@ -22,14 +22,14 @@ impl Frame {
         let edges = self.0.get_or_insert(wanted);
         // The frame stands still under a hand.
         if chain.hold.is_none() {
-            *edges = [0, 1].map(|side| edges[side] + EASING * (wanted[side] - edges[side]));
+            *edges = [0, 1].map(|side| edges[side] + SMOOTHING * (wanted[side] - edges[side]));
         }
         let (left, width) = (end + edges[0], edges[1] - edges[0]);
         let height = |x: f64| 0.45 - 0.3 * x.cos() as f32;
         let beads = chain.positions[1..]
             .iter()
             .enumerate()
-            .map(|(index, &x)| Mark::new(((x - left) / width) as f32, height(x), glow(index)));
+            .map(|(index, &x)| Mark::new(((x - left) / width) as f32, height(x), brightness(index)));
         let stretch = CURVE_POINTS as f64 / (CURVE_POINTS - 1) as f64;
         let ground = Plot::curve(|share| height(left + width * stretch * f64::from(share)));
         Picture::Marks(Marks::new(MarkStyle::Beads, beads).over(ground))

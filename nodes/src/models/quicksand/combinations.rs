@@ -59,7 +59,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Combinations>(
 .synonyms("serial permutation schema scenes lists");
 
 /// At combination ν it gives the value at ⌊ν·P/Q⌋ mod L, eq. 26.
-struct Wheel {
+struct ValueList {
     values: Vec<f32>,
     /// Q is the product of the lengths before it, and P the least number from Q up that has no factor of L.
     p: u128,
@@ -67,7 +67,7 @@ struct Wheel {
 }
 
 struct Combinations {
-    wheels: [Wheel; 6],
+    lists: [ValueList; 6],
     count: u128,
     /// Each lane's gate, its ν and its values.
     lanes: Vec<(Trigger, u128, [f32; 6])>,
@@ -77,22 +77,24 @@ fn gcd(a: u128, b: u128) -> u128 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
-fn values(wheels: &[Wheel; 6], number: u128) -> [f32; 6] {
-    wheels.each_ref().map(|Wheel { values, p, q }| values[(number * p / q % values.len() as u128) as usize])
+fn values(lists: &[ValueList; 6], number: u128) -> [f32; 6] {
+    lists
+        .each_ref()
+        .map(|ValueList { values, p, q }| values[(number * p / q % values.len() as u128) as usize])
 }
 
 impl Node for Combinations {
     fn new(build: &Build) -> Self {
         let mut count = 1;
-        let wheels = [LIST_A, LIST_B, LIST_C, LIST_D, LIST_E, LIST_F].map(|list| {
+        let lists = [LIST_A, LIST_B, LIST_C, LIST_D, LIST_E, LIST_F].map(|list| {
             let mut values: Vec<f32> =
                 build.settings.numbers(list).iter().map(|&value| value as f32).collect();
             values.resize(values.len().max(1), 0.0);
             let (q, length) = (count, values.len() as u128);
             count *= length;
-            Wheel { values, p: (q..q + length).find(|&p| gcd(p, length) == 1).unwrap_or(q), q }
+            ValueList { values, p: (q..q + length).find(|&p| gcd(p, length) == 1).unwrap_or(q), q }
         });
-        Self { lanes: vec![(Trigger::default(), 0, values(&wheels, 0)); build.lanes], wheels, count }
+        Self { lanes: vec![(Trigger::default(), 0, values(&lists, 0)); build.lanes], lists, count }
     }
 
     #[inline(always)]
@@ -100,7 +102,7 @@ impl Node for Combinations {
         io.by_lane(&mut self.lanes, [NEXT], [A, B, C, D, E, F], |(trigger, number, present), [next]| {
             if trigger.rises(next) {
                 *number = (*number + 1) % self.count;
-                *present = values(&self.wheels, *number);
+                *present = values(&self.lists, *number);
             }
             *present
         });

@@ -1,6 +1,6 @@
 //! A sine for each particle of a Frenkel-Kontorova chain.
 
-use super::chain_view::{Frame, TABLE_POINTS, table};
+use super::chain_view::{TABLE_POINTS, Viewport, table};
 use crate::dsp::math::sine;
 use crate::physics::frenkel_kontorova::Forces;
 use crate::physics::quicksand::{Mapping, Quicksand, Voices};
@@ -65,26 +65,26 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Bank>("fk_bank", "FK bank", Family::
     .sketch(Sketch::Touch);
 
 /// In cycles a sample: a sine fades out over this much below Nyquist.
-const FADE: f32 = 0.04;
+const NYQUIST_FADE: f32 = 0.04;
 
 struct Bank {
-    sand: Quicksand,
+    model: Quicksand,
     rate: f64,
     /// The samples that this step lasts, and those that are left of it. `None` before the first.
     timing: Option<(f64, f64)>,
     phases: Vec<PerLane>,
-    frame: Frame,
+    viewport: Viewport,
 }
 
 impl Node for Bank {
     fn new(build: &Build) -> Self {
         let particles = build.settings.count(PARTICLES);
         Self {
-            sand: Quicksand::new(particles),
+            model: Quicksand::new(particles),
             rate: build.rate.into(),
             timing: None,
             phases: vec![PerLane::default(); particles.div_ceil(GROUP)],
-            frame: Frame::default(),
+            viewport: Viewport::default(),
         }
     }
 
@@ -92,22 +92,22 @@ impl Node for Bank {
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let (forces, mapping) = read(|id| io.input(id).lane(0).at(io.frames().start).into());
         if self.timing.is_none() {
-            self.sand.restart(&forces, &mapping);
+            self.model.restart(&forces, &mapping);
         }
         let ((mut length, mut left), std::ops::Range { mut start, end }) =
             (self.timing.unwrap_or_default(), io.frames());
         while start < end {
             while left <= 0.0 {
-                length = self.sand.step(&forces, &mapping) * self.rate;
+                length = self.model.step(&forces, &mapping) * self.rate;
                 left += length;
             }
             let until = end.min(start + left.ceil() as usize);
-            self.glide(io, start..until, (1.0 - left / length) as f32, length.recip() as f32);
+            self.render_segment(io, start..until, (1.0 - left / length) as f32, length.recip() as f32);
             (left, start) = (left - (until - start) as f64, until);
         }
         self.timing = Some((length, left));
         if crate::models::is_table_due(io, TABLE) {
-            io.table_output(TABLE).publish(0, BLOCK - 1, &table(&self.sand.chain));
+            io.table_output(TABLE).publish(0, BLOCK - 1, &table(&self.model.chain));
         }
     }
 
@@ -117,34 +117,40 @@ impl Node for Bank {
     }
 
     fn picture(&mut self, view: &View) -> Picture {
-        let (amp, level) = (&self.sand.voices[1].amp, view.input(LEVEL).max(f32::MIN_POSITIVE));
-        self.frame.picture(&self.sand.chain, |particle| (amp[particle] / level).sqrt())
+        let (amp, level) = (&self.model.voices[1].amp, view.input(LEVEL).max(f32::MIN_POSITIVE));
+        self.viewport.picture(&self.model.chain, |particle| (amp[particle] / level).sqrt())
     }
 
     fn touch(&mut self, place: Option<(f32, f32)>) {
-        self.frame.touch(&mut self.sand.chain, place);
+        self.viewport.touch(&mut self.model.chain, place);
     }
 }
 
 impl Bank {
     /// Writes `frames` of the way from one step to the next.
     #[inline(always)]
-    fn glide<S: Simd>(&mut self, io: &Io<S>, frames: std::ops::Range<usize>, progress: f32, pace: f32) {
-        let ([from, to], tick) = (&self.sand.voices, self.rate.recip() as f32);
-        let progress_at = |frame: usize| progress + pace * (frame - frames.start) as f32;
+    fn render_segment<S: Simd>(
+        &mut self,
+        io: &Io<S>,
+        frames: std::ops::Range<usize>,
+        progress: f32,
+        progress_step: f32,
+    ) {
+        let ([from, to], sample_period) = (&self.model.voices, self.rate.recip() as f32);
+        let progress_at = |frame: usize| progress + progress_step * (frame - frames.start) as f32;
         let loudness = io.output_group(LOUDNESS, 0);
         for frame in frames.clone() {
             loudness.set_lane(frame, 0, from.loudness + (to.loudness - from.loudness) * progress_at(frame));
         }
         for (group, phases) in self.phases.iter_mut().enumerate() {
             let (freq, amp) = (
-                Line::of(io, [from, to], group, |it| &it.freq),
-                Line::of(io, [from, to], group, |it| &it.amp),
+                Ramp::of(io, [from, to], group, |it| &it.freq),
+                Ramp::of(io, [from, to], group, |it| &it.amp),
             );
             let (out, mut phase) = (io.output_group(OUT, group), Vector::load_array(io.simd, phases.0));
             for frame in frames.clone() {
-                let step = freq.at(progress_at(frame)) * tick;
-                let fade = ((-step.abs() + 0.5) * FADE.recip()).max(0.0).min(1.0);
+                let step = freq.at(progress_at(frame)) * sample_period;
+                let fade = ((-step.abs() + 0.5) * NYQUIST_FADE.recip()).max(0.0).min(1.0);
                 out.set(frame, sine(phase) * amp.at(progress_at(frame)) * fade);
                 phase += step;
                 phase -= phase.round_ties_even();
@@ -152,16 +158,16 @@ impl Bank {
             phases.0 = phase.to_array();
 
             let (mut place, position) = (
-                Line::of(io, [from, to], group, |it| &it.place),
-                Line::of(io, [from, to], group, |it| &it.position),
+                Ramp::of(io, [from, to], group, |it| &it.place),
+                Ramp::of(io, [from, to], group, |it| &it.position),
             );
             // The short way round the ring.
             place.change -= place.change.round_ties_even();
-            for (output, line) in [(PLACE, place), (FREQ, freq), (AMP, amp), (POSITION, position)] {
+            for (output, ramp) in [(PLACE, place), (FREQ, freq), (AMP, amp), (POSITION, position)] {
                 if io.is_used(output) {
                     let out = io.output_group(output, group);
                     for frame in frames.clone() {
-                        let value = line.at(progress_at(frame));
+                        let value = ramp.at(progress_at(frame));
                         out.set(frame, if output == PLACE { value - value.floor() } else { value });
                     }
                 }
@@ -171,12 +177,12 @@ impl Bank {
 }
 
 #[derive(Clone, Copy)]
-struct Line<S: Simd> {
+struct Ramp<S: Simd> {
     from: Vector<S>,
     change: Vector<S>,
 }
 
-impl<S: Simd> Line<S> {
+impl<S: Simd> Ramp<S> {
     #[inline(always)]
     fn of(io: &Io<S>, [from, to]: [&Voices; 2], group: usize, part: impl Fn(&Voices) -> &[f32]) -> Self {
         let from = Vector::load_array(io.simd, part(from).as_chunks().0[group]);

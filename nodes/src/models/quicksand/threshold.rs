@@ -24,41 +24,41 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Threshold>("threshold", "Threshold",
 
 struct Threshold {
     rate: f32,
-    watches: Vec<Watch>,
+    triggers: Vec<SchmittTrigger>,
 }
 
 #[derive(Clone, Copy)]
-struct Watch {
+struct SchmittTrigger {
     is_armed: bool,
     samples_since: u64,
 }
 
-const UNARMED: Watch = Watch { is_armed: false, samples_since: u64::MAX };
+const UNARMED: SchmittTrigger = SchmittTrigger { is_armed: false, samples_since: u64::MAX };
 
 impl Node for Threshold {
     fn new(build: &Build) -> Self {
-        Self { rate: build.rate, watches: vec![UNARMED; build.lanes] }
+        Self { rate: build.rate, triggers: vec![UNARMED; build.lanes] }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         io.by_lane(
-            &mut self.watches,
+            &mut self.triggers,
             [IN, LOW, HIGH, RECOVER],
             [TRIGGER],
-            |watch, [value, low, high, recover]| {
-                watch.samples_since = watch.samples_since.saturating_add(1);
-                watch.is_armed |= value > high.max(low);
-                if watch.is_armed && value < low && watch.samples_since >= (recover * self.rate) as u64 {
-                    *watch = Watch { is_armed: false, samples_since: 0 };
+            |trigger, [value, low, high, recover]| {
+                trigger.samples_since = trigger.samples_since.saturating_add(1);
+                trigger.is_armed |= value > high.max(low);
+                if trigger.is_armed && value < low && trigger.samples_since >= (recover * self.rate) as u64 {
+                    *trigger = SchmittTrigger { is_armed: false, samples_since: 0 };
                 }
                 // A block long, so that an input at control rate sees it.
-                [f32::from(!watch.is_armed && watch.samples_since < BLOCK as u64)]
+                [f32::from(!trigger.is_armed && trigger.samples_since < BLOCK as u64)]
             },
         );
     }
 
     fn reset(&mut self) {
-        self.watches.fill(UNARMED);
+        self.triggers.fill(UNARMED);
     }
 }

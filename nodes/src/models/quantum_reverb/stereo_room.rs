@@ -5,21 +5,21 @@ use crate::physics::quantum_room::{Controls, Room, TapDistribution};
 use eigenpatch_graph::node::*;
 
 /// Seconds in which the sound goes over from one hall to the next, and in which one that must make way fades.
-const HANDOVER: f32 = 0.03;
-const FADE: f32 = 0.3;
+const CROSSFADE_SECONDS: f32 = 0.03;
+const FADE_OUT_SECONDS: f32 = 0.3;
 /// Seconds of silence beyond the longest delay, which drift may have lengthened.
 const MARGIN: f32 = 0.02;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum State {
-    Spare,
-    Played,
+    Idle,
+    Active,
     Ringing,
     Fading,
 }
 
-pub struct Hall {
-    pub rooms: [Room; 2],
+pub struct StereoRoom {
+    pub channels: [Room; 2],
     pub state: State,
     /// It was built for other settings, so it is never drawn again.
     pub is_inherited: bool,
@@ -27,32 +27,32 @@ pub struct Hall {
     pub controls: Controls,
     rate: f32,
     /// How far its input and its output are open, at the start of the block and at its end.
-    open: [[f32; 2]; 2],
+    gains: [[f32; 2]; 2],
     /// Samples for which it must stay silent before it is sure to hold no more echoes.
-    patience: usize,
+    tail_left: usize,
 }
 
-impl Hall {
-    pub fn new(rooms: [Room; 2], rate: f32) -> Self {
+impl StereoRoom {
+    pub fn new(channels: [Room; 2], rate: f32) -> Self {
         let controls = Controls { amplitude: 0.0, low_cut: 0.0, drift: 0.0 };
         Self {
-            rooms,
-            state: State::Spare,
+            channels,
+            state: State::Idle,
             is_inherited: false,
             controls,
             rate,
-            open: [[0.0; 2]; 2],
-            patience: 0,
+            gains: [[0.0; 2]; 2],
+            tail_left: 0,
         }
     }
 
     /// With `is_first`, no other hall has to hand the sound over.
-    pub fn play(&mut self, is_first: bool) {
-        (self.state, self.open, self.patience) = (State::Played, [[is_first.into(); 2], [1.0; 2]], 0);
+    pub fn activate(&mut self, is_first: bool) {
+        (self.state, self.gains, self.tail_left) = (State::Active, [[is_first.into(); 2], [1.0; 2]], 0);
     }
 
     pub fn is_sounding(&self) -> bool {
-        self.state != State::Spare && self.patience > 0
+        self.state != State::Idle && self.tail_left > 0
     }
 
     /// Adds its sound to `wet`.
@@ -62,46 +62,49 @@ impl Hall {
         if frames.start == 0 {
             self.begin_block();
         }
-        let is_fed = self.open[0] != [0.0; 2] && peak(input.as_flattened()) > 0.1 * SILENCE;
-        if self.state == State::Spare || !is_fed && !self.is_sounding() && frames.len() == BLOCK {
+        let is_fed = self.gains[0] != [0.0; 2] && peak(input.as_flattened()) > 0.1 * SILENCE;
+        if self.state == State::Idle || !is_fed && !self.is_sounding() && frames.len() == BLOCK {
             return;
         }
-        let [send, fade] = self.open.map(|[from, to]| {
+        let [send, fade] = self.gains.map(|[from, to]| {
             move |frame: usize| smoothstep(from + (to - from) * frame as f32 / BLOCK as f32)
         });
-        let mut is_heard = is_fed;
-        for (side, room) in self.rooms.iter_mut().enumerate() {
+        let mut is_audible = is_fed;
+        for (side, channel) in self.channels.iter_mut().enumerate() {
             if frames.start == 0 {
                 let amplitude =
                     (self.controls.amplitude - side as f32 * TapDistribution::RIGHT_SOFTER).max(0.0);
-                room.begin_block(io.simd, Controls { amplitude, ..self.controls });
+                channel.begin_block(io.simd, Controls { amplitude, ..self.controls });
             }
             let mut samples = [0.0; BLOCK];
             frames.clone().for_each(|frame| samples[frame] = input[side][frame] * send(frame));
-            room.run(io.simd, &mut samples, frames.clone());
+            channel.run(io.simd, &mut samples, frames.clone());
             frames.clone().for_each(|frame| wet[side][frame] += samples[frame] * fade(frame));
-            is_heard |= peak(&samples) > 0.1 * SILENCE;
+            is_audible |= peak(&samples) > 0.1 * SILENCE;
         }
-        self.patience = if is_heard {
+        self.tail_left = if is_audible {
             self.longest() + (MARGIN * self.rate) as usize
         } else {
-            self.patience.saturating_sub(frames.len())
+            self.tail_left.saturating_sub(frames.len())
         };
     }
 
     pub fn longest(&self) -> usize {
-        self.rooms[0].longest().max(self.rooms[1].longest())
+        self.channels[0].longest().max(self.channels[1].longest())
     }
 
     fn begin_block(&mut self) {
-        let is_shut = self.open[0][1] == 0.0 && !self.is_sounding() || self.open[1][1] == 0.0;
-        if self.state != State::Played && is_shut {
-            self.state = State::Spare;
+        let is_closed = self.gains[0][1] == 0.0 && !self.is_sounding() || self.gains[1][1] == 0.0;
+        if self.state != State::Active && is_closed {
+            self.state = State::Idle;
         }
-        let moves = [(self.state == State::Played, HANDOVER), (self.state != State::Fading, FADE)];
-        for (open, (is_opening, seconds)) in self.open.iter_mut().zip(moves) {
+        let moves = [
+            (self.state == State::Active, CROSSFADE_SECONDS),
+            (self.state != State::Fading, FADE_OUT_SECONDS),
+        ];
+        for (gains, (is_opening, seconds)) in self.gains.iter_mut().zip(moves) {
             let step = BLOCK as f32 / (seconds * self.rate);
-            *open = [open[1], (open[1] + if is_opening { step } else { -step }).clamp(0.0, 1.0)];
+            *gains = [gains[1], (gains[1] + if is_opening { step } else { -step }).clamp(0.0, 1.0)];
         }
     }
 }

@@ -23,9 +23,9 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Scope>("scope", "Scope", Family::See
     .picture(PictureKind::TallPlot);
 
 /// Seconds: from this width on the picture scrolls.
-const SCROLLS_FROM: f32 = 0.25;
+const ROLL_MODE_SECONDS: f32 = 0.25;
 /// Seconds that it waits for a rise before it draws anyway.
-const PATIENCE: f32 = 0.06;
+const AUTO_TRIGGER_SECONDS: f32 = 0.06;
 
 /// The lowest and the highest value in each column.
 type Columns = [[f32; 2]; CURVE_POINTS];
@@ -51,10 +51,12 @@ struct Trace {
 
 impl Trace {
     #[inline(always)]
-    fn take(&mut self, sample: f32, seconds: f32, width: f32) {
+    fn push(&mut self, sample: f32, seconds: f32, width: f32) {
         let rises = std::mem::replace(&mut self.last, sample) <= 0.0 && sample > 0.0;
-        self.waited =
-            self.waited.map(|waited| waited + seconds).filter(|&waited| waited < PATIENCE && !rises);
+        self.waited = self
+            .waited
+            .map(|waited| waited + seconds)
+            .filter(|&waited| waited < AUTO_TRIGGER_SECONDS && !rises);
         if self.waited.is_some() {
             return;
         }
@@ -64,7 +66,7 @@ impl Trace {
             self.drawing[self.column] = self.extremes;
             (self.column, self.part) = ((self.column + 1) % CURVE_POINTS, self.part - 1.0);
             self.extremes = if self.part >= 1.0 { self.extremes } else { EMPTY };
-            if self.column == 0 && width < SCROLLS_FROM {
+            if self.column == 0 && width < ROLL_MODE_SECONDS {
                 (self.finished, self.part, self.extremes, self.waited) =
                     (self.drawing, 0.0, EMPTY, Some(0.0));
             }
@@ -90,7 +92,7 @@ impl Node for Scope {
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         io.by_lane(&mut self.traces, [IN, TIME], [], |trace, [sample, width]| {
-            trace.take(sample, self.seconds_per_sample, width);
+            trace.push(sample, self.seconds_per_sample, width);
             []
         });
     }
@@ -99,7 +101,7 @@ impl Node for Scope {
 
     fn picture(&mut self, view: &View) -> Picture {
         let trace = &self.traces[view.lane];
-        let (columns, first) = if view.input(TIME) < SCROLLS_FROM {
+        let (columns, first) = if view.input(TIME) < ROLL_MODE_SECONDS {
             (&trace.finished, 0)
         } else {
             (&trace.drawing, trace.column)

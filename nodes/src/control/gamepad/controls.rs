@@ -14,7 +14,7 @@ choice!(
 );
 
 #[derive(Clone, Copy)]
-pub struct Feel {
+pub struct StickParams {
     pub dead_zone: f32,
     /// Samples.
     pub smoothing: u32,
@@ -27,7 +27,7 @@ pub struct Stick {
     pub tilt: [f32; 2],
     mode: StickMode,
     /// Whether the patch keeps where it was left.
-    stays: bool,
+    is_latching: bool,
     knobs: Option<[f32; 2]>,
     /// Its value if it sets, and its speed if it steers.
     ramps: [Ramp; 2],
@@ -40,7 +40,7 @@ impl Stick {
         Self {
             tilt: [0.0; 2],
             mode,
-            stays: mode == StickMode::Steer || is_on_a_layer,
+            is_latching: mode == StickMode::Steer || is_on_a_layer,
             knobs: None,
             ramps: Default::default(),
             steered: [0.0; 2],
@@ -49,27 +49,29 @@ impl Stick {
     }
 
     pub fn reset(&mut self) {
-        *self = Self::new(self.mode, self.stays);
+        *self = Self::new(self.mode, self.is_latching);
     }
 
-    pub fn follow_knobs(&mut self, knobs: [f32; 2], feel: Feel) {
+    pub fn follow_knobs(&mut self, knobs: [f32; 2], params: StickParams) {
         let before = self.knobs.replace(knobs);
         for axis in
-            (0..2).filter(|&axis| self.stays && before.is_none_or(|before| before[axis] != knobs[axis]))
+            (0..2).filter(|&axis| self.is_latching && before.is_none_or(|before| before[axis] != knobs[axis]))
         {
             match self.mode {
-                StickMode::Set => self.ramps[axis].aim(knobs[axis], before.map_or(0, |_| feel.smoothing)),
+                StickMode::Set => {
+                    self.ramps[axis].set_target(knobs[axis], before.map_or(0, |_| params.smoothing))
+                }
                 StickMode::Steer => self.steered[axis] = knobs[axis].into(),
             }
         }
     }
 
     /// While its layer is off, it stays as it is.
-    pub fn aim(&mut self, feel: Feel, is_on: bool) {
+    pub fn set_target(&mut self, params: StickParams, is_on: bool) {
         // The dead zone is round, so that a diagonal does not snap to an axis, and the travel starts at its rim.
         let radius = self.tilt[0].hypot(self.tilt[1]);
-        let scale = if is_on && radius > feel.dead_zone {
-            ((radius - feel.dead_zone) / (1.0 - feel.dead_zone) / radius).min(1.0)
+        let scale = if is_on && radius > params.dead_zone {
+            ((radius - params.dead_zone) / (1.0 - params.dead_zone) / radius).min(1.0)
         } else {
             0.0
         };
@@ -77,13 +79,13 @@ impl Stick {
             self.ramps
                 .iter_mut()
                 .zip(self.tilt)
-                .for_each(|(ramp, tilt)| ramp.aim(tilt * scale, feel.smoothing));
+                .for_each(|(ramp, tilt)| ramp.set_target(tilt * scale, params.smoothing));
         }
-        self.steering = feel.steering;
+        self.steering = params.steering;
     }
 
     pub fn is_moving(&self) -> bool {
-        self.ramps.iter().any(|ramp| ramp.is_moving() || self.mode == StickMode::Steer && ramp.goal != 0.0)
+        self.ramps.iter().any(|ramp| ramp.is_moving() || self.mode == StickMode::Steer && ramp.target != 0.0)
     }
 
     pub fn advance(&mut self) -> [f32; 2] {
@@ -100,8 +102,8 @@ impl Stick {
         }
     }
 
-    pub fn left_at(&self, axis: usize) -> Option<f32> {
-        self.stays.then(|| self.value()[axis])
+    pub fn latched_value(&self, axis: usize) -> Option<f32> {
+        self.is_latching.then(|| self.value()[axis])
     }
 }
 
@@ -115,7 +117,7 @@ pub struct Button {
 }
 
 impl Button {
-    pub fn put(&mut self, is_held: bool) {
+    pub fn set_held(&mut self, is_held: bool) {
         if std::mem::replace(&mut self.is_held, is_held) != is_held {
             // Wrapping drops whole taps, so it still ends on the right side.
             self.changes_due = self.changes_due.wrapping_add(1);

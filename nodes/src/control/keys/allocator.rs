@@ -10,9 +10,9 @@ use eigenpatch_graph::{Event, Message};
 /// Seconds over which a controller's steps are smoothed.
 const SMOOTHING: f32 = 0.003;
 /// With one voice: how many keys under the sounding one it can fall back to.
-const MAX_COVERED: usize = 32;
+const MAX_NOTE_STACK: usize = 32;
 
-pub struct Keyboard {
+pub struct VoiceAllocator {
     pub glide_samples: u32,
     voices: Vec<Voice>,
     channels: Channels,
@@ -20,7 +20,7 @@ pub struct Keyboard {
     /// For each key, its semitones from A4, unless it is silent.
     pitches: [Option<f64>; 128],
     /// With one voice: keys that are still down though a later one took the voice, and their velocities.
-    covered: Vec<(Note, u8)>,
+    note_stack: Vec<(Note, u8)>,
     /// A bit for each voice whose outputs are changing, and for each whose gate is high.
     moving: u128,
     gated: u128,
@@ -29,7 +29,7 @@ pub struct Keyboard {
     smoothing_samples: u32,
 }
 
-impl Keyboard {
+impl VoiceAllocator {
     pub fn new(voices: usize, is_legato: bool, pitches: [Option<f64>; 128], rate: f32) -> Self {
         Self {
             glide_samples: 0,
@@ -37,7 +37,7 @@ impl Keyboard {
             channels: Channels::new(),
             is_legato,
             pitches,
-            covered: Vec::with_capacity(MAX_COVERED),
+            note_stack: Vec::with_capacity(MAX_NOTE_STACK),
             moving: 0,
             gated: 0,
             newest: 0,
@@ -68,16 +68,16 @@ impl Keyboard {
         }
     }
 
-    pub fn play(&mut self, event: Event) {
+    pub fn handle_event(&mut self, event: Event) {
         self.event_count += 1;
         let note = |key| Note { channel: event.channel, key };
         match event.message {
-            Message::NoteOff { key } | Message::NoteOn { key, velocity: 0 } => self.lift(note(key)),
+            Message::NoteOff { key } | Message::NoteOn { key, velocity: 0 } => self.note_off(note(key)),
             Message::NoteOn { key, .. } if self.pitch_of(key).is_none() => {}
-            Message::NoteOn { key, velocity } => self.strike(note(key), velocity),
+            Message::NoteOn { key, velocity } => self.note_on(note(key), velocity),
             Message::KeyPressure { key, value } => {
-                if let Some(index) = self.holder_of(note(key)) {
-                    self.voices[index].pressure.aim(f64::from(value) / 127.0, self.smoothing_samples);
+                if let Some(index) = self.voice_of(note(key)) {
+                    self.voices[index].pressure.set_target(f64::from(value) / 127.0, self.smoothing_samples);
                     self.moving |= 1 << index;
                 }
             }
@@ -85,52 +85,51 @@ impl Keyboard {
         }
     }
 
-    fn strike(&mut self, note: Note, velocity: u8) {
+    fn note_on(&mut self, note: Note, velocity: u8) {
         // A key that is struck again lets its old note ring out, where there is a voice to spare.
-        if let Some(index) = self.holder_of(note) {
+        if let Some(index) = self.voice_of(note) {
             self.release(index);
         }
-        let stalest =
+        let oldest =
             (0..self.voices.len()).min_by_key(|&index| (self.voices[index].hold, self.voices[index].since));
-        let index = stalest.unwrap_or(0);
+        let index = oldest.unwrap_or(0);
         let voice = &self.voices[index];
-        let overlapped = voice.note.filter(|_| self.voices.len() == 1 && voice.hold == Hold::Finger);
-        self.covered.retain(|&(covered, _)| covered != note);
+        let overlapped = voice.note.filter(|_| self.voices.len() == 1 && voice.hold == Hold::Key);
+        self.note_stack.retain(|&(stacked, _)| stacked != note);
         if let Some(old) = overlapped {
-            if self.covered.len() == MAX_COVERED {
-                self.covered.remove(0);
+            if self.note_stack.len() == MAX_NOTE_STACK {
+                self.note_stack.remove(0);
             }
-            self.covered.push((old, (voice.velocity * 127.0).round() as u8));
+            self.note_stack.push((old, (voice.velocity * 127.0).round() as u8));
         }
-        self.give(index, note, velocity, !(self.is_legato && overlapped.is_some()));
+        self.assign(index, note, velocity, !(self.is_legato && overlapped.is_some()));
     }
 
-    fn give(&mut self, index: usize, note: Note, velocity: u8, attacks: bool) {
+    fn assign(&mut self, index: usize, note: Note, velocity: u8, attacks: bool) {
         let before = &self.voices[self.newest];
         let glide_from = before.note.map(|_| before.pitch.value);
         let pitch = self.pitch_of(note.key).unwrap_or_default();
         let voice = &mut self.voices[index];
-        (voice.note, voice.hold, voice.since) = (Some(note), Hold::Finger, self.event_count);
-        voice.pitch.aim(glide_from.unwrap_or(pitch), 0);
-        voice.pitch.aim(pitch, self.glide_samples);
-        voice.bend.aim(self.channels.semitones(note.channel), 0);
-        voice.pressure.aim(self.channels.pressure(note.channel), 0);
-        voice.slide.aim(self.channels.slide(note.channel), 0);
+        (voice.note, voice.hold, voice.since) = (Some(note), Hold::Key, self.event_count);
+        voice.pitch.set_target(glide_from.unwrap_or(pitch), 0);
+        voice.pitch.set_target(pitch, self.glide_samples);
+        voice.bend.set_target(self.channels.semitones(note.channel), 0);
+        voice.pressure.set_target(self.channels.pressure(note.channel), 0);
+        voice.slide.set_target(self.channels.slide(note.channel), 0);
         if attacks {
-            (voice.is_struck, voice.velocity) = (true, f32::from(velocity) / 127.0);
+            (voice.needs_trigger, voice.velocity) = (true, f32::from(velocity) / 127.0);
         }
         self.moving |= 1 << index;
         self.newest = index;
     }
 
-    fn lift(&mut self, note: Note) {
-        self.covered.retain(|&(covered, _)| covered != note);
-        let Some(index) = self.holder_of(note).filter(|&index| self.voices[index].hold == Hold::Finger)
-        else {
+    fn note_off(&mut self, note: Note) {
+        self.note_stack.retain(|&(stacked, _)| stacked != note);
+        let Some(index) = self.voice_of(note).filter(|&index| self.voices[index].hold == Hold::Key) else {
             return;
         };
-        match self.covered.pop() {
-            Some((note, velocity)) => self.give(index, note, velocity, !self.is_legato),
+        match self.note_stack.pop() {
+            Some((note, velocity)) => self.assign(index, note, velocity, !self.is_legato),
             None if self.channels.pedal(note.channel) => self.voices[index].hold = Hold::Pedal,
             None => self.release(index),
         }
@@ -142,10 +141,10 @@ impl Keyboard {
     }
 
     fn control(&mut self, event: Event) {
-        self.channels.listen(event);
+        self.channels.handle(event);
         let ends_all = event.message.ends_all_notes();
-        self.covered
-            .retain(|(note, _)| !(ends_all && self.channels.reaches(event.channel, note.channel, false)));
+        self.note_stack
+            .retain(|(note, _)| !(ends_all && self.channels.applies_to(event.channel, note.channel, false)));
         let sets_pressure = matches!(
             event.message,
             Message::Pressure(_) | Message::Control { controller: Message::RESET_CONTROLLERS, .. }
@@ -153,15 +152,15 @@ impl Keyboard {
         for index in 0..self.voices.len() {
             let voice = &mut self.voices[index];
             let Some(Note { channel, .. }) = voice.note else { continue };
-            if self.channels.reaches(event.channel, channel, voice.hold != Hold::Finger) {
-                voice.bend.aim(self.channels.semitones(channel), self.smoothing_samples);
-                voice.slide.aim(self.channels.slide(channel), self.smoothing_samples);
+            if self.channels.applies_to(event.channel, channel, voice.hold != Hold::Key) {
+                voice.bend.set_target(self.channels.semitones(channel), self.smoothing_samples);
+                voice.slide.set_target(self.channels.slide(channel), self.smoothing_samples);
                 if sets_pressure {
-                    voice.pressure.aim(self.channels.pressure(channel), self.smoothing_samples);
+                    voice.pressure.set_target(self.channels.pressure(channel), self.smoothing_samples);
                 }
                 self.moving |= u128::from(voice.is_moving()) << index;
             }
-            let is_ended = ends_all && self.channels.reaches(event.channel, channel, false);
+            let is_ended = ends_all && self.channels.applies_to(event.channel, channel, false);
             if voice.hold != Hold::Released && is_ended
                 || voice.hold == Hold::Pedal && !self.channels.pedal(channel)
             {
@@ -174,7 +173,7 @@ impl Keyboard {
         *self.pitches.get(usize::from(key))?
     }
 
-    fn holder_of(&self, note: Note) -> Option<usize> {
+    fn voice_of(&self, note: Note) -> Option<usize> {
         self.voices.iter().position(|voice| voice.note == Some(note) && voice.hold != Hold::Released)
     }
 }
