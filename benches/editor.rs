@@ -2,39 +2,39 @@
 //!
 //! A frame is all that the window's thread does from one drawing to the next: events, layout, painting and presenting.
 
-#[expect(dead_code)]
-#[path = "../tests/program/bench.rs"]
-mod bench;
 mod common;
+#[expect(dead_code)]
+#[path = "../tests/program/sandbox.rs"]
+mod sandbox;
 #[expect(dead_code)]
 #[path = "../tests/program/servers.rs"]
 mod servers;
 
-use bench::Bench;
 use common::is_wanted;
-use servers::{Display, Running};
+use sandbox::Sandbox;
+use servers::{ChildProcess, Display};
 use std::fmt::Write;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 struct Window<'a> {
-    bench: &'a Bench,
-    program: Running,
+    sandbox: &'a Sandbox,
+    program: ChildProcess,
     start_up: Duration,
 }
 
 impl<'a> Window<'a> {
-    fn open(bench: &'a Bench, display: &Display, patch: &str) -> Self {
-        let (began, log) = (Instant::now(), std::fs::File::create(bench.path("frames")).unwrap());
-        let mut command = bench.eigenpatch(patch);
+    fn open(sandbox: &'a Sandbox, display: &Display, patch: &str) -> Self {
+        let (began, log) = (Instant::now(), std::fs::File::create(sandbox.path("frames")).unwrap());
+        let mut command = sandbox.eigenpatch(patch);
         command
             .env("DISPLAY", &display.name)
             .env("ICED_BACKEND", "tiny-skia")
             .env("WINIT_X11_SCALE_FACTOR", "1")
             .env("EIGENPATCH_FRAMES", "1");
         let mut window = Self {
-            bench,
-            program: Running::start(command.stdout(log).stderr(std::process::Stdio::null())),
+            sandbox,
+            program: ChildProcess::start(command.stdout(log).stderr(std::process::Stdio::null())),
             start_up: Duration::ZERO,
         };
         // The second drawing begins when the first has been shown.
@@ -49,7 +49,7 @@ impl<'a> Window<'a> {
 
     /// In milliseconds.
     fn frames(&self) -> Vec<f64> {
-        let totals: Vec<f64> = std::fs::read_to_string(self.bench.path("frames"))
+        let totals: Vec<f64> = std::fs::read_to_string(self.sandbox.path("frames"))
             .unwrap()
             .lines()
             .filter_map(|line| line.parse().ok())
@@ -89,9 +89,9 @@ fn large_patch() -> String {
 }
 
 fn main() {
-    let (bench, display) = (Bench::new(), Display::start());
+    let (sandbox, display) = (Sandbox::new(), Display::start());
     if is_wanted("idle") {
-        let window = Window::open(&bench, &display, "welcome");
+        let window = Window::open(&sandbox, &display, "welcome");
         println!("the window is up in {:.2} s", window.start_up.as_secs_f32());
         sleep(Duration::from_secs(2));
         let before = window.program.cpu_seconds();
@@ -99,8 +99,8 @@ fn main() {
         println!("idle, all threads: {:.1}% of a core", 5.0 * (window.program.cpu_seconds() - before));
     }
     if is_wanted("pan") {
-        bench.write("large.ron", large_patch());
-        let window = Window::open(&bench, &display, "large.ron");
+        sandbox.write("large.ron", large_patch());
+        let window = Window::open(&sandbox, &display, "large.ron");
         let pan: String = (0..120)
             .map(|step| format!(" mousemove {} {} sleep 0.04", 600 + 3 * (step % 40), 400 + 2 * (step % 30)))
             .collect();
@@ -113,14 +113,14 @@ fn main() {
             });
         }
     }
-    for name in bench
+    for name in sandbox
         .run("examples")
         .stdout
         .lines()
         .filter_map(|line| line.split(' ').next())
         .filter(|name| is_wanted(name))
     {
-        let window = Window::open(&bench, &display, name);
+        let window = Window::open(&sandbox, &display, name);
         window.report(name, || {
             (0..4).for_each(|_| {
                 drop(

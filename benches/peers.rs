@@ -3,13 +3,13 @@
 //! A figure is CPU seconds for a second of sound: the best of three renders of 21 s less the best of three of 1 s.
 //! All run at 48 kHz, in blocks of 64, on one thread, and each uses its usual units.
 
-#[expect(dead_code)]
-#[path = "../tests/program/bench.rs"]
-mod bench;
 mod common;
+#[expect(dead_code)]
+#[path = "../tests/program/sandbox.rs"]
+mod sandbox;
 
-use bench::Bench;
 use common::{SAW_VOICES, best_of, chain, cutoff_hertz, is_wanted, sine_hertz, sines, text_of};
+use sandbox::Sandbox;
 
 #[derive(Clone, Copy, Debug)]
 enum Load {
@@ -23,27 +23,27 @@ const SINES: usize = 1000;
 const FILTERS: usize = 500;
 
 /// Writes its files, and gives the command line that renders `out.wav`.
-type Program = fn(&Bench, Load, u32) -> String;
+type Program = fn(&Sandbox, Load, u32) -> String;
 
 fn pitches() -> impl Iterator<Item = f32> {
     KEYS.map(|key| 440.0 * ((f32::from(key) - 69.0) / 12.0).exp2())
 }
 
-fn eigenpatch(bench: &Bench, load: Load, seconds: u32) -> String {
+fn eigenpatch(sandbox: &Sandbox, load: Load, seconds: u32) -> String {
     let body = match load {
         Load::Voices => SAW_VOICES.replace("VOICES", "64"),
         Load::Sines => sines(SINES),
         Load::Chain => chain(FILTERS),
     };
-    bench.write("it.ron", text_of(&body));
-    bench.write_midi("held.mid", &KEYS.map(|key| (0, [0x90, key, 100])).collect::<Vec<_>>(), 60_000);
+    sandbox.write("it.ron", text_of(&body));
+    sandbox.write_midi("held.mid", &KEYS.map(|key| (0, [0x90, key, 100])).collect::<Vec<_>>(), 60_000);
     format!(
         "{} render it.ron --midi held.mid --seconds {seconds} --threads 1 --format f32 -o out.wav",
         env!("CARGO_BIN_EXE_eigenpatch")
     )
 }
 
-fn csound(bench: &Bench, load: Load, seconds: u32) -> String {
+fn csound(sandbox: &Sandbox, load: Load, seconds: u32) -> String {
     let (instrument, notes): (String, Vec<f32>) = match load {
         Load::Voices => ("kenv = linseg(0, 0.01, 1, 30, 0.2)\nasig = lowpass2(vco2(0.01, p4), 400 + 2800 * kenv, 2) * kenv\n".into(), pitches().collect()),
         Load::Sines => ("asig = oscili(0.0005, p4)\n".into(), (0..SINES).map(sine_hertz).collect()),
@@ -51,7 +51,7 @@ fn csound(bench: &Bench, load: Load, seconds: u32) -> String {
     };
     let score: String = notes.iter().map(|hertz| format!("i 1 0 {seconds} {hertz}\n")).collect();
     let orchestra = format!("sr = 48000\nksmps = 64\n0dbfs = 1\ninstr 1\n{instrument}out asig\nendin");
-    bench.write("it.csd", format!("<CsoundSynthesizer>\n<CsInstruments>\n{orchestra}\n</CsInstruments>\n<CsScore>\n{score}</CsScore>\n</CsoundSynthesizer>\n"));
+    sandbox.write("it.csd", format!("<CsoundSynthesizer>\n<CsInstruments>\n{orchestra}\n</CsInstruments>\n<CsScore>\n{score}</CsScore>\n</CsoundSynthesizer>\n"));
     "csound --nodisplays --wave --format=float --output=out.wav it.csd".into()
 }
 
@@ -84,7 +84,7 @@ impl Canvas {
     }
 }
 
-fn pure_data(bench: &Bench, load: Load, seconds: u32) -> String {
+fn pure_data(sandbox: &Sandbox, load: Load, seconds: u32) -> String {
     let mut canvas = Canvas::default();
     let (start, sum) = (canvas.put("loadbang", &[]), canvas.put("*~ 0.001", &[]));
     let voice = |canvas: &mut Canvas, hertz: f32| {
@@ -122,7 +122,7 @@ fn pure_data(bench: &Bench, load: Load, seconds: u32) -> String {
             "!\\; pd quit",
         ],
     );
-    bench.write("it.pd", format!("#N canvas 0 0 100 100 10;\n{}{}", canvas.objects.concat(), canvas.cords));
+    sandbox.write("it.pd", format!("#N canvas 0 0 100 100 10;\n{}{}", canvas.objects.concat(), canvas.cords));
     "pd -batch -noprefs -nosound -nomidi -r 48000 it.pd".into()
 }
 
@@ -212,7 +212,7 @@ impl Definition {
     }
 }
 
-fn supercollider(bench: &Bench, load: Load, seconds: u32) -> String {
+fn supercollider(sandbox: &Sandbox, load: Load, seconds: u32) -> String {
     use rosc::{OscBundle, OscMessage, OscPacket, OscType};
     let mut synth = Definition::default();
     let sound = match load {
@@ -229,7 +229,7 @@ fn supercollider(bench: &Bench, load: Load, seconds: u32) -> String {
     };
     let feeds = [synth.numbers(&[0.0])[0], synth.unit("*", Definition::AUDIO, &[sound], &[0.001])];
     synth.unit("Out", Definition::AUDIO, &feeds, &[]);
-    bench.write("it.scsyndef", synth.bytes());
+    sandbox.write("it.scsyndef", synth.bytes());
 
     let at = |seconds: u32, address: &str, args: Vec<OscType>| {
         let content = vec![OscPacket::Message(OscMessage { addr: address.into(), args })];
@@ -238,7 +238,7 @@ fn supercollider(bench: &Bench, load: Load, seconds: u32) -> String {
                 .expect("it encodes");
         [(packet.len() as u32).to_be_bytes().as_slice(), &packet].concat()
     };
-    bench.write(
+    sandbox.write(
         "it.osc",
         [
             at(0, "/d_load", vec!["it.scsyndef".into()]),
@@ -250,16 +250,16 @@ fn supercollider(bench: &Bench, load: Load, seconds: u32) -> String {
     "scsynth -o 1 -D 0 -m 65536 -N it.osc _ out.wav 48000 WAV float".into()
 }
 
-fn cpu_seconds(bench: &Bench, command: &str) -> f64 {
-    let _ = std::fs::remove_file(bench.path("out.wav"));
-    let mut shell = bench.command("bash", "-c");
+fn cpu_seconds(sandbox: &Sandbox, command: &str) -> f64 {
+    let _ = std::fs::remove_file(sandbox.path("out.wav"));
+    let mut shell = sandbox.command("bash", "-c");
     let said = shell
         .arg(format!("TIMEFORMAT='%3U %3S'; time {command} >log 2>&1"))
         .output()
         .expect("it needs bash")
         .stderr;
     // A program that fails, or plays nothing, would look fast.
-    let sound = std::fs::read(bench.path("out.wav"))
+    let sound = std::fs::read(sandbox.path("out.wav"))
         .unwrap_or_else(|_| panic!("`{command}` made no sound; `make bench` installs the peers"));
     let start = sound.windows(4).position(|word| word == b"data").expect("it is a WAV file") + 8;
     let peak = sound[start..][..40_000]
@@ -276,8 +276,8 @@ fn cpu_seconds(bench: &Bench, command: &str) -> f64 {
 }
 
 fn main() {
-    let (bench, programs): (_, [(&str, Program); 4]) = (
-        Bench::new(),
+    let (sandbox, programs): (_, [(&str, Program); 4]) = (
+        Sandbox::new(),
         [
             ("Eigenpatch", eigenpatch),
             ("Pure Data", pure_data),
@@ -287,8 +287,8 @@ fn main() {
     );
     for load in [Load::Voices, Load::Sines, Load::Chain].into_iter().filter(|_| is_wanted("peers")) {
         let costs = programs.map(|(name, program)| {
-            let [short, long] =
-                [1, 21].map(|seconds| best_of(3, || cpu_seconds(&bench, &program(&bench, load, seconds))));
+            let [short, long] = [1, 21]
+                .map(|seconds| best_of(3, || cpu_seconds(&sandbox, &program(&sandbox, load, seconds))));
             print!("{name} {:.4}  ", (long - short) / 20.0);
             long - short
         });

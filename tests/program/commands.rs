@@ -1,11 +1,11 @@
 //! `check`, `nodes`, `examples`, `devices`, and wrong calls.
 
-use crate::bench::{Bench, TONE};
+use crate::sandbox::{Sandbox, TONE};
 use serde_json::{Value, json};
 
 #[test]
 fn a_wrong_call_exits_with_2() {
-    let bench = Bench::new();
+    let sandbox = Sandbox::new();
     for (arguments, cause) in [
         ("render tone.ron", "--output"),
         ("render tone.ron -o x.wav --rate 7999", "--rate"),
@@ -17,15 +17,15 @@ fn a_wrong_call_exits_with_2() {
         ("play tone.ron --tap osc.out", "--tap"),
         ("check", "PATCH"),
     ] {
-        bench.refuses(arguments, 2, cause);
+        sandbox.refuses(arguments, 2, cause);
     }
 }
 
 #[test]
 fn check_names_the_file_line_and_column_of_every_problem() {
-    let bench = Bench::new();
-    bench.write("bad.ron", TONE.replace("level", "levl").replace("out.left", "out.lft"));
-    let outcome = bench.run("check tone.ron bad.ron pad missing.ron");
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.ron", TONE.replace("level", "levl").replace("out.left", "out.lft"));
+    let outcome = sandbox.run("check tone.ron bad.ron pad missing.ron");
     let lines: Vec<&str> = outcome.stderr.lines().collect();
     assert_eq!((outcome.status, lines.len()), (Some(1), 6), "{}", outcome.stderr);
     assert!(
@@ -38,16 +38,16 @@ fn check_names_the_file_line_and_column_of_every_problem() {
         "{lines:?}"
     );
 
-    bench.write("loud.ron", TONE.replace("0.5", "1e9"));
-    bench.refuses("check loud.ron", 0, "loud.ron:2:56: warning:");
-    bench.refuses("check plck", 1, r#"did you mean "pluck"?"#);
+    sandbox.write("loud.ron", TONE.replace("0.5", "1e9"));
+    sandbox.refuses("check loud.ron", 0, "loud.ron:2:56: warning:");
+    sandbox.refuses("check plck", 1, r#"did you mean "pluck"?"#);
 }
 
 #[test]
 fn nodes_lists_and_describes() {
-    let bench = Bench::new();
-    let all: Vec<Value> = serde_json::from_str(&bench.run("nodes --json").stdout).unwrap();
-    assert_eq!(all.len(), bench.run("nodes").stdout.lines().count());
+    let sandbox = Sandbox::new();
+    let all: Vec<Value> = serde_json::from_str(&sandbox.run("nodes --json").stdout).unwrap();
+    assert_eq!(all.len(), sandbox.run("nodes").stdout.lines().count());
     let node = |kind: &str| all.iter().find(|node| node["kind"] == kind).unwrap();
     let named = |list: &Value, name: &str, fields: &[&str]| {
         let entry = list.as_array().unwrap().iter().find(|entry| entry["name"] == name).unwrap();
@@ -72,13 +72,13 @@ fn nodes_lists_and_describes() {
         json!(["table", [0, 1]])
     );
     assert_eq!(node("output")["outputs"], json!([]));
-    assert!(bench.run("nodes psi_oscillator").stdout.contains("barrier_width"));
-    bench.refuses("nodes psi", 1, "psi_oscillator");
+    assert!(sandbox.run("nodes psi_oscillator").stdout.contains("barrier_width"));
+    sandbox.refuses("nodes psi", 1, "psi_oscillator");
 }
 
 #[test]
 fn devices_lists_every_kind_even_where_there_are_none() {
-    let outcome = Bench::new().run("devices");
+    let outcome = Sandbox::new().run("devices");
     assert!(
         outcome.status == Some(0)
             && ["Audio host", "MIDI inputs", "Gamepads"].iter().all(|title| outcome.stdout.contains(title))

@@ -1,18 +1,18 @@
 //! `--input`, with files of each kind that are made here.
 
-use crate::bench::{Bench, Sound, peak};
+use crate::sandbox::{Sandbox, Sound, peak};
 
 pub const THROUGH: &str = r#"Patch(version: 1, nodes: {"in": (kind: "input"), "out": (kind: "output")},
     wires: [(from: "in.left", to: "out.left"), (from: "in.right", to: "out.right")])"#;
 
-fn bench() -> Bench {
-    let bench = Bench::new();
-    bench.write("through.ron", THROUGH);
-    bench
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("through.ron", THROUGH);
+    sandbox
 }
 
-fn through(bench: &Bench, file: &str, rate: u32) -> (Sound, String) {
-    bench.render(&format!("through.ron --input {file} --rate {rate} --format f32"))
+fn through(sandbox: &Sandbox, file: &str, rate: u32) -> (Sound, String) {
+    sandbox.render(&format!("through.ron --input {file} --rate {rate} --format f32"))
 }
 
 /// `tag` says the container and its byte order. `encoding` is 1 for integers, 3 for floats and 7 for µ-law.
@@ -58,7 +58,7 @@ fn sine(freq: f64, rate: u32) -> impl Iterator<Item = f32> {
 
 #[test]
 fn every_kind_of_wav_gives_its_samples() {
-    let (bench, halves) = (bench(), [[0.5, -1.0], [0.5, -1.0]]);
+    let (sandbox, halves) = (sandbox(), [[0.5, -1.0], [0.5, -1.0]]);
     for (file, expected) in [
         (wav("RIFF", 1, 1, 8000, 1, &[192, 0]), halves),
         (wav("RIFF", 1, 2, 8000, 2, &[0, 64, 0, 32, 0, 128, 0, 0]), [[0.5, -1.0], [0.25, 0.0]]),
@@ -71,18 +71,18 @@ fn every_kind_of_wav_gives_its_samples() {
         ),
         (wav("RIFF", 7, 1, 8000, 1, &[0x80, 0x00]), [[32_124.0 / 32_768.0, -32_124.0 / 32_768.0]; 2]),
     ] {
-        bench.write("in.wav", file);
-        let (sound, said) = through(&bench, "in.wav", 8000);
+        sandbox.write("in.wav", file);
+        let (sound, said) = through(&sandbox, "in.wav", 8000);
         assert_eq!((sound.channels, said.as_str()), (expected.map(Vec::from).into(), ""));
     }
-    bench.write("in.wav", wav("RIFF", 1, 40, 8000, 1, &[[192, 64].as_slice(), &[0; 38]].concat()));
-    let (sound, said) = through(&bench, "in.wav", 8000);
+    sandbox.write("in.wav", wav("RIFF", 1, 40, 8000, 1, &[[192, 64].as_slice(), &[0; 38]].concat()));
+    let (sound, said) = through(&sandbox, "in.wav", 8000);
     assert!(sound.channels == [[0.5], [-0.5]] && said.contains("first two of its 40"));
 }
 
 #[test]
 fn any_rate_is_resampled_in_tune_on_time_and_without_aliasing() {
-    let bench = bench();
+    let sandbox = sandbox();
     for (from, to, freq) in [
         (44_100, 48_000, 19_000.0),
         (8000, 48_000, 1000.0),
@@ -90,8 +90,8 @@ fn any_rate_is_resampled_in_tune_on_time_and_without_aliasing() {
         (22_051, 48_000, 5000.0),
         (48_000, 8000, 3000.0),
     ] {
-        bench.write("in.wav", floats(from, sine(freq, from)));
-        let (sound, _) = through(&bench, "in.wav", to);
+        sandbox.write("in.wav", floats(from, sine(freq, from)));
+        let (sound, _) = through(&sandbox, "in.wav", to);
         let errors: Vec<f32> = sound.channels[0]
             .iter()
             .zip(sine(freq, to))
@@ -105,21 +105,21 @@ fn any_rate_is_resampled_in_tune_on_time_and_without_aliasing() {
             peak(&errors[to as usize / 4..][..to as usize / 2])
         );
     }
-    bench.write("in.wav", floats(96_000, sine(25_000.0, 96_000)));
-    assert!(peak(&through(&bench, "in.wav", 48_000).0.channels[0][10_000..30_000]) < 1e-5);
+    sandbox.write("in.wav", floats(96_000, sine(25_000.0, 96_000)));
+    assert!(peak(&through(&sandbox, "in.wav", 48_000).0.channels[0][10_000..30_000]) < 1e-5);
 }
 
 #[test]
 fn a_damaged_file_plays_as_far_as_it_goes_or_names_the_cause() {
-    let (bench, whole) = (bench(), floats(8000, [0.5, f32::NAN, 0.25, 0.125].into_iter()));
-    bench.write("cut.wav", &whole[..whole.len() - 14]);
-    let (sound, said) = through(&bench, "cut.wav", 8000);
+    let (sandbox, whole) = (sandbox(), floats(8000, [0.5, f32::NAN, 0.25, 0.125].into_iter()));
+    sandbox.write("cut.wav", &whole[..whole.len() - 14]);
+    let (sound, said) = through(&sandbox, "cut.wav", 8000);
     assert!(
         sound.channels[0] == [0.5, 0.0, 0.25] && said.contains("3 of its 4 frames") && said.contains("NaN"),
         "{said}"
     );
-    bench.write("huge.wav", floats(8000, [0.5, -3e38, 3e38, 0.25].into_iter()));
-    let (sound, said) = through(&bench, "huge.wav", 48_000);
+    sandbox.write("huge.wav", floats(8000, [0.5, -3e38, 3e38, 0.25].into_iter()));
+    let (sound, said) = through(&sandbox, "huge.wav", 48_000);
     assert!(peak(&sound.channels[0]) < 1.0 && said.contains("play as silence"), "{said}");
     for (file, cause) in [
         (Vec::new(), "empty"),
@@ -129,16 +129,16 @@ fn a_damaged_file_plays_as_far_as_it_goes_or_names_the_cause() {
         (wav("RIFF", 1, 1, 0, 2, &[0; 4]), "rate of 0 Hz"),
         (THROUGH.into(), "not a WAV, AIFF, FLAC, MP3 or Ogg"),
     ] {
-        bench.write("bad.wav", file);
-        bench.refuses("render through.ron --input bad.wav -o out.wav", 1, cause);
+        sandbox.write("bad.wav", file);
+        sandbox.refuses("render through.ron --input bad.wav -o out.wav", 1, cause);
     }
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn files_from_real_encoders_are_read_whole_and_when_cut_off() {
-    let bench = bench();
-    bench.write("source.wav", floats(44_100, sine(1000.0, 44_100)));
+    let sandbox = sandbox();
+    sandbox.write("source.wav", floats(44_100, sine(1000.0, 44_100)));
     for (program, arguments, file, tolerance) in [
         ("sox", "source.wav -b 24 in.aiff", "in.aiff", 1e-6),
         ("sox", "source.wav -b 24 in.flac", "in.flac", 1e-6),
@@ -150,10 +150,10 @@ fn files_from_real_encoders_are_read_whole_and_when_cut_off() {
         ("lame", "--quiet -b 192 --tt title --add-id3v2 s16.wav in.mp3", "in.mp3", 0.04),
     ] {
         assert_eq!(
-            crate::servers::Running::start(&mut bench.command(program, arguments)).finish().0,
+            crate::servers::ChildProcess::start(&mut sandbox.command(program, arguments)).finish().0,
             Some(0)
         );
-        let (sound, said) = through(&bench, file, 44_100);
+        let (sound, said) = through(&sandbox, file, 44_100);
         let errors: Vec<f32> = sound.channels[1]
             .iter()
             .zip(sine(1000.0, 44_100))
@@ -167,9 +167,9 @@ fn files_from_real_encoders_are_read_whole_and_when_cut_off() {
             sound.seconds()
         );
 
-        let bytes = std::fs::read(bench.path(file)).unwrap();
-        bench.write("cut", &bytes[..bytes.len() * 9 / 10]);
-        let outcome = bench.run("render through.ron --input cut -o out.wav");
+        let bytes = std::fs::read(sandbox.path(file)).unwrap();
+        sandbox.write("cut", &bytes[..bytes.len() * 9 / 10]);
+        let outcome = sandbox.run("render through.ron --input cut -o out.wav");
         let said = outcome.stderr;
         assert!(
             if outcome.status == Some(0) {
@@ -185,20 +185,21 @@ fn files_from_real_encoders_are_read_whole_and_when_cut_off() {
 #[cfg(target_os = "linux")]
 #[test]
 fn memory_is_the_same_for_ten_minutes_as_for_one() {
-    let bench = bench();
+    let sandbox = sandbox();
     let peak_kilobytes = |minutes: usize| {
-        bench.write("long.wav", wav("RIFF", 1, 1, 11_025, 2, &[0, 9].repeat(minutes * 60 * 11_025)));
+        sandbox.write("long.wav", wav("RIFF", 1, 1, 11_025, 2, &[0, 9].repeat(minutes * 60 * 11_025)));
         let arguments = format!(
             "-f %M {} render through.ron --input long.wav --rate 16000 -o out.wav",
             env!("CARGO_BIN_EXE_eigenpatch")
         );
-        let (status, said) = crate::servers::Running::start(
-            bench.command("time", &arguments).stderr(std::process::Stdio::piped()),
+        let (status, said) = crate::servers::ChildProcess::start(
+            sandbox.command("time", &arguments).stderr(std::process::Stdio::piped()),
         )
         .finish();
         assert!(
             status == Some(0)
-                && std::fs::metadata(bench.path("out.wav")).unwrap().len() > minutes as u64 * 60 * 16_000 * 6
+                && std::fs::metadata(sandbox.path("out.wav")).unwrap().len()
+                    > minutes as u64 * 60 * 16_000 * 6
         );
         said.trim().parse::<i64>().unwrap()
     };

@@ -1,7 +1,7 @@
 //! `play`, through real audio libraries.
 
-use crate::bench::Bench;
-use crate::servers::{Jack, Running, wait_for};
+use crate::sandbox::Sandbox;
+use crate::servers::{ChildProcess, Jack, wait_for};
 use std::process::Stdio;
 use std::time::Duration;
 
@@ -21,10 +21,10 @@ fn is_pure(samples: &[f32], cycles_a_sample: f32) -> bool {
 
 #[test]
 fn jack_hears_an_unbroken_tone_within_full_scale_until_ctrl_c() {
-    let bench = Bench::new();
-    let jack = Jack::start(&bench);
-    let mut play = Running::start(
-        bench
+    let sandbox = Sandbox::new();
+    let jack = Jack::start(&sandbox);
+    let mut play = ChildProcess::start(
+        sandbox
             .eigenpatch("play tone.ron --host jack --set osc.freq=1000 --set osc.level=3")
             .stderr(Stdio::piped()),
     );
@@ -42,38 +42,39 @@ fn jack_hears_an_unbroken_tone_within_full_scale_until_ctrl_c() {
 
 #[test]
 fn what_is_played_is_what_is_rendered() {
-    let bench = Bench::new();
-    let _jack = Jack::start(&bench);
-    bench.write_midi("notes.mid", &[(50, [0x90, 60, 100]), (333, [0x90, 67, 50])], 600);
+    let sandbox = Sandbox::new();
+    let _jack = Jack::start(&sandbox);
+    sandbox.write_midi("notes.mid", &[(50, [0x90, 60, 100]), (333, [0x90, 67, 50])], 600);
     // With no sound card it finds the server by itself.
-    let outcome = bench.run("play pluck --midi notes.mid --seconds 1 --record played.wav");
+    let outcome = sandbox.run("play pluck --midi notes.mid --seconds 1 --record played.wav");
     assert!(
         outcome.status == Some(0) && is_summary(outcome.stderr.lines().last().unwrap()),
         "{}",
         outcome.stderr
     );
-    let played = bench.sound("played.wav");
+    let played = sandbox.sound("played.wav");
     assert!(
-        played.peak() > 0.1 && played == bench.render("pluck --midi notes.mid --seconds 1 --format f32").0
+        played.peak() > 0.1 && played == sandbox.render("pluck --midi notes.mid --seconds 1 --format f32").0
     );
 
-    bench.write("through.ron", crate::input_files::THROUGH);
+    sandbox.write("through.ron", crate::input_files::THROUGH);
     assert_eq!(
-        bench.run("play through.ron --input played.wav --seconds 1 --record again.wav").status,
+        sandbox.run("play through.ron --input played.wav --seconds 1 --record again.wav").status,
         Some(0)
     );
-    assert!(bench.sound("again.wav") == played);
-    bench.refuses("play pluck --host jack --rate 44100", 1, "48000 Hz");
+    assert!(sandbox.sound("again.wav") == played);
+    sandbox.refuses("play pluck --host jack --rate 44100", 1, "48000 Hz");
 }
 
 #[test]
 fn a_server_that_stays_away_is_named_at_the_end() {
-    let bench = Bench::new();
-    let mut jack = Jack::start(&bench);
-    let mut play = Running::start(bench.eigenpatch("play tone.ron --host jack").stderr(Stdio::piped()));
+    let sandbox = Sandbox::new();
+    let mut jack = Jack::start(&sandbox);
+    let mut play =
+        ChildProcess::start(sandbox.eigenpatch("play tone.ron --host jack").stderr(Stdio::piped()));
     jack.record(1);
     jack.server.interrupt();
-    play.wait_to_say("Waiting for it");
+    play.wait_for_stderr("Waiting for it");
     play.interrupt();
     let (status, said) = play.finish();
     assert!(status == Some(1) && said.contains("did not come back"), "{status:?} {said}");
@@ -81,15 +82,15 @@ fn a_server_that_stays_away_is_named_at_the_end() {
 
 #[test]
 fn playing_goes_on_at_the_same_pitch_when_the_server_comes_back_at_any_rate() {
-    let bench = Bench::new();
-    let mut jack = Jack::start(&bench);
-    let mut play = Running::start(
-        bench.eigenpatch("play tone.ron --host jack --record take.wav").stderr(Stdio::piped()),
+    let sandbox = Sandbox::new();
+    let mut jack = Jack::start(&sandbox);
+    let mut play = ChildProcess::start(
+        sandbox.eigenpatch("play tone.ron --host jack --record take.wav").stderr(Stdio::piped()),
     );
     jack.record(1);
     for rate in [48_000, 44_100] {
         jack.stop();
-        play.wait_to_say("Waiting for it");
+        play.wait_for_stderr("Waiting for it");
         let spent = play.cpu_seconds();
         std::thread::sleep(Duration::from_secs(2));
         assert!(play.cpu_seconds() - spent < 0.5, "it spins");
@@ -101,25 +102,25 @@ fn playing_goes_on_at_the_same_pitch_when_the_server_comes_back_at_any_rate() {
     assert_eq!(play.finish().0, Some(0));
     // The recording is unbroken while the rate stays, and then goes on in a second file.
     for (name, rate) in [("take.wav", 48_000), ("take-2.wav", 44_100)] {
-        let take = bench.sound(name);
+        let take = sandbox.sound(name);
         assert!(
             take.spec.sample_rate == rate
                 && take.seconds() > 1.5
                 && is_pure(&take.channels[0][..rate as usize * 3 / 2], 440.0 / rate as f32)
         );
     }
-    assert!(is_pure(&bench.sound("take.wav").channels[0], 440.0 / 48_000.0));
+    assert!(is_pure(&sandbox.sound("take.wav").channels[0], 440.0 / 48_000.0));
 }
 
 #[test]
 fn the_audio_input_is_heard_unbroken() {
-    let bench = Bench::new();
-    let jack = Jack::start(&bench);
-    bench.write("through.ron", crate::input_files::THROUGH);
-    let _play = Running::start(bench.eigenpatch("play through.ron --host jack").stderr(Stdio::null()));
+    let sandbox = Sandbox::new();
+    let jack = Jack::start(&sandbox);
+    sandbox.write("through.ron", crate::input_files::THROUGH);
+    let _play = ChildProcess::start(sandbox.eigenpatch("play through.ron --host jack").stderr(Stdio::null()));
     // It plays a sine of 200 samples a cycle.
-    let _tone = Running::start(
-        bench.command("jack_simple_client", "tone").stdout(Stdio::null()).stderr(Stdio::null()),
+    let _tone = ChildProcess::start(
+        sandbox.command("jack_simple_client", "tone").stdout(Stdio::null()).stderr(Stdio::null()),
     );
     jack.connect("tone:output1", "in_0");
     let heard = jack.record(3);
@@ -129,46 +130,46 @@ fn the_audio_input_is_heard_unbroken() {
 
 #[test]
 fn a_recording_opens_after_a_kill_and_after_a_full_disk() {
-    let bench = Bench::new();
-    let _jack = Jack::start(&bench);
-    let full = bench.with_files_up_to(400, "play tone.ron --seconds 2 --record full.wav").output().unwrap();
+    let sandbox = Sandbox::new();
+    let _jack = Jack::start(&sandbox);
+    let full = sandbox.with_files_up_to(400, "play tone.ron --seconds 2 --record full.wav").output().unwrap();
     let said = String::from_utf8_lossy(&full.stderr);
     assert!(full.status.code() == Some(1) && said.contains("not whole"), "{said}");
 
     // Last, since a killed client stalls the server.
     let mut play =
-        Running::start(bench.eigenpatch("play tone.ron --record killed.wav").stderr(Stdio::null()));
+        ChildProcess::start(sandbox.eigenpatch("play tone.ron --record killed.wav").stderr(Stdio::null()));
     wait_for("a second of sound", || {
-        bench.path("killed.wav").metadata().ok().filter(|file| file.len() > 500_000)
+        sandbox.path("killed.wav").metadata().ok().filter(|file| file.len() > 500_000)
     });
     play.0.kill().unwrap();
     play.finish();
 
-    for take in ["killed.wav", "full.wav"].map(|name| bench.sound(name)) {
+    for take in ["killed.wav", "full.wav"].map(|name| sandbox.sound(name)) {
         assert!(take.seconds() > 0.1 && is_pure(&take.channels[0], 440.0 / 48_000.0) && take.peak() > 0.45);
     }
 }
 
 #[test]
 fn the_systems_default_device_is_the_first_choice() {
-    let bench = Bench::new();
-    bench.write("alsa.conf", "pcm.default { type null }");
-    let outcome = bench.run("play tone.ron --seconds 1 --rate 44100 --channels 2 --record played.wav");
+    let sandbox = Sandbox::new();
+    sandbox.write("alsa.conf", "pcm.default { type null }");
+    let outcome = sandbox.run("play tone.ron --seconds 1 --rate 44100 --channels 2 --record played.wav");
     assert_eq!(outcome.status, Some(0), "{}", outcome.stderr);
     assert_eq!(
-        (bench.sound("played.wav").pitch(), bench.sound("played.wav").channels[0].len()),
+        (sandbox.sound("played.wav").pitch(), sandbox.sound("played.wav").channels[0].len()),
         (440.0, 44_100)
     );
 }
 
 #[test]
 fn with_no_device_or_no_display_it_says_what_to_do() {
-    let bench = Bench::new();
-    bench.refuses("play tone.ron --seconds 1", 1, "no audio device");
-    bench.refuses("play tone.ron --host nonesuch", 1, "use one of");
-    bench.refuses("pad", 1, "eigenpatch render");
+    let sandbox = Sandbox::new();
+    sandbox.refuses("play tone.ron --seconds 1", 1, "no audio device");
+    sandbox.refuses("play tone.ron --host nonesuch", 1, "use one of");
+    sandbox.refuses("pad", 1, "eigenpatch render");
     let unreachable =
-        bench.eigenpatch("pad").env("WAYLAND_DISPLAY", bench.path("no-such-socket")).output().unwrap();
+        sandbox.eigenpatch("pad").env("WAYLAND_DISPLAY", sandbox.path("no-such-socket")).output().unwrap();
     let said = String::from_utf8_lossy(&unreachable.stderr);
     assert!(
         unreachable.status.code() == Some(1)
@@ -180,29 +181,31 @@ fn with_no_device_or_no_display_it_says_what_to_do() {
 
 #[test]
 fn a_node_too_heavy_to_play_is_named_and_still_renders() {
-    let bench = Bench::new();
-    let _jack = Jack::start(&bench);
+    let sandbox = Sandbox::new();
+    let _jack = Jack::start(&sandbox);
     // Sixteen times the rate and three times the points of a grid that takes a third of a core.
     let heavy = "paper-drum --set drum.rate=192000 --set drum.points=[28,24,24,24]";
-    let said = bench.run(&format!("play {heavy} --seconds 0.05")).stderr;
+    let said = sandbox.run(&format!("play {heavy} --seconds 0.05")).stderr;
     assert!(said.contains("too heavy") && said.contains("\"drum\" takes"), "{said}");
-    assert!(bench.render(&format!("{heavy} --seconds 0.01")).0.peak() > 0.001);
+    assert!(sandbox.render(&format!("{heavy} --seconds 0.01")).0.peak() > 0.001);
 }
 
 #[test]
 fn jack_hears_a_ring_of_eight_whose_powers_sum_to_the_sources() {
-    let bench = Bench::new();
-    let jack = Jack::start(&bench);
-    bench.write(
+    let sandbox = Sandbox::new();
+    let jack = Jack::start(&sandbox);
+    sandbox.write(
         "ring.ron",
         r#"Patch(version: 1,
             nodes: {"tone": (kind: "oscillator", set: {"level": 0.5}), "ring": (kind: "beta_panner", set: {"place": 0.1}), "out": (kind: "output")},
             wires: [(from: "tone.out", to: "ring.in"), (from: "ring.out", to: "out.speakers"), (from: "ring.left", to: "out.left")])"#,
     );
-    let _play =
-        Running::start(bench.eigenpatch("play ring.ron --host jack --channels 8").stderr(Stdio::null()));
+    let _play = ChildProcess::start(
+        sandbox.eigenpatch("play ring.ron --host jack --channels 8").stderr(Stdio::null()),
+    );
     let heard = jack.record_channels(8, 2);
-    let gains = heard.channels.iter().map(|channel| crate::bench::rms(&channel[48_000..]) / 0.125f32.sqrt());
+    let gains =
+        heard.channels.iter().map(|channel| crate::sandbox::rms(&channel[48_000..]) / 0.125f32.sqrt());
     let gains: Vec<f32> = gains.collect();
     assert!((gains.iter().map(|gain| gain * gain).sum::<f32>() - 1.0).abs() < 2e-3, "{gains:?}");
     assert!((gains[1] - 0.80062).abs() < 2e-3 && (gains[7] - 0.20796).abs() < 2e-3, "{gains:?}");

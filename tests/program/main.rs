@@ -1,6 +1,5 @@
 //! The program as users run it. On Linux that includes a real JACK server and a real window.
 
-mod bench;
 mod commands;
 #[cfg(target_os = "linux")]
 mod controllers;
@@ -8,6 +7,7 @@ mod input_files;
 #[cfg(target_os = "linux")]
 mod live;
 mod render;
+mod sandbox;
 #[cfg(target_os = "linux")]
 mod servers;
 mod sharing;

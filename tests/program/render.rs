@@ -1,10 +1,10 @@
 //! `render` and its flags.
 
-use crate::bench::{Bench, peak, rms};
+use crate::sandbox::{Sandbox, peak, rms};
 
 #[test]
 fn the_defaults_are_ten_seconds_of_24_bit_stereo() {
-    let (sound, said) = Bench::new().render("tone.ron");
+    let (sound, said) = Sandbox::new().render("tone.ron");
     assert_eq!(
         (sound.spec.sample_rate, sound.spec.bits_per_sample, sound.seconds(), said.as_str()),
         (48_000, 24, 10.0, "")
@@ -15,7 +15,7 @@ fn the_defaults_are_ten_seconds_of_24_bit_stereo() {
 
 #[test]
 fn flags_set_the_length_rate_channels_format_and_values() {
-    let (sound, _) = Bench::new().render("tone.ron --seconds 0.5 --rate 44100 --channels 3 --format s16 --set osc.freq=1000 --set osc.wave=square");
+    let (sound, _) = Sandbox::new().render("tone.ron --seconds 0.5 --rate 44100 --channels 3 --format s16 --set osc.freq=1000 --set osc.wave=square");
     assert_eq!(
         (sound.channels[0].len(), sound.spec.bits_per_sample, sound.pitch(), peak(&sound.channels[2])),
         (22_050, 16, 1000.0, 0.0)
@@ -25,48 +25,50 @@ fn flags_set_the_length_rate_channels_format_and_values() {
 
 #[test]
 fn only_the_seed_changes_the_file() {
-    let bench = Bench::new();
-    bench.write("noise.ron", crate::bench::TONE.replace("oscillator", "noise"));
+    let sandbox = Sandbox::new();
+    sandbox.write("noise.ron", crate::sandbox::TONE.replace("oscillator", "noise"));
     for patch in ["noise.ron --seconds 0.3 --set osc.level=2", "pad --seconds 1"] {
-        let first = bench.render(patch).0;
+        let first = sandbox.render(patch).0;
         assert!(
             ["--block 1", "--block 1000 --threads 2"]
                 .iter()
-                .all(|flags| bench.render(&format!("{patch} {flags}")).0 == first)
+                .all(|flags| sandbox.render(&format!("{patch} {flags}")).0 == first)
         );
     }
-    assert!(bench.render("noise.ron --seconds 0.1 --seed 5").0 != bench.render("noise.ron --seconds 0.1").0);
+    assert!(
+        sandbox.render("noise.ron --seconds 0.1 --seed 5").0 != sandbox.render("noise.ron --seconds 0.1").0
+    );
 }
 
 #[test]
 fn integers_are_limited_and_say_so_but_floats_are_not() {
-    let bench = Bench::new();
-    let (limited, said) = bench.render("tone.ron --seconds 1 --set osc.level=4");
+    let sandbox = Sandbox::new();
+    let (limited, said) = sandbox.render("tone.ron --seconds 1 --set osc.level=4");
     assert!(
         said.contains("limiter")
             && said.contains("12.0 dB")
             && (rms(&limited.channels[0]) - 0.707).abs() < 0.005
     );
-    let (float, said) = bench.render("tone.ron --seconds 1 --set osc.level=4 --format f32");
+    let (float, said) = sandbox.render("tone.ron --seconds 1 --set osc.level=4 --format f32");
     assert!(said.is_empty() && float.peak() > 3.99);
 }
 
 #[test]
 fn a_tap_has_a_channel_for_each_lane_and_needs_no_output() {
-    let bench = Bench::new();
-    bench.write("keys.ron", r#"Patch(version: 1, nodes: {"keys": (kind: "keys", set: {"voices": 40})})"#);
-    bench.write_midi("two.mid", &[(0, [0x90, 69, 100]), (10, [0x91, 81, 100])], 100);
-    let (sound, said) = bench.render("keys.ron --midi two.mid --tap keys.freq --seconds 0.05");
+    let sandbox = Sandbox::new();
+    sandbox.write("keys.ron", r#"Patch(version: 1, nodes: {"keys": (kind: "keys", set: {"voices": 40})})"#);
+    sandbox.write_midi("two.mid", &[(0, [0x90, 69, 100]), (10, [0x91, 81, 100])], 100);
+    let (sound, said) = sandbox.render("keys.ron --midi two.mid --tap keys.freq --seconds 0.05");
     assert_eq!(
         (sound.channels.len(), sound.channels[0][0], &sound.channels[1][479..481], said.as_str()),
         (40, 440.0, &[0.0, 880.0][..], "")
     );
-    assert!(bench.render("keys.ron --seconds 0.01").1.contains("no output node"));
+    assert!(sandbox.render("keys.ron --seconds 0.01").1.contains("no output node"));
 }
 
 #[test]
 fn a_performance_lasts_until_its_tail_has_died_and_leaves_no_note_stuck() {
-    let bench = Bench::new();
+    let sandbox = Sandbox::new();
     // Thirty notes under a pedal that is never lifted.
     let notes = (0..30u8).flat_map(|index| {
         [
@@ -74,21 +76,21 @@ fn a_performance_lasts_until_its_tail_has_died_and_leaves_no_note_stuck() {
             (100 * u32::from(index) + 80, [0x80, 40 + index, 0]),
         ]
     });
-    bench.write_midi(
+    sandbox.write_midi(
         "pedal.mid",
         &std::iter::once((0, [0xb0, 64, 127])).chain(notes).collect::<Vec<_>>(),
         3000,
     );
-    let (sound, said) = bench.render("pad --midi pedal.mid --set env.release=1.5 --format f32");
+    let (sound, said) = sandbox.render("pad --midi pedal.mid --set env.release=1.5 --format f32");
     assert!(said.is_empty() && (4.4..4.51).contains(&sound.seconds()), "{} {said}", sound.seconds());
     assert!(peak(&sound.channels[0][sound.channels[0].len() - 100..]) < 1e-4);
 }
 
 #[test]
 fn a_tail_that_never_ends_is_faded_after_thirty_seconds() {
-    let bench = Bench::new();
-    bench.write_midi("empty.mid", &[], 500);
-    let (sound, said) = bench.render("tone.ron --midi empty.mid --rate 8000");
+    let sandbox = Sandbox::new();
+    sandbox.write_midi("empty.mid", &[], 500);
+    let (sound, said) = sandbox.render("tone.ron --midi empty.mid --rate 8000");
     let samples = &sound.channels[0];
     assert!(said.contains("no keys") && (30.49..=30.5).contains(&sound.seconds()));
     assert!(peak(&samples[samples.len() - 40..]) < 1e-3 && peak(&samples[samples.len() - 8000..]) > 0.499);
@@ -96,11 +98,11 @@ fn a_tail_that_never_ends_is_faded_after_thirty_seconds() {
 
 #[test]
 fn every_example_sounds_without_clipping_or_dc() {
-    let bench = Bench::new();
-    let listing = bench.run("examples").stdout;
+    let sandbox = Sandbox::new();
+    let listing = sandbox.run("examples").stdout;
     assert!(listing.lines().count() >= 24);
     for name in listing.lines().map(|line| line.split(' ').next().unwrap()) {
-        let (sound, said) = bench.render(&format!("{name} --format f32"));
+        let (sound, said) = sandbox.render(&format!("{name} --format f32"));
         assert!(rms(&sound.channels[0][..2 * 48_000]) > 0.005, "{name} is slow to start");
         assert!(
             !said.contains("warning") && (0.1..0.9).contains(&sound.peak()),
@@ -114,14 +116,14 @@ fn every_example_sounds_without_clipping_or_dc() {
             );
         }
     }
-    assert!(bench.render("pad --seconds 0.1").1.contains("built-in phrase"));
+    assert!(sandbox.render("pad --seconds 0.1").1.contains("built-in phrase"));
 }
 
 #[test]
 fn tunnelling_starts_on_the_left_and_leaks_to_the_right() {
-    let bench = Bench::new();
-    bench.write_midi("held.mid", &[(0, [0x90, 48, 100])], 3000);
-    let (sound, _) = bench.render("tunnelling --midi held.mid");
+    let sandbox = Sandbox::new();
+    sandbox.write_midi("held.mid", &[(0, [0x90, 48, 100])], 3000);
+    let (sound, _) = sandbox.render("tunnelling --midi held.mid");
     let lean = |tenth: usize| {
         rms(&sound.channels[1][4800 * tenth..][..4800]) / rms(&sound.channels[0][4800 * tenth..][..4800])
     };
@@ -130,18 +132,18 @@ fn tunnelling_starts_on_the_left_and_leaks_to_the_right() {
 
 #[test]
 fn a_node_that_blows_up_is_named_and_the_rest_is_heard() {
-    let bench = Bench::new();
+    let sandbox = Sandbox::new();
     let nodes = r#""wild": (kind: "amp", set: {"gain": 100, "in": 1}), "osc""#;
     let wires = r#"[(from: "wild.out", to: "wild.in", depth: 1), (from: "wild.out", to: "out.left"), "#;
-    bench.write("wild.ron", crate::bench::TONE.replacen(r#""osc""#, nodes, 1).replace('[', wires));
-    let (sound, said) = bench.render("wild.ron --seconds 1");
-    assert!(said.contains(r#""wild""#) && sound == bench.render("tone.ron --seconds 1").0);
+    sandbox.write("wild.ron", crate::sandbox::TONE.replacen(r#""osc""#, nodes, 1).replace('[', wires));
+    let (sound, said) = sandbox.render("wild.ron --seconds 1");
+    assert!(said.contains(r#""wild""#) && sound == sandbox.render("tone.ron --seconds 1").0);
 }
 
 #[test]
 fn a_bad_input_exits_with_1_and_leaves_the_old_file() {
-    let bench = Bench::new();
-    bench.write("old.wav", "old");
+    let sandbox = Sandbox::new();
+    sandbox.write("old.wav", "old");
     for (arguments, cause) in [
         ("missing.ron", "cannot read missing.ron"),
         ("tone.ron --set osc.frq=1", r#"did you mean "freq"?"#),
@@ -152,39 +154,39 @@ fn a_bad_input_exits_with_1_and_leaves_the_old_file() {
         ("pad --midi tone.ron", "not a MIDI file"),
         ("tone.ron --seconds 20000", "4 GB"),
     ] {
-        bench.refuses(&format!("render {arguments} -o old.wav"), 1, cause);
+        sandbox.refuses(&format!("render {arguments} -o old.wav"), 1, cause);
     }
-    assert_eq!(std::fs::read(bench.path("old.wav")).unwrap(), b"old");
-    bench.refuses("render tone.ron -o tone.ron", 1, "one of the inputs");
-    bench.refuses("render tone.ron -o nowhere/out.wav", 1, "cannot write nowhere/out.wav");
+    assert_eq!(std::fs::read(sandbox.path("old.wav")).unwrap(), b"old");
+    sandbox.refuses("render tone.ron -o tone.ron", 1, "one of the inputs");
+    sandbox.refuses("render tone.ron -o nowhere/out.wav", 1, "cannot write nowhere/out.wav");
 }
 
 #[test]
 fn a_tail_waits_for_an_echo_that_is_still_to_come() {
-    let bench = Bench::new();
-    bench.render("tone.ron --seconds 0.1");
-    std::fs::rename(bench.path("out.wav"), bench.path("blip.wav")).unwrap();
-    bench.write(
+    let sandbox = Sandbox::new();
+    sandbox.render("tone.ron --seconds 0.1");
+    std::fs::rename(sandbox.path("out.wav"), sandbox.path("blip.wav")).unwrap();
+    sandbox.write(
         "echo.ron",
         r#"Patch(version: 1, nodes: {"in": (kind: "input"), "late": (kind: "delay", set: {"time": 6}), "out": (kind: "output")},
         wires: [(from: "in.left", to: "late.in"), (from: "late.out", to: "out.left")])"#,
     );
-    let (sound, _) = bench.render("echo.ron --input blip.wav");
+    let (sound, _) = sandbox.render("echo.ron --input blip.wav");
     assert!((sound.seconds() - 6.1).abs() < 1e-3 && sound.peak() == 0.5);
 }
 
 #[test]
 fn scala_files_retune_the_keys() {
-    let bench = Bench::new();
-    bench.write(
+    let sandbox = Sandbox::new();
+    sandbox.write(
         "keys.ron",
         r#"Patch(version: 1, nodes: {"box": (kind: "subpatch", nodes: {"keys": (kind: "keys")})})"#,
     );
-    bench.write("fifths.scl", "! fifths.scl\r\nFifths\r\n2\r\n3/2\r\n1200.0\r\n");
-    bench.write("at-400.kbm", "0\n0\n127\n60\n60\n400.0\n0\n");
-    bench.write_midi("note.mid", &[(0, [0x90, 63, 100])], 10);
+    sandbox.write("fifths.scl", "! fifths.scl\r\nFifths\r\n2\r\n3/2\r\n1200.0\r\n");
+    sandbox.write("at-400.kbm", "0\n0\n127\n60\n60\n400.0\n0\n");
+    sandbox.write_midi("note.mid", &[(0, [0x90, 63, 100])], 10);
     let freq = |flags| {
-        bench
+        sandbox
             .render(&format!("keys.ron --midi note.mid --seconds 0.01 --tap box/keys.freq {flags}"))
             .0
             .channels[0][0]
@@ -192,21 +194,21 @@ fn scala_files_retune_the_keys() {
     assert!((freq("--scale fifths.scl") - 3.0 * 261.6256).abs() < 1e-3);
     assert_eq!(freq("--scale fifths.scl --keymap at-400.kbm"), 1200.0);
     assert_eq!(freq("--keymap at-400.kbm --set box/keys.scale=[1200]"), 3200.0);
-    bench.refuses("render keys.ron -o out.wav --scale at-400.kbm", 1, "cannot tune from at-400.kbm");
-    bench.write("silent.kbm", "1\n0\n127\n60\n60\n400.0\n0\nx\n");
-    bench.refuses("render keys.ron -o out.wav --keymap silent.kbm", 1, "other than the reference");
+    sandbox.refuses("render keys.ron -o out.wav --scale at-400.kbm", 1, "cannot tune from at-400.kbm");
+    sandbox.write("silent.kbm", "1\n0\n127\n60\n60\n400.0\n0\nx\n");
+    sandbox.refuses("render keys.ron -o out.wav --keymap silent.kbm", 1, "other than the reference");
 }
 
 #[test]
 fn a_preset_is_chosen_by_name() {
-    let bench = Bench::new();
-    let render = |set: &str| bench.render(&format!("welcome --seconds 0.3 {set}")).0;
+    let sandbox = Sandbox::new();
+    let render = |set: &str| sandbox.render(&format!("welcome --seconds 0.3 {set}")).0;
     assert!(
         render("--set psi.preset=pluck") != render("")
             && render("--set psi.preset=pluck")
                 == render("--set psi.preset=Breathing --set psi.preset=Pluck")
     );
-    bench.refuses(
+    sandbox.refuses(
         "render quantum-room -o out.wav --set room.preset=vast",
         1,
         "Subtle, Medium, Heavy, Extreme",
@@ -215,9 +217,9 @@ fn a_preset_is_chosen_by_name() {
 
 #[test]
 fn the_installation_plays_on_a_ring_with_a_subwoofer_or_in_stereo() {
-    let bench = Bench::new();
+    let sandbox = Sandbox::new();
     let [stereo, ring, with_sub] = [2, 8, 9].map(|channels| {
-        bench
+        sandbox
             .render(&format!("quivering-quicksand --seconds 4 --format f32 --channels {channels}"))
             .0
             .channels

@@ -1,15 +1,15 @@
 //! Real servers with no hardware. A missing one fails the test: `make test` installs them.
 
-use crate::bench::{Bench, NO_JACK, Sound};
+use crate::sandbox::{NO_JACK, Sandbox, Sound};
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 /// A process that ends with the test.
-pub struct Running(pub Child);
+pub struct ChildProcess(pub Child);
 
-impl Running {
+impl ChildProcess {
     pub fn start(command: &mut Command) -> Self {
         Self(command.spawn().unwrap_or_else(|error| {
             panic!("cannot run {:?} ({error}); `make test` installs it", command.get_program())
@@ -24,7 +24,7 @@ impl Running {
     }
 
     /// Reads its standard error up to the end of a line that holds `words`, and gives that line.
-    pub fn wait_to_say(&mut self, words: &str) -> String {
+    pub fn wait_for_stderr(&mut self, words: &str) -> String {
         let mut pipe = self.0.stderr.take().expect("its standard error is piped");
         let (words, (report, found)) = (words.to_owned(), std::sync::mpsc::channel());
         std::thread::spawn(move || {
@@ -52,7 +52,7 @@ impl Running {
     }
 }
 
-impl Drop for Running {
+impl Drop for ChildProcess {
     fn drop(&mut self) {
         self.interrupt();
         if poll(Duration::from_secs(5), || self.0.try_wait().unwrap()).is_none() {
@@ -61,9 +61,9 @@ impl Drop for Running {
     }
 }
 
-fn poll<T>(patience: Duration, mut look: impl FnMut() -> Option<T>) -> Option<T> {
+fn poll<T>(timeout: Duration, mut look: impl FnMut() -> Option<T>) -> Option<T> {
     let began = Instant::now();
-    while began.elapsed() < patience {
+    while began.elapsed() < timeout {
         match look() {
             Some(found) => return Some(found),
             None => std::thread::sleep(Duration::from_millis(50)),
@@ -83,18 +83,18 @@ pub fn wait_for<T>(what: &str, look: impl FnMut() -> Option<T>) -> T {
 const NAME: &str = "eigenpatch-test";
 
 pub struct Jack<'a> {
-    bench: &'a Bench,
-    pub server: Running,
-    _turn: File,
+    sandbox: &'a Sandbox,
+    pub server: ChildProcess,
+    _lock: File,
 }
 
 impl<'a> Jack<'a> {
-    pub fn start(bench: &'a Bench) -> Self {
+    pub fn start(sandbox: &'a Sandbox) -> Self {
         let lock = std::env::temp_dir().join("eigenpatch-jack.lock");
-        let turn = File::open(&lock).or_else(|_| File::create(&lock)).unwrap();
-        turn.lock().unwrap();
-        bench.jack_name.set(NAME);
-        Self { bench, server: Self::serve(bench, 48_000), _turn: turn }
+        let lock_file = File::open(&lock).or_else(|_| File::create(&lock)).unwrap();
+        lock_file.lock().unwrap();
+        sandbox.jack_name.set(NAME);
+        Self { sandbox, server: Self::serve(sandbox, 48_000), _lock: lock_file }
     }
 
     pub fn stop(&mut self) {
@@ -103,16 +103,17 @@ impl<'a> Jack<'a> {
     }
 
     pub fn restart(&mut self, rate: u32) {
-        self.server = Self::serve(self.bench, rate);
+        self.server = Self::serve(self.sandbox, rate);
     }
 
-    fn serve(bench: &Bench, rate: u32) -> Running {
+    fn serve(sandbox: &Sandbox, rate: u32) -> ChildProcess {
         // In synchronous mode the recording is whole even when the machine is late.
         let arguments = format!("-n {NAME} -r -S -t 5000 -d dummy -r {rate} -p 1024");
-        let server =
-            Running::start(bench.command("jackd", &arguments).stdout(Stdio::null()).stderr(Stdio::null()));
+        let server = ChildProcess::start(
+            sandbox.command("jackd", &arguments).stdout(Stdio::null()).stderr(Stdio::null()),
+        );
         wait_for("the JACK server", || {
-            ports(bench).iter().any(|port| port.contains("playback")).then_some(())
+            ports(sandbox).iter().any(|port| port.contains("playback")).then_some(())
         });
         server
     }
@@ -121,8 +122,8 @@ impl<'a> Jack<'a> {
     pub fn connect(&self, from: &str, ours: &str) {
         wait_for("the two ports", || {
             let to =
-                ports(self.bench).into_iter().find(|port| port.contains("cpal") && port.ends_with(ours))?;
-            self.bench
+                ports(self.sandbox).into_iter().find(|port| port.contains("cpal") && port.ends_with(ours))?;
+            self.sandbox
                 .command("jack_connect", &format!("{from} {to}"))
                 .output()
                 .unwrap()
@@ -135,7 +136,7 @@ impl<'a> Jack<'a> {
     /// The program's outputs, once they are all there.
     fn our_ports(&self, count: usize) -> String {
         let ours = || {
-            ports(self.bench)
+            ports(self.sandbox)
                 .into_iter()
                 .filter(|port| port.contains("cpal") && port.contains(":out_"))
                 .collect::<Vec<_>>()
@@ -150,27 +151,29 @@ impl<'a> Jack<'a> {
     pub fn record_channels(&self, count: usize, seconds: u32) -> Sound {
         let arguments = format!("-f heard.wav -d {seconds} -b 32 -B 262144 {}", self.our_ports(count));
         assert_eq!(
-            Running::start(self.bench.command("jack_rec", &arguments).stdout(Stdio::null())).finish().0,
+            ChildProcess::start(self.sandbox.command("jack_rec", &arguments).stdout(Stdio::null()))
+                .finish()
+                .0,
             Some(0)
         );
-        self.bench.sound("heard.wav")
+        self.sandbox.sound("heard.wav")
     }
 }
 
-fn ports(bench: &Bench) -> Vec<String> {
-    let listing = bench.command("jack_lsp", "").output().expect("`make test` installs jack_lsp");
+fn ports(sandbox: &Sandbox) -> Vec<String> {
+    let listing = sandbox.command("jack_lsp", "").output().expect("`make test` installs jack_lsp");
     String::from_utf8_lossy(&listing.stdout).lines().map(str::to_owned).collect()
 }
 
 impl Drop for Jack<'_> {
     fn drop(&mut self) {
-        self.bench.jack_name.set(NO_JACK);
+        self.sandbox.jack_name.set(NO_JACK);
     }
 }
 
 pub struct Display {
     pub name: String,
-    _server: Running,
+    _server: ChildProcess,
 }
 
 impl Display {
@@ -179,7 +182,7 @@ impl Display {
     pub fn start() -> Self {
         let screen = format!("{}x{}x24", Self::SIZE.0, Self::SIZE.1);
         let mut command = Command::new("Xvfb");
-        let mut server = Running::start(
+        let mut server = ChildProcess::start(
             command
                 .args(["-displayfd", "1", "-noreset", "-screen", "0", &screen])
                 .stdout(Stdio::piped())

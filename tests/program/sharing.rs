@@ -1,6 +1,6 @@
 //! Patches as strangers send them: saved in odd ways, full of mistakes, too large, or inside a WAV file.
 
-use crate::bench::{Bench, TONE, rms};
+use crate::sandbox::{Sandbox, TONE, rms};
 use serde_json::Value as Json;
 
 const FROZEN: &str = include_str!("../frozen/version-1.ron");
@@ -17,10 +17,10 @@ const SAW: &str = r#"Patch(
 
 #[test]
 fn a_patch_sounds_the_same_however_it_was_saved_or_sent() {
-    let bench = Bench::new();
+    let sandbox = Sandbox::new();
     let render = |bytes: &[u8]| {
-        bench.write("pätch-ψ.ron", bytes);
-        bench.render("pätch-ψ.ron --seconds 0.05").0
+        sandbox.write("pätch-ψ.ron", bytes);
+        sandbox.render("pätch-ψ.ron --seconds 0.05").0
     };
     let mut is_open = false;
     let curly: String = SAW
@@ -53,8 +53,8 @@ fn a_patch_sounds_the_same_however_it_was_saved_or_sent() {
     variants.iter().enumerate().for_each(|(index, bytes)| assert!(render(bytes) == clean, "variant {index}"));
 
     let tuned = |text: &str| {
-        bench.write("scale.scl", text);
-        bench.render("pluck --scale scale.scl --seconds 0.1").0
+        sandbox.write("scale.scl", text);
+        sandbox.render("pluck --scale scale.scl --seconds 0.1").0
     };
     assert!(
         tuned("! five\n\n 2\n 3/2\n 1200.0\n")
@@ -64,14 +64,14 @@ fn a_patch_sounds_the_same_however_it_was_saved_or_sent() {
 
 #[test]
 fn every_mistake_is_placed_in_one_run_and_no_name_reaches_the_terminal_raw() {
-    let bench = Bench::new();
+    let sandbox = Sandbox::new();
     let mistakes = SAW
         .replace("220.5", "220,5")
         .replace("-0.25", "NaN")
         .replace("\"output\"", "\"outptu\"")
         .replace("osc.out", "\\u{1b}[2J\\u{202e}.out");
-    bench.write("wrong.ron", format!("```\n{mistakes}```"));
-    let outcome = bench.run("check wrong.ron");
+    sandbox.write("wrong.ron", format!("```\n{mistakes}```"));
+    let outcome = sandbox.run("check wrong.ron");
     for expected in [
         "wrong.ron:6:69: error: a number has a decimal comma",
         "wrong.ron:6:82: error: \"osc.level\" takes a finite",
@@ -86,7 +86,7 @@ fn every_mistake_is_placed_in_one_run_and_no_name_reaches_the_terminal_raw() {
 
 #[test]
 fn each_limit_is_held_to_the_last_node_and_named() {
-    let bench = Bench::new();
+    let sandbox = Sandbox::new();
     let many = |count: usize, node: &str| {
         (0..count).map(|index| format!("\"{index}\": {node},\n")).collect::<String>()
     };
@@ -104,8 +104,8 @@ fn each_limit_is_held_to_the_last_node_and_named() {
         (many(2000, r#"(kind: "delay")"#), Some("2 GB")),
         (" ".repeat(16 << 20), Some("16 MB")),
     ] {
-        bench.write("large.ron", format!("Patch(version: 1, nodes: {{{nodes}}})"));
-        let outcome = bench.run("check large.ron");
+        sandbox.write("large.ron", format!("Patch(version: 1, nodes: {{{nodes}}})"));
+        let outcome = sandbox.run("check large.ron");
         assert!(
             outcome.status == Some(cause.is_some().into()) && outcome.stderr.contains(cause.unwrap_or("ok")),
             "{cause:?}: {}",
@@ -116,33 +116,34 @@ fn each_limit_is_held_to_the_last_node_and_named() {
 
 #[test]
 fn a_wav_file_carries_its_patch_and_other_programs_still_read_it() {
-    let bench = Bench::new();
+    let sandbox = Sandbox::new();
     // An odd number of bytes of sound.
     assert_eq!(
-        bench
+        sandbox
             .run("render tone.ron --set osc.freq=1000 --channels 1 --rate 8001 --seconds 1 -o signed.wav")
             .status,
         Some(0)
     );
-    assert_eq!(bench.render("signed.wav --seconds 1").0.pitch(), 1000.0);
-    let said = bench.command("sox", "signed.wav -n stat").output().expect("`make test` installs sox").stderr;
+    assert_eq!(sandbox.render("signed.wav --seconds 1").0.pitch(), 1000.0);
+    let said =
+        sandbox.command("sox", "signed.wav -n stat").output().expect("`make test` installs sox").stderr;
     assert!(String::from_utf8_lossy(&said).split_whitespace().take(3).eq(["Samples", "read:", "8001"]));
-    bench.render("tone.ron --seconds 1 --no-patch");
-    bench.refuses("check out.wav", 1, "carries no patch");
-    assert!(!String::from_utf8_lossy(&std::fs::read(bench.path("out.wav")).unwrap()).contains(&TONE[..6]));
+    sandbox.render("tone.ron --seconds 1 --no-patch");
+    sandbox.refuses("check out.wav", 1, "carries no patch");
+    assert!(!String::from_utf8_lossy(&std::fs::read(sandbox.path("out.wav")).unwrap()).contains(&TONE[..6]));
 }
 
 /// The files in `frozen/` are never made again: they are what the first release stored and promised.
 #[test]
 fn the_frozen_patch_of_version_1_sounds_as_it_did() {
-    let bench = Bench::new();
-    bench.write("frozen.ron", FROZEN);
-    assert!(bench.run("check frozen.ron").stderr.contains("ok"));
-    assert_eq!(bench.run("render tone.ron --seconds 0.3 --format f32 -o in.wav").status, Some(0));
+    let sandbox = Sandbox::new();
+    sandbox.write("frozen.ron", FROZEN);
+    assert!(sandbox.run("check frozen.ron").stderr.contains("ok"));
+    assert_eq!(sandbox.run("render tone.ron --seconds 0.3 --format f32 -o in.wav").status, Some(0));
     // Each line is a tap, then for each quarter the level of its first lane and of that lane's slope.
     for line in include_str!("../frozen/version-1.txt").lines() {
         let (tap, levels) = line.split_once(' ').unwrap();
-        let lane = bench
+        let lane = sandbox
             .render(&format!("frozen.ron --input in.wav --seconds 0.4 --tap {tap}"))
             .0
             .channels
@@ -157,7 +158,7 @@ fn the_frozen_patch_of_version_1_sounds_as_it_did() {
 
 #[test]
 fn every_name_and_default_of_the_first_release_still_holds() {
-    let now: Json = serde_json::from_str(&Bench::new().run("nodes --json").stdout).unwrap();
+    let now: Json = serde_json::from_str(&Sandbox::new().run("nodes --json").stdout).unwrap();
     // Each line is a kind, a part, a name and what it must be.
     for line in include_str!("../frozen/names.txt").lines() {
         let [kind, part, name, promised] = line.splitn(4, ' ').collect::<Vec<_>>()[..] else {

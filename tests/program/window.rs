@@ -1,8 +1,8 @@
 //! The real window under Xvfb, driven by real input events.
 
-use crate::bench::Bench;
 use crate::controllers::{AXIS, LEFT_Y, RIGHT_X};
-use crate::servers::{Display, Jack, Running, wait_for};
+use crate::sandbox::Sandbox;
+use crate::servers::{ChildProcess, Display, Jack, wait_for};
 
 /// It lacks only the wire from ψ's table to the wavetable's.
 const UNFINISHED: &str = r#"Patch(version: 1, name: "Unfinished", nodes: {
@@ -20,16 +20,16 @@ const TABLE_PORT: [u8; 3] = [0xf0, 0x7b, 0xa8];
 struct Window<'a> {
     display: &'a Display,
     id: String,
-    program: Running,
+    program: ChildProcess,
 }
 
 impl<'a> Window<'a> {
-    fn open(bench: &Bench, display: &'a Display, arguments: &str) -> Self {
-        Self::of(bench.eigenpatch(arguments), display)
+    fn open(sandbox: &Sandbox, display: &'a Display, arguments: &str) -> Self {
+        Self::of(sandbox.eigenpatch(arguments), display)
     }
 
     fn of(mut command: std::process::Command, display: &'a Display) -> Self {
-        let program = Running::start(
+        let program = ChildProcess::start(
             command
                 .env("DISPLAY", &display.name)
                 .env("ICED_BACKEND", "tiny-skia")
@@ -71,10 +71,10 @@ impl<'a> Window<'a> {
 
 #[test]
 fn a_wire_is_made_played_saved_undone_and_found_again() {
-    let (bench, display) = (Bench::new(), Display::start());
-    let jack = Jack::start(&bench);
-    bench.write("mine.ron", UNFINISHED);
-    let mut window = Window::open(&bench, &display, "mine.ron --host jack");
+    let (sandbox, display) = (Sandbox::new(), Display::start());
+    let jack = Jack::start(&sandbox);
+    sandbox.write("mine.ron", UNFINISHED);
+    let mut window = Window::open(&sandbox, &display, "mine.ron --host jack");
 
     // The key is down before the wire is there, so the sound shows that it was rewired live.
     display.xdotool("keydown h");
@@ -92,12 +92,12 @@ fn a_wire_is_made_played_saved_undone_and_found_again() {
     display.xdotool("keyup h key ctrl+s");
     window.wait_for_title("Unfinished – Eigenpatch");
     assert!(
-        std::fs::read_to_string(bench.path("mine.ron"))
+        std::fs::read_to_string(sandbox.path("mine.ron"))
             .unwrap()
             .contains(r#"(from: "psi.table", to: "player.table"),"#)
     );
     assert_eq!(jack.record(1).peak(), 0.0);
-    assert!(bench.render("mine.ron --seconds 1").0.peak() > 0.3);
+    assert!(sandbox.render("mine.ron --seconds 1").0.peak() > 0.3);
 
     display.xdotool("key ctrl+z");
     window.wait_for_title("Unfinished • – Eigenpatch");
@@ -105,13 +105,13 @@ fn a_wire_is_made_played_saved_undone_and_found_again() {
     window.wait_for_title("Unfinished – Eigenpatch");
     display.xdotool("key ctrl+q");
     assert_eq!(window.program.finish().0, Some(0));
-    Window::open(&bench, &display, "").wait_for_title("Unfinished – Eigenpatch");
+    Window::open(&sandbox, &display, "").wait_for_title("Unfinished – Eigenpatch");
 }
 
 #[test]
 fn with_no_device_the_welcome_opens_and_its_pictures_move() {
-    let (bench, display) = (Bench::new(), Display::start());
-    let window = Window::open(&bench, &display, "");
+    let (sandbox, display) = (Sandbox::new(), Display::start());
+    let window = Window::open(&sandbox, &display, "");
     window.wait_for_title("Welcome – Eigenpatch");
     display.xdotool("keydown a");
     // The upper half holds ψ's picture, but neither the piano nor the status bar.
@@ -124,16 +124,16 @@ fn with_no_device_the_welcome_opens_and_its_pictures_move() {
 
 #[test]
 fn a_stick_is_learnt_in_spite_of_jitter_and_the_mapping_survives_saving() {
-    let (bench, display) = (Bench::new(), Display::start());
-    let _jack = Jack::start(&bench);
+    let (sandbox, display) = (Sandbox::new(), Display::start());
+    let _jack = Jack::start(&sandbox);
     let wired = UNFINISHED
         .replace(r#"(from: "keys.freq", to: "player.freq"),"#, r#"(from: "psi.table", to: "player.table"),"#);
-    bench.write("mine.ron", wired.replace(r#"(from: "keys.gate", to: "player.level"),"#, ""));
+    sandbox.write("mine.ron", wired.replace(r#"(from: "keys.gate", to: "player.level"),"#, ""));
     // The right stick trembles all the time, and the left one goes up and back every second.
     let tremble = |step: i32| (f64::from(step) / 10.0, AXIS, RIGHT_X, 3000 * (step % 3));
     let push = |step: i32| (f64::from(step) / 10.0, AXIS, LEFT_Y, if step % 10 < 5 { 0 } else { -32_768 });
     let moves: Vec<_> = (1..1200).flat_map(|step| [tremble(step), push(step)]).collect();
-    let mut window = Window::of(bench.with_gamepad(&moves, "mine.ron --host jack"), &display);
+    let mut window = Window::of(sandbox.with_gamepad(&moves, "mine.ron --host jack"), &display);
 
     // The wavetable's freq is the row below its table.
     let (_, table) = window.table_ports();
@@ -143,12 +143,12 @@ fn a_stick_is_learnt_in_spite_of_jitter_and_the_mapping_survives_saving() {
     window.wait_for_title("Unfinished – Eigenpatch");
     display.xdotool("key ctrl+q");
     window.program.finish();
-    let saved = std::fs::read_to_string(bench.path("mine.ron")).unwrap();
+    let saved = std::fs::read_to_string(sandbox.path("mine.ron")).unwrap();
     assert!(saved.contains(r#"(from: "pad.left_y", to: "player.freq", range: (110.0, 1760.0)),"#), "{saved}");
 
-    assert_eq!(bench.render("mine.ron --seconds 1").0.pitch(), 440.0);
+    assert_eq!(sandbox.render("mine.ron --seconds 1").0.pitch(), 440.0);
     let mut play =
-        bench.with_gamepad(&[(0.5, AXIS, LEFT_Y, -32_768)], "play mine.ron --seconds 3 --record take.wav");
+        sandbox.with_gamepad(&[(0.5, AXIS, LEFT_Y, -32_768)], "play mine.ron --seconds 3 --record take.wav");
     assert!(play.output().unwrap().status.success());
-    assert!((bench.sound("take.wav").between(2.0, 3.0).pitch() - 1760.0).abs() < 2.0);
+    assert!((sandbox.sound("take.wav").between(2.0, 3.0).pitch() - 1760.0).abs() < 2.0);
 }

@@ -9,7 +9,7 @@ pub const TONE: &str = r#"Patch(version: 1,
     nodes: {"osc": (kind: "oscillator", set: {"level": 0.5}), "out": (kind: "output")},
     wires: [(from: "osc.out", to: "out.left")])"#;
 
-pub struct Bench {
+pub struct Sandbox {
     folder: tempfile::TempDir,
     /// The server that its programs look for.
     pub jack_name: Cell<&'static str>,
@@ -23,12 +23,12 @@ pub struct Outcome {
     pub stderr: String,
 }
 
-impl Bench {
+impl Sandbox {
     /// With `TONE` in tone.ron.
     pub fn new() -> Self {
-        let bench = Self { folder: tempfile::tempdir().unwrap(), jack_name: Cell::new(NO_JACK) };
-        bench.write("tone.ron", TONE);
-        bench
+        let sandbox = Self { folder: tempfile::tempdir().unwrap(), jack_name: Cell::new(NO_JACK) };
+        sandbox.write("tone.ron", TONE);
+        sandbox
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
