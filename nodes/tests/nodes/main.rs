@@ -1,27 +1,12 @@
 //! The nodes, played through the real engine and checked against theory.
 
-mod adsr;
-mod controllers;
+mod control;
 mod every_node;
-mod filter;
-mod flatt;
-mod grid;
-mod keys;
-mod kit_control;
-mod kit_sound;
-mod lanes;
 mod measure;
-mod membrane;
-mod output;
-mod psi;
-mod quicksand;
-mod reverb;
+mod models;
 mod rig;
-mod seeing;
-mod sleep;
-mod sources;
-mod subpatches;
-mod tables;
+mod routing;
+mod sound;
 
 #[global_allocator]
 static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

@@ -155,7 +155,7 @@ fn a_particle_follows_the_hand_and_swings_when_it_is_let_go() {
 #[test]
 fn the_piece_has_a_kinetic_event_about_every_twelve_seconds() {
     let piece =
-        patch::read(include_str!("../../../patches/quivering-quicksand.ron"), REGISTRY).patch.unwrap();
+        patch::read(include_str!("../../../../patches/quivering-quicksand.ron"), REGISTRY).patch.unwrap();
     let mut config = Config::default();
     (config.rate, config.listen) = (8000, Listen::Tap("kinetic.trigger".parse().unwrap()));
     let (_controller, mut engine) = eigenpatch_graph::start(&piece, REGISTRY, config).unwrap();

@@ -1,0 +1,6 @@
+//! Envelopes, clocks, keys and controllers.
+
+mod adsr;
+mod controllers;
+mod keys;
+mod modulation;

@@ -1,0 +1,7 @@
+//! The physical models.
+
+mod grid;
+mod membrane;
+mod psi;
+mod quicksand;
+mod reverb;

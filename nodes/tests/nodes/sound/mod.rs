@@ -1,0 +1,7 @@
+//! Oscillators, tables, filters and effects.
+
+mod filter;
+mod flatt;
+mod kit;
+mod sources;
+mod tables;
