@@ -1,4 +1,4 @@
-//! A folder to run the program in, and ways to look at what it made.
+//! A temporary folder to run the program in, and measurements of what it writes.
 
 use rustfft::{FftPlanner, num_complex::Complex32};
 use std::cell::Cell;
@@ -96,7 +96,7 @@ impl Sandbox {
         Outcome { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
     }
 
-    /// The sound, and what was said on the way.
+    /// The sound, and the program's standard error.
     #[track_caller]
     pub fn render(&self, arguments: &str) -> (Sound, String) {
         let outcome = self.run(&format!("render {arguments} -o out.wav"));

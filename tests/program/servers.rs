@@ -6,7 +6,7 @@ use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-/// A process that ends with the test.
+/// A child process that is terminated when it is dropped.
 pub struct ChildProcess(pub Child);
 
 impl ChildProcess {

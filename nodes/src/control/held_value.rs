@@ -1,4 +1,4 @@
-//! What `midi_cc` and `osc_in` share: a knob and a controller move one value, and the later move holds.
+//! What `midi_cc` and `osc_in` share: a value that a knob and a controller both set. The last change wins.
 
 use eigenpatch_graph::Event;
 use eigenpatch_graph::node::*;
@@ -9,7 +9,7 @@ pub const SMOOTHING_INPUT: Input =
         .control_rate()
         .minor();
 
-/// Goes to its goal in a straight line, and gets there exactly.
+/// A linear ramp that ends exactly on its target.
 #[derive(Clone, Copy, Default)]
 pub struct Ramp {
     pub target: f32,

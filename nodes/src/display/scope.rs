@@ -22,9 +22,9 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Scope>("scope", "Scope", Family::See
     .memory(|_, _| Ok(64_000.0))
     .picture(PictureKind::TallPlot);
 
-/// Seconds: from this width on the picture scrolls.
+/// In seconds: from this width up, the scope is in roll mode.
 const ROLL_MODE_SECONDS: f32 = 0.25;
-/// Seconds that it waits for a rise before it draws anyway.
+/// Seconds that it waits for a rising zero crossing before it sweeps anyway.
 const AUTO_TRIGGER_SECONDS: f32 = 0.06;
 
 /// The lowest and the highest value in each column.

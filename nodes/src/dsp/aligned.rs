@@ -1,4 +1,4 @@
-//! Numbers that start on a cache line, so that no vector of them lies across two.
+//! A buffer of floats aligned to a cache line, so that no vector load straddles two.
 
 use fearless_simd::Simd;
 use std::ops::{Deref, DerefMut};
@@ -13,7 +13,7 @@ pub struct AlignedBuffer {
 
 impl AlignedBuffer {
     pub fn zeros(len: usize) -> Self {
-        // Not +0, which the system would map only when the audio thread first touches it.
+        // Not +0: the system maps zeroed pages lazily, so the audio thread would take the page faults.
         let store = vec![-0.0; len + LINE_BYTES / size_of::<f32>()];
         Self { start: store.as_ptr().addr().wrapping_neg() % LINE_BYTES / size_of::<f32>(), store, len }
     }
@@ -35,7 +35,7 @@ impl DerefMut for AlignedBuffer {
     }
 }
 
-/// Asks for the cache line of `value`, and does not wait for it.
+/// Prefetches the cache line of `value` into L2.
 #[inline(always)]
 #[allow(
     unsafe_code,
@@ -52,7 +52,7 @@ pub fn prefetch(value: &f32) {
     }
 }
 
-/// The same for a line that is about to be written, which takes it away from other cores.
+/// Prefetches a cache line for writing, which invalidates the other cores' copies.
 #[inline(always)]
 #[allow(unsafe_code, unused_variables, reason = "each depends on the processor")]
 pub fn prefetch_to_write<S: Simd>(simd: S, value: &f32) {

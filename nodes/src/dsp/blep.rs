@@ -1,7 +1,7 @@
-//! Band-limited jumps and corners, from which the classic waves are made.
+//! Band-limited steps (BLEP) and ramps (BLAMP), from which the classic waves are made.
 //!
-//! A wave is filtered by a windowed sinc before it is sampled. That changes it only within `KERNEL_RADIUS`
-//! samples of a jump or a corner, where the result is a polynomial in the distance. It needs no memory,
+//! The wave is convolved with a windowed sinc before it is sampled. That changes it only within `KERNEL_RADIUS`
+//! samples of a jump or a corner, where the result is a polynomial in the distance. It has no state,
 //! so it runs as well across voices as along time, forwards or backwards.
 
 use super::math::{integral, kaiser_sinc, turns};
@@ -18,18 +18,18 @@ const KAISER_BETA: f64 = 7.0;
 pub static BLEP_TABLE: LazyLock<BlepTable> = LazyLock::new(BlepTable::design);
 
 pub struct BlepTable {
-    /// The filtered sign of x, from zero up.
+    /// The band-limited sign of x, for x from zero up.
     blep: PiecewisePolynomial,
-    /// What filtering adds to |x|.
+    /// The residual: the band-limited |x| minus |x|.
     blamp: PiecewisePolynomial,
 }
 
-/// How far, in turns of the wave, the filter reaches.
+/// The kernel's radius in turns of the wave.
 #[derive(Clone, Copy)]
 pub struct KernelSpan<S: Simd> {
     turns: f32x16<S>,
     inverse: f32x16<S>,
-    /// How many repeats of an edge, besides the nearest, can be within reach.
+    /// How many repeats of an edge, besides the nearest, can lie under the kernel.
     repeats: usize,
 }
 
@@ -48,13 +48,13 @@ impl<S: Simd> KernelSpan<S> {
         Self { turns: f32x16::splat(simd, 0.0), inverse: f32x16::splat(simd, 0.0), repeats: 0 }
     }
 
-    /// Itself, if only the nearest edge is ever within it. The compiler then knows so, and drops the loop over the others.
+    /// `Some` if only the nearest edge can lie under the kernel. The compiler then drops the loop over repeats.
     #[inline(always)]
     pub fn without_repeats(self) -> Option<Self> {
         if self.repeats == 0 { Some(Self { repeats: 0, ..self }) } else { None }
     }
 
-    /// The distance, in reaches, to the `index`th nearest repeat: they lie on either side in turn.
+    /// The distance, in kernel radii, to the `index`th nearest repeat. Repeats alternate between the two sides.
     #[inline(always)]
     fn distance_to(&self, distance: f32x16<S>, index: usize) -> f32x16<S> {
         let cycles = index.div_ceil(2) as f32 * if index % 2 == 1 { -1.0 } else { 1.0 };
@@ -85,7 +85,7 @@ impl BlepTable {
         waves
     }
 
-    /// What filtering adds to |distance|, for a corner that repeats every turn.
+    /// The BLAMP residual of |distance|, for a corner that repeats every turn.
     #[inline(always)]
     pub fn blamp_residual<S: Simd>(&self, distance: f32x16<S>, span: &KernelSpan<S>) -> f32x16<S> {
         let mut sum = f32x16::splat(distance.simd, 0.0);
@@ -95,7 +95,7 @@ impl BlepTable {
         sum * span.turns
     }
 
-    /// A step from 0 to 1, `x` reaches from its middle.
+    /// A band-limited step from 0 to 1, `x` kernel radii from its middle.
     #[inline(always)]
     pub fn step<S: Simd>(&self, x: f32x16<S>) -> f32x16<S> {
         self.signs([x])[0].mul_add(0.5, 0.5)

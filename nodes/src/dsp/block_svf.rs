@@ -1,6 +1,6 @@
-//! The filter of one lane with a steady tuning, sixteen samples at a step.
+//! The state-variable filter in block state-space form: one lane, constant coefficients, sixteen samples a step.
 //!
-//! A linear filter's output is its input convolved with its impulse response, plus what its state leaves.
+//! A linear filter's output is its input convolved with its impulse response, plus its zero-input response.
 //! Over sixteen samples both are small matrices, so no sample waits for the one before it.
 
 use eigenpatch_graph::node::*;
@@ -13,11 +13,11 @@ const RUNS: usize = eigenpatch_graph::BLOCK / RUN;
 pub struct BlockSvf {
     /// Sixteen zeros and then the response, so that any slice of it is a column of the convolution.
     impulse: [f32; 2 * RUN],
-    /// By state: what a unit of it gives at each sample.
+    /// For each state: the zero-input response to a unit of it.
     from_state: [[f32; RUN]; 2],
-    /// By state: what a unit of input at each sample leaves in it.
+    /// For each state: its final value after a unit impulse at each sample.
     into_state: [[f32; RUN]; 2],
-    /// What sixteen steps add to each state for a unit of each. Near 1, the factor itself would round too coarsely.
+    /// A¹⁶ − I, for the state transition matrix A. Near 1, A¹⁶ itself would round too coarsely.
     transition_delta: [[f32; 2]; 2],
 }
 

@@ -1,6 +1,6 @@
-//! The small parts of control nodes.
+//! Building blocks of control nodes.
 
-/// Finds where a gate rises past 0.5. One that starts above it rises at once.
+/// A rising-edge detector with a threshold of 0.5. A gate that starts high rises at once.
 #[derive(Clone, Copy, Default)]
 pub struct Trigger {
     pub is_high: bool,
@@ -12,7 +12,7 @@ impl Trigger {
         !std::mem::replace(&mut self.is_high, gate > 0.5) && self.is_high
     }
 
-    /// Follows `gate` up to just before its next rise among `frames`, and gives that frame.
+    /// Advances to just before the next rising edge of `gate` in `frames`, and returns that frame.
     #[inline(always)]
     pub fn next_rise(
         &mut self,
@@ -25,8 +25,8 @@ impl Trigger {
     }
 }
 
-/// A level that follows another as a capacitor does, at one pace up and another down.
-/// In f32 a slow one would stall short of its goal.
+/// A one-pole smoother with separate rise and fall times.
+/// The state is f64, since in f32 a slow one would stall short of its target.
 #[derive(Clone, Copy, Default)]
 pub struct Lag(f64);
 
@@ -41,7 +41,7 @@ impl Lag {
     }
 }
 
-/// Left and right peaks, falling slowly enough to be seen.
+/// A stereo peak meter with exponential decay.
 pub struct PeakMeter {
     pub levels: [f32; 2],
     fall_per_sample: f32,

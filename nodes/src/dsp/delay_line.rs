@@ -1,15 +1,15 @@
-//! A ring of past samples that can be read between them.
+//! A fractional delay line.
 
 pub struct DelayLine {
     ring: Vec<f32>,
     newest: usize,
-    /// How many samples count. Forgetting then needs no pass over the ring.
+    /// Samples written since the last `clear`, which therefore need not zero the buffer.
     valid_len: usize,
 }
 
 impl DelayLine {
     pub fn new(max_delay: usize) -> Self {
-        // Not zeros, which the system would map only when the audio thread first touches them.
+        // Not +0: the system maps zeroed pages lazily, so the audio thread would take the page faults.
         Self { ring: vec![-0.0; max_delay + 4], newest: 0, valid_len: 0 }
     }
 
@@ -24,7 +24,8 @@ impl DelayLine {
         self.valid_len = (self.valid_len + 1).min(self.ring.len());
     }
 
-    /// `age` samples before the newest, by Lagrange's cubic. It never amplifies, so a loop stays stable.
+    /// `age` samples before the newest, by cubic Lagrange interpolation. Its gain is at most 1, so a loop stays
+    /// stable.
     #[inline(always)]
     pub fn read(&self, age: f64) -> f32 {
         let whole = age as usize;

@@ -1,6 +1,6 @@
-//! Spreads a click over some milliseconds, and leaves every frequency's level as it was.
+//! A diffuser: Schroeder all-passes in series, which smear a click and leave the magnitude spectrum flat.
 
-/// Seconds, in no simple ratio, so that the echoes of Schroeder's all-passes do not pile up.
+/// In seconds. They are in no simple ratio, so that echoes do not coincide.
 const DELAYS: [f32; 5] = [0.001_13, 0.001_87, 0.003_07, 0.004_73, 0.007_09];
 const FEEDBACK: f32 = 0.6;
 /// Seconds in which the longest all-pass has fallen by 120 dB.

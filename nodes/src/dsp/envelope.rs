@@ -1,12 +1,12 @@
-//! The curve of an envelope's stage: a capacitor charging towards a level beyond its goal.
+//! An envelope stage as an RC curve: an exponential approach to a level beyond the target.
 //!
-//! Aiming beyond makes it arrive in exactly the stated time. What is left of the way runs from 1 to 0.
+//! The overshoot makes it arrive in exactly the stated time. The remaining distance runs from 1 to 0.
 
 use fearless_simd::{f32x16, prelude::*};
 
 #[derive(Clone, Copy)]
 pub struct StageCurve {
-    /// How far beyond the goal it aims, as a share of the whole way.
+    /// How far the asymptote lies beyond the target, as a fraction of the whole distance.
     pub overshoot: f32,
     /// Time constants in the stage: ln((1 + overshoot) / overshoot).
     pub time_constants: f32,
@@ -27,7 +27,7 @@ impl StageCurve {
         Self { overshoot, time_constants: (1.0 + 1.0 / overshoot).ln() }
     }
 
-    /// What is left of the way after `progress` of the stage's time.
+    /// The remaining distance at `progress` through the stage's time.
     pub fn remaining_after(self, progress: f32) -> f32 {
         ((1.0 + self.overshoot) * (-self.time_constants * progress).exp() - self.overshoot).max(0.0)
     }
@@ -37,8 +37,8 @@ impl StageCurve {
     }
 }
 
-/// The share of the distance that is covered in a sample: 1 − e^(−time_constants/samples), by Padé.
-/// A stage shorter than a few samples covers it all at once.
+/// The one-pole coefficient 1 − e^(−time_constants/samples), by its Padé approximant.
+/// It is 1 for a stage shorter than a few samples.
 #[inline(always)]
 pub fn one_pole_coefficient<S: Simd>(time_constants: f32x16<S>, samples: f32x16<S>) -> f32x16<S> {
     (time_constants / time_constants.mul_add(0.5, samples)).min(1.0)

@@ -1,4 +1,4 @@
-//! Doubling and halving the rate with an elliptic half-band filter: two chains of all-passes, each
+//! 2× oversampling with a polyphase IIR elliptic half-band filter: two chains of all-passes, each
 //! at the lower rate. After Valenzuela and Constantinides (1983).
 
 use fearless_simd::{f32x16, prelude::*};

@@ -4,12 +4,12 @@ use fearless_simd::{f32x16, i32x16, prelude::*};
 use num_complex::Complex32;
 use std::f64::consts::TAU;
 
-/// Phases are whole numbers of 2⁻³² turns. They wrap by themselves, and add up the same in any order.
+/// One turn as a 32-bit fixed-point phase. Such phases wrap by overflow, and add up the same in any order.
 pub const TURN: f32 = 4_294_967_296.0;
 
 /// sin(2πx)/x in x², highest power first. Its error within a quarter turn is 6·10⁻⁸.
 const SINE_SERIES: [f32; 5] = {
-    // Taylor's sixth term is folded into the others: on −1 to 1, Chebyshev's T₁₁ shows u¹¹ to be this within 2⁻¹⁰.
+    // Chebyshev economisation folds Taylor's sixth term into the others: on −1 to 1, u¹¹ is this within 2⁻¹⁰.
     const ELEVENTH_POWER: [f64; 5] = [11.0 / 1024.0, -220.0 / 1024.0, 1232.0 / 1024.0, -2.75, 2.75];
     let mut taylor = [TAU; 6];
     let mut index = 1;
@@ -105,7 +105,7 @@ pub fn sum_of_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32
     sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f32>()
 }
 
-/// The largest magnitude. Those of floats order as their bits do, and integers vectorise.
+/// The largest magnitude. Non-negative floats order as their bits do, and an integer maximum vectorises.
 #[inline(always)]
 pub fn peak(values: &[f32]) -> f32 {
     f32::from_bits(values.iter().fold(0, |peak, value| peak.max(value.abs().to_bits())))

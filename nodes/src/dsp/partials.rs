@@ -5,12 +5,12 @@ use super::math::{TURN, sine, turns};
 use fearless_simd::{f32x16, i32x16, prelude::*};
 
 pub const MAX_TERMS: usize = 1024;
-/// In cycles a sample: the last stretch below Nyquist, over which a partial fades away.
+/// In cycles a sample: the band just below Nyquist in which a partial fades out.
 const NYQUIST_FADE: f32 = 0.005;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Series {
-    /// A part of a term is that part of its weight.
+    /// A fractional count scales the last term's weight.
     pub terms: f32,
     pub stride: f32,
     pub falloff: f32,
@@ -103,7 +103,7 @@ impl Partials {
         }
 
         let whole_step = (step * f64::from(TURN)) as i64;
-        // Back on a whole stride, the partials creep back into line, so the wave regains its shape.
+        // At an integer stride the phases are slowly realigned, so that the wave regains its shape.
         let max_correction = (whole_step.abs() >> 12) as i32;
         let correction = if stride.fract() == 0.0 {
             phase

@@ -1,4 +1,4 @@
-//! A smooth function on 0 to 1, as eight polynomials whose coefficients are picked within the registers.
+//! A piecewise polynomial approximation on 0 to 1: eight pieces, whose coefficients are looked up by SIMD permutes.
 
 use fearless_simd::{f32x16, prelude::*, u32x16};
 use std::f64::consts::PI;
@@ -23,7 +23,8 @@ impl PiecewisePolynomial {
         Self(std::array::from_fn(|term| pieces.map(|powers| powers[TERMS - 1 - term] as f32)))
     }
 
-    /// At each |x|. Past 1 it keeps its last value. Several at once fill the waits in one another's sums.
+    /// Evaluates at each |x|, clamped to 1, by Horner's rule. Interleaving `N` vectors hides the multiply-add
+    /// latency.
     #[inline(always)]
     pub fn at<S: Simd, const N: usize>(&self, xs: [f32x16<S>; N]) -> [f32x16<S>; N] {
         // Adding 1.5·2²³ leaves the nearest whole number in the lowest bits.
@@ -60,7 +61,7 @@ fn interpolating_polynomial(nodes: [f64; TERMS], mut values: [f64; TERMS]) -> [f
     values
 }
 
-/// The entry that each lane's lowest three bits name.
+/// Indexes `table` by each lane's lowest three bits.
 #[inline(always)]
 fn lookup<S: Simd>(table: &[f32; PIECES], indices: u32x16<S>) -> f32x16<S> {
     let simd = indices.simd;

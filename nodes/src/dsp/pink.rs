@@ -1,4 +1,4 @@
-//! Tilts white noise by 3 dB an octave, with poles and zeros that take turns up the spectrum.
+//! A pinking filter: −3 dB an octave, from alternating real poles and zeros.
 
 const MIN_POLE: f32 = 8.0;
 /// From one pole to the next. The slope then ripples by less than 0.1 dB.
@@ -8,7 +8,7 @@ const SECTIONS: usize = 10;
 
 #[derive(Clone)]
 pub struct PinkFilter {
-    /// Each a pole, a zero and a memory.
+    /// Each is a pole, a zero and the state.
     sections: [[f32; 3]; SECTIONS],
     gain: f32,
 }

@@ -1,4 +1,4 @@
-//! Reads a stream between its samples, to carry it to another rate.
+//! A polyphase windowed-sinc resampler, with linear interpolation between phases.
 
 use super::math::kaiser_sinc;
 use fearless_simd::{f32x16, prelude::*};
@@ -17,7 +17,7 @@ pub struct Resampler {
     weights: Arc<[f32]>,
     taps: usize,
     phases: usize,
-    /// The last `taps` samples twice over, so that they always lie in one piece.
+    /// The last `taps` samples, stored twice so that they are always contiguous.
     history: Vec<f32>,
     oldest: usize,
 }
@@ -51,7 +51,7 @@ impl Resampler {
         }
     }
 
-    /// Samples until what went in has all come out.
+    /// The filter's length, in input samples.
     pub fn length(&self) -> usize {
         self.taps
     }
@@ -66,7 +66,7 @@ impl Resampler {
         self.oldest = if self.oldest + 1 == self.taps { 0 } else { self.oldest + 1 };
     }
 
-    /// The stream as it was the filter's delay ago, and `earlier` (0 to 1) samples before that.
+    /// The input, delayed by the filter's latency plus `earlier` (0 to 1) samples.
     #[inline(always)]
     pub fn read<S: Simd>(&self, simd: S, earlier: f32) -> f32 {
         let recent = &self.history[self.oldest..][..self.taps];

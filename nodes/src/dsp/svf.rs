@@ -1,4 +1,4 @@
-//! The state-variable filter with trapezoidal integrators, in Andrew Simper's form.
+//! The TPT (trapezoidal, zero-delay feedback) state-variable filter, in Andrew Simper's form.
 //!
 //! Its response is the analogue one under the bilinear map, and it stays stable however fast it is swept.
 
@@ -31,7 +31,7 @@ impl<S: Simd> SvfCoefficients<S> {
         Self { damping, gains: [denominator * share, numerator * share, numerator * numerator * scale] }
     }
 
-    /// The low-pass's delay at low frequencies, in samples: damping/2g.
+    /// The low-pass's group delay at DC, in samples: damping/2g.
     #[inline(always)]
     pub fn group_delay(&self) -> f32x16<S> {
         self.damping * self.gains[0] / (self.gains[1] * 2.0)

@@ -1,7 +1,7 @@
-//! Plays a table as a tone: band-limited, free of DC, and gliding from each frame to the next.
+//! A wavetable oscillator: band-limited, free of DC, and crossfading from each frame to the next.
 //!
 //! Each frame goes to the frequency domain, loses its mean and the harmonics that the pitch would
-//! fold over, and comes back oversampled as B-spline coefficients. Left and right ride through one
+//! alias, and comes back oversampled as B-spline coefficients. Left and right go through one
 //! complex transform as its real and imaginary parts.
 
 use super::fft::Fft;
@@ -12,12 +12,13 @@ use fearless_simd::{f32x8, prelude::*};
 use num_complex::Complex32;
 use std::ops::Range;
 
-/// Harmonics fade out between these, in cycles a sample. The rest of the way to ½ is room for bends.
+/// Harmonics fade out between these, in cycles a sample. The rest of the way to ½ is headroom for pitch bends.
 const FADE: Range<f32> = 0.42..0.48;
 /// With this many points a cycle of the top harmonic, the spline's images are below −94 dB.
 const POINTS_PER_HARMONIC: usize = 16;
 const MIN_WAVE_POINTS: usize = 128;
-/// After the pitch has fallen, the band limit follows by this much each frame. FM then keeps it down.
+/// After the pitch has fallen, the pitch that sets the band limit decays by this factor a frame, so FM cannot pump
+/// it.
 const LIMIT_RELEASE: f32 = 0.8;
 const SPLINE_TAPS: usize = 4;
 
@@ -26,7 +27,7 @@ pub fn frame_length(rate: f32) -> usize {
     BLOCK * (rate / 375.0 / BLOCK as f32).round().max(1.0) as usize
 }
 
-/// What one lane is to play over some frames of a block.
+/// One lane's inputs over some frames of a block.
 pub struct PlaybackInputs<'a> {
     clock: u64,
     frames: Range<usize>,
@@ -36,7 +37,7 @@ pub struct PlaybackInputs<'a> {
 }
 
 impl<'a> PlaybackInputs<'a> {
-    /// `renewed` is the clock from which the table is as it is now.
+    /// `renewed` is the clock at which the table last changed.
     #[inline(always)]
     pub fn new<S: Simd>(
         io: &Io<'a, S>,
@@ -111,7 +112,7 @@ impl TablePlayers {
             let is_renewed = playback.renewed != player.state.seen;
             let until = if is_renewed && ready_at > start { ready_at.min(end) } else { end };
             let peak_step = max_step(playback.freq, start..until, builder.rate);
-            // What is not heard can change at once, so a note starts with its own shape.
+            // A silent voice needs no crossfade, so a note starts with its own shape.
             let can_switch = player.state.crossfade_left == 0 || !player.state.is_audible;
             if can_switch && is_renewed && ready_at <= start {
                 std::mem::swap(&mut player.old, &mut player.new);
@@ -123,7 +124,7 @@ impl TablePlayers {
                 && player.state.age > 2 * builder.crossfade
                 && player.new.needs_new_limit(peak_step)
             {
-                // A table that keeps coming brings its own chances to move the limit.
+                // Only a static table needs this: a changing one gets a new band limit with each frame.
                 std::mem::swap(&mut player.old, &mut player.new);
                 player.new.spectrum.copy_from_slice(&player.old.spectrum);
                 player.begin_crossfade(builder, peak_step);
@@ -229,7 +230,7 @@ struct PlaybackState {
     seen: Option<u64>,
     /// Samples since the table was last read.
     age: usize,
-    /// Which of the workshop's sizes both waves have.
+    /// The mip level of both waves.
     mip_level: usize,
 }
 
@@ -260,7 +261,7 @@ impl Player {
         self.new.build(&mut builder.mip_levels[mip_level]);
     }
 
-    /// A leap in pitch cannot wait for the next glide.
+    /// Rebuilds at once after a jump in pitch, which would alias before the next crossfade.
     #[inline(always)]
     fn prevent_aliasing(&mut self, builder: &mut MipmapBuilder, peak_step: f32) {
         let in_use = if self.state.crossfade_left > 0 { 2 } else { 1 };

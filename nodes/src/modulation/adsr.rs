@@ -100,7 +100,8 @@ impl Node for Adsr {
                 overshoot = attacking.select(io.splat(self.attack.overshoot), io.splat(self.decay.overshoot));
             }
             if gate.is_steady() && !knobs_move && !io.any(attacking) {
-                // Nothing more can turn in this block. Once below zero it stays there, so the next step need not wait for the floor.
+                // No stage can change in this block. `remaining` stays negative once it is, so its clamp is kept out
+                // of the recurrence.
                 let (span, mut step) = (from - target, (remaining + overshoot) * coefficient);
                 for frame in frame..io.frames().end {
                     (remaining, step) = (remaining - step, step.mul_add(-coefficient, step));

@@ -1,4 +1,4 @@
-//! Flatt's volume curves: a line through any points.
+//! Flatt's volume curves: a breakpoint envelope.
 
 use crate::dsp::control::Trigger;
 use crate::dsp::math::phasor;

@@ -1,14 +1,14 @@
-//! Turns MIDI clock's ticks, which come unevenly, into a position that moves at every sample.
+//! Follows MIDI clock: smooths the jitter of its ticks, and interpolates the position between them.
 
 use eigenpatch_graph::Transport;
 
 const TICKS_PER_BEAT: f64 = 24.0;
 const TICKS_PER_SIXTEENTH: u64 = 6;
-/// The share of each new gap in the estimate of a tick's length.
+/// The weight of each new gap in the moving average of a tick's length.
 const TEMPO_SMOOTHING: f64 = 1.0 / 12.0;
 /// A gap that is this many times the estimate, or this small a part of it, may be a new tempo.
 const OUTLIER_RATIO: f64 = 4.0;
-/// Odd gaps in a row that make it one.
+/// This many outliers in a row are taken as a new tempo.
 const OUTLIERS_FOR_NEW_TEMPO: u8 = 3;
 
 #[derive(Default)]
@@ -41,7 +41,8 @@ impl MidiClock {
         }
     }
 
-    /// While it runs: the beats so far, and the samples in one. It never gets to a tick before the tick comes.
+    /// While it runs: the position in beats, and the samples in a beat. The position never passes a tick that has not
+    /// arrived.
     pub fn advance(&mut self) -> Option<(f64, f64)> {
         let since = self.samples_since?;
         self.samples_since = Some(since + 1.0);

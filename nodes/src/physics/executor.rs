@@ -1,4 +1,4 @@
-//! The threads that a model may share its work among. The result never depends on how many there are.
+//! Runs the parts of a model's work in parallel. The result never depends on the thread count.
 
 pub trait Executor {
     fn threads(&self) -> usize;

@@ -6,7 +6,7 @@ use std::f64::consts::{PI, TAU};
 
 /// The chain is moved back by whole wells once its driven end is this far out.
 const MAX_DRIVEN_POSITION: f64 = 16.0 * TAU;
-/// The share of the way to the hand that a held particle goes in a step.
+/// The fraction of the distance to the pointer that a held particle moves in a step.
 const HOLD_COEFFICIENT: f64 = 0.05;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,7 +52,7 @@ impl Chain {
         self.compute_forces(forces);
     }
 
-    /// Verlet's method with damping, eqs. 20 and 21. Gives how far the chain was then moved back.
+    /// Velocity Verlet with damping, eqs. 20 and 21. Returns how far the chain was then shifted back.
     #[inline(always)]
     pub fn step(&mut self, forces @ &Forces { damping, pull, step, .. }: &Forces) -> f64 {
         for ((x, p), force) in self.positions[1..].iter_mut().zip(&mut self.velocities).zip(&self.forces) {
@@ -115,7 +115,7 @@ fn sine(x: f64) -> f64 {
     folded * SERIES.iter().fold(0.0, |sum, coefficient| sum * (folded * folded) + coefficient)
 }
 
-/// The exact lag of a signal that is straight between steps, eq. 25.
+/// A one-pole low-pass, discretised exactly for a piecewise linear input (first-order hold): eq. 25.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct OnePole {
     /// μΔt
@@ -138,7 +138,7 @@ impl OnePole {
     }
 }
 
-/// The kinetic energies as the piece hears them: in quanta, rescaled and smoothed.
+/// The kinetic energies, quantised, rescaled and smoothed.
 pub struct Energies {
     /// Ēᵢᵈ of eq. 8.
     pub each: Vec<f64>,

@@ -1,4 +1,4 @@
-//! A wavefunction as a note: it keeps time, and gives a table that moves smoothly at a safe level.
+//! One voice's wavefunction, read out as a table that is interpolated in time and peak-limited.
 //!
 //! The simulation runs up to one step ahead, and the table lies between the last two steps.
 
@@ -7,9 +7,9 @@ use crate::dsp::math::peak;
 
 /// Steps taken in one call of `advance`, at most. At greater speeds the steps get longer.
 const MAX_STEPS: f64 = 256.0;
-/// The guard keeps the table's peak below this.
+/// The limiter keeps the table's peak below this.
 const CEILING: f32 = 1.5;
-/// Seconds in which the guard gives back most of the gain. Slower than the beating of the fringes.
+/// The limiter's release, in seconds. It is slower than the beating of the interference fringes.
 const LIMITER_RELEASE: f32 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,15 +21,15 @@ pub enum Readout {
     Momentum,
 }
 
-/// How a note moves on.
+/// How far one call of `advance` goes, and in what steps.
 #[derive(Clone, Copy, Debug)]
 pub struct StepParams {
-    /// Of sound.
+    /// The duration in seconds of sound.
     pub seconds: f32,
     /// Simulated time a second.
     pub speed: f32,
     pub step: f32,
-    /// The transforms that may be spent on catching up.
+    /// The split steps that may be spent on catching up with `start`.
     pub extra_steps: usize,
 }
 
@@ -47,7 +47,7 @@ pub struct PsiVoice {
     readout: Readout,
     behind: Snapshot,
     ahead: Snapshot,
-    /// The simulated time between the two readings, and from now to the one ahead.
+    /// The simulated time between the two snapshots, and from now to the one ahead.
     gap: f64,
     lead: f64,
     direction: Direction,
@@ -112,7 +112,7 @@ impl PsiVoice {
         let caught_up = self.backlog.min(extra_steps as f64 * step);
         self.backlog -= caught_up;
         let time = f64::from(params.speed) * f64::from(params.seconds) + caught_up;
-        // Doubling, rather than fitting, spares the phases from being worked out again each time.
+        // Doubling the step, rather than fitting it, keeps the cached propagators valid.
         while time.abs() > MAX_STEPS * step {
             step *= 2.0;
         }
@@ -133,7 +133,7 @@ impl PsiVoice {
     fn evolve(&mut self, time: f64, step: f64, substeps: usize) {
         let direction = if time < 0.0 { Direction::Backwards } else { Direction::Forwards };
         if time != 0.0 && std::mem::replace(&mut self.direction, direction) != direction && self.lead > 0.0 {
-            // The reading behind is now the one ahead, so the wavefunction goes back to it.
+            // Time has reversed, so the wavefunction steps back and the snapshots swap.
             self.take_steps(1, self.gap, substeps);
             std::mem::swap(&mut self.behind, &mut self.ahead);
             self.lead = self.gap - self.lead;

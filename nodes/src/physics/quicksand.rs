@@ -2,7 +2,8 @@
 
 use super::frenkel_kontorova::{Chain, Energies, Forces};
 
-/// The most that is heard, which is full scale at the usual level. Long steps in deep wells heat the chain far past it.
+/// The energy is clamped to this, full scale at the default level. Long steps in deep wells heat the chain far past
+/// it.
 const MAX_ENERGY: f64 = 1000.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +21,7 @@ pub struct Mapping {
     pub rotation: f64,
 }
 
-/// What is heard of each particle, padded to whole vectors.
+/// Each particle's oscillator parameters, padded to whole vectors.
 #[derive(Clone)]
 pub struct Voices {
     pub freq: Vec<f32>,
@@ -36,7 +37,7 @@ pub struct Quicksand {
     energies: Energies,
     /// Before the last step and after it.
     pub voices: [Voices; 2],
-    /// The turns that the chain's being moved back has taken out of eq. 12.
+    /// The turns that shifting the chain back has removed from eq. 12.
     turn_offset: f64,
 }
 
@@ -59,7 +60,7 @@ impl Quicksand {
         self.map_to_voices(forces, mapping);
     }
 
-    /// Gives the seconds that the step lasts.
+    /// Returns the seconds that the step lasts.
     #[inline(always)]
     pub fn step(&mut self, forces: &Forces, mapping: &Mapping) -> f64 {
         let back = self.chain.step(forces);

@@ -129,8 +129,8 @@ impl Wavefunction {
 
     /// Into how many parts a step of `dt` must be cut so that the potential does not hiss.
     ///
-    /// Each step kicks every wave number, and the kicks add up where k²Δt nears a whole turn. So the
-    /// fastest wave may turn by π, or by as much as it does on the authors' own 128 points.
+    /// Split-step has resonances where k²Δt nears a whole turn. So the phase of the
+    /// highest wave number may advance by π a step, or by as much as it does on the authors' own 128 points.
     pub fn substeps(&self, dt: f64) -> usize {
         let finer = self.positions.len() as f64 / f64::from(RING_LENGTH);
         if self.is_flat { 1 } else { (finer * finer * (PI * dt).min(1.0)).ceil().max(1.0) as usize }
@@ -153,7 +153,7 @@ impl Wavefunction {
         }
     }
 
-    /// Fills `density` with |ψ|². Also restores Σ|ψ|² = 1, from which rounding slowly leads away.
+    /// Fills `density` with |ψ|². Also renormalises to Σ|ψ|² = 1, from which rounding drifts.
     #[inline(always)]
     pub fn measure(&mut self, density: &mut [f32]) -> Moments {
         const NORM_TOLERANCE: f32 = 1e-5;

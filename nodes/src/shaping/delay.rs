@@ -31,7 +31,7 @@ struct Delay {
 
 struct Lane {
     line: DelayLine,
-    /// Samples since the last that could be heard went in.
+    /// Samples since the input was last audible.
     quiet_for: u32,
     holds_sound: bool,
 }
@@ -60,7 +60,7 @@ impl Node for Delay {
             lane.quiet_for = if input.abs() > SILENCE { 0 } else { lane.quiet_for.saturating_add(1) };
             lane.holds_sound = lane.quiet_for <= nearest;
             lane.line.push(input);
-            // The input has come one sample of the way already.
+            // The engine has already delayed the input by one sample.
             [lane.line.read((samples - 1.0).max(0.0))]
         });
         io.hold(io.awake().filter(|lane| self.lanes[lane].holds_sound));

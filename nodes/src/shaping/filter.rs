@@ -1,4 +1,4 @@
-//! A resonant two-pole filter.
+//! A resonant two-pole TPT state-variable filter.
 
 use crate::dsp::block_svf::BlockSvf;
 use crate::dsp::svf::SvfCoefficients;
@@ -122,7 +122,7 @@ impl Node for Filter {
             return out.silence();
         }
         let (mode, seconds) = (self.mode, self.seconds_per_sample);
-        // With what is steady known in each copy, its loop holds only the work that is left.
+        // Each arm is specialised for the inputs that are steady, which hoists their work out of the loop.
         match (cutoff.steady(), q.steady(), mode) {
             (Some(cutoff), Some(q), _) => {
                 let coefficients = SvfCoefficients::new(cutoff * seconds, io.splat(1.0) / q);

@@ -1,4 +1,4 @@
-//! Soft saturation, x/√(1 + x²), at four times the rate.
+//! Soft saturation, x/√(1 + x²), with 4× oversampling and first-order antiderivative anti-aliasing (ADAA).
 
 use crate::dsp::halfband::{Halfband, HalfbandState};
 use eigenpatch_graph::node::*;
@@ -37,7 +37,7 @@ struct Saturator {
 
 #[derive(Default)]
 struct StoredState {
-    /// On the way up, and on the way down.
+    /// For upsampling, and for downsampling.
     steep: [[[PerLane; 2]; STEEP]; 2],
     gentle: [[[PerLane; 2]; GENTLE]; 2],
     last: PerLane,
@@ -61,7 +61,7 @@ impl Node for Saturator {
             for half in &mut doubled {
                 let mut quarters = self.gentle.upsample(&mut gentle[0], *half);
                 for quarter in &mut quarters {
-                    // The curve's mean between the last sample and this one, from its integral √(1 + x²).
+                    // ADAA: the curve's mean since the last sample, from its antiderivative √(1 + x²).
                     let (x, root) = (*quarter, quarter.mul_add(*quarter, 1.0).sqrt());
                     *quarter = (x + last) / (root + last_root);
                     (last, last_root) = (x, root);

@@ -1,4 +1,4 @@
-//! The classic waves, band-limited.
+//! The classic waves, band-limited by BLEP and BLAMP.
 
 use crate::dsp::blep::{BLEP_TABLE, BlepTable, KERNEL_RADIUS, KernelSpan};
 use crate::dsp::math::{TURN, sine_of_phase, turns};
@@ -42,9 +42,9 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Oscillator>("oscillator", "Oscillato
 
 const QUARTER: i32 = 1 << 30;
 const HALF: i32 = i32::MIN;
-/// In cycles a sample: the last stretch below Nyquist, over which the tone fades away.
+/// In cycles a sample: the band just below Nyquist in which the tone fades out.
 const NYQUIST_FADE: f32 = 0.01;
-/// Frames of a steady pitch that are worked out side by side.
+/// Frames of a steady pitch that are computed together.
 const BATCH: usize = 4;
 
 #[repr(C)]
@@ -54,13 +54,13 @@ struct Oscillator {
     seconds_per_sample: f32,
     /// Whether no restart is under way, and the sync input was last at zero.
     is_sync_idle: bool,
-    /// The only lane's phase while it plays along time. It shares a cache line with the above, as `phase` cannot.
+    /// The phase when there is one lane. Unlike `phase`, it shares a cache line with the fields above.
     mono_phase: Option<i32>,
     phase: PerLane,
     sync: HardSync,
 }
 
-/// A restart is a band-limited step from the old wave, which runs on, to the new one.
+/// Hard sync crossfades by a BLEP from the old wave, which runs on, to the restarted one.
 #[derive(Default)]
 struct HardSync {
     last_input: PerLane,
@@ -101,7 +101,7 @@ impl Node for Oscillator {
         {
             return self.play_synced(io);
         }
-        // With the wave a constant in each copy, its loop holds only that wave's work.
+        // Each arm inlines a copy of `play` that is specialised for its wave.
         match self.wave {
             Wave::Sine => self.play(io, Wave::Sine),
             Wave::Saw => self.play(io, Wave::Saw),
@@ -125,7 +125,7 @@ impl Oscillator {
         let mut phase = self.load_phase(io);
         let mut pitch = self.pitch(wave, freq.at(io.frames().start), fm.at(io.frames().start));
         if let Some(runs) = io.runs().filter(|_| !pitch_moves) {
-            // No run waits for the one before it.
+            // Each lane of the vector is a later sample, so there is no serial dependency.
             phase += pitch.step * i32x16::load_array(io.simd, std::array::from_fn(|index| index as i32));
             for run in runs {
                 out.set_run(

@@ -51,7 +51,7 @@ struct Voice {
 }
 
 impl Voice {
-    /// Gives whether the table has changed.
+    /// Returns whether the table has changed.
     #[inline(always)]
     fn choose<S: Simd>(&mut self, simd: S, seed: u64, variant: f32) -> bool {
         let before = self.variant.replace(variant);

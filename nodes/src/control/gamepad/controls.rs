@@ -26,7 +26,7 @@ pub struct Stick {
     /// As the pad reports it.
     pub tilt: [f32; 2],
     mode: StickMode,
-    /// Whether the patch keeps where it was left.
+    /// Whether its value persists, and is saved with the patch.
     is_latching: bool,
     knobs: Option<[f32; 2]>,
     /// Its value if it sets, and its speed if it steers.
@@ -68,7 +68,7 @@ impl Stick {
 
     /// While its layer is off, it stays as it is.
     pub fn set_target(&mut self, params: StickParams, is_on: bool) {
-        // The dead zone is round, so that a diagonal does not snap to an axis, and the travel starts at its rim.
+        // A scaled radial dead zone: diagonals do not snap to an axis, and the travel starts at its rim.
         let radius = self.tilt[0].hypot(self.tilt[1]);
         let scale = if is_on && radius > params.dead_zone {
             ((radius - params.dead_zone) / (1.0 - params.dead_zone) / radius).min(1.0)
@@ -119,7 +119,7 @@ pub struct Button {
 impl Button {
     pub fn set_held(&mut self, is_held: bool) {
         if std::mem::replace(&mut self.is_held, is_held) != is_held {
-            // Wrapping drops whole taps, so it still ends on the right side.
+            // Overflow drops an even number of changes, so the final state is still right.
             self.changes_due = self.changes_due.wrapping_add(1);
         }
     }

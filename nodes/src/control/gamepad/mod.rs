@@ -86,7 +86,7 @@ fn pads_of(settings: &Settings) -> std::ops::Range<usize> {
     settings.count(PAD).checked_sub(1).map_or(0..MAX_PADS, |pad| pad..pad + 1)
 }
 
-/// The bit that says that a button of a pad has a layer.
+/// The bit that marks a pad's button as the switch of a layer.
 fn claim(pad: usize, button: usize) -> u128 {
     1 << (pad * BUTTONS + button)
 }

@@ -1,4 +1,4 @@
-//! Gives notes to voices, as a pianist expects.
+//! Voice allocation: steals the oldest voice, released ones first. One voice has last-note priority.
 //!
 //! The choice depends on the events alone, never on which voices sleep, so a note has the same lane
 //! whatever listens to it.
@@ -9,7 +9,7 @@ use eigenpatch_graph::{Event, Message};
 
 /// Seconds over which a controller's steps are smoothed.
 const SMOOTHING: f32 = 0.003;
-/// With one voice: how many keys under the sounding one it can fall back to.
+/// With one voice: the depth of the note stack.
 const MAX_NOTE_STACK: usize = 32;
 
 pub struct VoiceAllocator {

@@ -1,4 +1,4 @@
-//! What each MIDI channel's controllers say, with MPE's zones.
+//! The controller state of each MIDI channel, with MPE zones.
 
 use eigenpatch_graph::{Event, Message};
 
@@ -80,8 +80,8 @@ impl Channels {
         f64::from(self.0[index(channel)].slide) / 127.0
     }
 
-    /// Whether a message on `sender` acts on a note of `channel`. An MPE member's stop doing so at the
-    /// note's release, since the channel then goes to another finger.
+    /// Whether a message on `sender` applies to a note of `channel`. An MPE member channel's messages stop at the
+    /// note's release, since the channel is then reused for another note.
     pub fn applies_to(&self, sender: u8, channel: u8, is_released: bool) -> bool {
         match self.0[index(channel)].manager {
             Some(manager) => index(sender) == manager || sender == channel && !is_released,

@@ -27,7 +27,7 @@ pub struct Voice {
     pub bend: Ramp,
     pub pressure: Ramp,
     pub slide: Ramp,
-    /// The gate must yet rise for this note.
+    /// The gate has yet to rise for this note.
     pub needs_trigger: bool,
     gate: bool,
 }
@@ -35,7 +35,7 @@ pub struct Voice {
 impl Voice {
     /// Moves on one sample, and gives freq, gate, velocity, pressure and slide.
     pub fn tick(&mut self) -> [f32; 5] {
-        // A gate that is high drops for a sample, so that the new note rises. Even the shortest note does.
+        // To retrigger, a high gate drops for one sample. Even a note of no length gives a rising edge.
         if self.needs_trigger {
             (self.gate, self.needs_trigger) = (!self.gate, self.gate);
         } else {
@@ -57,7 +57,7 @@ impl Voice {
     }
 }
 
-/// A value that moves to its goal in a straight line.
+/// A linear ramp.
 #[derive(Clone, Copy, Default)]
 pub struct Ramp {
     pub value: f64,

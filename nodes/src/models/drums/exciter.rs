@@ -35,7 +35,7 @@ const MAX_CONTACT: f32 = 0.008;
 const MIN_CONTACT: f32 = 0.0002;
 /// A full blow that lasts this long peaks at 1.
 const REFERENCE_CONTACT: f32 = 0.004;
-/// How far a roll's blows stray in time and in force.
+/// The random variation of a roll's timing and force.
 const ROLL_JITTER: f32 = 0.12;
 /// Slips a second in a scrape, with the softest and the hardest tool.
 const SLIP_RATES: [f32; 2] = [400.0, 4000.0];
@@ -50,7 +50,7 @@ struct Voice {
     generator: Xoshiro128Plus,
     /// The latest blow and the one before it, which may still be in contact.
     pulses: [Pulse; 2],
-    /// Of the time to the roll's next blow.
+    /// The time to the roll's next pulse, in roll periods.
     wait: f32,
     /// The scrape's force, and the level that it is slipping to.
     friction: f32,

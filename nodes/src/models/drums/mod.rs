@@ -102,7 +102,7 @@ impl VoiceState {
         self.diffuser.begin_block(scatter * (decay / SHORT_DECAY).min(1.0));
     }
 
-    /// Gives whether there is anything left to hear.
+    /// Counts down the diffuser's tail. Returns whether the voice still sounds.
     fn advance_tail(&mut self, is_ringing: bool, samples: usize) -> bool {
         self.tail_left = if is_ringing { self.tail } else { self.tail_left.saturating_sub(samples) };
         self.tail_left > 0
@@ -129,7 +129,7 @@ impl VoiceState {
     }
 }
 
-/// Draws the surface. It swings far faster than a screen can follow.
+/// Draws the surface, which oscillates far faster than the frame rate.
 struct SurfaceView([f32; FIELD_COLUMNS * FIELD_ROWS]);
 
 impl SurfaceView {
@@ -143,7 +143,7 @@ impl SurfaceView {
         // Each frame takes the sign that is most like the last, or the whole picture would flicker.
         let sign = 1f32.copysign(values.iter().zip(&self.0).map(|(now, before)| now * before).sum());
         self.0 = values.map(|value| sign * value);
-        // The root keeps a quiet drum in sight.
+        // The square root keeps a quiet drum visible.
         let shade = |value: f32| (127.0 * (value.abs() / 3.0).sqrt().copysign(value)) as i8;
         Picture::Field(Field::new(self.0.map(shade), [strike, pickup].map(|place| (place[0], place[1]))))
     }

@@ -6,7 +6,7 @@ use crate::physics::psi_voice::{PsiVoice, StepParams};
 use crate::physics::schroedinger::{Moments, Packet, Potential};
 
 const EXTRA_STEPS_PER_BLOCK: usize = 32;
-/// Simulated time a second, when it is locked to a clock. A shallow well has no end of a period.
+/// The top speed when it is locked to a clock. A shallow well's period is unbounded.
 const MAX_SPEED: f32 = 200_000.0;
 
 #[derive(Clone, Copy)]
@@ -24,7 +24,7 @@ pub(super) struct Voice {
     frame_countdown: usize,
     /// `position` and `spread` run from the first to the second over a frame.
     moments: [Moments; 2],
-    /// For an initial state or a potential on its way in.
+    /// Holds an initial state or a potential while it is read.
     scratch: Vec<f32>,
     /// What the wavefunction's potential was made from.
     potential_source: Option<(Potential, Option<u64>)>,
@@ -119,7 +119,7 @@ impl Voice {
         (self.renewed, self.frame_countdown) = (Some(io.clock() + frame as u64), 0);
     }
 
-    /// Runs the simulation to the end of the frame that starts here, which the sound then glides to.
+    /// Runs the simulation to the end of the frame that starts here. The player crossfades to the result.
     #[inline(always)]
     fn next_frame<S: Simd>(&mut self, io: &Io<S>, lane: usize, frame: usize, timing: Timing) {
         let input = |id| io.input(id).lane(lane).at(frame);

@@ -68,13 +68,13 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Reverb>("quantum_reverb", "Quantum r
             offset = "0.025", jitter = "0.022", decay_min = "0.74", decay_range = "0.26";
     });
 
-/// One that is played, one that rings out, and one that is spare or making way.
+/// One that is active, one that rings out, and one that is idle or fading out.
 const OWN_ROOMS: usize = 3;
 /// Of those from earlier settings: how many ring out in full, and how many there is room for while they fade.
 const INHERITED: [usize; 2] = [4, 12];
 /// Each room has the memory for the largest of so many draws.
 const TRIALS: usize = 12;
-/// Seconds in which the right side goes over between the left input and its own.
+/// Seconds in which the right channel crossfades between the left input and its own.
 const MONO_FADE_SECONDS: f32 = 0.005;
 
 const _: () = assert!(BLOCK_SIZE == BLOCK);
@@ -98,13 +98,13 @@ fn distribution(settings: &Settings) -> TapDistribution {
 struct Reverb {
     rate: f32,
     sides: [(TapDistribution, Xoshiro128Plus); 2],
-    /// From the oldest to the newest. The last is the one that is played.
+    /// From the oldest to the newest. The last is the active one.
     rooms: Vec<StereoRoom>,
     is_mono: bool,
     input_stage: InputStage,
 }
 
-/// What comes before the rooms, and goes on through a change of settings.
+/// The state before the rooms, which survives a change of settings.
 #[derive(Clone, Copy, Default)]
 struct InputStage {
     low_cuts: [LowCut; 2],
@@ -230,7 +230,7 @@ impl Reverb {
         }
     }
 
-    /// Gives false if no hall is spare yet.
+    /// Returns false if no room is idle yet.
     fn draw_room(&mut self, is_first: bool) -> bool {
         let idle = |rooms: &[StereoRoom]| {
             rooms.iter().position(|room| room.state == State::Idle && !room.is_inherited)

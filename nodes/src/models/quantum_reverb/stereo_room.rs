@@ -1,10 +1,10 @@
-//! A stereo room, from the time that it is played into until it has rung out.
+//! A pair of rooms with input and output fades, so that one can ring out while another takes over.
 
 use crate::dsp::math::{peak, smoothstep};
 use crate::physics::quantum_room::{Controls, Room, TapDistribution};
 use eigenpatch_graph::node::*;
 
-/// Seconds in which the sound goes over from one hall to the next, and in which one that must make way fades.
+/// In seconds: the input's crossfade to the next room, and the fade-out of a room that is to be reused.
 const CROSSFADE_SECONDS: f32 = 0.03;
 const FADE_OUT_SECONDS: f32 = 0.3;
 /// Seconds of silence beyond the longest delay, which drift may have lengthened.
@@ -23,10 +23,10 @@ pub struct StereoRoom {
     pub state: State,
     /// It was built for other settings, so it is never drawn again.
     pub is_inherited: bool,
-    /// What it was last played with.
+    /// The controls as they were when it was last active.
     pub controls: Controls,
     rate: f32,
-    /// How far its input and its output are open, at the start of the block and at its end.
+    /// The gains of its input and its output, each at the start of the block and at its end.
     gains: [[f32; 2]; 2],
     /// Samples for which it must stay silent before it is sure to hold no more echoes.
     tail_left: usize,
@@ -46,7 +46,7 @@ impl StereoRoom {
         }
     }
 
-    /// With `is_first`, no other hall has to hand the sound over.
+    /// With `is_first` the input starts open, since there is no room to crossfade from.
     pub fn activate(&mut self, is_first: bool) {
         (self.state, self.gains, self.tail_left) = (State::Active, [[is_first.into(); 2], [1.0; 2]], 0);
     }

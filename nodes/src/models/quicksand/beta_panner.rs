@@ -32,7 +32,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Panner>("beta_panner", "β-panner", 
     .lanes(Lanes::Fixed)
     .picture(PictureKind::TallPlot);
 
-/// Frames from one working out of the gains to the next. Between them they run straight.
+/// Frames between gain updates. The gains are interpolated linearly.
 const GAIN_INTERVAL: usize = 16;
 
 struct Panner {
@@ -47,7 +47,7 @@ struct Panner {
 }
 
 struct Group {
-    /// What the gains were last worked out for.
+    /// The places and the sigma that the gains were computed for.
     cached_for: Option<(PerLane, f32)>,
     /// Before and now: for each speaker, then left and right.
     gains: [Vec<PerLane>; 2],

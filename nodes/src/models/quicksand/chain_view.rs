@@ -1,10 +1,10 @@
-//! The chain as it is seen and held, and as a table.
+//! The chain's picture, its dragging, and its table.
 
 use crate::physics::frenkel_kontorova::{Chain, Hold};
 use eigenpatch_graph::node::*;
 
 pub const TABLE_POINTS: usize = 128;
-/// The room beyond each end of the chain, and the share of the way to a new frame that each picture goes.
+/// The margin beyond each end of the chain, and the viewport's one-pole coefficient for each picture.
 const MARGIN: f64 = 6.0;
 const SMOOTHING: f64 = 0.1;
 
@@ -20,7 +20,7 @@ impl Viewport {
             [left.min(x - end - MARGIN), right.max(x - end + MARGIN)]
         });
         let edges = self.0.get_or_insert(wanted);
-        // The frame stands still under a hand.
+        // The viewport is frozen during a drag.
         if chain.hold.is_none() {
             *edges = [0, 1].map(|side| edges[side] + SMOOTHING * (wanted[side] - edges[side]));
         }
@@ -35,7 +35,7 @@ impl Viewport {
         Picture::Marks(Marks::new(MarkStyle::Beads, beads).over(ground))
     }
 
-    /// Takes hold of the particle that is nearest to the hand, moves it, or lets it go.
+    /// Grabs the particle that is nearest to the pointer, moves it, or releases it.
     pub fn touch(&self, chain: &mut Chain, place: Option<(f32, f32)>) {
         chain.hold = place.zip(self.0).map(|((share, _), [left, right])| {
             let at = left + (right - left) * f64::from(share);

@@ -127,7 +127,7 @@ impl Node for Bank {
 }
 
 impl Bank {
-    /// Writes `frames` of the way from one step to the next.
+    /// Renders `frames`, interpolating linearly between the last two steps of the chain.
     #[inline(always)]
     fn render_segment<S: Simd>(
         &mut self,

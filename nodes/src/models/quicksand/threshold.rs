@@ -1,4 +1,5 @@
-//! Elmer's two events: the chain falling quiet, and a visitor coming near.
+//! A Schmitt trigger with a hold-off time, for Elmer's two events: the chain falling quiet, and a visitor coming
+//! near.
 
 use eigenpatch_graph::node::*;
 

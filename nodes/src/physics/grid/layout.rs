@@ -1,7 +1,7 @@
 //! Where a grid's points lie in memory, and what lies beyond each of its edges.
 //!
-//! One axis runs along the vectors, in rows that are padded to whole ones. Every axis has a border
-//! one point deep: zero for a clamped edge, and otherwise copied from the grid after each step.
+//! One axis runs along the vectors, in rows that are padded to whole ones. Every axis has a border of ghost
+//! cells, one deep: zero for a clamped edge, and otherwise copied from the grid after each step.
 
 use crate::physics::drum::PerAxis;
 
@@ -27,7 +27,7 @@ pub enum Edge {
     Clamped,
     Free,
     TwoWay(Join),
-    /// The low end hears the end that it is joined to, but is not heard back.
+    /// The low end reads the end that it is joined to, but does not act on it.
     OneWay(Join),
 }
 
@@ -115,7 +115,7 @@ impl Shape {
     }
 }
 
-/// `len` numbers of the border, and where they come from.
+/// `len` ghost cells, and where they are copied from.
 struct GhostCopy {
     to: usize,
     from: usize,
@@ -169,7 +169,7 @@ impl Layout {
         layout
     }
 
-    /// Of a moving point, or one that is a step beyond them.
+    /// The index of a moving point or a ghost cell.
     #[inline(always)]
     pub fn index(&self, point: &Point) -> usize {
         let offset: isize = self
@@ -181,7 +181,7 @@ impl Layout {
         self.origin.wrapping_add_signed(offset)
     }
 
-    /// A place in points, at least `margin` from a clamped edge, where nothing would ever be heard.
+    /// A place in grid coordinates, at least `margin` from a clamped edge, where the field is always zero.
     #[inline(always)]
     pub(super) fn coordinates(&self, place: &PerAxis, margin: f32) -> [f32; MAX_AXES] {
         let mut coordinates = [0.0; MAX_AXES];
@@ -225,7 +225,7 @@ impl Layout {
             changes.iter().for_each(|&(axis, at)| point[axis] = at);
             point
         };
-        // The point that the border before the low end shows, and the one that the border after the high end shows.
+        // The point that a ghost cell at the low end or the high end copies.
         let source = |point: Point, is_high: bool| match edge {
             Edge::TwoWay(Join::Cross) if is_high => with(point, &[(axis, 0), (next, point[axis])]),
             _ if edge.is_cross() => with(point, &[(axis, point[next]), (next, last_of_next)]),

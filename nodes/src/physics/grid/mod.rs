@@ -1,4 +1,4 @@
-//! The hyper-membrane by finite differences, in 1 to 6 dimensions.
+//! The hyper-membrane by explicit finite differences (FDTD), in 1 to 6 dimensions.
 //!
 //! With D the negative Laplacian, d₁ its lowest eigenvalue and ρ the decay in one step:
 //! u⁺ = ρ·(2u − λ²·((1 − s)·D + s·D²/d₁)·u) − ρ²·u⁻. In this form the loss detunes nothing.
@@ -22,16 +22,16 @@ use std::f32::consts::PI;
 use std::sync::Arc;
 use stencil::Weights;
 
-/// Three fields, the stamp, and at worst the lists of rows and borders.
+/// Three fields, the excitation, and at worst the lists of rows and ghost cells.
 pub const BYTES_PER_NUMBER: f64 = 32.0;
 /// How often the grid's level is measured.
 const STEPS_PER_CHECK: u32 = 16;
-/// Levels are root mean squares, and a full strike's is 1. Above the ceiling the grid is braked.
+/// Levels are RMS, and a full strike's is 1. Above the ceiling a limiter adds damping.
 const CEILING: f32 = 8.0;
 /// A one-way cross grows without end, so it drones at its ceiling.
 const DRONE_CEILING: f32 = 1.0;
 const FLOOR: f32 = 1e-6;
-/// The share of the way to a new material in a step. A faster change would pump the highest modes past any brake.
+/// The one-pole coefficient for material changes. A faster change would pump the highest modes parametrically.
 const SMOOTHING: f32 = 1.0 / 32.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,7 +65,7 @@ pub struct Grid {
     laplacian: AlignedBuffer,
     excitation: Excitation,
     scheme: (Scheme, Option<Material>),
-    /// Nothing holds it in place, so it has a mode at 0 Hz.
+    /// No edge is clamped, so it has a rigid-body mode at 0 Hz.
     has_dc_mode: bool,
     ceiling: f32,
     limiter_gain: f32,
@@ -104,7 +104,7 @@ impl Grid {
         (self.is_ringing, self.limiter_gain) = (false, 1.0);
     }
 
-    /// Call it before each step. While the grid rings, the material only eases towards the one given.
+    /// Call it before each step. While the grid rings, changes of material are smoothed.
     pub fn set_material(&mut self, mut material: Material) {
         if let Some(now) = self.scheme.1.filter(|now| self.is_ringing && *now != material) {
             let smooth = |now: f32, target: f32| {
@@ -126,7 +126,7 @@ impl Grid {
         }
     }
 
-    /// Where the next strikes and forces act.
+    /// Sets where the next strikes and forces act.
     #[inline(always)]
     pub fn set_footprint<S: Simd>(&mut self, simd: S, footprint: Footprint) {
         self.excitation.shape(simd, &self.layout, footprint);
@@ -195,7 +195,7 @@ impl Grid {
         }
     }
 
-    /// Between the points it is read along straight lines.
+    /// The displacement at `place`, by multilinear interpolation.
     #[inline(always)]
     pub fn displacement(&self, place: &PerAxis) -> f32 {
         let (axes, coordinates) = (&self.layout.axes, self.layout.coordinates(place, 0.25));
@@ -265,7 +265,7 @@ impl Grid {
     }
 }
 
-/// Makes a field ready to be stepped from.
+/// Removes the rigid-body mode, if there is one, and fills the ghost cells.
 #[inline(always)]
 fn apply_boundaries<S: Simd>(
     simd: S,

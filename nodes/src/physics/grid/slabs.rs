@@ -1,4 +1,4 @@
-//! Shares a sweep of the grid among threads. Each keeps the same slab, and so keeps it in its cache.
+//! Domain decomposition: splits a sweep among threads. Each always gets the same slab, which stays in its cache.
 
 use super::layout::{LANES, Layout};
 use crate::physics::executor::Executor;

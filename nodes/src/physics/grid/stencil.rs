@@ -6,7 +6,7 @@ use crate::dsp::aligned::{prefetch, prefetch_to_write};
 use crate::physics::executor::Executor;
 use fearless_simd::{f32x16, prelude::*};
 
-/// out ← Σ neighbours·`along` + source·`centre` + out·`old`, and perhaps a third field's share.
+/// out ← Σ neighbours·`along` + source·`centre` + out·`old`, plus an optional weighted third field.
 #[derive(Clone, Copy)]
 pub struct Weights {
     pub along: [f32; MAX_AXES],
@@ -50,7 +50,8 @@ fn sweep<S: Simd, const ACROSS: usize>(
                 std::array::from_fn(|index| layout.axes[layout.order[index + 1]].stride / LANES);
             let across: [f32; ACROSS] = std::array::from_fn(|index| weights.along[layout.order[index + 1]]);
             let (along, Weights { centre, old, .. }) = (weights.along[layout.order[0]], weights);
-            // A slab's two outer planes lie next to other threads'. They come last, and are fetched meanwhile.
+            // A slab's two outer planes border other threads' slabs. They are computed last, and prefetched
+            // meanwhile.
             let (plane, is_slab) = (strides.last().copied().unwrap_or(0), runs.len() < layout.runs.len());
             let end = runs.last().map_or(first, |last| last + count);
             let (outer, inner) =

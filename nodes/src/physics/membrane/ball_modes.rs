@@ -22,7 +22,7 @@ pub struct BallModes {
 struct Mode {
     order: usize,
     zero: f32,
-    /// Gives each mode of the family a mean square of 1, and counts the family in.
+    /// Normalises each mode of the degenerate family to a mean square of 1, and includes the degeneracy.
     scale: f32,
 }
 
@@ -89,7 +89,7 @@ impl BallModes {
         self.modes.iter().map(|mode| mode.zero / self.modes[0].zero)
     }
 
-    /// Squeezes the cube along its rays into the ball.
+    /// Maps the cube radially onto the ball.
     #[inline(always)]
     pub fn polar(&self, place: &PerAxis) -> Polar {
         let mut direction: PerAxis =
@@ -99,12 +99,12 @@ impl BallModes {
             direction.iter().map(|part| part * part).sum::<f32>().sqrt(),
         );
         direction.iter_mut().for_each(|part| *part /= length.max(f32::MIN_POSITIVE));
-        // On the very rim nothing would ever be heard.
+        // Every mode is zero on the rim.
         Polar { radius: radius.min(0.98), direction }
     }
 
     /// The height at `at` of each mode from `first` on, as a strike at `struck` sets it going.
-    /// `angular` has room for every order, and is spoilt.
+    /// `angular` is scratch, with room for every order.
     #[inline(always)]
     pub fn heights(
         &self,

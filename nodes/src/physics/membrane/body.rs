@@ -8,14 +8,14 @@ use super::spectrum::StrikeSpectrum;
 use crate::physics::drum::{PerAxis, Places, Slice};
 use fearless_simd::prelude::*;
 
-/// Up to this many resonators, all are exact modes. Of any more, one in so many is.
+/// Up to this many resonators, all are exact modes. Beyond it, one in `EXACT_DIVISOR` is.
 const MAX_ALL_EXACT: usize = 1024;
 const EXACT_DIVISOR: usize = 64;
 /// Seconds for one pass over the weights, so that none is more than twice that old.
 const UPDATE_SECONDS: f32 = 0.015;
-/// The most multiply-adds that go into weights in a second of sound. A very low drum's take longer.
+/// The most multiply-adds spent on weights in a second of sound. A very low drum's update takes longer.
 const MAX_OPS_PER_SECOND: f32 = 2e9;
-/// Weighing one of the ball's modes takes about as long as this many.
+/// The cost of one ball mode's weight, in multiply-adds.
 const COST_PER_BALL_MODE: usize = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,21 +135,21 @@ pub struct HighWeights {
 
 enum WeightBuilder {
     Box(Convolver),
-    /// What each stretch of modes was made for, the stretch that is next, and scratch.
+    /// The places that each chunk of modes was computed for, the next chunk, and scratch.
     Ball(Vec<Option<Places>>, usize, Vec<f32>),
 }
 
 const BALL_CHUNK: usize = 1024;
 
 impl HighWeights {
-    /// Whole, for these places. This takes milliseconds.
+    /// Computes every weight for these places. This takes milliseconds.
     pub fn new(body: &Body, places: Places) -> Self {
         let mut weights = Self::empty(body);
         fearless_simd::dispatch!(fearless_simd::Level::new(), simd => weights.compute(simd, body, places, body.high_ratios.len(), usize::MAX));
         weights
     }
 
-    /// Another voice's, made for these places, for a new voice.
+    /// A copy for a new voice. `self` must have been computed for `places`.
     pub fn copy(&self, body: &Body, places: Places) -> Self {
         let mut copy = Self { values: self.values.clone(), ..Self::empty(body) };
         match &mut copy.builder {
@@ -159,7 +159,8 @@ impl HighWeights {
         copy
     }
 
-    /// Does the share of the work on the first `runs` that falls to so many `seconds`. Gives whether any weight has changed.
+    /// Does `seconds` worth of the incremental update of the first `runs` vectors. Returns whether any weight
+    /// changed.
     #[inline(always)]
     pub fn update<S: Simd>(
         &mut self,

@@ -1,4 +1,4 @@
-//! The box's higher modes, gathered into cells without ever being listed.
+//! The box's higher modes, binned by frequency into cells without being enumerated.
 //!
 //! A mode's squared ratio is a sum over the axes and its weight a product. So the weights along the
 //! axis of squared ratios are the convolution of one short list for each axis.
@@ -10,12 +10,12 @@ use crate::dsp::aligned::AlignedBuffer;
 use crate::physics::drum::Places;
 use fearless_simd::{f32x16, prelude::*};
 
-/// Sums that are worked out side by side.
+/// Sums that are computed together, in registers.
 const CHUNK: usize = 128;
 
-/// Keeps the cells' weights up with the strike and the pickup, a slice of work at a time.
+/// Recomputes the cells' weights incrementally as the strike and the pickup move.
 pub struct Convolver {
-    /// For each octave, what its weights were made for.
+    /// For each octave, the places that its weights were computed for.
     cached_for: Vec<Option<Places>>,
     job: Option<Job>,
     next_octave: usize,
@@ -47,12 +47,12 @@ impl Convolver {
         }
     }
 
-    /// Takes these weights as made, and up to date.
+    /// Marks every octave as up to date for `places`.
     pub fn adopt(&mut self, places: Places) {
         self.cached_for.fill(Some(places));
     }
 
-    /// Spends about `budget` multiply-adds on the first `octaves`. Gives whether any weight has changed.
+    /// Spends about `budget` multiply-adds on the first `octaves`. Returns whether any weight has changed.
     #[inline(always)]
     pub fn work<S: Simd>(
         &mut self,

@@ -85,7 +85,7 @@ impl BoxModes {
         }
     }
 
-    /// Each exact mode's height at `place`. `sines` is as long as `heights`, and is spoilt.
+    /// Each exact mode's height at `place`. `sines` is scratch, as long as `heights`.
     #[inline(always)]
     pub fn heights(&self, place: &PerAxis, heights: &mut [f32], sines: &mut [f32]) {
         self.heights_across(0, place, &mut heights[..self.waves.len()], sines);
@@ -143,7 +143,7 @@ impl BoxModes {
     }
 }
 
-/// On the very edge nothing would ever be heard.
+/// Keeps a position off the edge, where every mode is zero.
 #[inline(always)]
 pub fn clamp_inside(share: f32) -> f32 {
     share.clamp(0.01, 0.99)

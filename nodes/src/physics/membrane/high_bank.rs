@@ -8,7 +8,7 @@ use super::tuning::Tuning;
 use crate::dsp::math::sine;
 use fearless_simd::{f32x16, prelude::*};
 
-/// As many runs as have a part in registers for a whole block.
+/// The vectors in a tile: as many as can keep one slice each in registers for a whole block.
 const RUNS: usize = 4;
 pub const TILE: usize = 16 * RUNS;
 /// A tile whose squared amplitudes sum to less is at rest.
@@ -22,7 +22,7 @@ struct Tile {
     velocity: [ModeVector; RUNS],
     cosine: [ModeVector; RUNS],
     sine: [ModeVector; RUNS],
-    /// What a force adds to the next sample, for each unit of the resonator's share.
+    /// What a unit force adds to the next sample, at a modal gain of 1.
     input_gain: [ModeVector; RUNS],
     decay: f32,
     is_tuned: bool,
@@ -33,7 +33,7 @@ struct Tile {
 #[derive(Clone, Copy)]
 pub struct ModalGains<'a> {
     pub weights: &'a [ModeVector],
-    /// Only as far as the runs can be heard.
+    /// One for each audible vector.
     pub gains: &'a [f32],
 }
 
@@ -71,7 +71,7 @@ impl HighBank {
         }
     }
 
-    /// Adds a sample to each of `sums`. Gives the sum of the resonators' squared amplitudes.
+    /// Adds a sample to each of `sums`. Returns the sum of the resonators' squared amplitudes.
     #[inline(always)]
     pub fn run<S: Simd>(
         &mut self,
@@ -166,7 +166,7 @@ impl Tile {
                 inverse_envelope: 1.0,
             };
             let force = |sample: usize| IS_FORCED.then(|| forces[sample]);
-            // In pairs, the two ages take turns in their registers and nothing is moved.
+            // Unrolled by two, so that y and y⁻ swap roles and no register is copied.
             let (pairs, odd) = sums.as_chunks_mut();
             for (pair, [first, second]) in pairs.iter_mut().enumerate() {
                 before = recurrence.next(now, before, force(2 * pair), first);
@@ -192,13 +192,13 @@ impl Tile {
     }
 }
 
-/// A part of a tile on its way through a block.
+/// The two-pole recurrence of one register slice of a tile, during a block.
 struct Recurrence<S: Simd> {
     part: RegisterSlice<S>,
     twice_cosine: [S::f32s; RUNS],
     input_gain: [S::f32s; RUNS],
     decay: f32,
-    /// What the loss has left since the block began, and its inverse.
+    /// The decay since the block began, and its inverse.
     envelope: S::f32s,
     inverse_envelope: f32,
 }

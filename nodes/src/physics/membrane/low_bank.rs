@@ -1,19 +1,19 @@
-//! The lowest modes, each an exact complex rotation. Sixteen make a vector.
+//! The lowest modes, each an exact complex one-pole resonator (a phasor filter). Sixteen make a vector.
 
 use super::mode_vector::ModeVector;
 use super::tuning::Tuning;
 use crate::dsp::math::sine;
 use fearless_simd::{f32x16, prelude::*};
 
-/// Vectors that are stepped side by side, since each must wait for its own last sample.
+/// Vectors that are interleaved to hide the latency of the recurrence.
 const INTERLEAVE: usize = 2;
 pub const TILE: usize = 16 * INTERLEAVE;
 
 /// What drives a bank, and how it is heard, over some samples.
 pub struct Drive<'a> {
-    /// With each mode's share of it. `None` while it is silent.
+    /// The force and each mode's gain for it. `None` while it is silent.
     pub force: Option<(&'a [f32], &'a [ModeVector])>,
-    /// Each mode's weight runs from the first to the second: so far already, and so much further each sample.
+    /// Each mode's pickup weight ramps from the first to the second. `progress` is the ramp's start and its step.
     pub weights: [&'a [ModeVector]; 2],
     pub progress: (f32, f32),
 }
@@ -28,7 +28,7 @@ pub struct LowBank {
 pub struct Rotations {
     real: Vec<ModeVector>,
     imaginary: Vec<ModeVector>,
-    /// What a force adds to the velocity, for each unit of the mode's share.
+    /// What a unit force adds to the velocity, at a modal gain of 1.
     input_gain: Vec<ModeVector>,
 }
 
@@ -63,7 +63,7 @@ impl LowBank {
         self.velocity.fill([0.0; 16]);
     }
 
-    /// Adds a sample to each of `sums`. Gives the sum of the modes' squared amplitudes.
+    /// Adds a sample to each of `sums`. Returns the sum of the modes' squared amplitudes.
     #[inline(always)]
     pub fn run<S: Simd>(
         &mut self,

@@ -1,4 +1,4 @@
-//! The hyper-membrane as a sum of modes: a box or a ball in 1 to 8 dimensions, over the whole audio band.
+//! The hyper-membrane by modal synthesis: a box or a ball in 1 to 8 dimensions, over the whole audio band.
 //!
 //! The lowest modes are exact, and are heard wherever the pickup is now. Each high resonator stands
 //! for many modes, and is heard where the pickup was when it was struck.
@@ -44,14 +44,14 @@ pub struct Membrane {
     ratios: Vec<ModeVector>,
     rotations: Rotations,
     low: LowBank,
-    /// In a ball: what rings from strikes in other directions, as the pickup heard it then.
+    /// In a ball: the modes still ringing from strikes in other directions, with their pickup weights applied.
     residual: Option<(LowBank, Vec<ModeVector>)>,
     high: HighBank,
     weights: HighWeights,
     /// The low modes' heights at the pickup: where it was, and where it is going.
     pickup_weights: [Vec<ModeVector>; 2],
     pickup: Option<PerAxis>,
-    /// Samples until it is there.
+    /// Samples until the pickup reaches its new place.
     pickup_ramp_left: usize,
     excitation: Excitation,
     /// The whole drum's amplitude over that of its low modes.
@@ -60,7 +60,7 @@ pub struct Membrane {
     is_ringing: bool,
 }
 
-/// How a strike or a force is shared out.
+/// The gain from a strike or a force into each mode.
 struct Excitation {
     footprint: Option<Footprint>,
     /// Something else that the shares depend on has changed.
@@ -159,7 +159,7 @@ impl Membrane {
         }
         let (runs, body, excitation) = (self.audible_runs(simd), &self.body, &mut self.excitation);
         body.heights(&centre, &centre, excitation.low.as_flattened_mut(), &mut self.scratch);
-        // The floors keep a strike or a pickup near a node from being made up for with gain.
+        // The floors keep the normalisation from boosting a strike or a pickup that lies near a nodal line.
         let mut power = 0.0;
         for (run, shares) in excitation.low.iter_mut().enumerate() {
             let is_audible = self.tuning.is_audible(f32x16::load_array(simd, self.ratios[run])).to_bitmask();

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 pub type ModeVector = [f32; 16];
 
-/// A tile works part by part: its whole runs would not stay in the sixteen registers of AVX2.
+/// A tile is processed one register's width at a time: whole vectors would spill from AVX2's sixteen registers.
 #[derive(Clone, Copy)]
 pub struct RegisterSlice<S: Simd> {
     simd: S,

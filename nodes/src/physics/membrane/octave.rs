@@ -10,7 +10,7 @@ pub const COST_PER_TERM: usize = 128;
 pub struct Octave {
     pub width: f64,
     pub cells: Range<usize>,
-    /// Its place among all the resonators.
+    /// Its vectors among all the high resonators.
     pub runs: Range<usize>,
     /// In multiply-adds, roughly.
     pub cost: usize,
@@ -18,7 +18,7 @@ pub struct Octave {
 
 impl Octave {
     pub fn new(shares: &[f64], from: f64, max_cells: usize, first_run: usize) -> Self {
-        // A whole part or multiple of one axis's share, so that equal sides lose nothing to rounding.
+        // An integer fraction or multiple of one axis's share, so that equal sides lose nothing to rounding.
         let (wanted, unit) =
             (3.0 * from / (max_cells / TILE * TILE) as f64, shares.iter().copied().fold(1.0, f64::min));
         let width =

@@ -22,7 +22,7 @@ impl StrikeSpectrum {
         SPECTRA[dimensions - 1].get_or_init(|| Self::new(dimensions))
     }
 
-    /// Sums the bump over all axes but one, and transforms along that.
+    /// By the projection-slice theorem: projects the bump onto one axis, and transforms along that.
     fn new(dimensions: usize) -> Self {
         let bump = |radius: f64| 1.0 + (PI * radius).cos();
         let slab = |x: f64| match dimensions {

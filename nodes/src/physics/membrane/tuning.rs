@@ -4,10 +4,10 @@ use crate::physics::drum::{PerAxis, loss_for};
 use fearless_simd::{f32x16, mask32x16, prelude::*};
 
 const MAX_HZ: f32 = 20_000.0;
-/// In cycles a sample: the top of the band at a low rate, and where a mode that is bent past it stops.
+/// In cycles a sample: the top of the audible band at a low rate, and where a mode's frequency is clamped.
 const MAX_AUDIBLE_STEP: f32 = 0.47;
 const MAX_STEP: f32 = 0.49;
-/// In nepers a sample: the most that any mode loses, and what one loses once it is bent past the band.
+/// In nepers a sample: the largest loss, and the least loss of a mode that is clamped at `MAX_STEP`.
 const MAX_LOSS: f32 = 0.2;
 const LOSS_BEYOND: f32 = 0.01;
 
@@ -62,7 +62,7 @@ impl Tuning {
     pub fn of<S: Simd>(&self, ratios: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
         let stiffened = self.stiffened(ratios);
         let loss = (stiffened - 1.0).max(0.0).mul_add(self.damping, 1.0) * self.loss;
-        // A vibrato must not kill the top of the band, so there is room above it.
+        // There is headroom above the audible band, so that vibrato does not damp the top modes.
         let is_lost =
             (stiffened * self.step).simd_gt(MAX_STEP) | f32x16::splat(ratios.simd, self.step).simd_le(0.0);
         ((stiffened * self.step).min(MAX_STEP), is_lost.select(loss.max(LOSS_BEYOND), loss).min(MAX_LOSS))

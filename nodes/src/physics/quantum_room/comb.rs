@@ -1,6 +1,6 @@
-//! y = x + a·y(t − d), read between two samples along a straight line.
+//! A feedback comb filter, y = x + a·y(t − d), with linear interpolation.
 //!
-//! A room is megabytes, so its cost is that of memory. Each comb's ring is hardly longer than its delay,
+//! A room is megabytes, so it is memory-bound. Each comb's ring buffer is hardly longer than its delay,
 //! which lets it write where it has just read.
 
 use super::taps::Tap;
@@ -8,13 +8,13 @@ use crate::dsp::aligned::prefetch;
 use crate::dsp::math::phasor;
 use fearless_simd::{f32x16, prelude::*};
 
-/// Samples that are worked on together.
+/// Samples that are processed together.
 pub const BLOCK_SIZE: usize = 64;
 const LANES: usize = 16;
-/// The floor under every delay, in seconds. None is shorter than a vector either.
+/// The shortest delay, in seconds. None is shorter than a vector either.
 const MIN_DELAY_SECONDS: f64 = 0.001;
 const MAX_GAIN: f32 = 0.95;
-/// At full drift: the seconds that a tap strays each way, and the cycles a second of the slowest and the fastest.
+/// At full drift: a tap's modulation depth in seconds, and the range of the modulation rates in Hz.
 const MAX_DRIFT_SECONDS: f64 = 0.002;
 const DRIFT_HZ: [f64; 2] = [0.05, 0.3];
 
@@ -22,16 +22,16 @@ pub struct Comb {
     /// Its ring in the room's memory. After the ring comes a copy of its first vector.
     start: usize,
     length: usize,
-    /// Where this stride is written.
+    /// Where this block is written.
     head: usize,
     weight: f32,
-    /// In this stride the delay is `whole` samples and a part that runs from the first to the second.
+    /// In this block the delay is `whole` samples plus a fraction that ramps from the first to the second.
     whole: usize,
     fractions: [f32; 2],
     /// In samples.
     base_delay: f64,
     drift_depth: f32,
-    /// Of its drift, in turns and in turns a stride.
+    /// The drift LFO's phase in turns, and its step in turns a block.
     phase: f32,
     phase_step: f32,
 }
@@ -75,7 +75,7 @@ impl Comb {
         self.head = 0;
     }
 
-    /// Within a stride it passes no whole sample, so that the same two neighbours serve throughout.
+    /// The delay crosses no integer within a block, so the same two samples are interpolated throughout.
     #[inline(always)]
     pub fn update_drift(&mut self, drift: f32) {
         let now = self.delay();
@@ -96,7 +96,7 @@ impl Comb {
         self.head = if self.head + BLOCK_SIZE == self.length { 0 } else { self.head + BLOCK_SIZE };
     }
 
-    /// The weights of the older and the newer neighbour at the stride's start, and their change over it.
+    /// The weights of the older and the newer neighbour at the block's start, and their change over it.
     #[inline(always)]
     fn weights(&self, amplitude: [f32; 2]) -> [[f32; 2]; 2] {
         let [from, to] = [self.gain(amplitude[0]), self.gain(amplitude[1])];
@@ -135,7 +135,7 @@ impl Comb {
     }
 }
 
-/// One whole stride through every comb.
+/// One whole block through every comb.
 #[inline(always)]
 pub fn run_all<S: Simd>(
     simd: S,
@@ -155,7 +155,7 @@ pub fn run_all<S: Simd>(
         let (ring, [older, newer]) = (&mut memory[comb.start..comb.end()], comb.weights(amplitude));
         for (run, sound) in sound.iter_mut().enumerate() {
             let frame = run * LANES;
-            // The processor cannot foresee hundreds of streams, so the next stride's line is asked for now.
+            // The hardware prefetcher cannot track hundreds of streams, so the next block's line is prefetched here.
             ring.get(comb.read_index(frame) + BLOCK_SIZE + LANES).into_iter().for_each(prefetch);
             if clock + (frame + LANES) as u64 > comb.whole as u64 {
                 let (past, progress) =

@@ -25,7 +25,7 @@ const MAX_DRAWS: usize = 8;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Controls {
     pub amplitude: f32,
-    /// In cycles a sample. The room is only told of the filter, to allow for it.
+    /// In cycles a sample. The filter is outside the room; only the normalisation uses this.
     pub low_cut: f32,
     pub drift: f32,
 }
@@ -37,10 +37,10 @@ pub struct Room {
     memory: AlignedBuffer,
     /// The longest delay, in samples.
     longest: usize,
-    /// Samples since it was drawn, in whole strides.
+    /// Samples since it was drawn, in whole blocks.
     clock: u64,
     normalizer: Normalizer,
-    /// The amplitude and the input's gain, at the start of this stride and at its end.
+    /// The amplitude and the input's gain, at the start of this block and at its end.
     amplitude: [f32; 2],
     gain: [f32; 2],
 }
@@ -102,7 +102,7 @@ impl Room {
         self.combs.iter().map(move |comb| (comb.delay() as f32, comb.gain(amplitude)))
     }
 
-    /// Call it before each stride.
+    /// Call it before each block.
     #[inline(always)]
     pub fn begin_block<S: Simd>(&mut self, simd: S, Controls { amplitude, low_cut, drift }: Controls) {
         let (amplitude, gain) = if self.normalize {
@@ -124,7 +124,7 @@ impl Room {
         }
     }
 
-    /// Turns `frames` of this stride from the room's input into its output.
+    /// Filters `frames` of this block in place.
     #[inline(always)]
     pub fn run<S: Simd>(&mut self, simd: S, samples: &mut [f32; BLOCK_SIZE], frames: Range<usize>) {
         for frame in frames.clone() {

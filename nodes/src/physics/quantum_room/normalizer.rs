@@ -1,12 +1,12 @@
-//! The gain that lets white noise out of a room as loud as it went in.
+//! Loudness normalisation: the gain that gives a room unit power gain for white noise.
 //!
-//! No formula holds once taps fall together, so the mean of |H|² is taken over many frequencies.
+//! There is no closed form once taps coincide, so |H|² is integrated numerically.
 
 use super::comb::Comb;
 use crate::dsp::math::{log2, sine};
 use fearless_simd::{f32x16, prelude::*};
 
-/// Vectors of frequencies in all, and those that are looked at in one stride.
+/// Vectors of frequencies in all, and those that are evaluated in one block.
 const RUNS: usize = 64;
 const RUNS_PER_BLOCK: usize = 2;
 /// Combs whose product is sure to fit in an f32.
@@ -21,12 +21,12 @@ struct Settings {
 #[derive(Default)]
 pub struct Normalizer {
     known: Option<(Settings, f32)>,
-    /// The case in hand, the runs that are done, and their sum.
+    /// The settings being evaluated, the vectors that are done, and their sum.
     job: Option<(Settings, usize, f64)>,
 }
 
 impl Normalizer {
-    /// Gives the latest amplitude whose gain is known, and that gain. The first is found at once.
+    /// Returns the latest amplitude whose gain is known, and that gain. The first is found at once.
     #[inline(always)]
     pub fn update<S: Simd>(&mut self, simd: S, combs: &[Comb], amplitude: f32, low_cut: f32) -> (f32, f32) {
         let wanted = Settings { amplitude, low_cut };
@@ -46,7 +46,7 @@ impl Normalizer {
     }
 }
 
-/// One run's share of the mean. The frequencies crowd towards 0 Hz, where every comb adds up.
+/// One vector's part of the integral. The frequencies are denser near 0 Hz, where every comb peaks.
 #[inline(always)]
 fn power<S: Simd>(simd: S, combs: &[Comb], Settings { amplitude, low_cut }: Settings, run: usize) -> f64 {
     let count = (16 * RUNS) as f32;

@@ -1,4 +1,4 @@
-//! How a room's taps are drawn.
+//! The random distribution of a room's taps.
 
 use rand::Rng;
 use rand_xoshiro::Xoshiro128Plus;
@@ -23,7 +23,7 @@ pub struct Tap {
     pub seconds: f64,
     /// Its gain at an amplitude of 1.
     pub weight: f64,
-    /// From 0 to 1: it sets the pace and the phase of its drift.
+    /// A uniform random number from 0 to 1, which sets the rate and the phase of its drift.
     pub whim: f64,
 }
 
@@ -32,7 +32,7 @@ fn uniform(generator: &mut Xoshiro128Plus) -> f64 {
     (f64::from(generator.next_u32()) + 0.5) / 4_294_967_296.0
 }
 
-/// By Box and Muller, written out since a seed must give the same room in every release.
+/// The Box-Muller transform, written out since a seed must give the same room in every release.
 fn gaussian(generator: &mut Xoshiro128Plus) -> f64 {
     (-2.0 * uniform(generator).ln()).sqrt() * (std::f64::consts::TAU * uniform(generator)).cos()
 }
