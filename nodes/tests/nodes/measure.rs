@@ -16,8 +16,25 @@ pub fn cents(actual: f64, expected: f64) -> f64 {
     1200.0 * (actual / expected).log2()
 }
 
+/// The largest magnitude. Fails on no values, and on NaN, which `f64::max` would drop.
+#[track_caller]
+pub fn max_abs(values: impl IntoIterator<Item = f64>) -> f64 {
+    // In the total order, NaN with no sign lies above infinity.
+    let max = values.into_iter().map(f64::abs).max_by(f64::total_cmp).expect("there is nothing to measure");
+    assert!(max.is_finite(), "a value is {max}");
+    max
+}
+
+#[track_caller]
 pub fn peak(samples: &[f32]) -> f64 {
-    samples.iter().fold(0.0, |peak, &sample| f64::from(sample).abs().max(peak))
+    max_abs(samples.iter().map(|&sample| sample.into()))
+}
+
+/// For one side of a comparison, which two silences would otherwise pass.
+#[track_caller]
+pub fn audible(samples: Vec<f32>) -> Vec<f32> {
+    assert!(peak(&samples) > 1e-3, "it is silent");
+    samples
 }
 
 pub fn mean(samples: &[f32]) -> f64 {
@@ -28,12 +45,15 @@ pub fn rms(samples: &[f32]) -> f64 {
     (samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / samples.len() as f64).sqrt()
 }
 
+#[track_caller]
 pub fn largest_step(samples: &[f32]) -> f64 {
-    largest_difference(samples, &samples[1..])
+    largest_difference(&samples[..samples.len() - 1], &samples[1..])
 }
 
+#[track_caller]
 pub fn largest_difference(a: &[f32], b: &[f32]) -> f64 {
-    a.iter().zip(b).fold(0.0, |largest, (a, b)| f64::from(a - b).abs().max(largest))
+    assert_eq!(a.len(), b.len(), "the lengths differ");
+    max_abs(a.iter().zip(b).map(|(a, b)| f64::from(a - b)))
 }
 
 /// A windowed spectrum whose side lobes lie below −140 dB.
@@ -94,4 +114,16 @@ impl Spectrum {
     fn bins(&self) -> impl Iterator<Item = (f64, f64)> {
         self.power.iter().enumerate().map(|(bin, &power)| (bin as f64 * self.bin_width, power))
     }
+}
+
+#[test]
+#[should_panic(expected = "a value is NaN")]
+fn nan_has_no_peak() {
+    peak(&[1.0, -f32::NAN, 2.0]);
+}
+
+#[test]
+#[should_panic(expected = "the lengths differ")]
+fn sounds_of_different_lengths_are_not_compared() {
+    largest_difference(&[1.0, 2.0], &[1.0]);
 }

@@ -141,8 +141,8 @@ fn assert_steps_alike(points: &[usize], edges: &[Edge], stiffness: f32) {
         }
         step(&mut grid, level, STEPS);
         let [_, fast] = plain.read(&grid);
-        let largest = now.values().fold(0.0, |largest, value| value.abs().max(largest));
-        let error = now.iter().fold(0.0, |error, (point, value)| (value - fast[point]).abs().max(error));
+        let largest = max_abs(now.values().copied());
+        let error = max_abs(now.iter().map(|(point, value)| value - fast[point]));
         assert!(largest > 1e-5 && error < 1e-4 * largest, "{points:?} {edges:?}: {error} of {largest}");
     }
 }

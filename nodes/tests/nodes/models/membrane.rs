@@ -134,12 +134,12 @@ fn each_third_of_an_octave_is_that_of_a_brute_force_sum() {
         let set =
             format!("size=[{}] freq={freq} width={width} decay={decay} scatter=0{places}", sides.join(","));
         let (count, exact) = brute_force(axes, numbers);
-        let ours = drum(&set).tap("drum.out", decay);
+        let ours = audible(drum(&set).tap("drum.out", decay));
         let (exact, ours) =
             (thirds(exact.into_iter(), freq, top), thirds(ours.into_iter().map(f64::from), freq, top));
         // The node sets its own loudness, so only the shape counts.
         let errors: Vec<f64> = ours.iter().zip(&exact).map(|(a, b)| a - b - (ours[0] - exact[0])).collect();
-        let worst = errors.iter().fold(0.0, |worst, error| error.abs().max(worst));
+        let worst = max_abs(errors.iter().copied());
         println!("{}-D, {count} modes to {top} Hz: within {worst:.2} dB", axes.len());
         assert!(worst < 1.0, "{set}: {errors:.2?}");
     }

@@ -169,10 +169,8 @@ fn noise_comes_out_as_loud_as_it_went_in_even_with_dc_or_with_all_taps_together(
         let noise = rms(&rig.tap("noise.out", 1.0));
         for side in ["room.left", "room.right"] {
             let sound = rig.tap(side, 7.0);
-            let (level, loudest) = (
-                decibels(rms(between(&sound, 4.0, 7.0)) / noise),
-                sound.chunks(24_000).map(rms).fold(0.0, f64::max),
-            );
+            let (level, loudest) =
+                (decibels(rms(between(&sound, 4.0, 7.0)) / noise), max_abs(sound.chunks(24_000).map(rms)));
             println!("{set}: {level:.2} dB, at most {:.2} dB", decibels(loudest / noise));
             assert!(level.abs() < 1.0 && decibels(loudest / noise) < 4.0, "{set}: {level} dB");
         }

@@ -206,7 +206,7 @@ fn a_plucked_string_is_within_five_cents_up_to_two_kilohertz() {
                     (0..count).map(term).sum::<Complex64>()
                 };
                 assert!(phase(0.1).norm() > 1e-3);
-                worst = worst.max(cents(freq + (phase(0.11) / phase(0.1)).arg() / TAU / 0.01, freq).abs());
+                worst = max_abs([worst, cents(freq + (phase(0.11) / phase(0.1)).arg() / TAU / 0.01, freq)]);
             }
         }
     }
