@@ -1,5 +1,6 @@
 //! The gamepad, MIDI controllers, OSC and MIDI clock, as the engine plays them.
 
+use crate::measure::largest_step;
 use crate::rig::{RATE, Rig, at, render};
 use eigenpatch_graph::PadControl::{self, *};
 use eigenpatch_graph::spec::Choice;
@@ -50,7 +51,8 @@ fn a_jump_of_a_stick_is_smoothed_and_a_tap_of_no_length_still_fires() {
     for value in [1.0, 0.0, 1.0, 0.0] {
         rig = rig.event(0.0201, pad(South, value));
     }
-    assert!(rig.tap("pad.right_y", 0.05).windows(2).all(|pair| (pair[1] - pair[0]).abs() < 0.003));
+    let stick = rig.tap("pad.right_y", 0.05);
+    assert!(largest_step(&stick) < 0.003 && at(&stick, 0.04) == -1.0);
     assert_eq!(rises(&rig.tap("pad.south", 0.05)), [965, 965 + 256]);
 }
 

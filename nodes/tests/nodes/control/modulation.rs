@@ -95,7 +95,7 @@ fn random_values_are_even_held_and_can_loop() {
 #[test]
 fn sample_and_hold_takes_the_value_at_each_rise() {
     let rig = clocked("sample_hold", "", "trigger").node("noise", "noise", "").wire("noise.out", "it.in");
-    let noise = rig.tap("noise.out", 0.01);
+    let noise = audible(rig.tap("noise.out", 0.01));
     assert!(
         rig.tap("it.out", 0.01).iter().enumerate().all(|(frame, &value)| value == noise[frame / 100 * 100])
     );

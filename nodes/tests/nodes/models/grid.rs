@@ -273,7 +273,7 @@ fn no_modulation_pumps_it_without_bound() {
             "depth: 1",
         );
         let loudest = peak(&rig.tap("drum.out", 2.0));
-        assert!(loudest < 16.0, "{kind} {set} on {input}: {loudest}");
+        assert!((0.01..16.0).contains(&loudest), "{kind} {set} on {input}: {loudest}");
     }
 }
 

@@ -203,7 +203,7 @@ fn a_click_on_the_picture_strikes_it() {
 #[test]
 fn it_dies_away_to_true_silence_and_can_be_struck_again() {
     for drum in BOTH {
-        let sound = played(drum, "decay=0.2", &[0.0, 2.0]).tap("drum.out", 2.2);
+        let sound = audible(played(drum, "decay=0.2", &[0.0, 2.0]).tap("drum.out", 2.2));
         assert_eq!(peak(between(&sound, 1.5, 2.0)), 0.0, "{drum:?}");
         assert!(largest_difference(&sound[..9600], &sound[96_000..]) < 1e-5, "{drum:?}");
     }

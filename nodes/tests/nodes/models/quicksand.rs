@@ -175,6 +175,7 @@ fn the_panner_has_the_papers_gains() {
         ("-3.9", [0.35901, 0.80062, 0.26559, 0.18791, 0.16360, 0.15901, 0.17024, 0.20796]),
     ] {
         let ring = panned(&format!("place={place}")).lanes("ring.out", 0.01);
+        assert_eq!(ring.len(), gains.len());
         ring.iter().zip(gains).for_each(|(speaker, gain)| assert_near(at(speaker, 0.0), gain, 1e-5));
     }
 }
@@ -208,10 +209,12 @@ fn the_panner_adds_up_its_lanes_each_from_its_own_place() {
         s.floor() + 0.5 + (part - 0.5) / (20.0 * part * (1.0 - part) + (2.0 * part - 1.0).powi(2)).sqrt()
     };
     let [amp, place, ring] = ["fk.amp", "fk.place", "ring.out"].map(|tap| rig.lanes(tap, 0.21));
+    assert_eq!([amp.len(), place.len(), ring.len()], [34, 34, 8]);
     for (speaker, heard) in ring.iter().enumerate() {
         let gain = |place: f64| {
             (beta((speaker as f64 + 0.5) / 8.0 - place) - beta((speaker as f64 - 0.5) / 8.0 - place)).sqrt()
         };
+        assert!(at(heard, 0.2) > 0.01);
         assert_near(
             at(heard, 0.2),
             amp.iter().zip(&place).map(|(amp, place)| at(amp, 0.2) * gain(at(place, 0.2))).sum(),

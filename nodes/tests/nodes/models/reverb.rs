@@ -191,7 +191,9 @@ fn edited(rigs: &[Rig], seconds: f64) -> Vec<f32> {
     let (mut controller, mut engine) = rigs[0].start(Some("room.right"));
     let play = |rig: &Rig| {
         controller.edit(&rig.patch());
-        render(&mut engine, rig.frames(seconds), 128).swap_remove(0)
+        let sound = render(&mut engine, rig.frames(seconds), 128).swap_remove(0);
+        assert_eq!(controller.take_failures(), []);
+        sound
     };
     rigs.iter().flat_map(play).collect()
 }

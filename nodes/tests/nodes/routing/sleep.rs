@@ -95,5 +95,5 @@ fn an_unrelated_edit_wakes_nothing() {
     controller
         .edit(&rig.clone().node("looker", "psi_oscillator", "").wire("env.out", "looker.speed").patch());
     out.extend(&render(&mut engine, 9600, 64)[0]);
-    assert!(out == rig.output(0.3)[0]);
+    assert!(audible(out) == rig.output(0.3)[0]);
 }

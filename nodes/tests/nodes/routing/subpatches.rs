@@ -1,5 +1,6 @@
 //! Subpatches sound as their nodes would in the open, and leave no node behind.
 
+use crate::measure::audible;
 use crate::rig::{Rig, at};
 use eigenpatch_graph::patch::{self, MOST_LEVELS};
 use eigenpatch_nodes::REGISTRY;
@@ -56,7 +57,7 @@ fn a_polyphonic_voice_in_a_subpatch_is_the_same_to_the_bit_and_its_ports_cost_no
         .wire_with("voice.sound", "out.left", "range: (0, 1)");
     assert!(
         folded.output(0.2) == open.output(0.2)
-            && folded.lanes("voice.sound", 0.1) == open.lanes("filter.out", 0.1)
+            && folded.lanes("voice.sound", 0.1).concat() == audible(open.lanes("filter.out", 0.1).concat())
     );
     assert!(runs(folded.clone(), "voice/filter"));
     assert!(
@@ -185,9 +186,12 @@ fn a_bypassed_node_passes_its_sound_on_untouched_and_a_bypassed_source_is_silent
             text.replace(&format!("{id:?}: ("), &format!("{id:?}: (bypass: true, "))
         });
         let patch = eigenpatch_graph::patch::read(&text, rig.registry).patch.unwrap();
-        let (_, mut engine) = eigenpatch_graph::start(&patch, rig.registry, rig.config.clone()).unwrap();
-        crate::rig::render(&mut engine, 480, 64)
+        let (mut controller, mut engine) =
+            eigenpatch_graph::start(&patch, rig.registry, rig.config.clone()).unwrap();
+        let sound = crate::rig::render(&mut engine, 480, 64);
+        assert_eq!(controller.take_failures(), []);
+        sound
     };
-    assert!(heard(&["filter", "room"]) == [rig.tap("noise.out", 0.01), rig.tap("tone.out", 0.01)]);
+    assert!(heard(&["filter", "room"]) == ["noise.out", "tone.out"].map(|tap| audible(rig.tap(tap, 0.01))));
     assert!(heard(&["noise", "tone", "room"]) == [[0.0; 480]; 2]);
 }

@@ -114,7 +114,7 @@ fn clip_bounds_exactly() {
     assert!(
         rig.tap("it.out", 0.01)
             .iter()
-            .zip(rig.tap("osc.out", 0.01))
+            .zip(audible(rig.tap("osc.out", 0.01)))
             .all(|(&out, input)| out == input.clamp(-0.6, 0.6))
     );
 }

@@ -60,7 +60,9 @@ fn a_negative_frequency_runs_backwards_and_zero_or_past_nyquist_is_silent() {
     for wave in WAVES {
         let backwards: Vec<f32> =
             oscillator(wave, -2500.0).tap("osc.out", 0.05).iter().map(|sample| -sample).collect();
-        assert!(largest_difference(&backwards, &oscillator(wave, 2500.0).tap("osc.out", 0.05)) < 1e-4);
+        assert!(
+            largest_difference(&backwards, &audible(oscillator(wave, 2500.0).tap("osc.out", 0.05))) < 1e-4
+        );
         assert!(peak(&oscillator(wave, 0.0).tap("osc.out", 0.05)) < 1e-6);
         assert_eq!(peak(&oscillator(wave, 25_000.0).tap("osc.out", 0.05)), 0.0);
     }

@@ -75,7 +75,7 @@ fn a_leap_in_pitch_does_not_alias() {
 fn the_highs_come_back_when_the_pitch_falls() {
     let rig =
         players("width=0.004 speed=0", "").node("keys", "keys", "voices=1").wire("keys.freq", "mono.freq");
-    let fallen = rig.clone().note(105, 0.0, 1.0).note(40, 0.1, 1.0).tap("mono.out", 0.5);
+    let fallen = audible(rig.clone().note(105, 0.0, 1.0).note(40, 0.1, 1.0).tap("mono.out", 0.5));
     assert_near(peak(between(&fallen, 0.2, 0.5)), peak(&rig.note(40, 0.0, 1.0).tap("mono.out", 0.5)), 0.01);
 }
 
@@ -180,7 +180,7 @@ fn every_table_can_feed_both_players_and_both_sides_of_psi() {
         assert!(rms(&rig.tap("mono.out", 0.1)) > 0.05 && rms(&rig.tap("split.left", 0.1)) > 0.02, "{kind}");
         for psi in ["started.out", "steered.out"] {
             assert!(
-                largest_difference(&rig.tap(psi, 0.5), &rig.tap("plain.out", 0.5)) > 0.05,
+                largest_difference(&audible(rig.tap(psi, 0.5)), &rig.tap("plain.out", 0.5)) > 0.05,
                 "{kind} into {psi}"
             );
         }
