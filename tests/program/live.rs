@@ -1,6 +1,6 @@
 //! `play`, through real audio libraries.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, peak};
 use crate::servers::{ChildProcess, Jack, wait_for};
 use std::process::Stdio;
 use std::time::Duration;
@@ -10,13 +10,16 @@ fn is_summary(line: &str) -> bool {
     parts.is_some_and(|(dropouts, load)| dropouts.parse::<u32>().is_ok() && load.parse::<u32>().is_ok())
 }
 
-/// Each sample of a pure tone follows from the two before it, so any gap would show.
-fn is_pure(samples: &[f32], cycles_a_sample: f32) -> bool {
-    let twice_cosine = 2.0 * (std::f32::consts::TAU * cycles_a_sample).cos();
-    // The last of a recording fades out.
-    samples[..samples.len().saturating_sub(9600)]
-        .windows(3)
-        .all(|three| (three[0] + three[2] - twice_cosine * three[1]).abs() < 1e-4)
+/// Whether it is a sine of this level throughout. Each sample of one follows from the two before it, so
+/// any gap would show. Silence obeys that recurrence too, hence the level.
+fn is_pure(samples: &[f32], cycles_per_sample: f32, level: f32) -> bool {
+    const FADE_OUT: usize = 9600;
+    const WINDOW: usize = 1000;
+    assert!(samples.len() >= FADE_OUT + WINDOW, "{} samples are too few to judge", samples.len());
+    let samples = &samples[..samples.len() - FADE_OUT];
+    let twice_cosine = 2.0 * (std::f32::consts::TAU * cycles_per_sample).cos();
+    samples.windows(3).all(|three| (three[0] + three[2] - twice_cosine * three[1]).abs() < 1e-4)
+        && samples.chunks_exact(WINDOW).all(|window| (peak(window) / level - 1.0).abs() < 0.02)
 }
 
 #[test]
@@ -37,7 +40,7 @@ fn jack_hears_an_unbroken_tone_within_full_scale_until_ctrl_c() {
     );
 
     assert!((heard.pitch() - 1000.0).abs() < 1.0 && (0.99..=1.0).contains(&heard.peak()));
-    assert!(heard.channels.iter().all(|channel| is_pure(&channel[24_000..], 1.0 / 48.0)));
+    assert!(heard.channels.iter().all(|channel| is_pure(&channel[24_000..], 1.0 / 48.0, 1.0)));
 }
 
 #[test]
@@ -106,10 +109,10 @@ fn playing_goes_on_at_the_same_pitch_when_the_server_comes_back_at_any_rate() {
         assert!(
             take.spec.sample_rate == rate
                 && take.seconds() > 1.5
-                && is_pure(&take.channels[0][..rate as usize * 3 / 2], 440.0 / rate as f32)
+                && is_pure(&take.channels[0][..rate as usize * 3 / 2], 440.0 / rate as f32, 0.5)
         );
     }
-    assert!(is_pure(&sandbox.sound("take.wav").channels[0], 440.0 / 48_000.0));
+    assert!(is_pure(&sandbox.sound("take.wav").channels[0], 440.0 / 48_000.0, 0.5));
 }
 
 #[test]
@@ -125,7 +128,7 @@ fn the_audio_input_is_heard_unbroken() {
     jack.connect("tone:output1", "in_0");
     let heard = jack.record(3);
     assert!((heard.pitch() - 240.0).abs() < 1.0 && heard.peak() > 0.19, "{} Hz", heard.pitch());
-    assert!(is_pure(&heard.channels[0][96_000..], 1.0 / 200.0));
+    assert!(is_pure(&heard.channels[0][96_000..], 1.0 / 200.0, 0.2));
 }
 
 #[test]
@@ -146,7 +149,9 @@ fn a_recording_opens_after_a_kill_and_after_a_full_disk() {
     play.finish();
 
     for take in ["killed.wav", "full.wav"].map(|name| sandbox.sound(name)) {
-        assert!(take.seconds() > 0.1 && is_pure(&take.channels[0], 440.0 / 48_000.0) && take.peak() > 0.45);
+        assert!(
+            take.seconds() > 0.1 && is_pure(&take.channels[0], 440.0 / 48_000.0, 0.5) && take.peak() > 0.45
+        );
     }
 }
 
