@@ -29,15 +29,42 @@ fn only_the_seed_changes_the_file() {
     sandbox.write("noise.ron", crate::sandbox::TONE.replace("oscillator", "noise"));
     for patch in ["noise.ron --seconds 0.3 --set osc.level=2", "pad --seconds 1"] {
         let first = sandbox.render(patch).0;
-        assert!(
-            ["--block 1", "--block 1000 --threads 2"]
-                .iter()
-                .all(|flags| sandbox.render(&format!("{patch} {flags}")).0 == first)
-        );
+        assert!(first.peak() > 0.1, "{patch}");
+        for block in [1, 1000] {
+            assert!(
+                sandbox.render(&format!("{patch} --block {block}")).0 == first,
+                "{patch} in blocks of {block}"
+            );
+        }
     }
     assert!(
         sandbox.render("noise.ron --seconds 0.1 --seed 5").0 != sandbox.render("noise.ron --seconds 0.1").0
     );
+}
+
+/// The engine keeps a light patch on one thread, so each of these takes far longer than a hand-over does.
+#[test]
+fn the_thread_count_changes_no_bit_of_a_heavy_patch() {
+    let sandbox = Sandbox::new();
+    let branch = r#"(kind: "membrane", set: {"strike": 1, "width": 0.02, "freq": 60})"#;
+    // With no clamped edge, each step also takes a sum over the whole grid.
+    let grid = r#"(kind: "membrane_grid", set: {"strike": 1, "edges": ["free", "loop", "free", "loop"]})"#;
+    for (node, count) in [(branch, 4), (grid, 1)] {
+        let nodes: String = (0..count).map(|id| format!(r#""{id}": {node},"#)).collect();
+        let wires: String = (0..count).map(|id| format!(r#"(from: "{id}.out", to: "out.left"),"#)).collect();
+        sandbox.write(
+            "heavy.ron",
+            format!(r#"Patch(version: 1, nodes: {{{nodes} "out": (kind: "output")}}, wires: [{wires}])"#),
+        );
+        let render = |threads: usize| {
+            sandbox.render(&format!("heavy.ron --seconds 0.3 --format f32 --threads {threads}")).0
+        };
+        let serial = render(1);
+        assert!(serial.between(0.2, 0.3).peak() > 0.01, "{node}");
+        for threads in [2, 3] {
+            assert!(render(threads) == serial, "{node} on {threads} threads");
+        }
+    }
 }
 
 #[test]
