@@ -252,6 +252,7 @@ fn the_installation_plays_on_a_ring_with_a_subwoofer_or_in_stereo() {
             .channels
     });
     let power = |channels: &[Vec<f32>]| channels.iter().map(|channel| rms(channel).powi(2)).sum::<f32>();
+    assert_eq!([stereo.len(), ring.len(), with_sub.len()], [2, 8, 9]);
     assert!(ring == with_sub[..8] && ring.iter().chain(&with_sub[8..]).all(|channel| rms(channel) > 1e-3));
     assert!((power(&stereo) / power(&ring) - 1.0).abs() < 0.25);
 }

@@ -125,6 +125,7 @@ impl Sandbox {
                 .map(|sample| sample.unwrap() as f32 / 2f32.powi(i32::from(spec.bits_per_sample) - 1))
                 .collect(),
         };
+        assert!(samples.iter().all(|sample| sample.is_finite()), "{name} holds NaN or infinity");
         let count = usize::from(spec.channels);
         Sound {
             spec,
@@ -183,8 +184,10 @@ impl Sound {
     }
 }
 
+/// NaN if any sample is, which `f32::max` would hide.
+#[track_caller]
 pub fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+    samples.iter().map(|sample| sample.abs()).max_by(f32::total_cmp).expect("there is nothing to measure")
 }
 
 pub fn rms(samples: &[f32]) -> f32 {

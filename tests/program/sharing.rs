@@ -50,16 +50,16 @@ fn a_patch_sounds_the_same_however_it_was_saved_or_sent() {
         shouted.into(),
     ];
     let clean = render(SAW.as_bytes());
+    assert!(clean.peak() > 0.2);
     variants.iter().enumerate().for_each(|(index, bytes)| assert!(render(bytes) == clean, "variant {index}"));
 
     let tuned = |text: &str| {
         sandbox.write("scale.scl", text);
         sandbox.render("pluck --scale scale.scl --seconds 0.1").0
     };
-    assert!(
-        tuned("! five\n\n 2\n 3/2\n 1200.0\n")
-            == tuned("Try it:\r\n```\r\n! five\r\n\r\n\u{a0}2\r\n\u{a0}3/2\r\n 1200.0\r\n```\r\n")
-    );
+    let plain = tuned("! five\n\n 2\n 3/2\n 1200.0\n");
+    assert!(plain != sandbox.render("pluck --seconds 0.1").0);
+    assert!(plain == tuned("Try it:\r\n```\r\n! five\r\n\r\n\u{a0}2\r\n\u{a0}3/2\r\n 1200.0\r\n```\r\n"));
 }
 
 #[test]
@@ -148,6 +148,7 @@ fn the_frozen_patch_of_version_1_sounds_as_it_did() {
             .0
             .channels
             .remove(0);
+        assert_eq!((lane.len(), levels.split(' ').count()), (4 * 4800, 4 * 2), "{tap}");
         let slope = |part: &[f32]| rms(&part.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
         let now = lane.chunks(4800).flat_map(|part| [rms(part), slope(part)]);
         for (now, then) in now.zip(levels.split(' ').map(|level| level.parse::<f32>().unwrap())) {

@@ -142,7 +142,7 @@ fn a_stick_is_learnt_in_spite_of_jitter_and_the_mapping_survives_saving() {
     display.xdotool("key ctrl+s");
     window.wait_for_title("Unfinished – Eigenpatch");
     display.xdotool("key ctrl+q");
-    window.program.finish();
+    assert_eq!(window.program.finish().0, Some(0));
     let saved = std::fs::read_to_string(sandbox.path("mine.ron")).unwrap();
     assert!(saved.contains(r#"(from: "pad.left_y", to: "player.freq", range: (110.0, 1760.0)),"#), "{saved}");
 
