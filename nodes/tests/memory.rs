@@ -85,16 +85,20 @@ fn no_node_takes_much_more_memory_than_the_limit_allows_for() {
         for is_largest in [false, true] {
             let [one, two] = [1, 2].map(|count| {
                 let (patch, before) = (crowd(spec, count, is_largest), BYTES.get());
-                let running = eigenpatch_graph::start(&patch, REGISTRY, with_pictures());
-                running.ok().map(|_running| {
-                    ((BYTES.get() - before) as f64, eigenpatch_graph::memory_of(&patch, REGISTRY))
-                })
+                let (controller, _engine) = eigenpatch_graph::start(&patch, REGISTRY, with_pictures())
+                    .unwrap_or_else(|error| {
+                        panic!("{} does not start, largest: {is_largest}: {error}", spec.kind)
+                    });
+                let taken = (BYTES.get() - before) as f64;
+                // The compiler drops a node that is neither heard nor drawn.
+                let is_inert = spec.outputs().is_empty() && spec.picture.is_none();
+                assert!(is_inert || controller.load(&"0".into()).is_some(), "{} was not built", spec.kind);
+                (taken, eigenpatch_graph::memory_of(&patch, REGISTRY))
             });
-            // Two that are refused are within the limit too.
-            if let Some((taken, allowed)) = one.zip(two).map(|(one, two)| (two.0 - one.0, two.1 - one.1)) {
-                misses.extend((taken > 1.1 * allowed).then(|| {
-                    format!("{} takes {taken} bytes, not {allowed}, largest: {is_largest}", spec.kind)
-                }));
+            let (taken, allowed) = (two.0 - one.0, two.1 - one.1);
+            if taken > 1.1 * allowed {
+                misses
+                    .push(format!("{} takes {taken} bytes, not {allowed}, largest: {is_largest}", spec.kind));
             }
         }
     }
