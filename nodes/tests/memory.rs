@@ -8,6 +8,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
+use std::collections::BTreeSet;
 
 thread_local! {
     static BYTES: Cell<isize> = const { Cell::new(0) };
@@ -106,7 +107,7 @@ fn no_node_takes_much_more_memory_than_the_limit_allows_for() {
 }
 
 fn random_edit(patch: &mut Patch, random: &mut Xoshiro256PlusPlus) {
-    const MOST_NODES: usize = 12;
+    const MAX_NODES: usize = 12;
     let mut below = |count: usize| random.random_range(0..count.max(1));
     let ids: Vec<NodeId> = patch.nodes.keys().cloned().collect();
     let [a, b] = [(); 2].map(|()| ids[below(ids.len())].clone());
@@ -114,7 +115,7 @@ fn random_edit(patch: &mut Patch, random: &mut Xoshiro256PlusPlus) {
     let input = spec.inputs.get(below(spec.inputs.len()));
     let node = patch.nodes.get_mut(&a).unwrap();
     match below(10) {
-        0 | 1 if ids.len() >= MOST_NODES && !spec.is_heard() => patch.remove(&a),
+        0 | 1 if ids.len() >= MAX_NODES && !spec.is_heard() => patch.remove(&a),
         0 | 1 => {
             let spec = REGISTRY.0[below(REGISTRY.0.len())];
             // Small, so that the test is quick.
@@ -131,7 +132,7 @@ fn random_edit(patch: &mut Patch, random: &mut Xoshiro256PlusPlus) {
             let is_light =
                 !matches!(spec.lanes, Lanes::Copies(_)) || !patch.has(REGISTRY, &|other| other == spec);
             patch.nodes.extend(
-                (ids.len() < MOST_NODES && is_light).then(|| (below(1000).to_string().as_str().into(), node)),
+                (ids.len() < MAX_NODES && is_light).then(|| (below(1000).to_string().as_str().into(), node)),
             );
         }
         2 | 3 => node.set.extend(input.filter(|input| input.has_slider()).map(|input| {
@@ -159,6 +160,20 @@ fn random_edit(patch: &mut Patch, random: &mut Xoshiro256PlusPlus) {
     }
 }
 
+/// The nodes on a feedback loop or after one, where a signal may rightly grow until it overflows.
+fn fed_by_loops(patch: &Patch) -> BTreeSet<NodeId> {
+    // Peels off the nodes that nothing feeds, as a topological sort does.
+    let mut left: BTreeSet<NodeId> = patch.nodes.keys().cloned().collect();
+    loop {
+        let wires = patch.wires.iter().filter(|wire| left.contains(&wire.from.node));
+        let fed: BTreeSet<NodeId> = wires.map(|wire| wire.to.node.clone()).collect();
+        if fed == left {
+            return left;
+        }
+        left = fed;
+    }
+}
+
 #[test]
 fn ten_thousand_random_edits_leave_a_playing_engine_finite_off_the_heap_and_no_larger() {
     let first =
@@ -175,12 +190,15 @@ fn ten_thousand_random_edits_leave_a_playing_engine_finite_off_the_heap_and_no_l
     };
     for _ in 0..10 {
         let (mut patch, mut edits) = (first.clone(), 0);
+        // An edit waits for the fades before it, so the engine may still be playing one of the last few.
+        let mut recent: [BTreeSet<NodeId>; 8] = Default::default();
         while edits < 1000 {
             let before = patch.clone();
             random_edit(&mut patch, &mut random);
             if patch != before {
                 edits += 1;
                 controller.edit(&patch);
+                recent[edits % recent.len()] = fed_by_loops(&patch);
                 controller.send(
                     if edits % 3 == 0 {
                         Message::NoteOff { key: 60 }
@@ -190,11 +208,19 @@ fn ten_thousand_random_edits_leave_a_playing_engine_finite_off_the_heap_and_no_l
                     .on(0),
                 );
                 sounding += usize::from(play(&mut controller));
+                // The engine silences what is not finite, so only this flag tells.
+                for id in controller.take_failures() {
+                    // A bypassed node runs as a subpatch, so the path may go on.
+                    let node = NodeId::from(id.as_str().split('/').next().unwrap());
+                    let is_excused = recent.iter().any(|fed| fed.contains(&node));
+                    assert!(is_excused, "{id} put out NaN or infinity in {patch}");
+                }
             }
         }
-        drop(patch);
+        drop((patch, recent));
         controller.edit(&first);
         (0..20).for_each(|_| _ = play(&mut controller));
+        assert_eq!(controller.take_failures(), []);
         at_rest.push(BYTES.get());
     }
     assert!(sounding > 2000, "{sounding}");
