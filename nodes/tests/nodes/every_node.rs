@@ -2,9 +2,10 @@
 
 use crate::measure::{largest_difference, peak};
 use crate::rig::{Rig, render};
-use eigenpatch_graph::spec::{Carries, Lanes, NodeSpec, Options, Role};
-use eigenpatch_graph::{Config, Message, PadControl, Registry};
+use eigenpatch_graph::spec::{Carries, Choice, Lanes, NodeSpec, Options, Output, Role};
+use eigenpatch_graph::{Config, Message, PadControl, Registry, Transport};
 use eigenpatch_nodes::REGISTRY;
+use std::io::Write;
 use std::sync::LazyLock;
 
 const SECONDS: f64 = 0.3;
@@ -23,6 +24,7 @@ mod player {
             GATE = Output::control("gate", "").lanes(Size::Setting(VOICES));
             WOBBLE = Output::control("wobble", "").lanes(Size::Setting(VOICES));
             SOUND = Output::sound("sound", "").lanes(Size::Setting(VOICES));
+            OTHER_SOUND = Output::sound("other_sound", "").lanes(Size::Setting(VOICES));
         }
     }
 
@@ -39,16 +41,19 @@ mod player {
 
         fn process<S: Simd>(&mut self, io: &Io<S>) {
             for (group, first) in self.0.clone().step_by(GROUP).enumerate() {
-                let outs = [GATE, WOBBLE, SOUND].map(|output| io.output_group(output, group).cleared());
+                let outs =
+                    [GATE, WOBBLE, SOUND, OTHER_SOUND].map(|output| io.output_group(output, group).cleared());
                 for (lane, voice) in (first..self.0.end.min(first + GROUP)).enumerate() {
                     for frame in io.frames() {
                         let time = io.clock() as usize + frame;
                         let is_down = (time + 2100 - 37 * voice) % (2000 + 11 * voice) < 900;
                         let wobble =
                             0.5 + 0.5 * (time as f32 * 0.001 * (voice % 3) as f32 + voice as f32).sin();
-                        let sound = if is_down { (time * (5 + voice) % 97) as f32 / 48.0 - 1.0 } else { 0.0 };
+                        let saw = |step: usize| {
+                            if is_down { (time * (step + voice) % 97) as f32 / 48.0 - 1.0 } else { 0.0 }
+                        };
                         outs.iter()
-                            .zip([is_down.into(), wobble, sound])
+                            .zip([is_down.into(), wobble, saw(5), saw(31)])
                             .for_each(|(out, value)| out.set_lane(frame, lane, value));
                         if is_down {
                             io.wake(group * GROUP + lane);
@@ -91,44 +96,134 @@ const LIGHTER: [(&str, &str, &str); 4] = [
     ("quantum_reverb", "spread", "0.02"),
 ];
 
-/// The node "it" with all its inputs driven except `spared`, and every output on its way to "heard".
-fn harness(spec: &NodeSpec, set: &str, player: &str, spared: &[&str]) -> (Rig, Option<&'static str>) {
-    let lighter = LIGHTER.iter().filter(|(kind, name, _)| *kind == spec.kind && !set.contains(name));
-    let set = lighter.fold(set.to_owned(), |set, (_, name, value)| format!("{set} {name}={value}"));
-    let mut rig =
-        Rig::new().node("player", "player", player).node("it", spec.kind, &set).node("heard", "amp", "");
-    rig.registry = Registry(&SPECS);
-    rig = rig.note(60, 0.001, 0.05).note(67, 0.02, 0.1).event(0.03, Message::Bend(4000).on(0));
-    rig = rig.event(0.01, Message::Pad { control: PadControl::LeftX, value: 0.8 }.on(0));
-    rig = rig.node("shape", "psi_oscillator", "speed=2000").wire("player.gate", "shape.gate").wire_with(
-        "player.wobble",
-        "shape.center",
-        "range: (0.3, 0.7)",
-    );
-    for input in spec.inputs.iter().filter(|input| !spared.contains(&input.name)) {
-        let to = format!("it.{}", input.name);
-        rig = match input.role {
-            Role::Sound => rig.wire("player.sound", &to),
-            Role::Gate => rig.wire("player.gate", &to),
-            Role::Table => rig.wire("shape.table", &to),
-            Role::Level | Role::Number => {
-                let (low, high) = input.travel;
-                let near = |end: f32| input.default + 0.02 * (end - input.default);
-                rig.wire_with("player.wobble", &to, &format!("range: ({}, {})", near(low), near(high)))
-            }
-        };
+/// The outputs that are rightly silent: a kind, a variant and an output. All others must sound.
+const SILENT: [(&str, &str, &str); 1] = [
+    // A single copy lies in the middle.
+    ("spread", "copies=1", "place"),
+];
+
+/// Notes and controllers on every MIDI channel, every control of every gamepad, and MIDI clock.
+fn with_events(mut rig: Rig) -> Rig {
+    for channel in 0..16 {
+        let start = 0.001 * f64::from(channel + 1);
+        let control = |controller| Message::Control { controller, value: 90 };
+        for (time, message) in [
+            (0.0, Message::NoteOn { key: 60, velocity: 127 }),
+            (0.02, Message::NoteOn { key: 67, velocity: 90 }),
+            (0.03, Message::Bend(4000)),
+            (0.03, Message::Pressure(70)),
+            (0.03, control(Message::SLIDE)),
+            (0.04, control(0)),
+            (0.04, control(1)),
+            (0.05, Message::NoteOff { key: 60 }),
+            (0.1, Message::NoteOff { key: 67 }),
+        ] {
+            rig = rig.event(start + time, message.on(channel));
+        }
     }
-    for output in spec.outputs() {
-        let (from, reader) = (format!("it.{}", output.name), format!("read_{}", output.name));
-        rig = match output.carries {
-            Carries::Signal => rig.wire_with(&from, "heard.in", &format!("depth: {}", 1.0 / output.span.1)),
-            Carries::Table => rig
-                .node(&reader, "wavetable", "")
-                .wire(&from, &format!("{reader}.table"))
-                .wire(&format!("{reader}.out"), "heard.in"),
-        };
+    for pad in 0..6 {
+        // The buttons come first, so that the sticks move on every layer.
+        for (order, &control) in (1..).zip(PadControl::ALL.iter().rev()) {
+            rig = rig.event(0.002 * f64::from(order), Message::Pad { control, value: 0.8 }.on(pad));
+        }
     }
-    (rig.wire("player.gate", "heard.gain"), (!spec.is_heard()).then_some("heard.out"))
+    (0..30)
+        .fold(rig, |rig, tick| rig.event(0.01 * f64::from(tick), Message::Transport(Transport::Tick).on(0)))
+}
+
+/// A variant of a node, and the outputs that are listened to.
+#[derive(Clone, Copy)]
+struct Case<'a> {
+    spec: &'static NodeSpec,
+    set: &'a str,
+    outputs: &'static [Output],
+}
+
+impl std::fmt::Display for Case<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let outputs: Vec<_> = self.outputs.iter().map(|output| output.name).collect();
+        write!(f, "{} {} {outputs:?}", self.spec.kind, self.set)
+    }
+}
+
+impl<'a> Case<'a> {
+    fn all_outputs(spec: &'static NodeSpec, set: &'a str) -> Self {
+        Self { spec, set, outputs: spec.outputs() }
+    }
+
+    fn is_whole_node(self) -> bool {
+        self.outputs == self.spec.outputs()
+    }
+
+    /// The node "it" with all its inputs driven except `spared`, and the outputs summed in "heard".
+    fn harness(self, player: &str, spared: &[&str]) -> (Rig, Option<&'static str>) {
+        let Self { spec, set, outputs } = self;
+        let lighter = LIGHTER.iter().filter(|(kind, name, _)| *kind == spec.kind && !set.contains(name));
+        let set = lighter.fold(set.to_owned(), |set, (_, name, value)| format!("{set} {name}={value}"));
+        let mut rig =
+            Rig::new().node("player", "player", player).node("it", spec.kind, &set).node("heard", "amp", "");
+        rig.registry = Registry(&SPECS);
+        rig = with_events(rig);
+        rig = rig.node("shape", "psi_oscillator", "speed=2000").wire("player.gate", "shape.gate").wire_with(
+            "player.wobble",
+            "shape.center",
+            "range: (0.3, 0.7)",
+        );
+        // Two sounds, or a node that takes a difference would be silent.
+        let mut sounds = ["player.sound", "player.other_sound"].into_iter().cycle();
+        for input in spec.inputs.iter().filter(|input| !spared.contains(&input.name)) {
+            let to = format!("it.{}", input.name);
+            rig = match input.role {
+                Role::Sound => rig.wire(sounds.next().unwrap(), &to),
+                Role::Gate => rig.wire("player.gate", &to),
+                Role::Table => rig.wire("shape.table", &to),
+                // Near its default, the echo would come too late for the render.
+                _ if (spec.kind, input.name) == ("delay", "time") => {
+                    rig.wire_with("player.wobble", &to, "range: (0.001, 0.002)")
+                }
+                Role::Level | Role::Number => {
+                    let (low, high) = input.travel;
+                    let near = |end: f32| input.default + 0.02 * (end - input.default);
+                    rig.wire_with("player.wobble", &to, &format!("range: ({}, {})", near(low), near(high)))
+                }
+            };
+        }
+        for output in outputs {
+            let (from, reader) = (format!("it.{}", output.name), format!("read_{}", output.name));
+            rig = match output.carries {
+                Carries::Signal => {
+                    rig.wire_with(&from, "heard.in", &format!("depth: {}", 1.0 / output.span.1))
+                }
+                Carries::Table => rig
+                    .node(&reader, "wavetable", "")
+                    .wire(&from, &format!("{reader}.table"))
+                    .wire(&format!("{reader}.out"), "heard.in"),
+            };
+        }
+        (rig.wire("player.gate", "heard.gain"), (!spec.is_heard()).then_some("heard.out"))
+    }
+
+    /// Checks that one side of a comparison sounds, or else that it is listed as silent. Returns its peak.
+    #[track_caller]
+    fn assert_sounds(self, lanes: &[Vec<f32>]) -> f64 {
+        let is_listed = |output: &Output| SILENT.contains(&(self.spec.kind, self.set, output.name));
+        let level = peak(&lanes.concat());
+        // That includes a node with no outputs, which runs here only for its picture and the allocation trap.
+        if self.outputs.iter().all(is_listed) && !self.spec.is_heard() {
+            assert_eq!(level, 0.0, "{self} is listed as silent");
+        } else {
+            assert!(level > 1e-4, "{self} is silent: its peak is {level}");
+        }
+        level
+    }
+
+    /// A quiet output must be within 2% of its own peak too.
+    #[track_caller]
+    fn assert_close(self, expected: &[Vec<f32>], actual: &[Vec<f32>], tolerance: f64, how: &str) {
+        let level = self.assert_sounds(expected);
+        let difference = largest_difference(&expected.concat(), &actual.concat());
+        assert!(difference <= tolerance.min(0.02 * level), "{self} {how}: off by {difference} of {level}");
+    }
 }
 
 fn play((rig, tap): &(Rig, Option<&str>), block: usize) -> Vec<Vec<f32>> {
@@ -142,6 +237,31 @@ fn play((rig, tap): &(Rig, Option<&str>), block: usize) -> Vec<Vec<f32>> {
 fn each_variant(check: impl Fn(&'static NodeSpec, &str)) {
     for spec in REGISTRY.iter() {
         variants(spec).iter().for_each(|set| check(spec, set));
+    }
+}
+
+/// Every output of the variant alone, since in a sum one could hide another's silence, and then all together.
+fn each_case_of(spec: &'static NodeSpec, set: &str, check: &impl Fn(Case)) {
+    if spec.outputs().len() > 1 {
+        for outputs in spec.outputs().chunks(1) {
+            check(Case { spec, set, outputs });
+        }
+    }
+    check(Case::all_outputs(spec, set));
+}
+
+fn each_case(check: impl Fn(Case)) {
+    each_variant(|spec, set| each_case_of(spec, set, &check));
+}
+
+#[test]
+fn each_output_that_is_listed_as_silent_exists() {
+    for (kind, set, output) in SILENT {
+        let spec = REGISTRY.get(kind).expect(kind);
+        assert!(
+            variants(spec).iter().any(|known| known == set) && spec.output(output).is_some(),
+            "{kind} {set} {output}"
+        );
     }
 }
 
@@ -189,21 +309,15 @@ fn every_preset_is_legal_and_is_known_again() {
 
 #[test]
 fn the_block_size_and_the_pictures_change_no_bit() {
-    each_variant(|spec, set| {
-        let mut harness = harness(spec, set, "voices=3", &[]);
+    each_case(|case| {
+        let mut harness = case.harness("voices=3", &[]);
         let whole = play(&harness, usize::MAX);
-        assert!(
-            !set.is_empty()
-                || spec.outputs().is_empty() && !spec.is_heard()
-                || whole.iter().any(|lane| peak(lane) > 1e-3),
-            "{} is silent",
-            spec.kind
-        );
-        for block in [1, 37, 1000] {
-            assert!(play(&harness, block) == whole, "{} {set} in blocks of {block}", spec.kind);
+        case.assert_sounds(&whole);
+        for block in [1, 37, 1000].into_iter().filter(|_| case.is_whole_node()) {
+            assert!(play(&harness, block) == whole, "{case} in blocks of {block}");
         }
         harness.0.config.pictures = true;
-        assert!(play(&harness, 64) == whole, "{} {set} with pictures", spec.kind);
+        assert!(play(&harness, 50) == whole, "{case} with pictures, in blocks of 50");
     });
 }
 
@@ -219,12 +333,8 @@ fn the_output_is_finite_at_the_ends_of_every_range() {
                 let ends: String = inputs()
                     .map(|input| format!(" {}={}", input.name, if is_top { input.max } else { input.min }))
                     .collect();
-                let (mut rig, tap) = harness(
-                    spec,
-                    &format!("{set}{ends}"),
-                    "",
-                    &inputs().map(|input| input.name).collect::<Vec<_>>(),
-                );
+                let (mut rig, tap) = Case::all_outputs(spec, &format!("{set}{ends}"))
+                    .harness("", &inputs().map(|input| input.name).collect::<Vec<_>>());
                 rig.config.pictures = true;
                 assert!(play(&(rig.rate(rate), tap), 64).iter().flatten().all(|sample| sample.is_finite()));
             }
@@ -234,24 +344,32 @@ fn the_output_is_finite_at_the_ends_of_every_range() {
 
 #[test]
 fn each_lane_equals_that_voice_played_alone() {
-    each_variant(|spec, set| {
+    const VOICES: [usize; 4] = [0, 5, 15, 17];
+    each_case(|case @ Case { spec, .. }| {
         if spec.lanes != Lanes::Follow || spec.inputs.is_empty() {
             return;
         }
-        let mut ensemble = harness(spec, set, "voices=19", &[]);
+        let mut ensemble = case.harness("voices=19", &[]);
         let lanes = play(&ensemble, 64);
-        ensemble.0.seed = 1;
-        let is_random = play(&ensemble, 64) != lanes;
-        assert_eq!(is_random, spec.is_random, "{} must say whether it is random", spec.kind);
-        for voice in [0, 5, 15, 17] {
+        case.assert_sounds(&VOICES.map(|voice| lanes[voice].clone()));
+        if case.is_whole_node() {
+            ensemble.0.seed = 1;
+            assert_eq!(play(&ensemble, 64) != lanes, spec.is_random, "{case} must say whether it is random");
+        }
+        // A known fault: while its voices sleep, a clock misses MIDI clock's ticks and falls behind.
+        if (spec.kind, case.set) == ("clock", "sync=\"midi\"") {
+            assert!(play(&case.harness("first=0", &[]), 64)[0] != lanes[0], "{case} is mended: remove this");
+            return;
+        }
+        for voice in VOICES {
             // Each lane has its own random numbers, so such a voice must keep its lane.
-            let player = if is_random { format!("voices={}", voice + 1) } else { format!("first={voice}") };
-            let alone = play(&harness(spec, set, &player, &[]), 64);
+            let player =
+                if spec.is_random { format!("voices={}", voice + 1) } else { format!("first={voice}") };
+            let alone = play(&case.harness(&player, &[]), 64).pop().unwrap();
             assert!(
-                alone.last() == Some(&lanes[voice]),
-                "{} {set}: voice {voice} is off by {}",
-                spec.kind,
-                largest_difference(alone.last().unwrap(), &lanes[voice])
+                alone == lanes[voice],
+                "{case}: voice {voice} is off by {}",
+                largest_difference(&alone, &lanes[voice])
             );
         }
     });
@@ -259,7 +377,7 @@ fn each_lane_equals_that_voice_played_alone() {
 
 #[test]
 fn a_frame_at_a_time_in_a_loop_sounds_like_a_block_at_a_time() {
-    each_variant(|spec, set| {
+    each_case(|case @ Case { spec, .. }| {
         // A loop would change the lane count of a node that makes lanes out of lanes.
         let keeps_its_lanes = spec.lanes == Lanes::Follow || spec.takes_notes();
         let signal_input = spec.inputs.iter().find(|input| input.role != Role::Table && keeps_its_lanes);
@@ -270,32 +388,43 @@ fn a_frame_at_a_time_in_a_loop_sounds_like_a_block_at_a_time() {
                 && spec.outputs().iter().any(|output| output.carries == Carries::Table)
         });
         let spared: Vec<_> = steady_tables.map(|input| input.name).collect();
-        let (rig, tap) = harness(spec, set, "voices=2", &spared);
+        let (rig, tap) = case.harness("voices=2", &spared);
         let in_loop = rig.clone().wire_with("heard.out", "heard.in", "depth: 0").wire_with(
             "heard.out",
             &format!("it.{}", input.name),
             "depth: 0, feedback: true",
         );
-
-        for (by_block, by_frame) in play(&(rig, tap), 64).iter().zip(play(&(in_loop, tap), 64)) {
-            let difference = largest_difference(by_block, &by_frame);
-            // A table player sets its band limit by the pitch over all the frames that it is given.
-            assert!(difference < 5e-3, "{} {set}: off by {difference}", spec.kind);
-        }
+        // A table player sets its band limit by the pitch over all the frames that it is given.
+        case.assert_close(&play(&(rig, tap), 64), &play(&(in_loop, tap), 64), 5e-3, "in a loop");
     });
 }
 
 #[test]
 fn every_instruction_set_of_the_machine_agrees_with_its_best() {
-    each_variant(|spec, set| {
-        let mut harness = harness(spec, set, "voices=2", &[]);
+    let sets = Config::instruction_sets();
+    let names: Vec<_> = sets
+        .iter()
+        .map(|&(name, _)| if name == "native" && cfg!(target_arch = "aarch64") { "neon" } else { name })
+        .collect();
+    let missing: Vec<_> =
+        ["avx512", "avx2", "neon"].into_iter().filter(|name| !names.contains(name)).collect();
+    // The test harness captures `eprintln!`, but not this.
+    writeln!(
+        std::io::stderr(),
+        "note: instruction sets tested: {}. NOT TESTED, since this machine lacks them: {}.",
+        names.join(", "),
+        missing.join(", ")
+    )
+    .unwrap();
+
+    // The first is the best itself, unless the portable one is all that is listed.
+    let others = &sets[usize::from(sets.len() > 1)..];
+    each_case(|case| {
+        let mut harness = case.harness("voices=2", &[]);
         let best = play(&harness, 64);
-        for (name, level) in Config::instruction_sets().into_iter().skip(1) {
+        for &(name, level) in others {
             harness.0.config.simd = level;
-            for (best, other) in best.iter().zip(play(&harness, 64)) {
-                let difference = largest_difference(best, &other);
-                assert!(difference < 2e-3, "{} {set} on {name}: off by {difference}", spec.kind);
-            }
+            case.assert_close(&best, &play(&harness, 64), 2e-3, name);
         }
     });
 }
@@ -303,9 +432,12 @@ fn every_instruction_set_of_the_machine_agrees_with_its_best() {
 #[test]
 fn threads_change_no_bit() {
     for spec in REGISTRY.iter() {
-        let mut harness = harness(spec, "", "voices=19", &[]);
-        let alone = play(&harness, 64);
-        (harness.0.config.threads, harness.0.config.scatters) = (2, true);
-        assert!(play(&harness, 64) == alone, "{}", spec.kind);
+        each_case_of(spec, "", &|case| {
+            let mut harness = case.harness("voices=19", &[]);
+            let alone = play(&harness, 64);
+            case.assert_sounds(&alone);
+            (harness.0.config.threads, harness.0.config.scatters) = (2, true);
+            assert!(play(&harness, 64) == alone, "{case}");
+        });
     }
 }
