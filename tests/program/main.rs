@@ -3,6 +3,7 @@
 mod commands;
 #[cfg(target_os = "linux")]
 mod controllers;
+mod frozen;
 mod input_files;
 #[cfg(target_os = "linux")]
 mod live;
