@@ -176,6 +176,13 @@ fn fed_by_loops(patch: &Patch) -> BTreeSet<NodeId> {
 
 #[test]
 fn ten_thousand_random_edits_leave_a_playing_engine_finite_off_the_heap_and_no_larger() {
+    // FFT plans and other shared tables are made once and kept, and must not count as growth.
+    let defaults =
+        REGISTRY.iter().filter(|spec| spec.part == Part::Ordinary).map(|spec| crowd(spec, 1, false));
+    let longest_table = crowd(REGISTRY.get("psi_oscillator").unwrap(), 1, true);
+    for patch in defaults.chain([longest_table]) {
+        eigenpatch_graph::start(&patch, REGISTRY, with_pictures()).unwrap();
+    }
     let first =
         patch::read(r#"Patch(version: 1, nodes: {"out": (kind: "output")})"#, REGISTRY).patch.unwrap();
     let (mut controller, mut engine) = eigenpatch_graph::start(&first, REGISTRY, with_pictures()).unwrap();
