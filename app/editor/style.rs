@@ -46,8 +46,8 @@ pub fn load_fonts() {
     let mut fonts = iced::advanced::graphics::text::font_system()
         .write()
         .unwrap_or_else(std::sync::PoisonError::into_inner);
-    fonts.load_font(include_bytes!("../../assets/fonts/Inter-Regular.otf").into());
-    fonts.load_font(include_bytes!("../../assets/fonts/Inter-SemiBold.otf").into());
+    fonts.load_font(include_bytes!("../../editor/fonts/Inter-Regular.otf").into());
+    fonts.load_font(include_bytes!("../../editor/fonts/Inter-SemiBold.otf").into());
 }
 
 pub fn settings() -> iced::Settings {

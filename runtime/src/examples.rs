@@ -2,6 +2,7 @@
 
 use eigenpatch_graph::{Patch, patch};
 use eigenpatch_nodes::REGISTRY;
+use std::sync::LazyLock;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Example {
@@ -35,6 +36,18 @@ impl Example {
     pub fn patch(self) -> Patch {
         patch::read(self.text, REGISTRY).patch.expect("a test reads every example")
     }
+}
+
+/// Each example with its title and its line about itself.
+pub fn descriptions() -> &'static [(Example, String, String)] {
+    static DESCRIPTIONS: LazyLock<Vec<(Example, String, String)>> = LazyLock::new(|| {
+        let described = |&example: &Example| {
+            let patch = example.patch();
+            (example, patch.name, patch.about)
+        };
+        EXAMPLES.iter().map(described).collect()
+    });
+    &DESCRIPTIONS
 }
 
 #[cfg(test)]

@@ -1,0 +1,212 @@
+//! What the menus and the shortcuts can do.
+
+use iced::keyboard::key::{Code, Named, Physical};
+use iced::keyboard::{Key, Modifiers};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Left,
+    Right,
+    Up,
+    Down,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    New,
+    Open,
+    Recent,
+    Recover,
+    SaveToLibrary,
+    Save,
+    SaveAs,
+    Record,
+    Settings,
+    Quit,
+    Undo,
+    Redo,
+    Cut,
+    Copy,
+    Paste,
+    Duplicate,
+    Delete,
+    DeleteOnly,
+    SelectAll,
+    Add,
+    Ports,
+    Rename,
+    Bypass,
+    Fold,
+    Unfold,
+    AlignLeft,
+    AlignTop,
+    Tidy,
+    SelectNext(Direction),
+    ExtendSelection(Direction),
+    Nudge(Direction),
+    ZoomToFit,
+    ZoomIn,
+    ZoomOut,
+    Enlarge,
+    Find,
+    Mappings,
+    Commands,
+    Shortcuts,
+    Panic,
+    Resume,
+    Cancel,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shortcut {
+    /// With Ctrl, or Cmd on macOS.
+    Command(char),
+    CommandShift(char),
+    Alone(Named),
+    Shift(Named),
+}
+
+impl Action {
+    /// Each with its label. Where an action has several shortcuts, the first is the one shown.
+    const TABLE: &[(Self, &str, &[Shortcut])] = {
+        use Shortcut::{Alone, Command, CommandShift, Shift};
+        &[
+            (Self::New, "New", &[Command('n')]),
+            (Self::Open, "Open…", &[Command('o')]),
+            (Self::Recent, "Open a recent file…", &[CommandShift('o')]),
+            (Self::Recover, "Recover unsaved work…", &[]),
+            (Self::SaveToLibrary, "Save to your library…", &[]),
+            (Self::Save, "Save", &[Command('s')]),
+            (Self::SaveAs, "Save as…", &[CommandShift('s')]),
+            (Self::Record, "Record, or stop", &[Command('r')]),
+            (Self::Settings, "Settings…", &[Command(',')]),
+            (Self::Quit, "Quit", &[Command('q')]),
+            (Self::Undo, "Undo", &[Command('z')]),
+            (Self::Redo, "Redo", &[CommandShift('z'), Command('y')]),
+            (Self::Cut, "Cut", &[Command('x')]),
+            (Self::Copy, "Copy", &[Command('c')]),
+            (Self::Paste, "Paste", &[Command('v')]),
+            (Self::Duplicate, "Duplicate", &[Command('d')]),
+            (Self::Delete, "Delete", &[Alone(Named::Delete), Alone(Named::Backspace)]),
+            (Self::DeleteOnly, "Delete, and leave the gap", &[Shift(Named::Delete), Shift(Named::Backspace)]),
+            (Self::SelectAll, "Select all", &[Command('a')]),
+            (Self::Add, "Add a node…", &[Alone(Named::Tab)]),
+            (Self::Ports, "Set or wire a port…", &[Alone(Named::Enter)]),
+            (Self::Rename, "Rename", &[Alone(Named::F2)]),
+            (Self::Bypass, "Bypass", &[Command('b')]),
+            (Self::Fold, "Fold into a subpatch", &[Command('g')]),
+            (Self::Unfold, "Unfold", &[CommandShift('g')]),
+            (Self::AlignLeft, "Align in a column", &[CommandShift('l')]),
+            (Self::AlignTop, "Align in a row", &[CommandShift('t')]),
+            (Self::Tidy, "Tidy the layout", &[Command('t')]),
+            (Self::ZoomToFit, "Zoom to fit", &[Command('0'), Alone(Named::Home)]),
+            (Self::ZoomIn, "Zoom in", &[Command('+'), Command('=')]),
+            (Self::ZoomOut, "Zoom out", &[Command('-')]),
+            (Self::Enlarge, "Enlarge or shrink the picture", &[Command('e')]),
+            (Self::Find, "Find a node…", &[Command('f')]),
+            (Self::Mappings, "Mappings", &[Command('m')]),
+            (Self::Commands, "Find a command or example…", &[Command('k')]),
+            (Self::Shortcuts, "Gestures and shortcuts", &[Alone(Named::F1)]),
+            (Self::Panic, "Panic", &[Command('.')]),
+            (Self::Resume, "Resume after a panic", &[]),
+            (Self::Cancel, "Cancel, or leave a subpatch", &[Alone(Named::Escape)]),
+        ]
+    };
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::TABLE.iter().map(|row| row.0)
+    }
+
+    /// Shortcuts follow the letter, not the key's place, so they work on any layout.
+    /// `shifted` is the key with its modifiers: AZERTY needs Shift for its digits and its full stop.
+    pub fn for_key(key: &Key, shifted: &Key, place: Physical, modifiers: Modifiers) -> Option<Self> {
+        let find =
+            |pressed: Shortcut| Self::TABLE.iter().find(|row| row.2.contains(&pressed)).map(|row| row.0);
+        let arrow = |direction| match () {
+            _ if modifiers.command() => Self::Nudge(direction),
+            _ if modifiers.shift() => Self::ExtendSelection(direction),
+            _ => Self::SelectNext(direction),
+        };
+        match key {
+            Key::Named(Named::ArrowLeft) => Some(arrow(Direction::Left)),
+            Key::Named(Named::ArrowRight) => Some(arrow(Direction::Right)),
+            Key::Named(Named::ArrowUp) => Some(arrow(Direction::Up)),
+            Key::Named(Named::ArrowDown) => Some(arrow(Direction::Down)),
+            Key::Named(_) if modifiers.alt() => None,
+            Key::Named(named) if modifiers.shift() => find(Shortcut::Shift(*named)),
+            Key::Named(named) => find(Shortcut::Alone(*named)),
+            _ if !modifiers.command() => None,
+            _ if place == Physical::Code(Code::Digit0) => Some(Self::ZoomToFit),
+            _ if modifiers.shift() => {
+                let sign = || shifted.to_latin(place).filter(char::is_ascii_punctuation);
+                find(Shortcut::CommandShift(key.to_latin(place)?.to_ascii_lowercase()))
+                    .or_else(|| find(Shortcut::Command(sign()?)))
+            }
+            _ => find(Shortcut::Command(key.to_latin(place)?.to_ascii_lowercase())),
+        }
+    }
+
+    pub fn needs_nodes(self) -> bool {
+        use Action::*;
+        matches!(
+            self,
+            SaveToLibrary | Cut | Copy | Duplicate | Ports | Rename | Bypass | AlignLeft | AlignTop | Enlarge
+        )
+    }
+
+    /// Whether holding its key does it again and again.
+    pub fn repeats(self) -> bool {
+        matches!(
+            self,
+            Self::Undo
+                | Self::Redo
+                | Self::SelectNext(_)
+                | Self::ExtendSelection(_)
+                | Self::Nudge(_)
+                | Self::ZoomIn
+                | Self::ZoomOut
+        )
+    }
+
+    pub fn label(self) -> &'static str {
+        Self::TABLE.iter().find(|row| row.0 == self).map_or("", |row| row.1)
+    }
+
+    pub fn shortcut(self) -> String {
+        match Self::TABLE.iter().find(|row| row.0 == self).and_then(|row| row.2.first()) {
+            Some(Shortcut::Command(letter)) => format!("{COMMAND}+{}", letter.to_uppercase()),
+            Some(Shortcut::CommandShift(letter)) => format!("{COMMAND}+Shift+{}", letter.to_uppercase()),
+            Some(Shortcut::Alone(named)) => format!("{named:?}"),
+            Some(Shortcut::Shift(named)) => format!("Shift+{named:?}"),
+            None => String::new(),
+        }
+    }
+}
+
+pub const COMMAND: &str = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Menu {
+    File,
+    Edit,
+    Node,
+    View,
+    Help,
+}
+
+impl Menu {
+    pub const ALL: [Self; 5] = [Self::File, Self::Edit, Self::Node, Self::View, Self::Help];
+
+    pub fn actions(self) -> &'static [Action] {
+        use Action::*;
+        match self {
+            Self::File => &[New, Open, Recent, Recover, Save, SaveAs, Record, Settings, Quit],
+            Self::Edit => &[Undo, Redo, Cut, Copy, Paste, Duplicate, Delete, DeleteOnly, SelectAll],
+            Self::Node => {
+                &[Add, Ports, Rename, Bypass, Fold, Unfold, AlignLeft, AlignTop, Tidy, SaveToLibrary]
+            }
+            Self::View => &[ZoomToFit, ZoomIn, ZoomOut, Enlarge, Find, Mappings],
+            Self::Help => &[Shortcuts, Commands],
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! The line of help on whatever the pointer is over.
+
+use super::scene::Hit;
+use super::state::Canvas;
+use crate::document::{Side, edits};
+use crate::request::Request;
+use crate::widgets::format;
+use eigenpatch_graph::Patch;
+use eigenpatch_graph::spec::{Sketch, Unit};
+
+impl Canvas {
+    pub(super) fn hover(&mut self, hit: Option<Hit>, patch: &Patch) -> Request {
+        let scene = &self.scene;
+        let hint = match &hit {
+            Some(Hit::Port(port, side)) => scene
+                .row(port, *side)
+                .map(|row| format!("{}: {} Drag to wire it.", format::label(&port.name), row.help)),
+            Some(Hit::Slider(port, _)) => {
+                scene.row(port, Side::Input).and_then(|row| Some(row.slider.as_ref()?.help()))
+            }
+            Some(Hit::Picture(id, _)) => scene.card(id).map(|card| picture_help(card.spec.sketch).to_owned()),
+            Some(Hit::More(_)) => Some("Show or hide the ports that are seldom wired.".to_owned()),
+            Some(Hit::Node(id)) => scene.card(id).map(|card| format!("{id}: {}", card.spec.summary)),
+            Some(Hit::Wire(index)) => patch.wires.get(*index).map(|wire| {
+                let mode = format::mode_text(
+                    wire.mode,
+                    edits::input_of(patch, &wire.to).map_or(Unit::None, |input| input.unit),
+                );
+                let late = if wire.feedback { ", one sample late: it closes a loop" } else { "" };
+                format!(
+                    "{} → {}{mode}{late}. Click to edit it, or drag either half elsewhere.",
+                    wire.from, wire.to
+                )
+            }),
+            None => None,
+        };
+        self.hover = hit;
+        Request::Hint(hint.unwrap_or_default())
+    }
+}
+
+fn picture_help(sketch: Option<Sketch>) -> &'static str {
+    match sketch {
+        Some(Sketch::Points(_)) => {
+            "Click to strike there. The ring is the strike point and the dot the pickup: drag either."
+        }
+        Some(Sketch::Touch) => "The picture can be played: press, pull and let go.",
+        Some(Sketch::Handles(_)) => {
+            "Drag a ring to move what it sits on. Double-click the node's name to enlarge the picture."
+        }
+        Some(Sketch::Breakpoints(_)) => {
+            "Drag a point to move it, click between points to add one, and double-click one to remove it."
+        }
+        _ => "Drag across the picture to draw on it. Double-click the node's name to enlarge it.",
+    }
+}

@@ -1,0 +1,80 @@
+//! Mapping the next control that moves to an input.
+
+use crate::canvas::Canvas;
+use crate::document::mappings::mode_for;
+use crate::document::{DocumentHandle, Selection, Side, edits};
+use crate::notice::{Notice, Refusal};
+use eigenpatch_graph::patch::{Mode, Port, Wire};
+use eigenpatch_nodes::REGISTRY;
+use eigenpatch_runtime::input::{InputEvent, Learner, Learnt, MappingSource};
+use std::time::Instant;
+
+#[derive(Default)]
+pub struct Learn {
+    learner: Learner,
+    target: Option<Port>,
+}
+
+impl Learn {
+    /// The input that is waiting for a control.
+    pub fn target(&self) -> Option<&Port> {
+        self.target.as_ref()
+    }
+
+    pub fn begin(&mut self, port: Port) {
+        self.learner.begin();
+        self.target = Some(port);
+    }
+
+    pub fn stop(&mut self) {
+        self.learner.stop();
+        self.target = None;
+    }
+
+    /// It needs every event, also while it is not learning.
+    pub fn observe(
+        &mut self,
+        event: &InputEvent,
+        document: &mut DocumentHandle,
+        canvas: &mut Canvas,
+    ) -> Option<Notice> {
+        let learnt = self.learner.observe(event, Instant::now())?;
+        Some(map(document, canvas, &learnt, self.target.take()?).unwrap_or_else(Notice::warning))
+    }
+}
+
+fn map(
+    document: &mut DocumentHandle,
+    canvas: &mut Canvas,
+    learnt: &Learnt,
+    to: Port,
+) -> Result<Notice, Refusal> {
+    let patch = document.patch();
+    let input = edits::input_of(patch, &to).ok_or("The input is gone.")?;
+    let mut source = MappingSource::of(learnt, document.runtime().bus().devices().gamepads.len());
+    let known = patch.nodes.iter().find(|(_, node)| source.is_served_by(node)).map(|(id, _)| id.clone());
+    let from = Port::new(&known.unwrap_or_else(|| edits::free_id(patch, &source.id)), source.output);
+    let is_centred = source.node.output(REGISTRY, source.output).is_some_and(|output| output.span.0 < 0.0);
+    let knob = patch.nodes[&to.node].knob(&to.name, &input);
+    let is_wired = patch.wires.iter().any(|wire| wire.to == to && wire.mode.replaces_knob());
+
+    let mut wire = Wire::new(from, to);
+    wire.mode = match mode_for(&input, knob, is_centred, source.springs_back, is_wired) {
+        // A depth multiplies the number as it was sent, not its place in the span.
+        Mode::Depth(depth) => Mode::Depth(depth / source.span_max),
+        mode => mode,
+    };
+    if let Some(refusal) = edits::refusal(patch, &wire).filter(|_| patch.nodes.contains_key(&wire.from.node))
+    {
+        return Err(refusal);
+    }
+    let place = canvas.place_beside(&wire.to.node, Side::Input, &source.node);
+    source.node.at = Some((place.x.round(), place.y.round()));
+    document.edit_step(|patch| {
+        patch.nodes.entry(wire.from.node.clone()).or_insert(source.node);
+        patch.wires.push(wire.clone());
+    })?;
+    canvas.select(Some(Selection::Wire(wire.clone())), document);
+    canvas.reveal(&wire.from.node);
+    Ok(Notice::info(format!("Mapped {} to {}.", wire.from, wire.to)))
+}

@@ -1,0 +1,199 @@
+//! Builds each popup: what a right-click, Enter and the searches offer.
+
+use super::searches;
+use crate::action::Action;
+use crate::canvas::Canvas;
+use crate::document::{Control, DocumentHandle, Edit, Field, Selection, Side, control, edits, mappings};
+use crate::files::Files;
+use crate::notice::Refusal;
+use crate::overlays::{Choice, Popup};
+use crate::request::{PopupKind, Request};
+use crate::widgets::format::{self, as_typed};
+use eigenpatch_graph::patch::{NodeId, Port, Value};
+use eigenpatch_graph::spec::{Carries, Unit};
+use iced::Point;
+
+pub struct PopupBuilder<'a> {
+    pub document: &'a DocumentHandle,
+    pub canvas: &'a mut Canvas,
+    pub files: &'a Files,
+    /// In the window.
+    pub at: Point,
+}
+
+impl PopupBuilder<'_> {
+    /// A context menu first selects what it is about. `None` if there is nothing to offer.
+    pub fn build(mut self, kind: PopupKind) -> Result<Option<Popup<Request>>, Refusal> {
+        let search = |(prompt, choices)| Some(Popup::search(self.at, prompt, choices));
+        let document = self.document;
+        Ok(match kind {
+            PopupKind::Nodes(anchor) => {
+                search(searches::nodes(document, &self.files.library.list(), self.canvas.pointer, anchor))
+            }
+            PopupKind::FarEnds { anchor, side, only, lifted } => {
+                search(searches::far_ends(document.patch(), &anchor, side, only.as_ref(), lifted)?)
+            }
+            PopupKind::Ports(id) => searches::ports(document, &id).and_then(search),
+            PopupKind::FindNode => search(searches::patch_nodes(document.root())),
+            PopupKind::Commands => search(searches::commands()),
+            PopupKind::RecentFiles => search(searches::recent_files(self.files.recent.list())),
+            PopupKind::ControlMenu(control) => self.control_menu(&control),
+            PopupKind::WireMenu(index) => self.wire_menu(index),
+            PopupKind::NodeMenu(id) => self.node_menu(&id),
+            PopupKind::CanvasMenu => {
+                self.canvas.select(None, document);
+                self.menu(
+                    [Action::Add, Action::Paste, Action::SelectAll, Action::Tidy, Action::ZoomToFit]
+                        .map(searches::action)
+                        .into(),
+                )
+            }
+            PopupKind::Value(control) => self.value_entry(control),
+            PopupKind::Setting(port) => self.setting_entry(port),
+            PopupKind::Rename(id) => {
+                self.at = self.canvas.selection_in_window();
+                self.entry(id.to_string(), "Type the node's new name.", Field::Id(id))
+            }
+            PopupKind::LibraryName(id) => {
+                let prompt = "Type a name. The node search will find it by that.";
+                Some(Popup::entry(self.at, id.to_string(), prompt, Request::SaveToLibrary))
+            }
+        })
+    }
+
+    fn menu(&self, choices: Vec<Choice<Request>>) -> Option<Popup<Request>> {
+        (!choices.is_empty()).then(|| Popup::menu(self.at, choices))
+    }
+
+    /// Typing in it goes straight to the first value that it offers to type.
+    fn menu_with_values(&self, choices: Vec<Choice<Request>>) -> Option<Popup<Request>> {
+        let value = choices
+            .iter()
+            .map(|choice| &choice.reply)
+            .find(|reply| matches!(reply, Request::Popup(PopupKind::Value(_))))
+            .cloned();
+        Some(self.menu(choices)?.on_typing(value))
+    }
+
+    fn entry(&self, present: String, prompt: &str, field: Field) -> Option<Popup<Request>> {
+        Some(Popup::entry(self.at, present, prompt, move |text| Request::Enter(field.clone(), text)))
+    }
+
+    fn control_menu(&self, control: &Control) -> Option<Popup<Request>> {
+        let (patch, mut choices) = (self.document.patch(), Vec::new());
+        let port = if let Control::Knob(port) = control { Some(port) } else { None };
+        if let Some(port) = port.filter(|port| {
+            edits::input_of(patch, port).is_some_and(|input| input.carries() == Carries::Signal)
+        }) {
+            choices.push(Choice::new("Map", Request::Learn(port.clone())).aside("gamepad, MIDI or OSC"));
+        }
+        if self.document.slider(control).is_some_and(|slider| !slider.is_replaced) {
+            choices.push(Choice::new("Type a value", Request::Popup(PopupKind::Value(control.clone()))));
+            choices.push(
+                Choice::new("Reset", Request::Edit(Edit::Reset(control.clone()))).aside("Double-click"),
+            );
+        }
+        choices.extend(port.map(|port| {
+            Choice::new("Wire from…", Request::Popup(PopupKind::far_ends(port.clone(), Side::Input)))
+        }));
+        for (index, wire) in patch.wires.iter().enumerate().filter(|(_, wire)| Some(&wire.to) == port) {
+            let (verb, source) = (
+                if mappings::is_mapping(patch, wire) { "Unmap" } else { "Unwire" },
+                format::port_label(&wire.from),
+            );
+            choices.push(Choice::new(
+                format!("Edit the wire from {source}"),
+                Request::Popup(PopupKind::WireMenu(index)),
+            ));
+            choices.push(Choice::new(format!("{verb} {source}"), Request::Edit(Edit::Disconnect(index))));
+        }
+        self.menu_with_values(choices)
+    }
+
+    fn wire_menu(&mut self, index: usize) -> Option<Popup<Request>> {
+        let wire = self.document.patch().wires.get(index)?.clone();
+        self.canvas.select(Some(Selection::Wire(wire.clone())), self.document);
+        let patch = self.document.patch();
+        let modes = edits::modes(patch, &wire).into_iter().filter(|(_, mode)| *mode != wire.mode);
+        let mut choices: Vec<Choice<Request>> = modes
+            .map(|(name, mode)| {
+                Choice::new(format!("Make it {name}"), Request::Edit(Edit::WireMode(index, mode)))
+            })
+            .collect();
+        for control in control::controls_of(index, &wire) {
+            choices.extend(self.document.slider(&control).map(|slider| {
+                Choice::new(format!("Type its {}", slider.name), Request::Popup(PopupKind::Value(control)))
+                    .aside(slider.value_text())
+            }));
+        }
+        choices.extend(
+            edits::inverted(wire.mode)
+                .map(|mode| Choice::new("Invert", Request::Edit(Edit::WireMode(index, mode)))),
+        );
+        choices.push(Choice::new("Insert a node…", Request::Do(Action::Add)).aside(Action::Add.shortcut()));
+        choices.push(searches::action(Action::Delete));
+        self.menu_with_values(choices)
+    }
+
+    fn node_menu(&mut self, id: &NodeId) -> Option<Popup<Request>> {
+        use Action::*;
+        if !self.canvas.selected_nodes().contains(id) {
+            self.canvas.select_nodes(vec![id.clone()], self.document);
+        }
+        let (patch, is_group) = (self.document.patch(), self.canvas.selected_nodes().len() > 1);
+        let applies = |action: &Action| match action {
+            Ports | Rename => !is_group,
+            AlignLeft | AlignTop | Tidy => is_group,
+            Enlarge => edits::spec_of(patch, id).is_some_and(|spec| spec.picture.is_some()),
+            Unfold => patch.nodes[id].inside.is_some(),
+            _ => true,
+        };
+        let actions = [
+            Ports,
+            Rename,
+            Bypass,
+            Enlarge,
+            Duplicate,
+            Copy,
+            Cut,
+            Fold,
+            Unfold,
+            AlignLeft,
+            AlignTop,
+            Tidy,
+            SaveToLibrary,
+            Delete,
+            DeleteOnly,
+        ];
+        self.menu(actions.into_iter().filter(applies).map(searches::action).collect())
+    }
+
+    fn value_entry(&self, control: Control) -> Option<Popup<Request>> {
+        let slider = self.document.slider(&control)?;
+        let samples = match slider.input.unit {
+            Unit::Gain => "-6dB, 0.5 or x-1",
+            Unit::Seconds => "250ms or 2s",
+            Unit::Hertz => "440, 1.2k or A3",
+            _ => "0.5, 1/4 or 50%",
+        };
+        let prompt = format!("{}: type a value, such as {samples}.", slider.name);
+        self.entry(slider.editable_text(), &prompt, Field::Number(control))
+    }
+
+    fn setting_entry(&self, port: Port) -> Option<Popup<Request>> {
+        let setting = self.document.setting_at(&port)?;
+        let present = as_typed(&self.document.patch().nodes[&port.node].setting(setting));
+        let choice = |value: Value| {
+            Choice::new(as_typed(&value), Request::Edit(Edit::Setting(port.clone(), value)))
+                .help(setting.help)
+        };
+        match setting.values() {
+            Some(values) => Some(Popup::search(self.at, present, values.into_iter().map(choice).collect())),
+            None => self.entry(
+                present,
+                &format!("{}: type {}.", setting.name, setting.rule()),
+                Field::Setting(port),
+            ),
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! Hands each request and each action to the part that does it.
+
+use crate::action::Action;
+use crate::commands::{PopupBuilder, add_node, clipboard, keyboard_nav, recording, selection, subpatches};
+use crate::editor::{Editor, Message};
+use crate::files::{self, Effect, Next};
+use crate::host::Host;
+use crate::monitor::NodeViews;
+use crate::notice::{Notice, Refusal};
+use crate::overlays::{Choice, Dialog, Overlay, Popup, dialog};
+use crate::panels::inspector::Inspector;
+use crate::request::{PopupKind, Request};
+use eigenpatch_graph::Event;
+use eigenpatch_runtime::RunningPatch;
+use eigenpatch_runtime::files::patches;
+use eigenpatch_runtime::score::all_notes_off;
+use iced::{Point, Task};
+
+const ZOOM_STEP: f32 = 1.25;
+
+type Outcome<H> = Result<Task<Message<<H as Host>::Message>>, Refusal>;
+
+impl<H: Host> Editor<H> {
+    /// A refusal goes to the status bar.
+    pub(crate) fn dispatch(
+        &mut self,
+        requests: impl IntoIterator<Item = Request>,
+    ) -> Task<Message<H::Message>> {
+        let mut tasks = Vec::new();
+        for request in requests {
+            tasks.push(self.perform(request).unwrap_or_else(|refusal| self.refuse(refusal)));
+            self.follow_document();
+        }
+        Task::batch(tasks)
+    }
+
+    pub(crate) fn refuse(&mut self, refusal: Refusal) -> Task<Message<H::Message>> {
+        self.status_bar.show(Notice::warning(refusal));
+        Task::none()
+    }
+
+    pub(crate) fn play(&self, events: impl Iterator<Item = Event>) {
+        for event in events {
+            self.document.runtime().bus().play(event);
+        }
+    }
+
+    pub(crate) fn follow_document(&mut self) {
+        self.canvas.follow(&self.document);
+        let level = self.document.revisions().level;
+        if std::mem::replace(&mut self.shown_level, level) != level {
+            self.monitor.views = NodeViews::default();
+            self.inspector = Inspector::default();
+            self.status_bar.hint.clear();
+            self.learn.stop();
+        }
+    }
+
+    pub(crate) fn perform(&mut self, request: Request) -> Outcome<H> {
+        let Self { document, canvas, .. } = self;
+        match request {
+            Request::Do(action) => return self.act(action),
+            Request::Edit(edit) => document.apply_step(edit)?,
+            Request::Continue(edit) => document.apply(edit)?,
+            Request::EndStep => document.end_step(),
+            Request::Connect(wire, lifted) => document.connect(wire, lifted, self.input.modifiers.shift())?,
+            Request::Enter(field, text) => {
+                if let Some(renamed) = document.enter(&field, &text)? {
+                    canvas.select(Some(renamed), document);
+                }
+            }
+            Request::Add(node, placement) => add_node::add(document, canvas, *node, placement)?,
+            Request::AddFromLibrary(path, at) => match patches::load_keeping_unknowns(&path) {
+                Ok(loaded) => clipboard::paste(document, canvas, loaded.patch, at)?,
+                Err(error) => self.overlay = Overlay::Dialog(Dialog::error("It cannot be added", error)),
+            },
+            Request::SaveToLibrary(name) => {
+                let mut part = clipboard::copy(document, canvas);
+                part.name = name;
+                let path = self.files.library.save(&part).map_err(|error| format!("{error:#}"))?;
+                self.status_bar.show(Notice::info(format!("Saved to your library as {}", path.display())));
+            }
+            Request::Paste(text) => match clipboard::read(&text) {
+                Ok((part, warning)) => {
+                    clipboard::paste(document, canvas, part, canvas.pointer)?;
+                    if let Some(warning) = warning {
+                        self.status_bar.show(Notice::warning(warning));
+                    }
+                }
+                Err(errors) => {
+                    self.overlay = Overlay::Dialog(Dialog::error("The clipboard holds no patch", errors))
+                }
+            },
+            Request::Show(level, selection) => subpatches::show(document, canvas, &level, selection),
+            Request::GoInto(id) => document.go_into(&id),
+            Request::GoUp(depth) => subpatches::go_up(document, canvas, depth),
+            Request::Trigger(id) => {
+                if let Some(controller) = document.runtime().lock().controller() {
+                    controller.poke(&document.path_of(&id));
+                }
+            }
+            Request::Learn(port) => self.learn.begin(port),
+            Request::Popup(kind) => {
+                let at = self.popup_place();
+                let builder = PopupBuilder {
+                    document: &self.document,
+                    canvas: &mut self.canvas,
+                    files: &self.files,
+                    at,
+                };
+                self.overlay = builder.build(kind)?.map_or(Overlay::None, Overlay::Popup);
+            }
+            Request::Hint(text) => self.status_bar.hint = text,
+            Request::File(message) => {
+                self.overlay = Overlay::None;
+                let effects = self.files.update(message, document);
+                return Ok(Task::batch(
+                    effects.into_iter().map(|effect| self.apply_file_effect(effect)).collect::<Vec<_>>(),
+                ));
+            }
+        }
+        Ok(Task::none())
+    }
+
+    pub(crate) fn apply_file_effect(&mut self, effect: Effect) -> Task<Message<H::Message>> {
+        match effect {
+            Effect::Notice(notice) => self.status_bar.show(notice),
+            Effect::Dialog(dialog) => {
+                let has_field = matches!(dialog, Dialog::Path { .. });
+                self.overlay = Overlay::Dialog(dialog.map(Request::File));
+                if has_field {
+                    return dialog::focus_field();
+                }
+            }
+            Effect::Menu(entries) => {
+                let choices =
+                    entries.into_iter().map(|(label, message)| Choice::new(label, Request::File(message)));
+                self.overlay = Overlay::Popup(Popup::menu(self.popup_place(), choices.collect()));
+            }
+            Effect::Task(task) => return task.map(|message| Request::File(message).into()),
+            Effect::Quit => return self.host.quit().map(Message::Host),
+        }
+        Task::none()
+    }
+
+    /// At the pointer, or beside the selection while the keyboard is in use.
+    fn popup_place(&self) -> Point {
+        self.input.pointer.unwrap_or_else(|| self.canvas.selection_in_window())
+    }
+
+    /// Ends any drag, menu or learning, since none can go on over a patch that changes under it.
+    /// Gives whether the user was in the middle of anything.
+    fn interrupt(&mut self) -> bool {
+        let was_busy = self.overlay.is_open()
+            || self.learn.target().is_some()
+            || self.inspector.has_draft()
+            || self.canvas.has_gesture();
+        if self.overlay.menu().is_some() {
+            self.overlay = Overlay::None;
+        }
+        self.canvas.cancel_gesture();
+        self.inspector.cancel_drag();
+        self.learn.stop();
+        self.document.end_step();
+        self.status_bar.hint.clear();
+        was_busy
+    }
+
+    fn act(&mut self, action: Action) -> Outcome<H> {
+        let was_busy = self.interrupt();
+        let last = self.canvas.selected_nodes().last().cloned();
+        if last.is_none() && action.needs_nodes() {
+            self.status_bar.show(Notice::info("Select a node first."));
+            return Ok(Task::none());
+        }
+        let leave_for = |next| Request::File(files::Message::LeaveFor(next));
+        let Self { document, canvas, .. } = self;
+        match action {
+            Action::New => return self.perform(leave_for(Next::New)),
+            Action::Open => return self.perform(leave_for(Next::Choose)),
+            Action::Recover => return self.perform(leave_for(Next::Leftover)),
+            Action::Quit => return self.perform(leave_for(Next::Quit)),
+            Action::Save => return self.perform(Request::File(files::Message::Save(None))),
+            Action::SaveAs => return self.perform(Request::File(files::Message::SaveAs)),
+            Action::Recent => return self.perform(Request::Popup(PopupKind::RecentFiles)),
+            Action::Add => return self.perform(Request::Popup(PopupKind::Nodes(None))),
+            Action::Find => return self.perform(Request::Popup(PopupKind::FindNode)),
+            Action::Commands => return self.perform(Request::Popup(PopupKind::Commands)),
+            Action::SaveToLibrary => {
+                return Ok(self.dispatch(last.map(PopupKind::LibraryName).map(Request::Popup)));
+            }
+            Action::Ports => return Ok(self.dispatch(last.map(PopupKind::Ports).map(Request::Popup))),
+            Action::Rename => return Ok(self.dispatch(last.map(PopupKind::Rename).map(Request::Popup))),
+            Action::Nudge(direction) => {
+                return self.perform(Request::Edit(keyboard_nav::nudge(&self.canvas, direction)));
+            }
+            Action::Undo => document.with_runtime(RunningPatch::undo),
+            Action::Redo => document.with_runtime(RunningPatch::redo),
+            Action::Copy | Action::Cut => {
+                let text = clipboard::copy(document, canvas).to_string();
+                if action == Action::Cut {
+                    selection::delete(document, canvas, false)?;
+                }
+                self.status_bar.show(Notice::info("Copied as text, which can be pasted into a message too."));
+                return Ok(iced::clipboard::write(text));
+            }
+            Action::Paste => {
+                return Ok(
+                    iced::clipboard::read().map(|text| Request::Paste(text.unwrap_or_default()).into())
+                );
+            }
+            Action::Duplicate => clipboard::duplicate(document, canvas)?,
+            Action::Delete | Action::DeleteOnly => {
+                selection::delete(document, canvas, action == Action::Delete)?
+            }
+            Action::SelectAll => {
+                canvas.select_nodes(document.patch().nodes.keys().cloned().collect(), document)
+            }
+            Action::Mappings => canvas.select(None, document),
+            Action::Bypass => selection::toggle_bypass(document, canvas)?,
+            Action::Fold => subpatches::fold(document, canvas)?,
+            Action::Unfold => subpatches::unfold(document, canvas)?,
+            Action::AlignLeft | Action::AlignTop => {
+                selection::align(document, canvas, action == Action::AlignLeft)?
+            }
+            Action::Tidy => selection::tidy(document, canvas)?,
+            Action::SelectNext(direction) | Action::ExtendSelection(direction) => {
+                self.input.pointer = None;
+                keyboard_nav::select_next(
+                    document,
+                    canvas,
+                    direction,
+                    action != Action::SelectNext(direction),
+                );
+            }
+            Action::ZoomToFit => canvas.fit(),
+            Action::ZoomIn => canvas.zoom_by(ZOOM_STEP),
+            Action::ZoomOut => canvas.zoom_by(ZOOM_STEP.recip()),
+            Action::Enlarge => {
+                for id in canvas.selected_nodes().to_vec() {
+                    canvas.toggle_enlarged(&id, document.patch());
+                }
+            }
+            Action::Shortcuts => self.overlay = Overlay::Dialog(Dialog::Shortcuts),
+            Action::Settings => {
+                self.host.open_settings();
+                self.overlay = Overlay::Dialog(Dialog::Settings);
+            }
+            Action::Record => {
+                let folder = self.files.recordings.as_deref();
+                let embeds_patch = self.host.embeds_patch();
+                match document.with_runtime(|running| recording::toggle(running, folder, embeds_patch)) {
+                    Ok(notice) => self.status_bar.show(notice),
+                    Err(error) => {
+                        self.overlay = Overlay::Dialog(Dialog::error("The recording failed", error))
+                    }
+                }
+            }
+            Action::Panic => {
+                document.runtime().meters().set_muted(true);
+                let events = self.piano.release_all().chain(all_notes_off());
+                self.play(events);
+                self.document.with_runtime(RunningPatch::restart_nodes);
+            }
+            Action::Resume => document.runtime().meters().set_muted(false),
+            Action::Cancel => match document.level().len().checked_sub(1) {
+                _ if was_busy => {
+                    self.overlay = Overlay::None;
+                    self.inspector.take_draft();
+                }
+                _ if canvas.shrink_pictures(document.patch()) => {}
+                Some(depth) => subpatches::go_up(document, canvas, depth),
+                None => canvas.select(None, document),
+            },
+        }
+        Ok(Task::none())
+    }
+}

@@ -1,0 +1,111 @@
+//! Edits as values, which the canvas and the panels return.
+
+use super::control::{Control, set_wire_control};
+use super::handle::DocumentHandle;
+use super::picture_edits::Values;
+use super::{autowire, edits};
+use crate::notice::Refusal;
+use eigenpatch_graph::patch::{Mode, NodeId, Port, Problem, Value, Wire, check_value, validate};
+use eigenpatch_graph::spec::{Preset, Setting};
+use eigenpatch_nodes::REGISTRY;
+use eigenpatch_runtime::document::set_value;
+use iced::Vector;
+
+/// A wire is named by its place in the list.
+#[derive(Clone, Debug)]
+pub enum Edit {
+    /// Values that are known to be legal.
+    Values(Values),
+    /// It is checked against the rest of the patch.
+    Setting(Port, Value),
+    Text(Port, String),
+    Control(Control, f32),
+    Reset(Control),
+    Preset(NodeId, &'static Preset),
+    WireMode(usize, Mode),
+    Disconnect(usize),
+    Splice(NodeId, usize),
+    Move(Vec<NodeId>, Vector),
+    Name(String),
+    About(String),
+}
+
+impl DocumentHandle {
+    /// It joins the undo step that is open.
+    pub fn apply(&mut self, edit: Edit) -> Result<(), Refusal> {
+        match edit {
+            Edit::Values(values) => {
+                for (port, value) in values {
+                    self.set_value(&port, value);
+                }
+            }
+            Edit::Setting(port, value) => self.set_value(&port, self.checked_setting(&port, value)?),
+            Edit::Text(port, text) => self.set_value(&port, Value::Text(clipped(text))),
+            Edit::Control(Control::Knob(port), value) => self.set_value(&port, value.into()),
+            Edit::Control(control, value) => self.edit(|patch| set_wire_control(patch, &control, value)),
+            Edit::Reset(control) => {
+                if let Some(slider) = self.slider(&control) {
+                    self.apply(Edit::Control(control, slider.input.default))?;
+                }
+            }
+            Edit::Preset(id, preset) => self.edit(|patch| edits::choose_preset(patch, &id, preset)),
+            Edit::WireMode(index, mode) => self.edit(|patch| edits::set_mode(patch, index, mode)),
+            Edit::Disconnect(index) => self.edit(|patch| edits::disconnect(patch, index)),
+            Edit::Splice(id, index) => self.edit(|patch| autowire::splice(patch, &id, index)),
+            Edit::Move(ids, by) => self.edit_silently(|patch| edits::shift_nodes(patch, &ids, by)),
+            Edit::Name(name) => self.edit_silently(|patch| patch.name = clipped(name)),
+            Edit::About(about) => self.edit_silently(|patch| patch.about = clipped(about)),
+        }
+        Ok(())
+    }
+
+    /// As an undo step of its own.
+    pub fn apply_step(&mut self, edit: Edit) -> Result<(), Refusal> {
+        self.end_step();
+        let outcome = self.apply(edit);
+        self.end_step();
+        outcome
+    }
+
+    /// In place of the wire that was `lifted`, if any. A new wire brings the other half of a stereo pair, unless it `is_single`.
+    pub fn connect(&mut self, wire: Wire, lifted: Option<usize>, is_single: bool) -> Result<(), Refusal> {
+        let old = lifted.and_then(|index| self.patch().wires.get(index));
+        if old.is_some_and(|old| (&old.from, &old.to) == (&wire.from, &wire.to)) {
+            return Ok(());
+        }
+        edits::refusal(self.patch(), &wire).map_or(Ok(()), Err)?;
+        self.edit_step(|patch| {
+            if let Some(index) = lifted {
+                edits::disconnect(patch, index);
+            }
+            if is_single || lifted.is_some() {
+                edits::connect(patch, wire)
+            } else {
+                autowire::connect_pair(patch, wire)
+            }
+        })
+    }
+
+    pub fn setting_at(&self, port: &Port) -> Option<&'static Setting> {
+        edits::spec_of(self.patch(), &port.node)?.setting(&port.name)
+    }
+
+    /// The value as it will be used. The whole patch is checked, since one setting may clash with another or
+    /// take too much memory.
+    fn checked_setting(&self, port: &Port, value: Value) -> Result<Value, Refusal> {
+        let mut tried = self.patch().clone();
+        set_value(&mut tried, port, value.clone());
+        let own = check_value(&tried, REGISTRY, port, &value).filter(Problem::is_error);
+        match own.or_else(|| validate(&tried, REGISTRY).into_iter().find(Problem::is_fatal)) {
+            Some(problem) => Err(problem.to_string()),
+            None => {
+                Ok(self.setting_at(port).map_or(value, |setting| tried.nodes[&port.node].setting(setting)))
+            }
+        }
+    }
+}
+
+/// Short enough to be read back, even if every letter is written as an escape.
+fn clipped(text: String) -> String {
+    text.chars().take(1900).collect()
+}

@@ -1,0 +1,176 @@
+//! Editing a node on its picture. Places run from (0, 0) at the bottom left to (1, 1).
+
+use super::edits::spec_of;
+use super::sketch;
+use crate::widgets::slider::{position_of, rounded, value_at};
+use eigenpatch_graph::Patch;
+use eigenpatch_graph::patch::{NodeId, Port, Value};
+use eigenpatch_graph::spec::{Handle, InputId, Setting, Sketch};
+use iced::{Point, Rectangle, Size, Vector};
+
+/// How near a press must come to a point, in the patch's units.
+const REACH: f32 = 9.0;
+const MAX_DRAWN: usize = 64;
+
+/// Inputs and settings, each with its new value.
+pub type Values = Vec<(Port, Value)>;
+
+pub enum Grip {
+    /// Where the line has got to.
+    Line(Point),
+    /// The node itself is told where it is held. It changes nothing in the patch.
+    Touch(Point),
+    /// A point on a field, placed by this input and the next. Pressing the first point triggers the node.
+    Point { inputs: InputId, triggers: bool },
+    /// With the offset from the pointer to it, so that it does not jump.
+    Handle(Handle, Vector),
+    /// With the times and values that the picture spanned at the press.
+    Breakpoint(usize, Rectangle),
+}
+
+/// Where the node's handles or breakpoints lie.
+pub fn handle_places(patch: &Patch, id: &NodeId) -> Vec<Point> {
+    let Some((spec, node)) = spec_of(patch, id).zip(patch.nodes.get(id)) else { return Vec::new() };
+    let position = |input: InputId| {
+        let input = &spec.inputs_from(input)[0];
+        position_of(input, node.knob(input.name, input))
+    };
+    match spec.sketch {
+        Some(Sketch::Handles(handles)) => handles
+            .iter()
+            .map(|handle| Point::new(position(handle.across), upright(handle, position(handle.up))))
+            .collect(),
+        Some(Sketch::Breakpoints(setting)) => {
+            let points = breakpoints(patch, id, spec.setting_at(setting));
+            let span = span_of(&points);
+            let place = |point: &Point| Point::new(point.x / span.width, (point.y - span.y) / span.height);
+            points.iter().filter(|_| points.len() <= MAX_DRAWN).map(place).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn upright(handle: &Handle, height: f32) -> f32 {
+    if handle.is_upside_down { 1.0 - height } else { height }
+}
+
+fn breakpoints(patch: &Patch, id: &NodeId, setting: &Setting) -> Vec<Point> {
+    let Value::List(pairs) = patch.nodes[id].setting(setting) else { return Vec::new() };
+    let point = |pair: &Value| match pair {
+        Value::List(pair) => match pair[..] {
+            [Value::Number(time), Value::Number(value)] => Some(Point::new(time as f32, value as f32)),
+            _ => None,
+        },
+        _ => None,
+    };
+    pairs.iter().filter_map(point).collect()
+}
+
+fn span_of(points: &[Point]) -> Rectangle {
+    let (low, high) =
+        points.iter().fold((0f32, 1f32), |(low, high), point| (low.min(point.y), high.max(point.y)));
+    Rectangle {
+        x: 0.0,
+        y: low,
+        width: points.last().map(|last| last.x).filter(|&end| end > 0.0).unwrap_or(1.0),
+        height: high - low,
+    }
+}
+
+/// None if the setting does not take that list.
+fn with_breakpoints(id: &NodeId, setting: &Setting, points: &[Point]) -> Values {
+    let list =
+        Value::List(points.iter().map(|point| Value::List(vec![point.x.into(), point.y.into()])).collect());
+    Vec::from_iter(setting.takes(&list).then(|| (Port::new(id, setting.name), list)))
+}
+
+/// Only the last point may leave the picture, which makes the curve longer.
+fn move_breakpoint(points: &mut [Point], index: usize, span: Rectangle, to: Point) {
+    let earliest = index.checked_sub(1).map_or(0.0, |before| points[before].x);
+    let latest = points.get(index + 1).map_or(f32::MAX, |after| after.x);
+    let value = ((span.y + to.y.clamp(0.0, 1.0) * span.height) * 100.0).round() / 100.0;
+    points[index] = Point::new(rounded(to.x * span.width, 3).clamp(earliest, latest), value);
+}
+
+/// What a press at `at` takes hold of, and what it changes at once. `size` is the picture's.
+pub fn press(patch: &Patch, id: &NodeId, at: Point, size: Size, is_double: bool) -> (Option<Grip>, Values) {
+    let Some((spec, sketch)) = spec_of(patch, id).and_then(|spec| Some((spec, spec.sketch?))) else {
+        return (None, Vec::new());
+    };
+    let distance = |place: &Point| ((place.x - at.x) * size.width).hypot((place.y - at.y) * size.height);
+    let nearest = handle_places(patch, id)
+        .into_iter()
+        .enumerate()
+        .min_by(|a, b| distance(&a.1).total_cmp(&distance(&b.1)));
+    let mut grip = match sketch {
+        Sketch::Touch => return (Some(Grip::Touch(at)), Vec::new()),
+        Sketch::Handles(handles) => {
+            return (nearest.map(|(index, place)| Grip::Handle(handles[index], place - at)), Vec::new());
+        }
+        Sketch::Points([first, second]) => {
+            let [x, y] = [0, 1]
+                .map(|axis| &spec.inputs_from(second)[axis])
+                .map(|input| patch.nodes[id].knob(input.name, input));
+            if distance(&Point::new(x, y)) < REACH {
+                return (Some(Grip::Point { inputs: second, triggers: false }), Vec::new());
+            }
+            Grip::Point { inputs: first, triggers: true }
+        }
+        Sketch::Breakpoints(setting) => {
+            let setting = spec.setting_at(setting);
+            let mut points = breakpoints(patch, id, setting);
+            let span = span_of(&points);
+            let grip = match nearest.filter(|(_, place)| distance(place) < REACH) {
+                Some((index, _)) if is_double => {
+                    points.remove(index);
+                    None
+                }
+                Some((index, _)) => return (Some(Grip::Breakpoint(index, span)), Vec::new()),
+                None => {
+                    let index = points.partition_point(|point| point.x <= at.x.max(0.0) * span.width);
+                    points.insert(index, Point::ORIGIN);
+                    move_breakpoint(&mut points, index, span, at);
+                    Some(Grip::Breakpoint(index, span))
+                }
+            };
+            return (grip, with_breakpoints(id, setting, &points));
+        }
+        _ => Grip::Line(at),
+    };
+    let values = drag(patch, id, &mut grip, at);
+    (Some(grip), values)
+}
+
+pub fn drag(patch: &Patch, id: &NodeId, grip: &mut Grip, to: Point) -> Values {
+    let Some(spec) = spec_of(patch, id) else { return Vec::new() };
+    match (grip, spec.sketch) {
+        (Grip::Touch(place), _) => {
+            *place = to;
+            Vec::new()
+        }
+        (Grip::Line(last), _) => sketch::draw_line(patch, id, std::mem::replace(last, to), to),
+        (Grip::Point { inputs, .. }, _) => {
+            let value =
+                |share: f32| Value::from((f64::from(share.clamp(0.0, 1.0)) * 1000.0).round() / 1000.0);
+            let axes = spec.inputs_from(*inputs).iter().zip([to.x, to.y]);
+            axes.map(|(input, share)| (Port::new(id, input.name), value(share))).collect()
+        }
+        (Grip::Handle(handle, offset), _) => {
+            let to = to + *offset;
+            let value = |(input, position): (InputId, f32)| {
+                let input = &spec.inputs_from(input)[0];
+                (Port::new(id, input.name), value_at(input, position.clamp(0.0, 1.0), 3).into())
+            };
+            [(handle.across, to.x), (handle.up, upright(handle, to.y))].map(value).into()
+        }
+        (&mut Grip::Breakpoint(index, span), Some(Sketch::Breakpoints(setting))) => {
+            let setting = spec.setting_at(setting);
+            let mut points = breakpoints(patch, id, setting);
+            if index < points.len() {
+                move_breakpoint(&mut points, index, span, to);
+            }
+            with_breakpoints(id, setting, &points)
+        }
+        (Grip::Breakpoint(..), _) => Vec::new(),
+    }
+}

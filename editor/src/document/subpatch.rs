@@ -1,0 +1,180 @@
+//! Edits that reach across the edge of a subpatch.
+
+use super::auto_layout::bounds;
+use super::edits::{free_id, spec_of};
+use eigenpatch_graph::Patch;
+use eigenpatch_graph::patch::{NodeId, PatchNode, Port, Wire, check_wire};
+use eigenpatch_graph::spec::{Carries, NodeSpec, Part};
+use eigenpatch_nodes::REGISTRY;
+use std::collections::BTreeMap;
+
+/// Room for an inlet's card beside the nodes, and from one port to the next.
+const PORT_MARGIN: f32 = 230.0;
+const PORT_SPACING: f32 = 90.0;
+
+/// Makes one subpatch of these nodes, which sounds as they did. `level` is the path of `patch` itself.
+pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option<NodeId> {
+    // This level's own ports must stay where they are.
+    let is_port =
+        |id: &NodeId| spec_of(patch, id).is_none_or(|spec| matches!(spec.part, Part::Inlet | Part::Outlet));
+    let ids: Vec<NodeId> = ids.iter().filter(|id| !is_port(id)).cloned().collect();
+    let area = Some(bounds(patch, ids.iter())).filter(|_| !ids.is_empty())?;
+    let (left, top, right) = (area.x, area.y, area.x + area.width);
+    let kind = REGISTRY.part(Part::Subpatch, None)?.kind;
+    let id = free_id(patch, kind);
+
+    let mut inside = Patch::default();
+    inside.nodes.extend(ids.iter().map(|id| (id.clone(), patch.nodes[id].clone())));
+    inside.nodes.iter_mut().for_each(|(id, node)| pin_seeds(node, &id.within(level)));
+    // One port for each output whose wires cross the edge. A wire's mode stays at the end that it acts on.
+    let mut ports: BTreeMap<Port, (NodeId, &NodeSpec)> = BTreeMap::new();
+    let mut outside = Vec::new();
+    for mut wire in patch.wires.clone() {
+        let (starts_inside, ends_inside) = (ids.contains(&wire.from.node), ids.contains(&wire.to.node));
+        if starts_inside != ends_inside {
+            let (part, name, x) = if ends_inside {
+                (Part::Inlet, &wire.to.name, left - PORT_MARGIN)
+            } else {
+                (Part::Outlet, &wire.from.name, right + 70.0)
+            };
+            if !ports.contains_key(&wire.from) {
+                let spec = REGISTRY.part(part, Some(carried(patch, &wire)))?;
+                let (port_id, mut node) = (free_id(&inside, name), PatchNode::new(spec.kind));
+                node.at = Some((
+                    x,
+                    top + PORT_SPACING * ports.values().filter(|(_, spec)| spec.part == part).count() as f32,
+                ));
+                inside.nodes.insert(port_id.clone(), node);
+                let (wires, to) = if ends_inside {
+                    (&mut outside, Port::new(&id, port_id.as_str()))
+                } else {
+                    (&mut inside.wires, Port::new(&port_id, spec.inputs[0].name))
+                };
+                wires.push(Wire::new(wire.from.clone(), to));
+                ports.insert(wire.from.clone(), (port_id, spec));
+            }
+            let (port_id, spec) = &ports[&wire.from];
+            wire.from = if ends_inside {
+                Port::new(port_id, spec.outputs()[0].name)
+            } else {
+                Port::new(&id, port_id.as_str())
+            };
+        }
+        if ends_inside { &mut inside.wires } else { &mut outside }.push(wire);
+    }
+
+    let mut node = PatchNode::new(kind);
+    (node.at, node.inside, patch.wires) = (Some((left, top)), Some(inside.into()), outside);
+    patch.nodes.retain(|id, _| !ids.contains(id));
+    patch.nodes.insert(id.clone(), node);
+    Some(id)
+}
+
+/// Either end may be a port that this build does not know.
+fn carried(patch: &Patch, wire: &Wire) -> Carries {
+    let from = patch.nodes[&wire.from.node].output(REGISTRY, &wire.from.name).map(|output| output.carries);
+    from.or_else(|| Some(super::edits::input_of(patch, &wire.to)?.carries())).unwrap_or(Carries::Signal)
+}
+
+/// Puts a subpatch's nodes where it stood, and gives their ids. They sound as they did.
+pub fn unfold(patch: &mut Patch, level: Option<&NodeId>, id: &NodeId) -> Vec<NodeId> {
+    let Some(node) = patch.nodes.get_mut(id).filter(|node| node.inside.is_some()) else { return Vec::new() };
+    pin_seeds(node, &id.within(level));
+    let corner = iced::Point::from(node.at.unwrap_or_default());
+    let mut ids = Vec::new();
+    eigenpatch_graph::unfold(patch, REGISTRY, id, |patch, inner| {
+        ids.push(free_id(patch, inner.as_str()));
+        ids[ids.len() - 1].clone()
+    });
+    ids.retain(|id| patch.nodes.contains_key(id));
+    super::edits::shift_nodes(patch, &ids, corner - bounds(patch, ids.iter()).position());
+    ids
+}
+
+/// Why `name` cannot be a node's id here.
+pub fn name_refusal(patch: &Patch, name: &str) -> Option<String> {
+    if name.len() > 200 {
+        return Some("That id is too long.".to_owned());
+    }
+    if name.is_empty() || name.contains(['.', '/']) {
+        return Some("An id needs at least one letter, and can hold no dot or slash.".to_owned());
+    }
+    patch.nodes.contains_key(&name.into()).then(|| format!("Another node here is called {name:?}."))
+}
+
+/// Renames a node within the subpatch at `level`. If it is a port, the wires outside follow.
+pub fn rename(root: &mut Patch, level: &[NodeId], old: &NodeId, new: &NodeId) {
+    let Some(patch) = level_mut(root, level) else { return };
+    let Some(mut node) = patch.nodes.remove(old) else { return };
+    pin_seeds(&mut node, &old.within(path_of(level).as_ref()));
+    patch.nodes.insert(new.clone(), node);
+    ends(patch).filter(|port| port.node == *old).for_each(|port| port.node = new.clone());
+
+    if let Some((subpatch, outside)) =
+        level.split_last().and_then(|(last, above)| Some((last, level_mut(root, above)?)))
+    {
+        ends(outside)
+            .filter(|port| port.node == *subpatch && port.name == old.as_str())
+            .for_each(|port| port.name = new.to_string());
+        outside.nodes.entry(subpatch.clone()).and_modify(|node| {
+            let knob = node.set.remove(old.as_str());
+            node.set.extend(knob.map(|knob| (new.to_string(), knob)));
+        });
+    }
+}
+
+/// Drops the wires and knobs of the subpatch at `level` whose ports are no longer inside it.
+pub fn drop_dangling_wires(root: &mut Patch, level: &[NodeId]) {
+    let Some((id, outside)) =
+        level.split_last().and_then(|(last, above)| Some((last, level_mut(root, above)?)))
+    else {
+        return;
+    };
+    let Some(face) = outside.nodes.get(id).map(|node| node.face(REGISTRY)) else { return };
+    let is_valid = |wire: &&Wire| {
+        let has_ends = (wire.from.node != *id
+            || face.outputs.iter().any(|(name, _)| *name == wire.from.name))
+            && (wire.to.node != *id || face.inputs.iter().any(|(name, _)| *name == wire.to.name));
+        has_ends
+            && (wire.from.node != *id && wire.to.node != *id
+                || check_wire(outside, REGISTRY, wire).is_none_or(|problem| !problem.is_fatal()))
+    };
+    outside.wires = outside.wires.iter().filter(is_valid).cloned().collect();
+    outside.nodes.entry(id.clone()).and_modify(|node| {
+        node.set.retain(|name, value| {
+            matches!(value, eigenpatch_graph::patch::Value::Verbatim(_))
+                || face.inputs.iter().any(|(port, input)| port == name && input.carries() == Carries::Signal)
+        });
+    });
+}
+
+pub fn level_mut<'a>(root: &'a mut Patch, level: &[NodeId]) -> Option<&'a mut Patch> {
+    level.iter().try_fold(root, |patch, id| patch.nodes.get_mut(id)?.inside.as_deref_mut())
+}
+
+pub fn path_of(level: &[NodeId]) -> Option<NodeId> {
+    level.iter().cloned().reduce(|path, id| path.join(&id))
+}
+
+fn ends(patch: &mut Patch) -> impl Iterator<Item = &mut Port> {
+    patch.wires.iter_mut().flat_map(|wire| [&mut wire.from, &mut wire.to])
+}
+
+/// A node's randomness comes from its path, so one that is about to move writes it down.
+fn pin_seeds(node: &mut PatchNode, path: &NodeId) {
+    if REGISTRY.get(&node.kind).is_some_and(|spec| spec.is_random) {
+        node.seed.get_or_insert(path.seed());
+    }
+    node.inside
+        .iter_mut()
+        .flat_map(|inside| &mut inside.nodes)
+        .for_each(|(id, node)| pin_seeds(node, &path.join(id)));
+}
+
+pub fn depth_of(patch: &Patch) -> usize {
+    patch.nodes.values().map(depth_of_node).max().unwrap_or(0)
+}
+
+pub fn depth_of_node(node: &PatchNode) -> usize {
+    node.inside.as_deref().map_or(0, |inside| 1 + depth_of(inside))
+}

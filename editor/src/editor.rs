@@ -1,0 +1,156 @@
+//! The editor holds its parts, and routes between them. All that must outlive it is in the runtime.
+
+use crate::canvas::Canvas;
+use crate::commands::Learn;
+use crate::document::DocumentHandle;
+use crate::files::{self, Effect, Files};
+use crate::host::Host;
+use crate::input_state::InputState;
+use crate::monitor::Monitor;
+use crate::notice::Notice;
+use crate::overlays::{self, Overlay};
+use crate::panels::browser::{self, Browser};
+use crate::panels::inspector::{self, Inspector};
+use crate::panels::piano::Piano;
+use crate::panels::status_bar::StatusBar;
+use crate::request::Request;
+use crate::widgets::style;
+use crate::widgets::surface::Pointer;
+use crate::{action::Action, ticker};
+use eigenpatch_runtime::files::Folders;
+use eigenpatch_runtime::{Runtime, Worker};
+use iced::{Event, Size, Task, event, keyboard, window};
+use std::path::PathBuf;
+use std::time::Instant;
+
+pub struct Editor<H> {
+    pub(crate) host: H,
+    pub(crate) document: DocumentHandle,
+    pub(crate) input: InputState,
+    pub(crate) canvas: Canvas,
+    pub(crate) monitor: Monitor,
+    pub(crate) files: Files,
+    pub(crate) learn: Learn,
+    pub(crate) overlay: Overlay<Request>,
+    pub(crate) browser: Browser,
+    pub(crate) inspector: Inspector,
+    pub(crate) piano: Piano,
+    pub(crate) status_bar: StatusBar,
+    /// The document's revision at which the parts last started on another subpatch.
+    pub(crate) shown_level: u64,
+    pub(crate) last_slow_tick: Instant,
+    _ticker: Worker,
+}
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub folders: Folders,
+    /// The example's name, if that is where the document came from.
+    pub opened_as: Option<PathBuf>,
+    /// For the status bar.
+    pub notice: Option<Notice>,
+}
+
+/// `M` is the host's own.
+#[derive(Clone, Debug)]
+pub enum Message<M> {
+    Tick,
+    Keyboard(keyboard::Event),
+    LostFocus,
+    Resized(Size),
+    Canvas(Pointer),
+    Piano(Pointer),
+    Browser(browser::Message),
+    Inspector(inspector::Message),
+    Overlay(overlays::Message),
+    Request(Request),
+    Host(M),
+}
+
+impl<M> From<Request> for Message<M> {
+    fn from(request: Request) -> Self {
+        Self::Request(request)
+    }
+}
+
+impl<M> From<overlays::Message> for Message<M> {
+    fn from(message: overlays::Message) -> Self {
+        Self::Overlay(message)
+    }
+}
+
+impl<M> Message<M> {
+    /// For `iced::event::listen_with`.
+    pub fn of_event(event: Event, status: event::Status, _: window::Id) -> Option<Self> {
+        match event {
+            // A key that went into a text field is no note, but its release may end one.
+            Event::Keyboard(keyboard::Event::KeyPressed { .. }) if status == event::Status::Captured => None,
+            Event::Keyboard(event) => Some(Self::Keyboard(event)),
+            Event::Window(window::Event::Resized(size) | window::Event::Opened { size, .. }) => {
+                Some(Self::Resized(size))
+            }
+            Event::Window(window::Event::Unfocused) => Some(Self::LostFocus),
+            Event::Window(window::Event::CloseRequested) => Some(Request::Do(Action::Quit).into()),
+            Event::Window(window::Event::FileDropped(path)) => {
+                Some(Request::File(files::Message::Dropped(path)).into())
+            }
+            _ => None,
+        }
+    }
+}
+
+impl<H: Host> Editor<H> {
+    /// The task gives its ticks. Dropping the editor stops its thread, and leaves the runtime playing.
+    pub fn new(
+        runtime: Runtime,
+        host: H,
+        options: Options,
+    ) -> std::io::Result<(Self, Task<Message<H::Message>>)> {
+        style::load_fonts();
+        runtime.start_autosave(options.folders.data.as_deref())?;
+        // These were played before there was an editor to show them.
+        runtime.bus().take_events();
+        let (_ticker, ticks) = ticker::start(runtime.bus().redraw_flag().clone())?;
+        let document = DocumentHandle::new(runtime.clone());
+        let mut editor = Self {
+            host,
+            input: InputState::default(),
+            canvas: Canvas::default(),
+            monitor: Monitor::new(runtime),
+            files: Files::new(&options.folders, &document, options.opened_as),
+            learn: Learn::default(),
+            overlay: Overlay::None,
+            browser: Browser::default(),
+            inspector: Inspector::default(),
+            piano: Piano::new(),
+            status_bar: StatusBar::default(),
+            shown_level: document.revisions().level,
+            last_slow_tick: Instant::now(),
+            document,
+            _ticker,
+        };
+        editor.canvas.follow(&editor.document);
+        if let Some(Effect::Dialog(dialog)) = Files::offer_leftover(&editor.document) {
+            editor.overlay = Overlay::Dialog(dialog.map(Request::File));
+        }
+        if let Some(notice) = options.notice {
+            editor.status_bar.show(notice);
+        }
+        Ok((editor, Task::run(ticks, |()| Message::Tick)))
+    }
+
+    /// The document's name, with a mark if it has unsaved work.
+    pub fn title(&self) -> String {
+        self.document.title()
+    }
+}
+
+/// A key that is down as the window closes will never come up.
+impl<H> Drop for Editor<H> {
+    fn drop(&mut self) {
+        for event in self.piano.release_all() {
+            self.document.runtime().bus().play(event);
+        }
+        self.document.end_step();
+    }
+}

@@ -1,0 +1,49 @@
+//! Choosing a path, with the system's chooser or by typing.
+
+use super::message::{Message, Purpose};
+use iced::Task;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+pub const EXTENSION: &str = "ron";
+/// The system's chooser gives the same answer when it is missing as when it is cancelled, only sooner.
+const QUICKEST_CANCEL: Duration = Duration::from_millis(600);
+
+pub fn choose(purpose: Purpose, folder: PathBuf, name: String) -> Task<Message> {
+    let chooser = rfd::AsyncFileDialog::new()
+        .add_filter(
+            "Eigenpatch patches",
+            if matches!(purpose, Purpose::Open) { &[EXTENSION, "wav"] } else { &[EXTENSION][..] },
+        )
+        .set_directory(&folder);
+    let choice = async move {
+        let began = Instant::now();
+        let chosen = match purpose {
+            Purpose::Open => chooser.pick_file().await,
+            Purpose::Save(_) => chooser.set_file_name(&name).save_file().await,
+        };
+        match chosen {
+            Some(file) => Some(confirmed(purpose, file.path().to_owned(), true)),
+            None => (began.elapsed() < QUICKEST_CANCEL)
+                .then(|| Message::AskForPath(purpose, folder.join(name).display().to_string())),
+        }
+    };
+    Task::future(choice).and_then(Task::done)
+}
+
+pub fn typed(purpose: Purpose, text: &str, folder: &Path) -> Message {
+    let home = text.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+    confirmed(purpose, home.unwrap_or_else(|| folder.join(text.trim())), false)
+}
+
+/// Adds the extension, and asks before replacing a file that the system's chooser has not `asked` about.
+fn confirmed(purpose: Purpose, path: PathBuf, asked: bool) -> Message {
+    let Purpose::Save(next) = purpose else { return Message::Chosen(purpose, path) };
+    let has_extension = path.extension().is_some() || path.is_dir();
+    let path = if has_extension { path } else { path.with_extension(EXTENSION) };
+    if path.is_file() && !(asked && has_extension) {
+        Message::WouldReplace(next, path)
+    } else {
+        Message::Chosen(Purpose::Save(next), path)
+    }
+}

@@ -1,0 +1,17 @@
+//! Opening, saving and leaving, never at the cost of unsaved work.
+
+mod chooser;
+mod dialogs;
+mod drop;
+mod last_work;
+mod message;
+mod open_save;
+mod recent;
+mod user_library;
+mod watch;
+
+pub use last_work::LastWork;
+#[cfg(test)]
+pub use message::Purpose;
+pub use message::{Effect, Message, Next};
+pub use open_save::Files;

@@ -1,0 +1,25 @@
+//! Where the pointer is and which keys are down, for every part of the editor.
+
+use iced::keyboard::Modifiers;
+use iced::{Point, Size};
+
+pub const DEFAULT_WINDOW_SIZE: Size = Size::new(1400.0, 860.0);
+
+pub struct InputState {
+    pub modifiers: Modifiers,
+    pub is_space_down: bool,
+    /// Where it last was, in the window. `None` while the keyboard is in use.
+    pub pointer: Option<Point>,
+    pub window: Size,
+}
+
+impl Default for InputState {
+    fn default() -> Self {
+        Self {
+            modifiers: Modifiers::default(),
+            is_space_down: false,
+            pointer: None,
+            window: DEFAULT_WINDOW_SIZE,
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! The menu bar's titles, and the menu that drops from one.
+
+use crate::action::{Action, Menu};
+use crate::widgets::style;
+use iced::widget::{button, column, container, mouse_area, opaque, row, space, text};
+use iced::{Element, Fill, Padding};
+
+pub const BAR_HEIGHT: f32 = 40.0;
+pub const MARGIN: f32 = 8.0;
+const MENU_WIDTH: f32 = 52.0;
+
+#[derive(Clone, Debug)]
+pub enum Message {
+    /// `None` closes it.
+    Open(Option<Menu>),
+    Do(Action),
+}
+
+pub fn titles<'a>(open: Option<Menu>) -> Element<'a, Message> {
+    let title = |menu: Menu| {
+        let toggle = Message::Open(Some(menu).filter(|&menu| open != Some(menu)));
+        let title = button(text(format!("{menu:?}")).center().width(Fill))
+            .width(MENU_WIDTH)
+            .padding([5, 0])
+            .on_press(toggle);
+        let title = mouse_area(title.style(if open == Some(menu) {
+            style::plain_button
+        } else {
+            style::quiet_button
+        }));
+        if open.is_some() { title.on_enter(Message::Open(Some(menu))) } else { title }.into()
+    };
+    row(Menu::ALL.map(title)).into()
+}
+
+pub fn view<'a>(menu: Menu) -> Element<'a, Message> {
+    let item = |&action: &Action| {
+        let line = row![text(action.label()).width(Fill), text(action.shortcut()).color(style::DIM)];
+        button(line).padding([6, 10]).style(style::list_button).on_press(Message::Do(action)).into()
+    };
+    let list = container(column(menu.actions().iter().map(item))).width(290).padding(4).style(style::popup);
+    let left = MARGIN + MENU_WIDTH * Menu::ALL.iter().take_while(|&&other| other != menu).count() as f32;
+    let below =
+        mouse_area(container(opaque(list)).width(Fill).height(Fill).padding(Padding::ZERO.left(left)))
+            .on_press(Message::Open(None));
+    column![space().height(BAR_HEIGHT), opaque(below)].into()
+}

@@ -1,0 +1,8 @@
+//! What lies round the canvas.
+
+pub mod banner;
+pub mod browser;
+pub mod inspector;
+pub mod piano;
+pub mod status_bar;
+pub mod toolbar;

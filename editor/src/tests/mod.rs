@@ -1,0 +1,14 @@
+//! The editor, driven by the input events that a window sends, through its real widgets.
+
+mod files;
+mod harness;
+mod history;
+mod host;
+mod keyboard;
+mod lifetime;
+mod nodes;
+mod values;
+mod wires;
+
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

@@ -1,0 +1,157 @@
+//! Routes each message to its part, and the keyboard to whichever part has it.
+
+use crate::action::Action;
+use crate::editor::{Editor, Message};
+use crate::host::Host;
+use crate::overlays::{self, Outcome, Overlay, dialog};
+use crate::panels::{inspector, piano};
+use crate::request::Request;
+use crate::widgets::surface::{Pointer, PointerAction};
+use iced::Task;
+use iced::advanced::widget::{operate, operation};
+use iced::keyboard::{self, Key, key::Named};
+
+impl<H: Host> Editor<H> {
+    pub fn update(&mut self, message: Message<H::Message>) -> Task<Message<H::Message>> {
+        let inspected = self.canvas.selected_nodes().last().cloned();
+        if !matches!(message, Message::Tick) {
+            self.monitor.note_motion();
+        }
+        let task = self.route(message);
+        self.follow_document();
+        self.monitor.set_touch(self.canvas.touch(&self.document));
+        if inspected.as_ref() == self.canvas.selected_nodes().last() {
+            return task;
+        }
+        Task::batch([task, inspector::scroll_to_top()])
+    }
+
+    fn route(&mut self, message: Message<H::Message>) -> Task<Message<H::Message>> {
+        match message {
+            Message::Tick => return self.tick(),
+            Message::Keyboard(event) => return self.key(event),
+            Message::LostFocus => {
+                self.input.is_space_down = false;
+                self.input.modifiers = keyboard::Modifiers::default();
+                let events = self.piano.release_all();
+                self.play(events);
+            }
+            Message::Resized(size) => self.input.window = size,
+            Message::Canvas(pointer) => {
+                self.track_pointer(pointer);
+                let draft = if matches!(pointer.action, PointerAction::Press { .. }) {
+                    self.inspector.take_draft()
+                } else {
+                    None
+                };
+                let entered = self.dispatch(draft);
+                let requests =
+                    self.canvas.update(pointer, &self.document, &self.input, self.overlay.is_popup());
+                return Task::batch([entered, self.dispatch(requests)]);
+            }
+            Message::Piano(pointer) => {
+                self.status_bar.hint = pointer.hint(piano::HELP);
+                let events = self.piano.update(pointer);
+                self.play(events);
+            }
+            Message::Browser(message) => {
+                let request = self.browser.update(message);
+                return self.dispatch(request);
+            }
+            Message::Inspector(message) => return self.update_inspector(message),
+            Message::Overlay(message) => {
+                let outcome = self.overlay.update(message);
+                return self.answer(outcome);
+            }
+            Message::Request(request) => return self.dispatch([request]),
+            Message::Host(message) => self.host.update_settings(message),
+        }
+        Task::none()
+    }
+
+    fn track_pointer(&mut self, pointer: Pointer) {
+        if pointer.action != PointerAction::Resize && !self.overlay.is_popup() {
+            self.input.pointer = Some(pointer.in_window).filter(|_| pointer.action != PointerAction::Leave);
+        }
+    }
+
+    fn update_inspector(&mut self, message: inspector::Message) -> Task<Message<H::Message>> {
+        if let inspector::Message::Slider(_, pointer) = message {
+            self.track_pointer(pointer);
+        }
+        let is_submit = matches!(message, inspector::Message::Submit);
+        let requests = self.inspector.update(message, &self.document, &self.input);
+        if !is_submit {
+            return self.dispatch(requests);
+        }
+        match requests.into_iter().map(|request| self.perform(request)).collect::<Result<Vec<_>, _>>() {
+            Ok(tasks) => {
+                self.inspector.take_draft();
+                self.status_bar.clear_notice();
+                Task::batch(tasks).chain(operate(operation::focusable::unfocus()))
+            }
+            Err(refusal) => self.refuse(refusal),
+        }
+    }
+
+    fn answer(&mut self, outcome: Option<Outcome<Request>>) -> Task<Message<H::Message>> {
+        match outcome {
+            None | Some(Outcome::Closed) => Task::none(),
+            Some(Outcome::Chosen(request)) => self.dispatch([request]),
+            Some(Outcome::TypedAhead(request, text)) => {
+                let task = self.dispatch([request]);
+                if let Some(popup) = self.overlay.popup() {
+                    popup.type_text(&text);
+                }
+                task
+            }
+            Some(Outcome::Submitted(request)) => {
+                let outcome = self.perform(request);
+                match (&outcome, self.overlay.popup().filter(|popup| popup.is_entry())) {
+                    (Err(refusal), Some(popup)) => popup.set_prompt(refusal.clone()),
+                    (Ok(_), Some(_)) => self.overlay = Overlay::None,
+                    (_, None) => {}
+                }
+                outcome.unwrap_or_else(|_| Task::none())
+            }
+        }
+    }
+
+    fn key(&mut self, event: keyboard::Event) -> Task<Message<H::Message>> {
+        let is_space = |key: &Key| *key == Key::Named(Named::Space);
+        match event {
+            keyboard::Event::ModifiersChanged(modifiers) => self.input.modifiers = modifiers,
+            keyboard::Event::KeyReleased { key, physical_key, .. } => {
+                self.input.is_space_down &= !is_space(&key);
+                let events = self.piano.key_up(physical_key);
+                self.play(events);
+            }
+            keyboard::Event::KeyPressed {
+                key, modified_key, physical_key, modifiers, repeat, text, ..
+            } => {
+                match Action::for_key(&key, &modified_key, physical_key, modifiers) {
+                    Some(Action::Panic) => return self.dispatch([Action::Panic.into()]),
+                    _ if self.overlay.is_popup() => {
+                        // AltGr comes as Ctrl and Alt together.
+                        let typed = text.as_deref().filter(|_| !modifiers.command() || modifiers.alt());
+                        let outcome = self.overlay.key_in_popup(&key, typed);
+                        return self.answer(outcome);
+                    }
+                    Some(Action::Cancel) => return self.dispatch([Action::Cancel.into()]),
+                    _ if self.overlay.is_dialog() && key == Key::Named(Named::Enter) && !repeat => {
+                        return self.route(overlays::Message::Dialog(dialog::Message::Accept).into());
+                    }
+                    _ if self.overlay.is_dialog() => {}
+                    Some(action) if !repeat || action.repeats() => return self.dispatch([action.into()]),
+                    None if is_space(&key) => self.input.is_space_down = true,
+                    None if !(repeat || modifiers.command() || modifiers.alt()) => {
+                        let events = self.piano.key_down(physical_key, &key);
+                        self.play(events);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Task::none()
+    }
+}

@@ -1,0 +1,9 @@
+//! Drawing, and the pieces that several parts show. None of it knows the patch.
+
+pub mod format;
+pub mod fuzzy;
+pub mod paint;
+pub mod pictures;
+pub mod slider;
+pub mod style;
+pub mod surface;

@@ -1,0 +1,143 @@
+//! A slider, on a node or in the inspector: its travel, its text and its look.
+
+use super::paint::{self, Align, Painter};
+use super::style;
+use eigenpatch_graph::NodeView;
+use eigenpatch_graph::spec::{Input, Taper, Unit};
+use eigenpatch_runtime::units::{format_value, parse_value};
+use iced::{Color, Rectangle};
+
+pub struct Slider {
+    pub name: String,
+    pub input: Input,
+    pub value: f32,
+    pub colour: Color,
+    /// Its place among the node's inputs, if wires move it.
+    pub wired_at: Option<usize>,
+    pub is_replaced: bool,
+    /// The output that it acts on, while nothing is wired to that.
+    pub idle_output: Option<&'static str>,
+}
+
+impl Slider {
+    /// What a knob comes to with its wires.
+    pub fn live(&self, view: Option<&NodeView>) -> Option<f32> {
+        view?.inputs.get(self.wired_at?).copied()
+    }
+
+    pub fn value_text(&self) -> String {
+        if self.is_replaced { "wired".to_owned() } else { format_value(self.input.unit, self.value) }
+    }
+
+    /// What typing starts from: the value in its unit, without a note's name.
+    pub fn editable_text(&self) -> String {
+        self.value_text().rsplit(" · ").next().unwrap_or_default().to_owned()
+    }
+
+    /// A bare number is in the unit that the slider shows, where it can hardly mean anything else.
+    pub fn read(&self, text: &str) -> Option<f32> {
+        if text == self.editable_text() {
+            return Some(self.value);
+        }
+        let value = parse_value(text)?;
+        let is_bare = !text.contains(|sign: char| sign.is_alphabetic() || "×%".contains(sign));
+        let value = match self.input.unit {
+            Unit::Gain if is_bare && value < 0.0 => 10f32.powf(value / 20.0),
+            Unit::Seconds if is_bare && self.value < 1.0 && value >= 1.0 => value / 1000.0,
+            _ => value,
+        };
+        Some(value.clamp(self.input.min, self.input.max))
+    }
+
+    pub fn help(&self) -> String {
+        let how = match self.idle_output {
+            Some(output) => &format!("It acts only on {output}, which is not wired."),
+            None if self.is_replaced => "A wire sets it.",
+            None => "Drag, Shift for fine, double-click to reset, right-click to map or type.",
+        };
+        format!("{}: {} {how}", self.name, self.input.help)
+    }
+
+    pub fn draw(&self, painter: &mut Painter, area: Rectangle, zoom: f32, live: Option<f32>) {
+        let x_of = |value: f32| area.x + area.width * position_of(&self.input, value);
+        painter.fill(area, 4.0 * zoom, style::WELL);
+        if let Some(value) = if self.is_replaced { live } else { Some(self.value) } {
+            let (from, to) = (x_of(0.0), x_of(value));
+            painter.fill(
+                Rectangle { x: from.min(to), width: (to - from).abs(), ..area },
+                4.0 * zoom,
+                style::blend(style::WELL, self.colour, 0.26),
+            );
+        }
+        if let Some(live) = live {
+            let x = (x_of(live) - zoom).min(area.x + area.width - 2.0 * zoom).max(area.x);
+            painter.fill(Rectangle { x, width: 2.0 * zoom, ..area }, 0.0, self.colour);
+        }
+        let words = Rectangle { x: area.x + 8.0 * zoom, width: area.width - 16.0 * zoom, ..area };
+        let ink = if self.idle_output.is_some() { style::DIM } else { style::TEXT };
+        let value = live
+            .filter(|_| self.is_replaced)
+            .map_or_else(|| self.value_text(), |value| format_value(self.input.unit, value));
+        let room = words.width - paint::width_of_line(&value, 12.0 * zoom) - 2.0 * zoom;
+        painter.text(&self.name, Rectangle { width: room, ..words }, Align::Left, 12.0 * zoom, ink);
+        painter.text(
+            &value,
+            words,
+            Align::Right,
+            12.0 * zoom,
+            if self.is_replaced { style::DIM } else { ink },
+        );
+    }
+}
+
+fn warp(input: &Input, value: f32) -> f32 {
+    match input.taper {
+        Taper::Even => value,
+        Taper::Logarithmic => value.max(f32::MIN_POSITIVE).ln(),
+        Taper::Cubic => value.cbrt(),
+    }
+}
+
+pub fn position_of(input: &Input, value: f32) -> f32 {
+    let (low, high) = (warp(input, input.travel.0), warp(input, input.travel.1));
+    ((warp(input, value) - low) / (high - low)).clamp(0.0, 1.0)
+}
+
+/// Rounded to so many significant `digits`.
+pub fn value_at(input: &Input, position: f32, digits: usize) -> f32 {
+    let (low, high) = (warp(input, input.travel.0), warp(input, input.travel.1));
+    let warped = low + (high - low) * position;
+    let value = match input.taper {
+        // A logarithm never gets to zero, but a time must.
+        Taper::Logarithmic if position == 0.0 && input.min == 0.0 => 0.0,
+        Taper::Logarithmic => warped.exp(),
+        Taper::Even | Taper::Cubic if warped.abs() < 0.002 * (high - low) => 0.0,
+        Taper::Even => warped,
+        Taper::Cubic => warped.powi(3),
+    };
+    rounded(value, digits).clamp(input.min, input.max)
+}
+
+pub fn rounded(value: f32, digits: usize) -> f32 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_slider_comes_back_to_its_default_and_reaches_both_ends() {
+        for input in
+            eigenpatch_nodes::REGISTRY.iter().flat_map(|spec| spec.inputs).filter(|input| input.has_slider())
+        {
+            let back = value_at(input, position_of(input, input.default), 4);
+            assert!((back - input.default).abs() <= 1e-3 * input.default.abs(), "{}: {back}", input.name);
+            assert!(
+                value_at(input, 0.0, 3) <= input.travel.0 && value_at(input, 1.0, 3) == input.travel.1,
+                "{}",
+                input.name
+            );
+        }
+    }
+}
