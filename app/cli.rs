@@ -1,10 +1,10 @@
 //! The command line. Whatever is refused here is a wrong call, with exit status 2.
 
-use crate::files::wav;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 use eigenpatch_graph::Config;
 use eigenpatch_graph::patch::{Port, Value};
+use eigenpatch_runtime::files::wav;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;

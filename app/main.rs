@@ -3,24 +3,17 @@
 mod cli;
 mod commands;
 mod devices;
-mod editor;
-mod mapping;
-mod remote;
 mod settings;
+mod standalone;
 
 use clap::Parser;
 use cli::{Cli, Command};
-use eigenpatch_runtime::{examples, files, output, score};
 use std::process::ExitCode;
-
-#[cfg(test)]
-#[global_allocator]
-static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
     let outcome = match cli.command {
-        None => editor::run(cli.editor),
+        None => standalone::run(cli.editor),
         Some(Command::Play(args)) => commands::play(&args),
         Some(Command::Render(args)) => commands::render(&args),
         Some(Command::Check { patches }) => commands::check(&patches),

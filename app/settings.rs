@@ -1,15 +1,13 @@
 //! The devices that the user has chosen, remembered between runs.
 
 use crate::cli::{DeviceArgs, EngineArgs};
-use crate::files::{free_name, write_whole};
 use anyhow::{Context, Result};
 use eigenpatch_graph::Config;
+use eigenpatch_runtime::files::{free_name, read_text, write_whole};
 use serde::{Deserialize, Serialize};
 use std::fs;
 use std::net::SocketAddr;
 use std::path::Path;
-
-pub use crate::files::Folders;
 
 const FILE: &str = "settings.ron";
 
@@ -73,7 +71,7 @@ impl Settings {
         let Some(path) = folder.map(|folder| folder.join(FILE)).filter(|path| path.exists()) else {
             return Default::default();
         };
-        match crate::files::read_text(&path, 1).and_then(|text| Ok(ron::from_str::<Self>(&text)?)) {
+        match read_text(&path, 1).and_then(|text| Ok(ron::from_str::<Self>(&text)?)) {
             Ok(mut settings) => {
                 settings.audio.rate.take_if(|rate| !Config::RATES.contains(rate));
                 settings.audio.channels.take_if(|channels| !Config::CHANNELS.contains(channels));
@@ -108,6 +106,24 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_settings_of_the_first_release_open_whole() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join(FILE), include_str!("../tests/frozen/settings-1.ron")).unwrap();
+        let audio = AudioSettings {
+            host: Some("JACK".into()),
+            device: Some("cpal_client_out".into()),
+            rate: Some(44_100),
+            block: Some(128),
+            channels: Some(4),
+            input: InputDevice::Named("cpal_client_in".into()),
+        };
+        let midi_inputs = Some(vec!["Keystation".into()]);
+        let settings =
+            Settings { audio, midi_inputs, osc: Some(([127, 0, 0, 1], 9000).into()), no_patch: true };
+        assert_eq!(Settings::load(Some(folder.path())), (settings, None));
+    }
+
+    #[test]
     fn settings_come_back_and_a_broken_file_is_kept() {
         let folder = tempfile::tempdir().unwrap();
         let audio = AudioSettings {
@@ -121,8 +137,8 @@ mod tests {
         assert_eq!(Settings::load(Some(folder.path())), (settings, None));
 
         fs::write(folder.path().join(FILE), "(audio: (rate: Some(").unwrap();
-        let (settings, complaint) = Settings::load(Some(folder.path()));
-        assert!(settings == Settings::default() && complaint.unwrap().contains("settings-2.ron"));
+        let (settings, warning) = Settings::load(Some(folder.path()));
+        assert!(settings == Settings::default() && warning.unwrap().contains("settings-2.ron"));
         assert_eq!(fs::read_to_string(folder.path().join("settings-2.ron")).unwrap(), "(audio: (rate: Some(");
     }
 }

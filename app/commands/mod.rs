@@ -1,5 +1,6 @@
 //! The commands that need no window. Lists go to standard output, and messages to standard error.
 
+mod interrupt;
 mod nodes;
 mod performance;
 mod play;
@@ -11,9 +12,9 @@ pub use nodes::nodes;
 pub use play::play;
 pub use render::render;
 
-use crate::examples::EXAMPLES;
-use crate::files::patches::{self, Report};
 use anyhow::{Result, bail};
+use eigenpatch_runtime::examples::EXAMPLES;
+use eigenpatch_runtime::files::patches::{self, Report};
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 

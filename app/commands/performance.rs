@@ -1,26 +1,24 @@
 //! What `render` and `play` share: a patch with its overrides, and what it is to play.
 
 use crate::cli::{EngineArgs, PerformanceArgs};
-use crate::files::sound::SoundFile;
-use crate::files::{is_same_file, midi, patches, scala};
-use crate::score::Score;
 use anyhow::{Context, Result, bail};
-use eigenpatch_graph::patch::{NodeId, check_value};
-use eigenpatch_graph::patch::{Port, Value};
+use eigenpatch_graph::Patch;
+use eigenpatch_graph::patch::{NodeId, Port, Value, check_value};
 use eigenpatch_graph::spec::NodeSpec;
-use eigenpatch_graph::{Controller, Patch};
 use eigenpatch_nodes::REGISTRY;
+use eigenpatch_runtime::Runtime;
+use eigenpatch_runtime::audio::SessionConfig;
+use eigenpatch_runtime::document::Document;
+use eigenpatch_runtime::files::sound::SoundFile;
+use eigenpatch_runtime::files::{is_same_file, midi, patches, scala};
+use eigenpatch_runtime::score::Score;
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 pub struct Performance {
     pub patch: Patch,
     pub score: Option<Score>,
     pub input: Option<SoundFile>,
-    failed: BTreeSet<NodeId>,
-    interrupted: Arc<AtomicBool>,
 }
 
 /// Gives false if the node has no presets, or there is no such node.
@@ -49,7 +47,9 @@ impl Performance {
         }
         patch.seed = engine.seed.unwrap_or(patch.seed);
         for (path, kind) in [(&args.scale, scala::Kind::Scale), (&args.keymap, scala::Kind::Keymap)] {
-            path.as_deref().map(|path| scala::apply(path, kind, &mut patch)).transpose()?;
+            if let Some(path) = path {
+                scala::apply(path, kind, &mut patch)?;
+            }
         }
         for (target, value) in &args.set {
             let target = &patch.spelt(REGISTRY, target);
@@ -71,16 +71,14 @@ impl Performance {
             {
                 eprintln!("warning: --set {target} has no effect, since a wire replaces that knob");
             }
-            patch.node_at_mut(&target.node).map(|node| node.set.insert(target.name.clone(), value.clone()));
+            if let Some(node) = patch.node_at_mut(&target.node) {
+                node.set.insert(target.name.clone(), value.clone());
+            }
         }
 
         let input = args.input.as_deref().map(read_sound).transpose()?;
         let score = args.midi.as_deref().map(read_score).transpose()?;
-        let interrupted = Arc::new(AtomicBool::new(false));
-        let flag = interrupted.clone();
-        ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed))
-            .context("cannot listen for Ctrl-C")?;
-        let performance = Self { patch, score, input, failed: BTreeSet::new(), interrupted };
+        let performance = Self { patch, score, input };
         if args.midi.as_ref().or(args.scale.as_ref()).or(args.keymap.as_ref()).is_some()
             && !performance.has(|spec| spec.takes_notes() || spec.is_controller && args.midi.is_some())
         {
@@ -111,14 +109,19 @@ impl Performance {
         }
     }
 
-    pub fn is_interrupted(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed)
+    /// `config` gives all but the score and the input.
+    pub fn into_runtime(self, config: SessionConfig) -> Result<Runtime> {
+        let config = SessionConfig { score: self.score, input: self.input, ..config };
+        Ok(Runtime::new(Document::new(self.patch, None), config)?)
     }
+}
 
-    /// Names each node that fails, once.
-    pub fn warn_of_failures(&mut self, controller: &mut Controller) {
-        for id in controller.take_failures().into_iter().filter(|id| self.failed.insert(id.clone())) {
-            eprintln!("warning: node {:?} put out NaN or infinity, and was silenced and reset", id.as_str());
+/// Names each node that has failed, unless it is among the `named` already.
+pub fn warn_of_failures(runtime: &Runtime, named: &mut BTreeSet<NodeId>) {
+    let failures = runtime.lock().take_failures();
+    for failure in failures {
+        if named.insert(failure.id.clone()) {
+            eprintln!("warning: node {failure}");
         }
     }
 }

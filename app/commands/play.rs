@@ -1,106 +1,106 @@
 //! `eigenpatch play`.
 
-use super::performance::{Performance, warn_of_overload};
-use crate::cli::PlayArgs;
-use crate::devices::audio::{Live, News, Programme};
-use crate::devices::control::{Bus, Controllers};
-use crate::remote;
-use crate::settings::{AudioSettings, Folders, Settings};
+use super::interrupt::Interrupt;
+use super::performance::{Performance, warn_of_failures, warn_of_overload};
+use crate::cli::{PlayArgs, instruction_set};
+use crate::devices::Controllers;
+use crate::devices::audio::{AudioIo, DeviceEvent};
+use crate::settings::{AudioSettings, Settings};
 use anyhow::{Context, Result, anyhow};
-use eigenpatch_graph::Patch;
+use eigenpatch_runtime::audio::SessionConfig;
+use eigenpatch_runtime::files::Folders;
+use eigenpatch_runtime::{Runtime, RuntimeEvent};
+use std::collections::BTreeSet;
 use std::thread::sleep;
 use std::time::Duration;
 
-/// How late `/NODE/INPUT` can be.
-const POLL: Duration = Duration::from_millis(5);
+const POLL_PERIOD: Duration = Duration::from_millis(10);
+const FADE_OUT_TIME: Duration = Duration::from_millis(20);
 
 pub fn play(args: &PlayArgs) -> Result<()> {
-    let mut performance = Performance::prepare(&args.performance, &args.engine, args.record.as_deref())?;
+    let performance = Performance::prepare(&args.performance, &args.engine, args.record.as_deref())?;
+    let interrupt = Interrupt::listen()?;
     performance.warn_if_unheard();
-    let (settings, complaint) = Settings::load(Folders::of_user().config.as_deref());
-    complaint.into_iter().for_each(|complaint| eprintln!("warning: {complaint}"));
+    let (settings, warning) = Settings::load(Folders::of_user().config.as_deref());
+    if let Some(warning) = warning {
+        eprintln!("warning: {warning}");
+    }
+    let runtime = performance.into_runtime(SessionConfig {
+        seconds: args.performance.seconds,
+        threads: args.engine.threads,
+        simd: Some(instruction_set()?),
+        ..SessionConfig::default()
+    })?;
 
-    let bus = Bus::default();
-    let mut live = open_device(args, &performance, &settings.audio, &bus).context("cannot play")?;
-    let mut controllers = Controllers::start(&bus, args.device.midi_inputs().or(settings.midi_inputs))?;
+    // The device that the editor remembers, or if that is missing the system's own.
+    let [preferred, fallback] = [&settings.audio, &AudioSettings::default()]
+        .map(|settings| settings.with_flags(&args.engine, &args.device));
+    let mut audio = AudioIo::on_device(&runtime, preferred, fallback, |text| eprintln!("warning: {text}"))
+        .context("cannot play")?;
+    let mut controllers =
+        Controllers::start(runtime.bus(), args.device.midi_inputs().or(settings.midi_inputs))?;
     controllers.listen(args.device.osc)?;
-    args.record.as_deref().map(|path| live.record(path, !args.performance.no_patch)).transpose()?;
-    eprintln!("Playing on {}. Ctrl-C stops.", live.route());
-    controllers.osc_address().inspect(|address| eprintln!("Listening for OSC on {address}."));
-    live.begin()?;
+    if let Some(path) = &args.record {
+        runtime.lock().record(path, !args.performance.no_patch)?;
+    }
+    eprintln!("Playing on {}. Ctrl-C stops.", audio.output());
+    if let Some(address) = controllers.osc_address() {
+        eprintln!("Listening for OSC on {address}.");
+    }
+    audio.start()?;
 
-    let failure = run(&mut live, &mut performance, &bus);
-    // Fades out, and lets the device play what it has been given.
-    live.open(&Patch::default());
-    sleep(live.route().latency() * 3 + 4 * POLL);
-    let recorded = live.stop_recording().context("the recording is not whole");
-    let dropped = bus.roster().osc_dropped;
+    let failure = run(&runtime, &mut audio, &interrupt);
+    runtime.lock().fade_out();
+    // The device plays what it has been given.
+    sleep(FADE_OUT_TIME + 3 * audio.output().latency());
+    let recorded = runtime.lock().stop_recording().context("the recording is not whole");
+    let dropped = runtime.bus().devices().osc_dropped;
     if dropped > 0 {
         eprintln!("{dropped} OSC messages were dropped, as junk or as too many.");
     }
-    eprintln!(
-        "{} dropouts, peak load {:.0}%",
-        live.meters().dropouts(),
-        100.0 * live.meters().peak_load.get()
-    );
+    let meters = runtime.meters();
+    eprintln!("{} dropouts, peak load {:.0}%", meters.dropouts(), 100.0 * meters.peak_load.get());
     failure.map_or(recorded, Err)
 }
 
-/// The device that the editor remembers, or if that is missing the system's own.
-fn open_device(
-    args: &PlayArgs,
-    performance: &Performance,
-    remembered: &AudioSettings,
-    bus: &Bus,
-) -> Result<Live> {
-    let programme = Programme {
-        patch: performance.patch.clone(),
-        score: performance.score.clone(),
-        input: performance.input.clone(),
-        seconds: args.performance.seconds,
-        pictures: false,
-        threads: args.engine.threads,
-    };
-    let [chosen, plain] = [remembered, &AudioSettings::default()]
-        .map(|settings| settings.with_flags(&args.engine, &args.device));
-    Live::on_device_or(programme, chosen, plain, bus, |text| eprintln!("warning: {text}"))
-}
-
 /// Plays to the end, whatever goes wrong. Gives what was still wrong then.
-fn run(live: &mut Live, performance: &mut Performance, bus: &Bus) -> Option<anyhow::Error> {
-    let (mut loss, mut recording_failure) = (None, None);
-    let (mut has_overloaded, mut has_strained) = (false, false);
+fn run(runtime: &Runtime, audio: &mut AudioIo, interrupt: &Interrupt) -> Option<anyhow::Error> {
+    let mut device_failure = None;
+    let mut recording_failure = None;
+    let mut failed_nodes = BTreeSet::new();
+    let mut has_warned_of_level = false;
+    let mut has_warned_of_load = false;
     loop {
-        sleep(POLL);
-        let is_over = live.meters().is_finished() || performance.is_interrupted();
-        for turns in remote::rounds(&performance.patch, &bus.take_heard()) {
-            remote::turn(&mut performance.patch, &turns);
-            live.edit(&performance.patch);
-        }
-        for news in live.poll() {
-            eprintln!("{}{news}", if matches!(news, News::Found(_)) { "" } else { "warning: " });
-            match news {
-                News::Lost(cause) => {
-                    loss = Some(anyhow!("the audio device stopped, and did not come back: {cause}"))
+        sleep(POLL_PERIOD);
+        let is_over = runtime.meters().is_finished() || interrupt.is_raised();
+        for event in audio.poll() {
+            eprintln!("{}{event}", if matches!(event, DeviceEvent::Found(_)) { "" } else { "warning: " });
+            match event {
+                DeviceEvent::Lost(cause) => {
+                    device_failure = Some(anyhow!("the audio device stopped, and did not come back: {cause}"))
                 }
-                News::Found(_) => loss = None,
-                News::RecordingStopped(error) => {
-                    recording_failure = Some(error.context("the recording is not whole"))
-                }
-                News::NoInput(_) => {}
+                DeviceEvent::Found(_) => device_failure = None,
+                DeviceEvent::NoInput(_) => {}
             }
         }
-        performance.warn_of_failures(live.controller());
-        if let Some(peak) =
-            live.meters().take_overload().filter(|_| !std::mem::replace(&mut has_overloaded, true))
-        {
+        for event in runtime.take_events() {
+            eprintln!("warning: {event}");
+            if let RuntimeEvent::RecordingStopped(error) = event {
+                recording_failure = Some(error.context("the recording is not whole"));
+            }
+        }
+        warn_of_failures(runtime, &mut failed_nodes);
+        if !has_warned_of_level && let Some(peak) = runtime.meters().take_overload() {
+            has_warned_of_level = true;
             warn_of_overload(peak);
         }
-        if let Some(strain) = live.strain().filter(|_| !std::mem::replace(&mut has_strained, true)) {
-            eprintln!("warning: {strain}");
+        let load_warning = runtime.lock().overload_warning();
+        if !has_warned_of_load && let Some(warning) = load_warning {
+            has_warned_of_load = true;
+            eprintln!("warning: {warning}");
         }
         if is_over {
-            return loss.or(recording_failure);
+            return device_failure.or(recording_failure);
         }
     }
 }

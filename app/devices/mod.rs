@@ -1,19 +1,23 @@
 //! Sound cards, MIDI ports, gamepads and OSC.
 
+mod alsa_messages;
 pub mod audio;
-pub mod control;
-mod worker;
+mod controllers;
+pub mod midi;
 
+pub use controllers::Controllers;
+
+use eigenpatch_runtime::input::gamepad;
 use std::fmt::Write;
 
 /// Everything that is plugged in. What cannot be asked says why, and the rest is listed all the same.
 pub fn describe_all() -> String {
-    let _quiet = audio::quieten_alsa();
+    let _quiet = alsa_messages::suppress();
     let hosts = cpal::available_hosts()
         .into_iter()
         .map(|id| (format!("Audio host {}", id.name()), audio::describe_devices(id)));
     let controllers =
-        [("MIDI inputs".to_owned(), control::midi_ports()), ("Gamepads".to_owned(), control::gamepads())];
+        [("MIDI inputs".to_owned(), midi::port_names()), ("Gamepads".to_owned(), gamepad::names())];
     let mut text = String::new();
     for (title, names) in hosts.chain(controllers) {
         let lines = match names {

@@ -1,11 +1,12 @@
 //! The audio input, for the `input` node.
 
-use super::drift::{Bridge, Frame};
-use super::output::{Failure, Route, best_config, find_device, watch};
+use super::device_list::find_device;
+use super::output::{Failure, OutputInfo, best_config, error_callback};
 use anyhow::{Context, Result};
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{Device, FromSample, HostId, SampleFormat, SizedSample, Stream, StreamConfig};
 use eigenpatch_graph::SoundSource;
+use eigenpatch_runtime::audio::{DriftResampler, Frame};
 
 pub struct Capture {
     _stream: Stream,
@@ -13,22 +14,22 @@ pub struct Capture {
 }
 
 impl Capture {
-    pub fn open(host: HostId, name: Option<&str>, route: &Route) -> Result<(Self, SoundSource)> {
+    pub fn open(host: HostId, name: Option<&str>, output: &OutputInfo) -> Result<(Self, SoundSource)> {
         let host = cpal::host_from_id(host)?;
         let device = match name {
             Some(name) => find_device(host.input_devices()?, name)
                 .with_context(|| format!("there is no input called {name:?}"))?,
             None => host.default_input_device().context("there is no audio input")?,
         };
-        let usual = device.default_input_config()?;
+        let default = device.default_input_config()?;
         let offered = || device.supported_input_configs().into_iter().flatten();
-        let fitting = |rate, channels| best_config(offered(), rate, channels, route.block);
-        let (format, config, block) = fitting(route.rate, 2)
-            .or_else(|| fitting(usual.sample_rate(), usual.channels().into()))
+        let fitting = |rate, channels| best_config(offered(), rate, channels, output.block);
+        let (format, config, block) = fitting(output.rate, 2)
+            .or_else(|| fitting(default.sample_rate(), default.channels().into()))
             .with_context(|| format!("{device} has no sample format that can be used"))?;
         let callback_seconds =
-            f64::from(block) / f64::from(config.sample_rate) + route.latency().as_secs_f64();
-        let (queue, mut bridge) = Bridge::new(config.sample_rate, route.rate, callback_seconds)?;
+            f64::from(block) / f64::from(config.sample_rate) + output.latency().as_secs_f64();
+        let (queue, mut resampler) = DriftResampler::new(config.sample_rate, output.rate, callback_seconds)?;
         let failure = Failure::default();
         let stream = match format {
             SampleFormat::I32 => stream::<i32>(&device, config, queue, &failure),
@@ -37,7 +38,7 @@ impl Capture {
             _ => stream::<f32>(&device, config, queue, &failure),
         }?;
         stream.play()?;
-        Ok((Self { _stream: stream, failure }, Box::new(move |frames| bridge.fill(frames))))
+        Ok((Self { _stream: stream, failure }, Box::new(move |frames| resampler.fill(frames))))
     }
 }
 
@@ -59,6 +60,6 @@ where
         }
     };
     device
-        .build_input_stream(config, take, watch(failure, || {}), None)
+        .build_input_stream(config, take, error_callback(failure, || {}), None)
         .with_context(|| format!("cannot open {device}"))
 }

@@ -1,13 +1,13 @@
-//! What asks the player for sound: a device, or a silent clock where there is none.
+//! What calls the processor: a device, or a silent clock where there is none.
 
-use super::output::{Failure, Output, Route};
-use super::player::Loan;
-use crate::devices::worker::Worker;
+use super::output::{Failure, Output, OutputInfo};
 use anyhow::Result;
 use cpal::traits::StreamTrait;
+use eigenpatch_runtime::Worker;
+use eigenpatch_runtime::audio::ProcessorGuard;
 use std::time::Instant;
 
-/// Dropping it ends the loan.
+/// Dropping it gives the processor back to the runtime.
 pub enum Driver {
     Device { stream: cpal::Stream, host: cpal::HostId, failure: Failure },
     Clock { _thread: Worker },
@@ -15,25 +15,25 @@ pub enum Driver {
 }
 
 impl Driver {
-    /// It is paused until [`Self::begin`].
-    pub fn on_device(output: &Output, player: Loan) -> Result<Self> {
+    /// It is paused until [`Self::start`].
+    pub fn on_device(output: &Output, processor: ProcessorGuard) -> Result<Self> {
         let failure = Failure::default();
-        Ok(Self::Device { stream: output.attach(player, &failure)?, host: output.host, failure })
+        Ok(Self::Device { stream: output.attach(processor, &failure)?, host: output.host, failure })
     }
 
-    pub fn on_clock(route: &Route, mut player: Loan) -> Result<Self> {
-        let (period, mut block) = (route.latency(), vec![0.0; route.block as usize * route.channels]);
+    pub fn on_clock(info: &OutputInfo, mut processor: ProcessorGuard) -> Result<Self> {
+        let (period, mut block) = (info.latency(), vec![0.0; info.block as usize * info.channels]);
         let _thread = Worker::start("silent clock", move |stop| {
             let mut due = Instant::now();
-            while stop.rest(due.saturating_duration_since(Instant::now())) {
-                player.fill(&mut block, |sample| sample);
+            while stop.sleep(due.saturating_duration_since(Instant::now())) {
+                processor.process(&mut block, |sample| sample);
                 due = (due + period).max(Instant::now() - period);
             }
         })?;
         Ok(Self::Clock { _thread })
     }
 
-    pub fn begin(&self) -> Result<()> {
+    pub fn start(&self) -> Result<()> {
         if let Self::Device { stream, .. } = self {
             stream.play()?;
         }

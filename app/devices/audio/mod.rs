@@ -1,18 +1,12 @@
-//! Sound in real time: `live` runs a `player` on a `driver`, and finds the `output` again when it is lost.
+//! Sound cards, through cpal. `io` runs the runtime's processor on a `driver`, and finds a lost `output` again.
 
 mod capture;
-mod drift;
+mod device_list;
 mod driver;
-mod live;
+mod io;
 mod output;
-mod player;
 mod priority;
-mod read_ahead;
-mod recorder;
-mod session;
-mod slot;
-mod timeline;
+mod search;
 
-pub use live::{Live, News};
-pub use output::{Offer, describe_devices, quieten_alsa};
-pub use session::Programme;
+pub use device_list::{DeviceList, describe_devices};
+pub use io::{AudioIo, DeviceEvent};

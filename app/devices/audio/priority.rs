@@ -5,23 +5,23 @@ const MAX_SECONDS_BEHIND: f32 = 1.0;
 
 #[derive(Default)]
 pub struct Priority {
-    is_asked_for: bool,
+    is_requested: bool,
     seconds_behind: f32,
 }
 
 impl Priority {
     /// After each callback, on its thread. A refusal changes nothing.
-    pub fn review(&mut self, load: f32, seconds: f32) {
+    pub fn update(&mut self, load: f32, seconds: f32) {
         self.seconds_behind = if load > 1.0 { self.seconds_behind + load * seconds } else { 0.0 };
         let is_wanted = self.seconds_behind < MAX_SECONDS_BEHIND;
-        if std::mem::replace(&mut self.is_asked_for, is_wanted) != is_wanted {
-            ask(is_wanted);
+        if std::mem::replace(&mut self.is_requested, is_wanted) != is_wanted {
+            set_real_time(is_wanted);
         }
     }
 }
 
 #[cfg(target_os = "linux")]
-fn ask(is_real_time: bool) {
+fn set_real_time(is_real_time: bool) {
     use thread_priority::{
         NormalThreadSchedulePolicy, RealtimeThreadSchedulePolicy, ThreadPriority, ThreadSchedulePolicy,
     };
@@ -40,4 +40,4 @@ fn ask(is_real_time: bool) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn ask(_: bool) {}
+fn set_real_time(_: bool) {}

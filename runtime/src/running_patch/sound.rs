@@ -59,6 +59,7 @@ impl RunningPatch {
 
     /// Fades the sound out for good, and leaves the document as it is.
     pub fn fade_out(&mut self) {
+        self.absorb_played_values();
         if let Some(controller) = self.controller() {
             controller.open(&Patch::default());
         }

@@ -1,0 +1,54 @@
+//! Puts a document, a runtime, the devices and the editor together.
+
+use super::devices::Devices;
+use super::host::Standalone;
+use super::window;
+use crate::cli::{EditorArgs, instruction_set};
+use anyhow::{Context, Result};
+use eigenpatch_editor::{Editor, LastWork, Notice, Options};
+use eigenpatch_runtime::Runtime;
+use eigenpatch_runtime::audio::{Mode, SessionConfig};
+use eigenpatch_runtime::document::Document;
+use eigenpatch_runtime::examples::EXAMPLES;
+use eigenpatch_runtime::files::{Folders, patches};
+
+pub fn run(args: EditorArgs) -> Result<()> {
+    let loaded = args.patch.as_deref().map(patches::load_keeping_unknowns).transpose()?;
+    window::check_display()?;
+    let folders = Folders::of_user();
+    let opened_as = args.patch.clone().or_else(|| LastWork::in_folder(folders.data.as_deref()).take());
+    let (document, document_warning) = first_document(loaded, opened_as.as_deref());
+    let config = SessionConfig {
+        mode: Mode::LiveWithPictures,
+        threads: args.engine.threads,
+        simd: Some(instruction_set()?),
+        ..SessionConfig::default()
+    };
+    let runtime = Runtime::new(document, config)?;
+    if let Some(seed) = args.engine.seed {
+        runtime.lock().edit_step(|patch| patch.seed = seed)?;
+    }
+    let (devices, warnings) = Devices::open(&runtime, &args.engine, &args.device, folders.config.clone())?;
+    for warning in &warnings {
+        eprintln!("warning: {warning}");
+    }
+    let notice = document_warning.or(warnings.into_iter().next()).map(Notice::warning);
+    let host = Standalone::new(runtime.clone(), devices);
+    let (editor, ticks) = Editor::new(runtime.clone(), host, Options { folders, opened_as, notice })?;
+    let shown = window::show(editor, ticks);
+    let recorded = runtime.lock().stop_recording().context("the recording is not whole");
+    shown.and(recorded)
+}
+
+/// The patch that was named, else the last work, else the welcome; and anything to tell the user.
+fn first_document(
+    named: Option<patches::Loaded>,
+    last: Option<&std::path::Path>,
+) -> (Document, Option<String>) {
+    let welcome = || Document::new(EXAMPLES[0].patch(), None);
+    match named.map(Ok).or_else(|| last.map(patches::load_keeping_unknowns)) {
+        Some(Ok(loaded)) => (Document::new(loaded.patch, loaded.source), loaded.warnings.first()),
+        Some(Err(error)) => (welcome(), Some(format!("The last work cannot be opened: {error:#}"))),
+        None => (welcome(), None),
+    }
+}
