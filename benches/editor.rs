@@ -25,7 +25,8 @@ struct Window<'a> {
 
 impl<'a> Window<'a> {
     fn open(sandbox: &'a Sandbox, display: &Display, patch: &str) -> Self {
-        let (began, log) = (Instant::now(), std::fs::File::create(sandbox.path("frames")).unwrap());
+        let began = Instant::now();
+        let log = std::fs::File::create(sandbox.path("frames")).unwrap();
         let mut command = sandbox.eigenpatch(patch);
         command
             .env("DISPLAY", &display.name)
@@ -74,7 +75,8 @@ impl<'a> Window<'a> {
 
 /// Twenty rows of ten nodes, with about two wires each.
 fn large_patch() -> String {
-    let (mut nodes, mut wires) = (String::new(), String::new());
+    let mut nodes = String::new();
+    let mut wires = String::new();
     for (row, column) in (0..20).flat_map(|row| (0..10).map(move |column| (row, column))) {
         let (kind, input) =
             [("oscillator", "level"), ("filter", "in"), ("amp", "in"), ("lfo", "level")][column % 4];
@@ -89,7 +91,8 @@ fn large_patch() -> String {
 }
 
 fn main() {
-    let (sandbox, display) = (Sandbox::new(), Display::start());
+    let sandbox = Sandbox::new();
+    let display = Display::start();
     if is_wanted("idle") {
         let window = Window::open(&sandbox, &display, "welcome");
         println!("the window is up in {:.2} s", window.start_up.as_secs_f32());

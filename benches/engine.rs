@@ -31,7 +31,8 @@ fn with_threads(threads: usize) -> Config {
 /// As the editor runs it.
 fn watched() -> Config {
     let mut config = config();
-    (config.pictures, config.timed) = (true, true);
+    config.pictures = true;
+    config.timed = true;
     config
 }
 
@@ -57,7 +58,8 @@ fn loading() {
     for (name, body) in [("sines", sines as fn(usize) -> String), ("filters in series", chain)] {
         for count in [1000, 3000, 9998] {
             let text = text_of(&body(count));
-            let (patch, reading) = (read(&text), best_of(3, || seconds_of(|| drop(read(&text)))));
+            let patch = read(&text);
+            let reading = best_of(3, || seconds_of(|| drop(read(&text))));
             let compiling = best_of(3, || seconds_of(|| drop(start(&patch, 0, config()))));
             println!(
                 "{count:5} {name:18} read in {:5.1} ms, compiled in {:5.1} ms",
@@ -71,8 +73,10 @@ fn loading() {
 fn editing() {
     const EDITS: usize = 100;
     let mut patch = read(&text_of(&sines(1000)));
-    let ((mut controller, mut engine), mut block) = (start(&patch, 0, watched()), [0.0; 2 * 64]);
-    let (mut compiling, mut swapping) = (Vec::new(), Vec::new());
+    let (mut controller, mut engine) = start(&patch, 0, watched());
+    let mut block = [0.0; 2 * 64];
+    let mut compiling = Vec::new();
+    let mut swapping = Vec::new();
     for edit in 0..EDITS {
         let mut times: Vec<f64> = (0..40).map(|_| seconds_of(|| engine.render(&mut block))).collect();
         times.sort_by(f64::total_cmp);
@@ -156,7 +160,9 @@ fn threads() {
         ("500 filters in series", read(&text_of(&chain(500)))),
     ] {
         let cost = |threads| best_of(3, || percent(&mut start(&patch, 0, with_threads(threads)).1, 3));
-        let (one, two, crowded) = (cost(1), cost(2), beside_a_busy_core(|| cost(2)));
+        let one = cost(1);
+        let two = cost(2);
+        let crowded = beside_a_busy_core(|| cost(2));
         println!(
             "{name:30} one thread {one:5.1} %, two {two:5.1} % ({:.2}×), two with the other core busy {crowded:5.1} %",
             one / two
@@ -172,7 +178,8 @@ fn live() {
     let patch = drums(1, GRID);
     for threads in [1, 2] {
         let times = || block_times(1, || start(&patch, 0, with_threads(threads)), pause);
-        let ((mean, slow), (busy_mean, busy_slow)) = (times(), beside_a_busy_core(times));
+        let (mean, slow) = times();
+        let (busy_mean, busy_slow) = beside_a_busy_core(times);
         println!(
             "the grid live on {threads}: mean {mean:.0} %, 99.9th percentile {slow:.0} %; with the other core busy {busy_mean:.0} % and {busy_slow:.0} %"
         );

@@ -86,7 +86,8 @@ impl Canvas {
 
 fn pure_data(sandbox: &Sandbox, load: Load, seconds: u32) -> String {
     let mut canvas = Canvas::default();
-    let (start, sum) = (canvas.put("loadbang", &[]), canvas.put("*~ 0.001", &[]));
+    let start = canvas.put("loadbang", &[]);
+    let sum = canvas.put("*~ 0.001", &[]);
     let voice = |canvas: &mut Canvas, hertz: f32| {
         let envelope = canvas.row(&[start], &["!1 10 \\, 0.2 30000 10", "vline~"]);
         let feeds = [
@@ -152,7 +153,8 @@ impl Definition {
             "*" => ("BinaryOpUGen", 2),
             class => (class, 0),
         };
-        let (inputs, outputs) = ([plugs, &self.numbers(numbers)].concat(), usize::from(name != "Out"));
+        let inputs = [plugs, &self.numbers(numbers)].concat();
+        let outputs = usize::from(name != "Out");
         let counts = [inputs.len() as i32, outputs as i32].map(i32::to_be_bytes);
         let wiring: Vec<u8> = inputs.iter().flatten().flat_map(|number| number.to_be_bytes()).collect();
         self.units.push(

@@ -95,9 +95,18 @@ fn node_json(spec: &NodeSpec) -> Json {
     let setting = |setting: &Setting| {
         let mut json = json!({"name": setting.name, "default": value_json(&setting.default_value()), "rule": setting.rule(), "help": setting.help});
         match setting.options {
-            Options::Count { min, max } => (json["min"], json["max"]) = (min.into(), max.into()),
-            Options::Number { min, max, .. } => (json["min"], json["max"]) = (min.into(), max.into()),
-            Options::List(list) => (json["min"], json["max"]) = (list.range.0.into(), list.range.1.into()),
+            Options::Count { min, max } => {
+                json["min"] = min.into();
+                json["max"] = max.into();
+            }
+            Options::Number { min, max, .. } => {
+                json["min"] = min.into();
+                json["max"] = max.into();
+            }
+            Options::List(list) => {
+                json["min"] = list.range.0.into();
+                json["max"] = list.range.1.into();
+            }
             Options::WordList(words) => json["choices"] = words.into(),
             _ => json["choices"] = setting.values().unwrap_or_default().iter().map(value_json).collect(),
         }

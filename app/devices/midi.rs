@@ -39,7 +39,8 @@ fn ports(input: &MidiInput) -> Vec<(String, MidiInputPort)> {
 pub fn start(bus: Bus, choice: Option<Vec<String>>) -> Result<Worker> {
     Ok(Worker::start("MIDI ports", move |stop| {
         let _quiet = alsa_messages::suppress();
-        let (mut lister, mut open) = (None, BTreeMap::<String, MidiInputConnection<MidiSource>>::new());
+        let mut lister = None;
+        let mut open = BTreeMap::<String, MidiInputConnection<MidiSource>>::new();
         loop {
             lister = lister.or_else(|| may_have_midi().then(|| MidiInput::new(CLIENT).ok())?);
             let present = lister.as_ref().map(ports).unwrap_or_default();

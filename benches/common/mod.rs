@@ -74,7 +74,8 @@ pub fn read(text: &str) -> Patch {
 
 /// With `EIGENPATCH_SIMD` choosing the instruction set, as it does for the program.
 pub fn config() -> Config {
-    let (mut config, wanted) = (Config::default(), std::env::var("EIGENPATCH_SIMD").ok());
+    let mut config = Config::default();
+    let wanted = std::env::var("EIGENPATCH_SIMD").ok();
     let sets = Config::instruction_sets();
     config.simd = sets
         .iter()
@@ -126,7 +127,8 @@ pub fn block_times(runs: usize, start: impl Fn() -> (Controller, Engine), pause:
     const BLOCKS: usize = 5000;
     let mut times = vec![f64::INFINITY; BLOCKS];
     for _ in 0..runs {
-        let ((_controller, mut engine), mut block) = (start(), [0.0; 2 * 128]);
+        let (_controller, mut engine) = start();
+        let mut block = [0.0; 2 * 128];
         for best in &mut times {
             let seconds = seconds_of(|| engine.render(black_box(&mut block)));
             *best = best.min(seconds * BLOCKS_A_SECOND as f64 * 100.0);

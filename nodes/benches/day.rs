@@ -11,9 +11,11 @@ fn main() {
         .patch
         .expect("the piece is sound");
     let mut config = Config::default();
-    (config.rate, config.listen) = (RATE, Listen::Tap("kinetic.trigger".parse().expect("it is a port")));
+    config.rate = RATE;
+    config.listen = Listen::Tap("kinetic.trigger".parse().expect("it is a port"));
     let (mut controller, mut engine) = eigenpatch_graph::start(&piece, REGISTRY, config).expect("it starts");
-    let (mut second, mut last) = (vec![0.0; RATE as usize], 0.0);
+    let mut second = vec![0.0; RATE as usize];
+    let mut last = 0.0;
     for hour in 1..=24 {
         let mut events = 0;
         for _ in 0..3600 {

@@ -49,7 +49,8 @@ unsafe impl GlobalAlloc for Counting {
 
 fn with_pictures() -> Config {
     let mut config = Config::default();
-    (config.pictures, config.timed) = (true, true);
+    config.pictures = true;
+    config.timed = true;
     config
 }
 
@@ -85,7 +86,8 @@ fn no_node_takes_much_more_memory_than_the_limit_allows_for() {
     for spec in REGISTRY.iter().filter(|spec| spec.part == Part::Ordinary) {
         for is_largest in [false, true] {
             let [one, two] = [1, 2].map(|count| {
-                let (patch, before) = (crowd(spec, count, is_largest), BYTES.get());
+                let patch = crowd(spec, count, is_largest);
+                let before = BYTES.get();
                 let (controller, _engine) = eigenpatch_graph::start(&patch, REGISTRY, with_pictures())
                     .unwrap_or_else(|error| {
                         panic!("{} does not start, largest: {is_largest}: {error}", spec.kind)
@@ -96,7 +98,8 @@ fn no_node_takes_much_more_memory_than_the_limit_allows_for() {
                 assert!(is_inert || controller.load(&"0".into()).is_some(), "{} was not built", spec.kind);
                 (taken, eigenpatch_graph::memory_of(&patch, REGISTRY))
             });
-            let (taken, allowed) = (two.0 - one.0, two.1 - one.1);
+            let taken = two.0 - one.0;
+            let allowed = two.1 - one.1;
             if taken > 1.1 * allowed {
                 misses
                     .push(format!("{} takes {taken} bytes, not {allowed}, largest: {is_largest}", spec.kind));
@@ -186,8 +189,10 @@ fn ten_thousand_random_edits_leave_a_playing_engine_finite_off_the_heap_and_no_l
     let first =
         patch::read(r#"Patch(version: 1, nodes: {"out": (kind: "output")})"#, REGISTRY).patch.unwrap();
     let (mut controller, mut engine) = eigenpatch_graph::start(&first, REGISTRY, with_pictures()).unwrap();
-    let (mut random, mut out) = (Xoshiro256PlusPlus::seed_from_u64(1), [0.0; 2 * 192]);
-    let (mut at_rest, mut sounding) = (Vec::with_capacity(10), 0);
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut out = [0.0; 2 * 192];
+    let mut at_rest = Vec::with_capacity(10);
+    let mut sounding = 0;
     let mut play = |controller: &mut eigenpatch_graph::Controller| {
         let calls = CALLS.get();
         engine.render(&mut out);
@@ -196,7 +201,8 @@ fn ten_thousand_random_edits_leave_a_playing_engine_finite_off_the_heap_and_no_l
         out.iter().any(|&sample| sample != 0.0)
     };
     for _ in 0..10 {
-        let (mut patch, mut edits) = (first.clone(), 0);
+        let mut patch = first.clone();
+        let mut edits = 0;
         // An edit waits for the fades before it, so the engine may still be playing one of the last few.
         let mut recent: [BTreeSet<NodeId>; 8] = Default::default();
         while edits < 1000 {

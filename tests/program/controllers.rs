@@ -70,8 +70,8 @@ fn osc_and_pure_datas_text_reach_the_sound_and_junk_is_counted() {
     sandbox.write("osc.ron", duet(node, r#"(from: "far.out", to: "osc.freq", range: (220, 880))"#));
     let mut play = ChildProcess::start(sandbox.eigenpatch("play osc.ron --osc 0").stderr(Stdio::piped()));
     let line = play.wait_for_stderr("Listening for OSC on 127.0.0.1:");
-    let (address, socket) =
-        (line.rsplit(' ').next().unwrap().trim_end_matches('.'), UdpSocket::bind("127.0.0.1:0").unwrap());
+    let address = line.rsplit(' ').next().unwrap().trim_end_matches('.');
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
     let send = |packet: &[u8]| socket.send_to(packet, address).unwrap();
     let before = jack.record(1);
     assert!(before.pitch() == 440.0 && peak(&before.channels[1]) == 0.0);

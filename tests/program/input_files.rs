@@ -58,7 +58,8 @@ fn sine(freq: f64, rate: u32) -> impl Iterator<Item = f32> {
 
 #[test]
 fn every_kind_of_wav_gives_its_samples() {
-    let (sandbox, halves) = (sandbox(), [[0.5, -1.0], [0.5, -1.0]]);
+    let sandbox = sandbox();
+    let halves = [[0.5, -1.0], [0.5, -1.0]];
     for (file, expected) in [
         (wav("RIFF", 1, 1, 8000, 1, &[192, 0]), halves),
         (wav("RIFF", 1, 2, 8000, 2, &[0, 64, 0, 32, 0, 128, 0, 0]), [[0.5, -1.0], [0.25, 0.0]]),
@@ -111,7 +112,8 @@ fn any_rate_is_resampled_in_tune_on_time_and_without_aliasing() {
 
 #[test]
 fn a_damaged_file_plays_as_far_as_it_goes_or_names_the_cause() {
-    let (sandbox, whole) = (sandbox(), floats(8000, [0.5, f32::NAN, 0.25, 0.125].into_iter()));
+    let sandbox = sandbox();
+    let whole = floats(8000, [0.5, f32::NAN, 0.25, 0.125].into_iter());
     sandbox.write("cut.wav", &whole[..whole.len() - 14]);
     let (sound, said) = through(&sandbox, "cut.wav", 8000);
     assert!(

@@ -137,7 +137,8 @@ impl Sandbox {
 
     /// A type 0 file whose ticks are milliseconds. Each message comes with its time.
     pub fn write_midi(&self, name: &str, messages: &[(u32, [u8; 3])], end: u32) {
-        let (mut track, mut now) = (Vec::new(), 0);
+        let mut track = Vec::new();
+        let mut now = 0;
         for &(time, message) in messages.iter().chain(&[(end, [0xff, 0x2f, 0])]) {
             let wait = time - std::mem::replace(&mut now, time);
             track.extend([(wait >> 14) as u8 | 0x80, (wait >> 7) as u8 | 0x80, wait as u8 & 0x7f]);

@@ -26,7 +26,8 @@ impl ChildProcess {
     /// Reads its standard error up to the end of a line that holds `words`, and gives that line.
     pub fn wait_for_stderr(&mut self, words: &str) -> String {
         let mut pipe = self.0.stderr.take().expect("its standard error is piped");
-        let (words, (report, found)) = (words.to_owned(), std::sync::mpsc::channel());
+        let words = words.to_owned();
+        let (report, found) = std::sync::mpsc::channel();
         std::thread::spawn(move || {
             // A byte at a time, so that nothing after the line is taken.
             let lines = BufReader::with_capacity(1, &mut pipe).lines();

@@ -55,7 +55,8 @@ impl<'a> Window<'a> {
                     .filter(|(_, colour)| **colour == TABLE_PORT)
                     .map(|(index, _)| (index % width, index / width))
             };
-            let (left, right) = (places().min()?, places().max()?);
+            let left = places().min()?;
+            let right = places().max()?;
             (right.0 > left.0 + 30).then(|| {
                 (format!("{} {}", left.0 + 3, left.1 + 3), format!("{} {}", right.0 - 3, right.1 - 3))
             })
@@ -71,7 +72,8 @@ impl<'a> Window<'a> {
 
 #[test]
 fn a_wire_is_made_played_saved_undone_and_found_again() {
-    let (sandbox, display) = (Sandbox::new(), Display::start());
+    let sandbox = Sandbox::new();
+    let display = Display::start();
     let jack = Jack::start(&sandbox);
     sandbox.write("mine.ron", UNFINISHED);
     let mut window = Window::open(&sandbox, &display, "mine.ron --host jack");
@@ -110,7 +112,8 @@ fn a_wire_is_made_played_saved_undone_and_found_again() {
 
 #[test]
 fn with_no_device_the_welcome_opens_and_its_pictures_move() {
-    let (sandbox, display) = (Sandbox::new(), Display::start());
+    let sandbox = Sandbox::new();
+    let display = Display::start();
     let window = Window::open(&sandbox, &display, "");
     window.wait_for_title("Welcome – Eigenpatch");
     display.xdotool("keydown a");
@@ -124,7 +127,8 @@ fn with_no_device_the_welcome_opens_and_its_pictures_move() {
 
 #[test]
 fn a_stick_is_learnt_in_spite_of_jitter_and_the_mapping_survives_saving() {
-    let (sandbox, display) = (Sandbox::new(), Display::start());
+    let sandbox = Sandbox::new();
+    let display = Display::start();
     let _jack = Jack::start(&sandbox);
     let wired = UNFINISHED
         .replace(r#"(from: "keys.freq", to: "player.freq"),"#, r#"(from: "psi.table", to: "player.table"),"#);

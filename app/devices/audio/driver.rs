@@ -22,7 +22,8 @@ impl Driver {
     }
 
     pub fn on_clock(info: &OutputInfo, mut processor: ProcessorGuard) -> Result<Self> {
-        let (period, mut block) = (info.latency(), vec![0.0; info.block as usize * info.channels]);
+        let period = info.latency();
+        let mut block = vec![0.0; info.block as usize * info.channels];
         let _thread = Worker::start("silent clock", move |stop| {
             let mut due = Instant::now();
             while stop.sleep(due.saturating_duration_since(Instant::now())) {

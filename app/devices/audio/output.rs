@@ -127,7 +127,8 @@ impl Output {
     ) -> Result<Stream> {
         // Some converters to integers, here or beyond the server, wrap round at exactly 1.
         const HIGHEST: f32 = 1.0 - f32::EPSILON;
-        let (meters, seconds) = (processor.meters(), self.info.latency().as_secs_f32());
+        let meters = processor.meters();
+        let seconds = self.info.latency().as_secs_f32();
         let mut priority = (self.host.name() == "ALSA").then(Priority::default);
         let fill = move |out: &mut [T], _: &_| {
             let load = processor.process(out, |sample| T::from_sample(sample.min(HIGHEST)));

@@ -64,7 +64,8 @@ impl Canvas {
 
     /// A bead that swells with the signal, or a label that lights up with it.
     pub(super) fn draw_badges(&self, painter: &mut Painter, camera: Camera, views: &NodeViews) {
-        let (zoom, bounds) = (camera.zoom, painter.bounds());
+        let zoom = camera.zoom;
+        let bounds = painter.bounds();
         let mut labels: Vec<Rectangle> = Vec::new();
         for cable in self.shown_cables().filter(|_| zoom >= BADGE_ZOOM) {
             let middle = Rectangle::new(camera.point_on_screen(cable.curve.at(0.5)), Size::ZERO);

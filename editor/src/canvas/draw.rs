@@ -45,8 +45,8 @@ impl Canvas {
         }
         match (&self.gesture, probe.zip(self.pointer)) {
             (&Some(Gesture::Lasso { from, to }), _) => {
-                let (area, border) =
-                    (camera.on_screen(between(from, to)), Border::default().width(1).color(style::DIM));
+                let area = camera.on_screen(between(from, to));
+                let border = Border::default().width(1).color(style::DIM);
                 painter.layer(area.expand(2.0), |painter| {
                     painter.outlined(area, border, Color { a: 0.05, ..style::TEXT })
                 });
@@ -76,11 +76,9 @@ impl Canvas {
             })
         });
         if let Some((words, is_refusal)) = &loose.preview {
-            let (size, at, bounds) = (
-                Size::new(width_of_line(words, 12.0) + 18.0, 24.0),
-                camera.point_on_screen(loose.to),
-                painter.bounds(),
-            );
+            let size = Size::new(width_of_line(words, 12.0) + 18.0, 24.0);
+            let at = camera.point_on_screen(loose.to);
+            let bounds = painter.bounds();
             let area = Rectangle::new(
                 Point::new(
                     (at.x + 14.0).min(bounds.x + bounds.width - size.width).max(bounds.x),

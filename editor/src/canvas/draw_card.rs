@@ -24,8 +24,8 @@ impl Canvas {
         card: &Card,
         cached: Option<&CachedView>,
     ) {
-        let (zoom, warning) =
-            (camera.zoom, cached.and_then(CachedView::warning).or(card.is_unknown.then_some("Unknown node")));
+        let zoom = camera.zoom;
+        let warning = cached.and_then(CachedView::warning).or(card.is_unknown.then_some("Unknown node"));
         let colour = if card.is_bypassed { style::DIM } else { style::family(card.spec.family) };
         let is_selected = self.selected.contains(&card.id);
         let edge = if warning.is_some() {
@@ -168,7 +168,8 @@ fn draw_header(
     cached: Option<&CachedView>,
     colour: Color,
 ) {
-    let (zoom, Rectangle { x, y, width, .. }) = (camera.zoom, card.area);
+    let zoom = camera.zoom;
+    let Rectangle { x, y, width, .. } = card.area;
     painter.fill(
         camera.on_screen(Rectangle { x: x + 10.0, y: y + 9.0, width: 4.0, height: 13.0 }),
         2.0 * zoom,

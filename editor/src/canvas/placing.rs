@@ -27,7 +27,8 @@ impl Canvas {
 
     /// For a node on that `side` of `id`.
     pub fn place_beside(&self, id: &NodeId, side: Side, node: &PatchNode) -> Point {
-        let (size, area) = (size_of(node), self.scene.card(id).map(|card| card.area).unwrap_or_default());
+        let size = size_of(node);
+        let area = self.scene.card(id).map(|card| card.area).unwrap_or_default();
         let x = if side == Side::Input { area.x - GAP - size.width } else { area.x + area.width + GAP };
         self.free_place_near(Point::new(x, area.y), size)
     }

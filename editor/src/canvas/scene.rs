@@ -89,10 +89,8 @@ impl Scene {
         let cards = cards(patch, card_options);
         let cable = |(index, wire): (usize, &Wire)| {
             let source = cards.get(&wire.from.node)?;
-            let (from, to) = (
-                source.row(&wire.from, Side::Output)?,
-                cards.get(&wire.to.node)?.row(&wire.to, Side::Input)?,
-            );
+            let from = source.row(&wire.from, Side::Output)?;
+            let to = cards.get(&wire.to.node)?.row(&wire.to, Side::Input)?;
             Some(Cable {
                 wire: index,
                 curve: Bezier::between(from.jack(), to.jack()),

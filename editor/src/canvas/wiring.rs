@@ -32,7 +32,8 @@ impl Canvas {
 
     /// A wire that is pulled by its middle comes off at the nearer end.
     pub(super) fn lift_wire(&self, index: usize, to: Point, patch: &Patch) -> Option<LooseWire> {
-        let (wire, &Cable { curve, carries, .. }) = (&patch.wires[index], self.scene.cable(index)?);
+        let wire = &patch.wires[index];
+        let &Cable { curve, carries, .. } = self.scene.cable(index)?;
         let (anchor, side) = if curve.at(0.0).distance(to) < curve.at(1.0).distance(to) {
             (&wire.to, Side::Input)
         } else {
@@ -70,7 +71,8 @@ impl Canvas {
             "Wiring {}. Drop it on a port, on a node, or on nothing.",
             format::port_label(&loose.anchor)
         );
-        (loose.to, loose.preview) = (point, preview);
+        loose.to = point;
+        loose.preview = preview;
         self.loose_wire.clear();
         Request::Hint(hint)
     }
@@ -100,7 +102,8 @@ impl Canvas {
         let other = self.scene.drop_target(point, loose.side.other())?.port.clone();
         let mut wire = autowire::joining(patch, &loose.anchor, loose.side, other);
         if let Some(old) = loose.lifted.map(|index| &patch.wires[index]).filter(|old| old.to == wire.to) {
-            (wire.mode, wire.curve) = (old.mode, old.curve);
+            wire.mode = old.mode;
+            wire.curve = old.curve;
         }
         Some(wire)
     }

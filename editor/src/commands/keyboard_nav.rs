@@ -28,12 +28,14 @@ pub fn select_next(
     keeps_selection: bool,
 ) {
     canvas.pointer = None;
-    let (way, mut ids) = (direction.vector(), canvas.selected_nodes().to_vec());
+    let way = direction.vector();
+    let mut ids = canvas.selected_nodes().to_vec();
     let start =
         ids.last().and_then(|id| canvas.centres().find(|(other, _)| *other == id)).map(|(_, centre)| centre);
     let cost = |centre: Point| {
         let step = centre - start.unwrap_or(Point::ORIGIN);
-        let (ahead, aside) = (step.x * way.x + step.y * way.y, (step.x * way.y + step.y * way.x).abs());
+        let ahead = step.x * way.x + step.y * way.y;
+        let aside = (step.x * way.y + step.y * way.x).abs();
         if start.is_none() { Some(ahead) } else { (ahead > 0.0).then_some(ahead + SIDEWAYS_COST * aside) }
     };
     let costed = canvas.centres().filter_map(|(id, centre)| Some((cost(centre)?, id)));

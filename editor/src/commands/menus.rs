@@ -80,7 +80,8 @@ impl PopupBuilder<'_> {
     }
 
     fn control_menu(&self, control: &Control) -> Option<Popup<Request>> {
-        let (patch, mut choices) = (self.document.patch(), Vec::new());
+        let patch = self.document.patch();
+        let mut choices = Vec::new();
         let port = if let Control::Knob(port) = control { Some(port) } else { None };
         if let Some(port) = port.filter(|port| {
             edits::input_of(patch, port).is_some_and(|input| input.carries() == Carries::Signal)
@@ -97,10 +98,8 @@ impl PopupBuilder<'_> {
             Choice::new("Wire from…", Request::Popup(PopupKind::far_ends(port.clone(), Side::Input)))
         }));
         for (index, wire) in patch.wires.iter().enumerate().filter(|(_, wire)| Some(&wire.to) == port) {
-            let (verb, source) = (
-                if mappings::is_mapping(patch, wire) { "Unmap" } else { "Unwire" },
-                format::port_label(&wire.from),
-            );
+            let verb = if mappings::is_mapping(patch, wire) { "Unmap" } else { "Unwire" };
+            let source = format::port_label(&wire.from);
             choices.push(Choice::new(
                 format!("Edit the wire from {source}"),
                 Request::Popup(PopupKind::WireMenu(index)),
@@ -140,7 +139,8 @@ impl PopupBuilder<'_> {
         if !self.canvas.selected_nodes().contains(id) {
             self.canvas.select_nodes(vec![id.clone()], self.document);
         }
-        let (patch, is_group) = (self.document.patch(), self.canvas.selected_nodes().len() > 1);
+        let patch = self.document.patch();
+        let is_group = self.canvas.selected_nodes().len() > 1;
         let applies = |action: &Action| match action {
             Ports | Rename => !is_group,
             AlignLeft | AlignTop | Tidy => is_group,

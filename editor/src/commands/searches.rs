@@ -42,8 +42,8 @@ pub fn nodes(
         let mut choice = Choice::new(spec.title, Request::Add(node.into(), placement.clone()))
             .aside(aside)
             .help(spec.summary);
-        (choice.synonyms, choice.colour) =
-            (vec![spec.kind.to_owned(), spec.synonyms.to_owned()], Some(style::family(spec.family)));
+        choice.synonyms = vec![spec.kind.to_owned(), spec.synonyms.to_owned()];
+        choice.colour = Some(style::family(spec.family));
         Some((rank, choice))
     };
     let is_allowed_here =
@@ -113,7 +113,8 @@ pub fn far_ends(
 pub fn ports(document: &DocumentHandle, id: &NodeId) -> Option<Search> {
     let patch = document.patch();
     let node = patch.nodes.get(id)?;
-    let (face, spec) = (node.face(REGISTRY), edits::spec_of(patch, id));
+    let face = node.face(REGISTRY);
+    let spec = edits::spec_of(patch, id);
     let mut choices = Vec::from_iter(
         node.inside.is_some().then(|| Choice::new("Open the subpatch", Request::GoInto(id.clone()))),
     );
@@ -157,7 +158,8 @@ pub fn ports(document: &DocumentHandle, id: &NodeId) -> Option<Search> {
 pub fn patch_nodes(root: &Patch) -> Search {
     fn gather(patch: &Patch, level: &[NodeId], choices: &mut Vec<Choice<Request>>) {
         for (id, node) in &patch.nodes {
-            let (path, spec) = (id.within(subpatch::path_of(level).as_ref()), edits::spec_of(patch, id));
+            let path = id.within(subpatch::path_of(level).as_ref());
+            let spec = edits::spec_of(patch, id);
             let title = spec.map_or(node.kind.as_str(), |spec| spec.title);
             let mut choice = Choice::new(
                 path.to_string(),

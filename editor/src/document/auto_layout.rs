@@ -50,7 +50,8 @@ pub fn make_room(patch: &mut Patch, id: &NodeId, source: &NodeId, target: &NodeI
     }
     own.x = own.x.max(before.x + before.width + GAP.height);
     let push = (own.x + own.width + GAP.height - after.x).max(0.0);
-    let (sizes, mut others) = (card_sizes(patch), Vec::new());
+    let sizes = card_sizes(patch);
+    let mut others = Vec::new();
     for (other, node) in patch.nodes.iter_mut().filter(|(other, _)| *other != id) {
         let Some((x, y)) = &mut node.at else { continue };
         *x += if *x >= after.x { push.ceil() } else { 0.0 };
@@ -66,7 +67,8 @@ pub fn make_room(patch: &mut Patch, id: &NodeId, source: &NodeId, target: &NodeI
 
 /// Lines up their left or their top edges, and parts those that would then overlap.
 pub fn align(patch: &mut Patch, ids: &[NodeId], is_column: bool) {
-    let (sizes, mut corner) = (card_sizes(patch), bounds(patch, ids.iter()).position());
+    let sizes = card_sizes(patch);
+    let mut corner = bounds(patch, ids.iter()).position();
     let mut places: Vec<(&NodeId, Point)> =
         ids.iter().filter_map(|id| Some((id, patch.nodes.get(id)?.at?.into()))).collect();
     places.sort_by(|a, b| if is_column { a.1.y.total_cmp(&b.1.y) } else { a.1.x.total_cmp(&b.1.x) });
@@ -87,11 +89,13 @@ pub fn align(patch: &mut Patch, ids: &[NodeId], is_column: bool) {
 
 /// Sound flows left to right, in columns. Each node stands about level with what feeds it.
 fn flow(patch: &mut Patch, ids: &[NodeId], corner: Point) {
-    let (sizes, links) = (card_sizes(patch), links(patch, ids));
+    let sizes = card_sizes(patch);
+    let links = links(patch, ids);
     let mut columns: BTreeMap<usize, Vec<&NodeId>> = BTreeMap::new();
     depths(&links).into_iter().for_each(|(id, depth)| columns.entry(depth).or_default().push(id));
     let mut middles: BTreeMap<&NodeId, f32> = BTreeMap::new();
-    let (mut x, mut places) = (corner.x, Vec::new());
+    let mut x = corner.x;
+    let mut places = Vec::new();
     for column in columns.into_values() {
         let target_y = |id: &NodeId| {
             let fed: Vec<f32> =
@@ -106,10 +110,13 @@ fn flow(patch: &mut Patch, ids: &[NodeId], corner: Point) {
                 .total_cmp(&b.1.unwrap_or(f32::MAX))
                 .then(old_height(a.0).total_cmp(&old_height(b.0)))
         });
-        let (mut y, mut width) = (corner.y, 0f32);
+        let mut y = corner.y;
+        let mut width = 0f32;
         for (id, target_y) in targets {
             if y - corner.y > TALLEST_COLUMN {
-                (x, y, width) = (x + width + GAP.width, corner.y, 0.0);
+                x = x + width + GAP.width;
+                y = corner.y;
+                width = 0.0;
             }
             let size = sizes[id];
             y = y.max(
@@ -118,7 +125,8 @@ fn flow(patch: &mut Patch, ids: &[NodeId], corner: Point) {
             );
             places.push((id, Point::new(x, y)));
             middles.insert(id, y + size.height / 2.0);
-            (y, width) = (y + size.height + GAP.height, width.max(size.width));
+            y = y + size.height + GAP.height;
+            width = width.max(size.width);
         }
         x += width + GAP.width;
     }
@@ -135,7 +143,8 @@ struct Links {
 fn links(patch: &Patch, ids: &[NodeId]) -> BTreeMap<NodeId, Links> {
     let mut links: BTreeMap<NodeId, Links> = ids.iter().map(|id| (id.clone(), Links::default())).collect();
     for (wire, closes) in patch.wires.iter().zip(loop_closers(patch, REGISTRY)) {
-        let (from, to) = (&wire.from.node, &wire.to.node);
+        let from = &wire.from.node;
+        let to = &wire.to.node;
         if !closes && links.contains_key(from) && links.contains_key(to) {
             links.entry(from.clone()).or_default().targets.push(to.clone());
             links.entry(to.clone()).or_default().sources.push(from.clone());
@@ -150,7 +159,9 @@ fn depths(links: &BTreeMap<NodeId, Links>) -> BTreeMap<&NodeId, usize> {
         links.iter().map(|(id, links)| (id, links.sources.len())).collect();
     let mut ready: Vec<&NodeId> =
         waits_for.iter().filter(|(_, count)| **count == 0).map(|(id, _)| *id).collect();
-    let (mut depths, mut order, mut rest) = (BTreeMap::<_, usize>::new(), Vec::new(), links.keys());
+    let mut depths = BTreeMap::<_, usize>::new();
+    let mut order = Vec::new();
+    let mut rest = links.keys();
     for depth in 0.. {
         // A loop may be closed inside a subpatch, so it is still a loop here.
         if ready.is_empty() {

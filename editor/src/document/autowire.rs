@@ -15,7 +15,8 @@ pub fn twin(patch: &Patch, wire: &Wire) -> Option<Wire> {
         _ => return None,
     };
     let mut twin = wire.clone();
-    (twin.from.name, twin.to.name) = (other.to_owned(), other.to_owned());
+    twin.from.name = other.to_owned();
+    twin.to.name = other.to_owned();
     refusal(patch, &twin).is_none().then_some(twin)
 }
 
@@ -40,7 +41,8 @@ pub fn fit((from, output): (&str, &Output), (to, input): (&str, &Input)) -> Opti
 
 /// The port of `node` that best suits a wire from `anchor`, which lies on that `side` of its own node.
 pub fn best_port(patch: &Patch, anchor: &Port, side: Side, node: &PatchNode) -> Option<(usize, String)> {
-    let (face, held) = (node.face(REGISTRY), patch.nodes.get(&anchor.node)?);
+    let face = node.face(REGISTRY);
+    let held = patch.nodes.get(&anchor.node)?;
     let ranked: Vec<(usize, &String)> = if side == Side::Output {
         let output = held.output(REGISTRY, &anchor.name)?;
         face.inputs
@@ -75,7 +77,8 @@ pub fn can_splice(patch: &Patch, id: &NodeId, index: usize) -> bool {
 
 /// A stereo node goes into both wires of a stereo pair. A wire's mode stays at the input that it acts on.
 pub fn splice(patch: &mut Patch, id: &NodeId, index: usize) {
-    let (ways, first) = (patch.nodes[id].through(REGISTRY), patch.wires[index].clone());
+    let ways = patch.nodes[id].through(REGISTRY);
+    let first = patch.wires[index].clone();
     let is_beside = |wire: &&Wire, side: &str| {
         wire.from == Port::new(&first.from.node, side)
             && wire.to == Port::new(&first.to.node, side)
@@ -97,7 +100,8 @@ pub fn splice(patch: &mut Patch, id: &NodeId, index: usize) {
             .position(|wire| *wire == old)
             .into_iter()
             .for_each(|index| disconnect(patch, index));
-        let (into, mut onward) = (Wire::new(old.from.clone(), Port::new(id, input)), old.clone());
+        let into = Wire::new(old.from.clone(), Port::new(id, input));
+        let mut onward = old.clone();
         onward.from = Port::new(id, output);
         connect(patch, into);
         // One wire into a stereo node comes out as a pair.
@@ -111,13 +115,15 @@ pub fn remove_and_heal(patch: &mut Patch, ids: &[NodeId]) {
     for id in ids {
         let mut bridges = Vec::new();
         for (input, output) in patch.nodes.get(id).map(|node| node.through(REGISTRY)).unwrap_or_default() {
-            let (input, output) = (Port::new(id, &input), Port::new(id, &output));
+            let input = Port::new(id, &input);
+            let output = Port::new(id, &output);
             for into in patch.wires.iter().filter(|wire| wire.to == input && wire.from.node != *id) {
                 for onward in patch.wires.iter().filter(|wire| wire.from == output && wire.to.node != *id) {
                     let mut bridge =
                         if onward.mode == eigenpatch_graph::patch::Mode::Plain { into } else { onward }
                             .clone();
-                    (bridge.from, bridge.to) = (into.from.clone(), onward.to.clone());
+                    bridge.from = into.from.clone();
+                    bridge.to = onward.to.clone();
                     bridges.push(bridge);
                 }
             }

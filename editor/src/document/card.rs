@@ -90,8 +90,10 @@ impl Card {
     pub fn new(patch: &Patch, id: &NodeId, wires: &[&Wire], card_options: &CardOptions) -> Option<Self> {
         let is_expanded = card_options.expanded.contains(id);
         let spec = spec_of(patch, id)?;
-        let (node, is_ordinary) = (&patch.nodes[id], spec.part == Part::Ordinary);
-        let ((x, top), mut face) = (node.at.unwrap_or_default(), node.face(REGISTRY));
+        let node = &patch.nodes[id];
+        let is_ordinary = spec.part == Part::Ordinary;
+        let (x, top) = node.at.unwrap_or_default();
+        let mut face = node.face(REGISTRY);
         // A wire to a port that this build does not know still needs a place to end.
         for wire in wires {
             if wire.to.node == *id && face.inputs.iter().all(|(name, _)| *name != wire.to.name) {
@@ -133,7 +135,8 @@ impl Card {
         } else {
             1.0
         };
-        let (width, picture_height) = (width * growth, picture_height * growth);
+        let width = width * growth;
+        let picture_height = picture_height * growth;
         let picture = spec.picture.map(|_| Rectangle {
             x: x + PADDING,
             y: top + HEADER,
@@ -180,7 +183,8 @@ impl Card {
                 },
             )
         });
-        let (mut rows, mut minor) = (Vec::new(), 0);
+        let mut rows = Vec::new();
+        let mut minor = 0;
         let mut y = top + HEADER + picture.map_or(0.0, |picture| picture.height + 4.0);
         let words = words.map(|words| {
             let area = Rectangle { x: x + 11.0, y, width: width - 22.0, height: 0.0 };

@@ -45,7 +45,8 @@ pub fn slider<'a>(
             patch.wires.get(*index).map(|wire| (&wire.to, wire.mode))?
         }
     };
-    let (mut input, spec) = (edits::input_of(patch, port)?, edits::spec_of(patch, &port.node)?);
+    let mut input = edits::input_of(patch, port)?;
+    let spec = edits::spec_of(patch, &port.node)?;
     let value = match (control, mode) {
         (Control::Knob(_), _) => {
             input.has_slider().then(|| patch.nodes[&port.node].knob(&port.name, &input))?

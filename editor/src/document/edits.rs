@@ -35,7 +35,8 @@ pub fn free_id(patch: &Patch, name: &str) -> NodeId {
         .rsplit_once('_')
         .filter(|(_, count)| count.parse::<u32>().is_ok())
         .map_or(name, |(stem, _)| stem);
-    let (mut id, mut count) = (NodeId::from(name), 1);
+    let mut id = NodeId::from(name);
+    let mut count = 1;
     while patch.nodes.contains_key(&id) {
         count += 1;
         id = format!("{stem}_{count}").as_str().into();
@@ -142,8 +143,8 @@ pub fn set_mode(patch: &mut Patch, index: usize, mode: Mode) {
 /// The modes that the wire can have, by name: its own as it is, and the others audible but not wild.
 pub fn modes(patch: &Patch, wire: &Wire) -> Vec<(&'static str, Mode)> {
     let Some(input) = input_of(patch, &wire.to) else { return Vec::new() };
-    let (knob, is_geometric) =
-        (patch.nodes[&wire.to.node].knob(&wire.to.name, &input), input.scale == Scale::Geometric);
+    let knob = patch.nodes[&wire.to.node].knob(&wire.to.name, &input);
+    let is_geometric = input.scale == Scale::Geometric;
     let depth = if is_geometric {
         1.0
     } else if input.default == 0.0 {

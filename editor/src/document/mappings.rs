@@ -39,7 +39,8 @@ pub fn mode_for(input: &Input, knob: f32, is_centred: bool, springs_back: bool, 
         return Mode::Plain;
     }
     let (low, high) = input.travel;
-    let (is_geometric, factor) = (input.scale == Scale::Geometric, STICK_OCTAVES.exp2());
+    let is_geometric = input.scale == Scale::Geometric;
+    let factor = STICK_OCTAVES.exp2();
     // Half of an even slider, but less of one whose ends are wild.
     let share = if input.taper == Taper::Even { 0.5 } else { 0.25 };
     let moved = |by: f32| (value_at(input, (position_of(input, knob) + by).clamp(0.0, 1.0), 3) - knob).abs();

@@ -20,8 +20,8 @@ pub fn draw_line(patch: &Patch, id: &NodeId, from: Point, to: Point) -> Vec<(Por
             let old_at =
                 |index: usize| if let Value::Number(height) = old[index % old.len()] { height } else { 0.0 };
             let filled = |index: usize| {
-                let (left, part) =
-                    (index * old.len() / count, (index * old.len() % count) as f64 / count as f64);
+                let left = index * old.len() / count;
+                let part = (index * old.len() % count) as f64 / count as f64;
                 if count == old.len() {
                     old_at(index).into()
                 } else {
@@ -35,7 +35,8 @@ pub fn draw_line(patch: &Patch, id: &NodeId, from: Point, to: Point) -> Vec<(Por
         Some(Sketch::Inputs(first, count)) => {
             let value = |(index, height): (usize, f64)| {
                 let input = &spec.inputs_from(first)[index];
-                let (low, high) = (f64::from(input.travel.0), f64::from(input.travel.1));
+                let low = f64::from(input.travel.0);
+                let high = f64::from(input.travel.1);
                 (Port::new(id, input.name), rounded(low + (high - low) * height))
             };
             along(from, to, count).map(value).collect()

@@ -19,7 +19,9 @@ pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option
         |id: &NodeId| spec_of(patch, id).is_none_or(|spec| matches!(spec.part, Part::Inlet | Part::Outlet));
     let ids: Vec<NodeId> = ids.iter().filter(|id| !is_port(id)).cloned().collect();
     let area = Some(bounds(patch, ids.iter())).filter(|_| !ids.is_empty())?;
-    let (left, top, right) = (area.x, area.y, area.x + area.width);
+    let left = area.x;
+    let top = area.y;
+    let right = area.x + area.width;
     let kind = REGISTRY.part(Part::Subpatch, None)?.kind;
     let id = free_id(patch, kind);
 
@@ -30,7 +32,8 @@ pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option
     let mut ports: BTreeMap<Port, (NodeId, &NodeSpec)> = BTreeMap::new();
     let mut outside = Vec::new();
     for mut wire in patch.wires.clone() {
-        let (starts_inside, ends_inside) = (ids.contains(&wire.from.node), ids.contains(&wire.to.node));
+        let starts_inside = ids.contains(&wire.from.node);
+        let ends_inside = ids.contains(&wire.to.node);
         if starts_inside != ends_inside {
             let (part, name, x) = if ends_inside {
                 (Part::Inlet, &wire.to.name, left - PORT_MARGIN)
@@ -39,7 +42,8 @@ pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option
             };
             if !ports.contains_key(&wire.from) {
                 let spec = REGISTRY.part(part, Some(carried(patch, &wire)))?;
-                let (port_id, mut node) = (free_id(&inside, name), PatchNode::new(spec.kind));
+                let port_id = free_id(&inside, name);
+                let mut node = PatchNode::new(spec.kind);
                 node.at = Some((
                     x,
                     top + PORT_SPACING * ports.values().filter(|(_, spec)| spec.part == part).count() as f32,
@@ -64,7 +68,9 @@ pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option
     }
 
     let mut node = PatchNode::new(kind);
-    (node.at, node.inside, patch.wires) = (Some((left, top)), Some(inside.into()), outside);
+    node.at = Some((left, top));
+    node.inside = Some(inside.into());
+    patch.wires = outside;
     patch.nodes.retain(|id, _| !ids.contains(id));
     patch.nodes.insert(id.clone(), node);
     Some(id)

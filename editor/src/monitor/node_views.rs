@@ -54,7 +54,8 @@ pub struct NodeViews {
 /// The output that really makes what `port` carries, by its path. The ports of subpatches never run.
 pub fn source_of(document: &DocumentHandle, port: &Port) -> Option<Port> {
     const MAX_HOPS: usize = 64;
-    let (mut level, mut port) = (document.level().to_vec(), port.clone());
+    let mut level = document.level().to_vec();
+    let mut port = port.clone();
     for _ in 0..MAX_HOPS {
         let at = |level: &[NodeId]| {
             level.iter().try_fold(document.root(), |patch, id| patch.nodes.get(id)?.inside.as_deref())
@@ -104,7 +105,8 @@ impl NodeViews {
         document: &DocumentHandle,
         seen: &BTreeSet<&NodeId>,
     ) -> bool {
-        let (patch, level) = (document.patch(), path_of(document.level()));
+        let patch = document.patch();
+        let level = path_of(document.level());
         let path = |id: &NodeId| id.within(level.as_ref());
         let mut has_moved = false;
         self.nodes.retain(|id, cached| {

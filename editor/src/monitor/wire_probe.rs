@@ -100,7 +100,8 @@ impl WireProbe {
             };
             painter.text(&aside, line(97.0), Align::Right, 12.0, style::TEXT);
 
-            let (bottom, top) = (low.min(0.0), high.max(0.0));
+            let bottom = low.min(0.0);
+            let top = high.max(0.0);
             let height = |value: f32| if top > bottom { (value - bottom) / (top - bottom) } else { 0.5 };
             let curve: Curve = Plot::curve(|x| height(self.trace[(x * self.trace.len() as f32) as usize]));
             let mut plot = Plot::new(curve);

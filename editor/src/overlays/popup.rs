@@ -124,7 +124,10 @@ impl<M: Clone> Popup<M> {
     fn retype(&mut self, change: impl FnOnce(&mut String)) {
         match &mut self.kind {
             Kind::Menu { .. } => return,
-            Kind::Entry { is_fresh, .. } if *is_fresh => (*is_fresh, self.typed) = (false, String::new()),
+            Kind::Entry { is_fresh, .. } if *is_fresh => {
+                *is_fresh = false;
+                self.typed = String::new();
+            }
             _ => {}
         }
         change(&mut self.typed);
@@ -135,8 +138,9 @@ impl<M: Clone> Popup<M> {
             .filter_map(|(index, choice)| Some((choice.rank(&self.typed)?, index)))
             .collect();
         ranked.sort_unstable();
-        (self.found, self.cursor, self.first_shown) =
-            (ranked.into_iter().map(|(_, index)| index).collect(), 0, 0);
+        self.found = ranked.into_iter().map(|(_, index)| index).collect();
+        self.cursor = 0;
+        self.first_shown = 0;
     }
 
     fn step(&mut self, by: isize) {

@@ -158,8 +158,8 @@ fn keys_back_to_front() -> impl DoubleEndedIterator<Item = u8> {
 
 fn key_area(key: u8, size: Size) -> Rectangle {
     let whites_before = |end: u8| (*KEYS.start()..end).filter(|&key| !is_black(key)).count() as f32;
-    let (width, height) =
-        ((size.width - 2.0 * MARGIN) / whites_before(KEYS.end() + 1), size.height - 2.0 * MARGIN);
+    let width = (size.width - 2.0 * MARGIN) / whites_before(KEYS.end() + 1);
+    let height = size.height - 2.0 * MARGIN;
     let white = Rectangle { x: MARGIN + width * whites_before(key), y: MARGIN, width, height };
     if is_black(key) {
         Rectangle { x: white.x - 0.32 * width, width: 0.64 * width, height: 0.6 * height, ..white }

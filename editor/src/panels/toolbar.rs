@@ -30,12 +30,10 @@ pub fn view<'a, M: Clone + From<Request> + 'a>(
         .padding([0.0, MARGIN]);
     let level = document.level();
     let crumb = |(depth, name): (usize, String)| {
-        let (name, is_last) = (
-            text(eigenpatch_runtime::files::plain_text(&name.chars().take(40).collect::<String>()))
-                .size(14)
-                .font(style::BOLD),
-            depth == level.len(),
-        );
+        let name = text(eigenpatch_runtime::files::plain_text(&name.chars().take(40).collect::<String>()))
+            .size(14)
+            .font(style::BOLD);
+        let is_last = depth == level.len();
         let link =
             |name| button(name).padding(0).style(style::quiet_button).on_press(M::from(Request::GoUp(depth)));
         if is_last {

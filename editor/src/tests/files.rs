@@ -22,7 +22,8 @@ fn drop_file(harness: &mut EditorHarness, path: &Path) {
 fn unsaved_work_survives_an_example_a_failed_save_and_a_failed_open() {
     let mut harness = EditorHarness::new();
     harness.wire("amp.out", "out.left");
-    let (work, folder) = (harness.snapshot(), harness.home.path().to_owned());
+    let work = harness.snapshot();
+    let folder = harness.home.path().to_owned();
     harness.command('k');
     harness.enter("welcome");
     assert!(!harness.find("Discard").is_empty());

@@ -99,7 +99,8 @@ impl EditorHarness {
 
     /// As the window's loop does: to the widgets, then to the editor, and then a frame.
     pub fn event(&mut self, event: Event) {
-        let (mut messages, cursor) = (Vec::new(), mouse::Cursor::Available(self.pointer));
+        let mut messages = Vec::new();
+        let cursor = mouse::Cursor::Available(self.pointer);
         let mut interface = UserInterface::build(
             self.editor.view(),
             WINDOW,
@@ -258,8 +259,9 @@ impl EditorHarness {
 
     pub fn key(&mut self, key: Key, place: Option<Code>, is_down: bool) {
         let physical_key = place.map_or(Physical::Unidentified(NativeCode::Unidentified), Physical::Code);
-        let (modifiers, location, modified_key) =
-            (self.modifiers, iced::keyboard::Location::Standard, key.clone());
+        let modifiers = self.modifiers;
+        let location = iced::keyboard::Location::Standard;
+        let modified_key = key.clone();
         let text = if let Key::Character(text) = &key {
             Some(text.clone()).filter(|_| !modifiers.command())
         } else {

@@ -18,7 +18,11 @@ fn gesture(harness: &mut EditorHarness, kind: u8, a: usize, b: usize) {
     };
     let picture = pick(scene.cards.iter().filter_map(|card| Some(card.picture?.center())).collect(), a);
     let way = Vector::new((a % 90) as f32 - 45.0, (b % 60) as f32 - 30.0);
-    let (jack_a, jack_b, header_a, header_b, wire_b) = (jack(a), jack(b), header(a), header(b), wire(b));
+    let jack_a = jack(a);
+    let jack_b = jack(b);
+    let header_a = header(a);
+    let header_b = header(b);
+    let wire_b = wire(b);
     match kind {
         0..=2 => harness.drag(jack_a, jack_b),
         3 => harness.drag(jack_a, header_b),

@@ -90,7 +90,8 @@ fn aligning_and_tidying_leave_no_overlap_and_the_sound_flowing_rightwards() {
 #[test]
 fn panning_and_zooming_keep_the_patch_under_the_pointer() {
     let mut harness = EditorHarness::new();
-    let (first, step) = (harness.jack("amp.out", Side::Output), Vector::new(40.0, -20.0));
+    let first = harness.jack("amp.out", Side::Output);
+    let step = Vector::new(40.0, -20.0);
     harness.drag_with(Button::Middle, EMPTY, EMPTY + step);
     harness.drag_with(Button::Right, EMPTY, EMPTY + step);
     harness.key(Named::Space.into(), None, true);

@@ -175,6 +175,7 @@ fn a_drag_takes_as_much_work_among_a_thousand_nodes_as_among_two() {
         assert_eq!(harness.value("amp0.gain"), "0.9");
         assert_no_alloc::violation_count()
     };
-    let (small, large) = (heap_operations(2), heap_operations(1000));
+    let small = heap_operations(2);
+    let large = heap_operations(1000);
     assert!(small > 0 && large <= small + small / 10, "{small} and {large}");
 }

@@ -15,7 +15,8 @@ fn plain(text: &str) -> String {
 
 /// Lower is better, and `None` is no fit. The first of `names` counts for most.
 pub fn rank(query: &str, names: &[&str], description: &str) -> Option<usize> {
-    let (query, description) = (plain(query), plain(description));
+    let query = plain(query);
+    let description = plain(description);
     let names: Vec<String> = names.iter().map(|name| plain(name)).collect();
     if query.trim().is_empty() || names.iter().take(2).any(|name| name.trim() == query.trim()) {
         return Some(0);

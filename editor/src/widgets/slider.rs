@@ -62,7 +62,8 @@ impl Slider {
         let x_of = |value: f32| area.x + area.width * position_of(&self.input, value);
         painter.fill(area, 4.0 * zoom, style::WELL);
         if let Some(value) = if self.is_replaced { live } else { Some(self.value) } {
-            let (from, to) = (x_of(0.0), x_of(value));
+            let from = x_of(0.0);
+            let to = x_of(value);
             painter.fill(
                 Rectangle { x: from.min(to), width: (to - from).abs(), ..area },
                 4.0 * zoom,
@@ -99,13 +100,15 @@ fn warp(input: &Input, value: f32) -> f32 {
 }
 
 pub fn position_of(input: &Input, value: f32) -> f32 {
-    let (low, high) = (warp(input, input.travel.0), warp(input, input.travel.1));
+    let low = warp(input, input.travel.0);
+    let high = warp(input, input.travel.1);
     ((warp(input, value) - low) / (high - low)).clamp(0.0, 1.0)
 }
 
 /// Rounded to so many significant `digits`.
 pub fn value_at(input: &Input, position: f32, digits: usize) -> f32 {
-    let (low, high) = (warp(input, input.travel.0), warp(input, input.travel.1));
+    let low = warp(input, input.travel.0);
+    let high = warp(input, input.travel.1);
     let warped = low + (high - low) * position;
     let value = match input.taper {
         // A logarithm never gets to zero, but a time must.

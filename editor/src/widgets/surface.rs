@@ -133,7 +133,8 @@ impl<Message> Widget<Message, Theme, Renderer> for Surface<'_, Message> {
         shell: &mut Shell<'_, Message>,
         _: &Rectangle,
     ) {
-        let (state, bounds) = (tree.state.downcast_mut::<State>(), layout.bounds());
+        let state = tree.state.downcast_mut::<State>();
+        let bounds = layout.bounds();
         if self.known_size.is_some_and(|size| size != bounds.size()) {
             shell.publish((self.report)(Pointer {
                 action: PointerAction::Resize,

@@ -30,9 +30,10 @@ impl Tables {
         }
         let count = sum.len();
         for (index, sum) in sum.iter_mut().enumerate() {
-            let (left, part) =
-                (index * table.len() / count, (index * table.len() % count) as f32 / count as f32);
-            let (a, b) = (table[left].get(), table[(left + 1) % table.len()].get());
+            let left = index * table.len() / count;
+            let part = (index * table.len() % count) as f32 / count as f32;
+            let a = table[left].get();
+            let b = table[(left + 1) % table.len()].get();
             *sum += scale * (a + (b - a) * part) + offset;
         }
     }

@@ -32,7 +32,8 @@ pub(crate) fn lay_out(network: &Network, threads: usize) -> (Schedule, Vec<Vec<R
     };
     layout.outlets.resize(network.vertices.len(), Vec::new());
     let mut dead_after = vec![Vec::new(); order.stages.len()];
-    let (mut steps, mut stages) = (Vec::new(), Vec::new());
+    let mut steps = Vec::new();
+    let mut stages = Vec::new();
     for (stage, vertices) in order.stages.iter().enumerate() {
         // In a loop a node reads outputs that come later, so all are placed first.
         for &vertex in vertices {
@@ -122,7 +123,8 @@ impl Layout<'_> {
     fn step(&mut self, index: usize, arriving: &[usize]) -> Step {
         let network = self.network;
         let vertex = &network.vertices[index];
-        let (mut mixes, mut tables) = (Vec::new(), Vec::new());
+        let mut mixes = Vec::new();
+        let mut tables = Vec::new();
         let feeds = (0..vertex.spec.inputs.len())
             .map(|input| {
                 let mut edges: Vec<usize> =

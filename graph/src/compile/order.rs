@@ -58,7 +58,8 @@ pub(super) fn absorb_delays(network: &mut Network) {
     if !network.edges.iter().any(arrives_late) {
         return;
     }
-    let (cycle_of, cycle_without) = (cycles(network, |_| true), cycles(network, |edge| !arrives_late(edge)));
+    let cycle_of = cycles(network, |_| true);
+    let cycle_without = cycles(network, |edge| !arrives_late(edge));
     let is_absorbed = |edge: &Edge| {
         cycle_of[edge.from] == cycle_of[edge.to] && cycle_without[edge.from] != cycle_without[edge.to]
     };

@@ -73,8 +73,8 @@ impl GraphBuilder<'_> {
         let plan = Plan::new(
             schedule.stages[..shared_stages].iter_mut().map(|stage| std::mem::take(&mut stage.needs)),
         );
-        let (mut step_of, mut shared) =
-            (vec![0; old_vertex.len()], Vec::from_iter(old_vertex.iter().map(|_| Default::default())));
+        let mut step_of = vec![0; old_vertex.len()];
+        let mut shared = Vec::from_iter(old_vertex.iter().map(|_| Default::default()));
         // In running order, so that the nodes lie in memory as they are visited.
         let mut instances = Vec::with_capacity(schedule.steps.len());
         for (index, step) in schedule.steps.iter().enumerate() {

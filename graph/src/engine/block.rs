@@ -24,7 +24,8 @@ pub(super) fn run(
     let CompiledGraph { schedule, instances, shared, latches, plan, is_transition, .. } = graph;
     let Schedule { arena, steps, stages, may_sleep, always_awake, scratch_rows } = &*schedule;
     if *is_transition {
-        let (start, end) = (context.faded_before, context.time.faded);
+        let start = context.faded_before;
+        let end = context.time.faded;
         let progress = |frame: usize| start + (end - start) * (frame + 1) as f32 / BLOCK as f32;
         arena.fill_with(ScratchBuffers::FADE_IN, |frame| Fade::In.weight(progress(frame)));
         arena.fill_with(ScratchBuffers::FADE_OUT, |frame| Fade::Out.weight(progress(frame)));

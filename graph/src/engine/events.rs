@@ -33,7 +33,8 @@ impl Events {
 
     pub fn set_score(&mut self, mut score: Vec<Timed>) {
         score.sort_by_key(|timed| timed.frame);
-        (self.score, self.played) = (score, 0);
+        self.score = score;
+        self.played = 0;
     }
 
     pub fn gather(&mut self, clock: u64) {
@@ -46,7 +47,8 @@ impl Events {
         }
         while !is_full(&self.list) {
             let is_due = |timed: &Timed| timed.frame < clock + BLOCK as u64;
-            let (live, scored) = (self.ahead.front().copied(), self.score.get(self.played).copied());
+            let live = self.ahead.front().copied();
+            let scored = self.score.get(self.played).copied();
             match (live.filter(is_due), scored.filter(is_due)) {
                 (live, Some(scored)) if live.is_none_or(|live| scored.frame <= live.frame) => {
                     self.list.push(scored);

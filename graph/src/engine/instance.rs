@@ -187,14 +187,16 @@ impl NodeInstance {
     }
 
     pub fn watch(&mut self, output: Option<usize>) {
-        (self.watched, self.needs_slow_path) = (output, true);
+        self.watched = output;
+        self.needs_slow_path = true;
     }
 
     pub fn trigger(&mut self) {
         for knob in &mut self.knobs {
             knob.jump_to(knob.target());
         }
-        (self.is_triggered, self.needs_slow_path) = (true, true);
+        self.is_triggered = true;
+        self.needs_slow_path = true;
     }
 
     /// Takes the median of three, since any one block may have been held up by the system.

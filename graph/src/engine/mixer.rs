@@ -39,7 +39,8 @@ impl<'a, S: Simd> Mixer<'a, S> {
         for (index, term) in self.mix.terms.iter().enumerate() {
             let is_last = index + 1 == self.mix.terms.len();
             let (min, max) = if is_last { self.mix.range } else { (f32::NEG_INFINITY, f32::INFINITY) };
-            let (min, max) = (self.splat(min), self.splat(max));
+            let min = self.splat(min);
+            let max = self.splat(max);
             let inputs = [sum, self.bent(term, self.arriving(term)), self.weight(term.fade)];
             let out = self.writer(self.mix.buffer);
             // With the kind of map a constant in each copy, its loop holds only that map's work.
@@ -104,7 +105,8 @@ impl<'a, S: Simd> Mixer<'a, S> {
     /// The sum stays in registers from the first wire to the last.
     #[inline(always)]
     fn add_up(self) {
-        let (mut sums, mut is_steady) = ([self.splat(0.0); BLOCK / GROUP], true);
+        let mut sums = [self.splat(0.0); BLOCK / GROUP];
+        let mut is_steady = true;
         for &first_row in &self.mix.plain_sum {
             let signal = self.group_of(Buffer { first_row: first_row as usize, lanes: 1 }, 0);
             is_steady &= signal.is_steady();
@@ -112,7 +114,8 @@ impl<'a, S: Simd> Mixer<'a, S> {
                 *sum += signal.run(run);
             }
         }
-        let (out, (min, max)) = (self.writer(self.mix.buffer), self.mix.range);
+        let out = self.writer(self.mix.buffer);
+        let (min, max) = self.mix.range;
         if is_steady {
             return out.fill(sums[0].max(min).min(max));
         }

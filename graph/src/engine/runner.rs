@@ -261,10 +261,8 @@ impl Runner<'_> {
                 let signal = Signal::read(simd, self.scope.arena, outlet.buffer, group);
                 is_finite &= signal.is_finite();
                 if let (true, Some(link)) = (outlet.is_exit, step.voice) {
-                    let (voices, existing) = (
-                        &self.scope.shared[link.source].voices,
-                        LaneSet::existing(outlet.buffer.lanes, group),
-                    );
+                    let voices = &self.scope.shared[link.source].voices;
+                    let existing = LaneSet::existing(outlet.buffer.lanes, group);
                     // A voice whose key is down stays awake whatever it plays.
                     if !voices.are_kept_awake(link, group, existing) {
                         voices.keep_awake(

@@ -27,7 +27,8 @@ impl Runner<'_> {
     pub(super) fn draw(&self, step: &Step, instance: &mut NodeInstance) {
         let voices = step.voice.map(|link| (link, &self.scope.shared[link.source].voices));
         let shown = self.shown_lane(step);
-        let (group, lane) = (shown / GROUP, shown % GROUP);
+        let group = shown / GROUP;
+        let lane = shown % GROUP;
         // A sleeping voice has had nothing mixed.
         instance.prepare_knobs(&self.scope);
         for mix in &step.mixes {

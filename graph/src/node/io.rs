@@ -138,7 +138,8 @@ impl<'a, S: Simd> Io<'a, S> {
 
     /// The events within `frames()`, in order, each with its frame.
     pub fn events(&self) -> impl Iterator<Item = (usize, Event)> + use<'a, S> {
-        let (clock, frames) = (self.clock(), self.frames());
+        let clock = self.clock();
+        let frames = self.frames();
         let context = self.call.scope.context;
         let placed = if self.call.is_new { context.events_with_held_notes } else { context.events }
             .iter()

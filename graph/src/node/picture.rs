@@ -154,7 +154,8 @@ impl View<'_> {
 
     /// What is wired to a table input, if anything is.
     pub fn table(&self, input: InputId) -> Option<Curve> {
-        let (reader, mut curve) = ((self.table)(input), [0.0; CURVE_POINTS]);
+        let reader = (self.table)(input);
+        let mut curve = [0.0; CURVE_POINTS];
         reader.read(self.lane, &mut curve);
         reader.is_wired().then_some(curve)
     }

@@ -75,7 +75,8 @@ impl TableWriter<'_> {
             self.broken.set(true);
             return;
         }
-        let (lane, points) = (self.first_lane + lane, self.tables.points);
+        let lane = self.first_lane + lane;
+        let points = self.tables.points;
         self.tables.samples[lane * points..][..points]
             .iter()
             .zip(table)

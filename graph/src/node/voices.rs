@@ -81,7 +81,8 @@ impl Voices {
 
     #[inline(always)]
     pub fn awake_in(&self, link: VoiceLink, lanes: usize, group: usize) -> LaneSet {
-        let (awake, existing) = (!self.asleep.get(), LaneSet::existing(lanes, group));
+        let awake = !self.asleep.get();
+        let existing = LaneSet::existing(lanes, group);
         if lanes == link.voices {
             return LaneSet((awake >> (group * GROUP)) as u16 & existing.0);
         }

@@ -157,7 +157,8 @@ fn dissolve(
     id: &NodeId,
 ) -> bool {
     let Some(value) = registry.get(&nodes[id].kind).map(|spec| &spec.inputs[0]) else { return false };
-    let (arriving, leaving) = (wiring.at(id, |wire| &wire.to), wiring.at(id, |wire| &wire.from));
+    let arriving = wiring.at(id, |wire| &wire.to);
+    let leaving = wiring.at(id, |wire| &wire.from);
     let is_plain = |wire: &Wire| wire.mode == Mode::Plain && wire.curve == 0.0;
     let is_sole_feed = |wire: &Wire| {
         wiring

@@ -193,7 +193,8 @@ impl Network {
         let mut wires: Vec<(usize, &Wire)> = patch.wires.iter().enumerate().collect();
         wires.sort_by(|a, b| a.1.canonical_key().cmp(&b.1.canonical_key()));
         let resolve = |(index, wire): (usize, &Wire)| {
-            let (from, to) = (*index_of.get(&wire.from.node)?, *index_of.get(&wire.to.node)?);
+            let from = *index_of.get(&wire.from.node)?;
+            let to = *index_of.get(&wire.to.node)?;
             let (output, source) = vertices[from].spec.output(&wire.from.name)?;
             let (input, target) = vertices[to].spec.input(&wire.to.name)?;
             let edge = Edge {
@@ -297,7 +298,8 @@ impl Network {
         self.vertices.retain(|_| keep.next() == Some(&true));
         self.edges.retain(|edge| wanted[edge.to]);
         for edge in &mut self.edges {
-            (edge.from, edge.to) = (new_index[edge.from], new_index[edge.to]);
+            edge.from = new_index[edge.from];
+            edge.to = new_index[edge.to];
         }
     }
 }

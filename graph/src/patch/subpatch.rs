@@ -77,7 +77,9 @@ impl Patch {
         if node.set.contains_key(spec.inputs[0].name) {
             input.default = node.knob(spec.inputs[0].name, &input);
         }
-        (input.is_main, input.section, input.only_for) = (true, None, None);
+        input.is_main = true;
+        input.section = None;
+        input.only_for = None;
         Some(input)
     }
 

@@ -167,7 +167,8 @@ impl Level<'_> {
     }
 
     fn wire_problems(&self, index: usize, wire: &Wire) -> Vec<Problem> {
-        let (at_from, at_to) = (Place::From(self.path.clone(), index), Place::To(self.path.clone(), index));
+        let at_from = Place::From(self.path.clone(), index);
+        let at_to = Place::To(self.path.clone(), index);
         // An unknown kind has a place of its own, and is reported there once.
         let is_known = |port: &Port| {
             self.patch.nodes.get(&port.node).is_none_or(|node| self.registry.get(&node.kind).is_some())
@@ -179,7 +180,8 @@ impl Level<'_> {
         match ends {
             (Some(Ok(output)), Some(Ok(input))) if output.carries == input.carries() => Vec::new(),
             (Some(Ok(output)), Some(Ok(input))) => {
-                let (from, to) = (wire.from.to_string(), wire.to.to_string());
+                let from = wire.from.to_string();
+                let to = wire.to.to_string();
                 let cause = format!(
                     "{from:?} is a {}, but {to:?} takes a {}",
                     output.carries.name(),
@@ -211,10 +213,8 @@ impl Level<'_> {
         } else if let Some(setting) = spec.setting(name) {
             setting_problem(setting, &target, value)?
         } else {
-            let (cause, face) = (
-                format!("{:?} ({}) has no input or setting {name:?}", id.as_str(), spec.kind),
-                node.face(self.registry),
-            );
+            let cause = format!("{:?} ({}) has no input or setting {name:?}", id.as_str(), spec.kind);
+            let face = node.face(self.registry);
             let known = face
                 .inputs
                 .iter()
@@ -245,7 +245,8 @@ fn knob_problem(input: &Input, target: &str, value: &Value) -> Option<Problem> {
 }
 
 fn setting_problem(setting: &Setting, target: &str, value: &Value) -> Option<Problem> {
-    let (cause, legal) = (format!("{target} cannot be {}", brief(value)), format!("use {}", setting.rule()));
+    let cause = format!("{target} cannot be {}", brief(value));
+    let legal = format!("use {}", setting.rule());
     match (setting.read(value).map(|stored| setting.spell(&stored)), setting.options, value) {
         (Some(used @ Value::Number(_)), ..) if used != *value => {
             Some(Problem::warning(format!("{cause}, so it is clamped to {used}"), legal))

@@ -90,6 +90,7 @@ impl HeldValue {
     }
 
     pub fn reset(&mut self) {
-        (self.knob, self.ramp) = (None, Ramp::default());
+        self.knob = None;
+        self.ramp = Ramp::default();
     }
 }

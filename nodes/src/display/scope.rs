@@ -64,11 +64,14 @@ impl Trace {
         self.part += seconds / width * CURVE_POINTS as f32;
         while self.part >= 1.0 {
             self.drawing[self.column] = self.extremes;
-            (self.column, self.part) = ((self.column + 1) % CURVE_POINTS, self.part - 1.0);
+            self.column = (self.column + 1) % CURVE_POINTS;
+            self.part = self.part - 1.0;
             self.extremes = if self.part >= 1.0 { self.extremes } else { EMPTY };
             if self.column == 0 && width < ROLL_MODE_SECONDS {
-                (self.finished, self.part, self.extremes, self.waited) =
-                    (self.drawing, 0.0, EMPTY, Some(0.0));
+                self.finished = self.drawing;
+                self.part = 0.0;
+                self.extremes = EMPTY;
+                self.waited = Some(0.0);
             }
         }
     }
@@ -111,7 +114,8 @@ impl Node for Scope {
             std::array::from_fn(|index| 0.5 + scale * columns[(first + index) % CURVE_POINTS][side])
         };
         let mut plot = Plot::new(edge(1));
-        (plot.ghost, plot.baseline) = (Some(edge(0)), 0.5);
+        plot.ghost = Some(edge(0));
+        plot.baseline = 0.5;
         Picture::Plot(plot)
     }
 }

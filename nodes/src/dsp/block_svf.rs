@@ -25,7 +25,8 @@ impl BlockSvf {
     /// `tick` is the filter: it takes one sample, and gives the output.
     pub fn new(tick: impl Fn(&mut [f64; 2], f64) -> f64) -> Self {
         let mut svf = Self::default();
-        let (mut impulse_state, mut units) = ([0.0; 2], [[1.0, 0.0], [0.0, 1.0]]);
+        let mut impulse_state = [0.0; 2];
+        let mut units = [[1.0, 0.0], [0.0, 1.0]];
         for sample in 0..RUN {
             svf.impulse[RUN + sample] = tick(&mut impulse_state, (sample == 0).into()) as f32;
             for state in 0..2 {

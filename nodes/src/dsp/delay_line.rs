@@ -30,7 +30,8 @@ impl DelayLine {
     pub fn read(&self, age: f64) -> f32 {
         let whole = age as usize;
         let part = (age - whole as f64) as f32;
-        let (b, c) = (self.at(whole), self.at(whole + 1));
+        let b = self.at(whole);
+        let c = self.at(whole + 1);
         if whole == 0 || part == 0.0 {
             // There is no newer sample to make a cubic with, or no need of one.
             return b + (c - b) * part;

@@ -55,7 +55,8 @@ impl<const N: usize> Halfband<N> {
         mut samples: [f32x16<S>; 2],
     ) -> [f32x16<S>; 2] {
         for index in 0..N {
-            let (input, [last_input, last_output]) = (samples[index % 2], state[index]);
+            let input = samples[index % 2];
+            let [last_input, last_output] = state[index];
             samples[index % 2] = (input - last_output).mul_add(self.0[index], last_input);
             state[index] = [input, samples[index % 2]];
         }

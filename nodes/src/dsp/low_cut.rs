@@ -26,7 +26,8 @@ impl LowCut {
 
     #[inline(always)]
     pub fn tick(&mut self, sample: f32) -> f32 {
-        let (mut sample, tangent) = (f64::from(sample), self.tangent);
+        let mut sample = f64::from(sample);
+        let tangent = self.tangent;
         for (([band, low], damping), scale) in self.states.iter_mut().zip(DAMPING).zip(self.scales) {
             sample = (sample - *low - (damping + tangent) * *band) * scale;
             *low += 2.0 * tangent * (*band + tangent * sample);

@@ -17,9 +17,11 @@ const SINE_SERIES: [f32; 5] = {
         taylor[index] = taylor[index - 1] * -TAU * TAU / (2 * index * (2 * index + 1)) as f64;
         index += 1;
     }
-    let (mut series, mut sixth) = ([0.0; 5], taylor[5]);
+    let mut series = [0.0; 5];
+    let mut sixth = taylor[5];
     while index > 1 {
-        (index, sixth) = (index - 1, sixth / 16.0);
+        index = index - 1;
+        sixth = sixth / 16.0;
         series[5 - index] = (taylor[index - 1] + sixth * ELEVENTH_POWER[index - 1]) as f32;
     }
     series
@@ -39,7 +41,8 @@ pub fn sine_of_phase<S: Simd>(phase: i32x16<S>) -> f32x16<S> {
 
 #[inline(always)]
 fn sine_within_a_quarter<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
-    let (square, mut series) = (turns * turns, f32x16::splat(turns.simd, SINE_SERIES[0]));
+    let square = turns * turns;
+    let mut series = f32x16::splat(turns.simd, SINE_SERIES[0]);
     for &coefficient in &SINE_SERIES[1..] {
         series = series.mul_add(square, coefficient);
     }
@@ -95,7 +98,8 @@ pub fn smoothstep(x: f32) -> f32 {
 /// Σ term(aᵢ, bᵢ), in sixteen running sums, since a single one cannot be vectorised.
 #[inline(always)]
 pub fn sum_of_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
-    let ((a_runs, a_rest), (b_runs, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let (a_runs, a_rest) = a.as_chunks::<16>();
+    let (b_runs, b_rest) = b.as_chunks::<16>();
     let mut sums = [0.0; 16];
     for (a, b) in a_runs.iter().zip(b_runs) {
         for index in 0..16 {

@@ -32,9 +32,11 @@ impl Series {
     /// Adds one turn of θ to `table`, without the partials that it is too short to hold.
     #[inline(always)]
     pub fn add_cycle<S: Simd>(self, simd: S, gain: f32, table: &mut [f32]) {
-        let (points, places) = (table.len() as f32, f32x16::from_fn(simd, |index| index as f32));
+        let points = table.len() as f32;
+        let places = f32x16::from_fn(simd, |index| index as f32);
         for term in (0..self.count()).take_while(|&term| 2.0 * self.harmonic(term) < points) {
-            let (step, weight) = (self.harmonic(term) / points, gain * self.weight(term));
+            let step = self.harmonic(term) / points;
+            let weight = gain * self.weight(term);
             for (run, values) in table.as_chunks_mut::<16>().0.iter_mut().enumerate() {
                 let angle = (places + (16 * run) as f32) * step;
                 *values = sine(angle - angle.round_ties_even())
@@ -86,14 +88,17 @@ impl Partials {
     #[inline(always)]
     pub fn tick<S: Simd>(&mut self, simd: S, step: f64, stride: f32, progress: f32) -> f32 {
         let [phase, stride_phase] = self.phases;
-        let (speed, old) = (step.abs() as f32, usize::from(!self.is_changing));
+        let speed = step.abs() as f32;
+        let old = usize::from(!self.is_changing);
         let audible = (((0.5 / speed - 1.0) / stride) as usize).saturating_add(1);
         let count = self.counts[old].max(self.counts[1]).min(audible);
-        let (mut terms, mut sum) = (i32x16::from_fn(simd, |index| index as i32), f32x16::splat(simd, 0.0));
+        let mut terms = i32x16::from_fn(simd, |index| index as i32);
+        let mut sum = f32x16::splat(simd, 0.0);
         for (from, to) in
             self.weights[old].as_chunks().0.iter().zip(self.weights[1].as_chunks().0).take(count.div_ceil(16))
         {
-            let (from, to) = (f32x16::load_array(simd, *from), f32x16::load_array(simd, *to));
+            let from = f32x16::load_array(simd, *from);
+            let to = f32x16::load_array(simd, *to);
             let nyquist_fade =
                 terms.to_float::<f32x16<S>>().mul_add(-stride * speed, 0.5 - speed) * NYQUIST_FADE.recip();
             sum += sine(turns(terms * stride_phase + phase))

@@ -29,7 +29,9 @@ impl PiecewisePolynomial {
     pub fn at<S: Simd, const N: usize>(&self, xs: [f32x16<S>; N]) -> [f32x16<S>; N] {
         // Adding 1.5·2²³ leaves the nearest whole number in the lowest bits.
         const ROUNDER: f32 = 12_582_912.0;
-        let (mut pieces, mut within, mut sums) = (xs, xs, xs);
+        let mut pieces = xs;
+        let mut within = xs;
+        let mut sums = xs;
         for index in 0..N {
             let place = xs[index].abs().mul_add(PIECES as f32, -0.5).min((PIECES as f32 - 0.5).next_down());
             pieces[index] = place + ROUNDER;

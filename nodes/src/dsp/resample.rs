@@ -28,8 +28,8 @@ impl Resampler {
             return Self { weights: Arc::new([]), taps: 1, phases: 0, history: vec![0.0; 2], oldest: 0 };
         }
         let stretch = (f64::from(from) / f64::from(to)).max(1.0);
-        let (taps, phases) =
-            (((LENGTH * stretch) as usize).next_multiple_of(16), (PHASES / stretch).ceil() as usize);
+        let taps = ((LENGTH * stretch) as usize).next_multiple_of(16);
+        let phases = (PHASES / stretch).ceil() as usize;
         let row = |phase: usize| {
             let offset = move |tap: usize| (taps / 2) as f64 - tap as f64 - phase as f64 / phases as f64;
             let weight = move |tap| {
@@ -62,7 +62,8 @@ impl Resampler {
 
     #[inline(always)]
     pub fn push(&mut self, sample: f32) {
-        (self.history[self.oldest], self.history[self.oldest + self.taps]) = (sample, sample);
+        self.history[self.oldest] = sample;
+        self.history[self.oldest + self.taps] = sample;
         self.oldest = if self.oldest + 1 == self.taps { 0 } else { self.oldest + 1 };
     }
 
@@ -80,7 +81,8 @@ impl Resampler {
         for ((samples, this), next) in
             recent.as_chunks().0.iter().zip(this.as_chunks().0).zip(next.as_chunks().0)
         {
-            let (this, next) = (f32x16::load_array(simd, *this), f32x16::load_array(simd, *next));
+            let this = f32x16::load_array(simd, *this);
+            let next = f32x16::load_array(simd, *next);
             sum = (next - this)
                 .mul_add(place - phase as f32, this)
                 .mul_add(f32x16::load_array(simd, *samples), sum);

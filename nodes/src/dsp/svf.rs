@@ -43,7 +43,8 @@ impl<S: Simd> SvfCoefficients<S> {
         let [a1, a2, a3] = self.gains.map(|gain| f64::from(gain[0]));
         move |state, input| {
             let error = input - state[1];
-            let (band, low) = (a1 * state[0] + a2 * error, state[1] + a2 * state[0] + a3 * error);
+            let band = a1 * state[0] + a2 * error;
+            let low = state[1] + a2 * state[0] + a3 * error;
             *state = [2.0 * band - state[0], 2.0 * low - state[1]];
             (band, low)
         }

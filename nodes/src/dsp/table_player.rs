@@ -105,7 +105,8 @@ impl TablePlayers {
         mut read: impl FnMut(&mut [Complex32]),
         mut emit: impl FnMut(usize, Complex32),
     ) {
-        let (player, builder) = (&mut self.players[lane], &mut self.builder);
+        let player = &mut self.players[lane];
+        let builder = &mut self.builder;
         let ready_at = playback.renewed.map_or(0, |renewed| renewed.saturating_sub(playback.clock) as usize);
         let Range { mut start, end } = playback.frames;
         while start < end {
@@ -118,7 +119,8 @@ impl TablePlayers {
                 std::mem::swap(&mut player.old, &mut player.new);
                 read(&mut player.new.spectrum);
                 builder.forward.run(&mut player.new.spectrum);
-                (player.state.seen, player.state.age) = (playback.renewed, 0);
+                player.state.seen = playback.renewed;
+                player.state.age = 0;
                 player.begin_crossfade(builder, peak_step);
             } else if can_switch
                 && player.state.age > 2 * builder.crossfade
@@ -196,13 +198,15 @@ impl Frame {
 
     fn needs_new_limit(&self, step: f32) -> bool {
         const TOLERANCE: f32 = 0.002;
-        let (lower, higher) = (step.min(self.built_for), step.max(self.built_for));
+        let lower = step.min(self.built_for);
+        let higher = step.max(self.built_for);
         higher * (self.spectrum.len() / 2) as f32 > FADE.start && higher - lower > TOLERANCE * higher
     }
 
     #[inline(always)]
     fn build(&mut self, mip_level: &mut MipLevel) {
-        let (points, bins) = (mip_level.points, self.spectrum.len());
+        let points = mip_level.points;
+        let bins = self.spectrum.len();
         let cycle = &mut self.wave[1..=points];
         cycle.fill(Complex32::ZERO);
         for (harmonic, compensation) in
@@ -293,7 +297,8 @@ impl Player {
         let index_bits = builder.mip_levels[mip_level].points.ilog2();
         let new: &[f32] = bytemuck::cast_slice(&self.new.wave);
         let old: &[f32] = if crossfade_left > 0 { bytemuck::cast_slice(&self.old.wave) } else { new };
-        let (crossfade_step, per_hertz) = ((builder.crossfade as f32).recip(), TURN / builder.rate);
+        let crossfade_step = (builder.crossfade as f32).recip();
+        let per_hertz = TURN / builder.rate;
         let steady_step = (playback.freq.at(frames.start) * per_hertz) as i32;
         let mut old_weight = crossfade_left as f32;
         let mut level = 0.0;
@@ -312,18 +317,16 @@ impl Player {
             let between = f32x8::splat(simd, (phase << index_bits) as f32 / TURN);
             let weights =
                 spline[0].mul_add(between, spline[1]).mul_add(between, spline[2]).mul_add(between, spline[3]);
-            let (from, to) = (
-                f32x8::from_slice(simd, &old[first..first + 8]),
-                f32x8::from_slice(simd, &new[first..first + 8]),
-            );
+            let from = f32x8::from_slice(simd, &old[first..first + 8]);
+            let to = f32x8::from_slice(simd, &new[first..first + 8]);
             let (low, high) = ((from - to).mul_add(old_weight * crossfade_step, to) * weights).split();
             let pairs = low + high;
             let sum = (pairs + pairs.rotate_elements_left::<2>()) * level;
             emit(frame, Complex32::new(sum[0], sum[1]));
             phase = phase.wrapping_add_signed(step);
         }
-        let (crossfade_left, age) =
-            (crossfade_left.saturating_sub(frames.len()), self.state.age.saturating_add(frames.len()));
+        let crossfade_left = crossfade_left.saturating_sub(frames.len());
+        let age = self.state.age.saturating_add(frames.len());
         self.state =
             PlaybackState { phase, step, is_audible: level != 0.0, crossfade_left, age, ..self.state };
     }

@@ -33,13 +33,12 @@ impl Node for Pick {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let (choice, out) = (io.input(LANE).lane(0), io.output(OUT));
+        let choice = io.input(LANE).lane(0);
+        let out = io.output(OUT);
         for frame in io.frames() {
             let place = choice.at(frame) - 1.0;
-            let (from, to) = (
-                io.input_lane(IN, place as usize % self.lanes).at(frame),
-                io.input_lane(IN, (place as usize + 1) % self.lanes).at(frame),
-            );
+            let from = io.input_lane(IN, place as usize % self.lanes).at(frame);
+            let to = io.input_lane(IN, (place as usize + 1) % self.lanes).at(frame);
             out.set_lane(frame, 0, from + (to - from) * place.fract());
         }
         out.settle();

@@ -56,7 +56,8 @@ impl Node for Spread {
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         // With one lane a vector runs along time, and all of it is that lane.
         let load = |lanes: &PerLane| if io.runs().is_some() { io.splat(lanes.0[0]) } else { lanes.load(io) };
-        let (place, octaves) = (load(&self.place), load(&self.octaves));
+        let place = load(&self.place);
+        let octaves = load(&self.octaves);
         io.output(FREQ).map(
             [io.input(FREQ_IN), io.input(DETUNE)],
             #[inline(always)]

@@ -61,15 +61,21 @@ impl Node for Adsr {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let (gate, sustain, out) = (io.input(GATE), io.input(SUSTAIN), io.output(OUT));
+        let gate = io.input(GATE);
+        let sustain = io.input(SUSTAIN);
+        let out = io.output(OUT);
         let times = [io.input(ATTACK), io.input(DECAY), io.input(RELEASE)];
         let knobs_move =
             !(sustain.is_steady() && times[0].is_steady() && times[1].is_steady() && times[2].is_steady());
-        let (state, zero, one) = (&mut self.state, io.splat(0.0), io.splat(1.0));
-        let (mut held, mut attacking) =
-            (state.is_held.load(io).simd_gt(0.0), state.is_attacking.load(io).simd_gt(0.0));
-        let (mut peak, mut from, mut remaining, mut level) =
-            (state.peak.load(io), state.from.load(io), state.remaining.load(io), state.level.load(io));
+        let state = &mut self.state;
+        let zero = io.splat(0.0);
+        let one = io.splat(1.0);
+        let mut held = state.is_held.load(io).simd_gt(0.0);
+        let mut attacking = state.is_attacking.load(io).simd_gt(0.0);
+        let mut peak = state.peak.load(io);
+        let mut from = state.from.load(io);
+        let mut remaining = state.remaining.load(io);
+        let mut level = state.level.load(io);
 
         let first = io.frames().start;
         let is_static = gate.is_steady()
@@ -81,16 +87,20 @@ impl Node for Adsr {
             return out.fill(level);
         }
 
-        let (mut target, mut coefficient, mut overshoot) = (zero, zero, zero);
+        let mut target = zero;
+        let mut coefficient = zero;
+        let mut overshoot = zero;
         for frame in io.frames() {
             let is_high = gate.at(frame).simd_gt(0.5);
             let has_peaked = attacking & remaining.simd_le(0.0);
             let changes_stage = held ^ is_high | has_peaked;
             if io.any(changes_stage) || knobs_move || frame == first {
                 let rises = is_high & !held;
-                (held, attacking) = (is_high, rises | attacking & is_high & !has_peaked);
+                held = is_high;
+                attacking = rises | attacking & is_high & !has_peaked;
                 peak = rises.select(io.input(VELOCITY).at(frame), peak);
-                (from, remaining) = (changes_stage.select(level, from), changes_stage.select(one, remaining));
+                from = changes_stage.select(level, from);
+                remaining = changes_stage.select(one, remaining);
                 target = attacking.select(peak, held.select(peak * sustain.at(frame), zero));
                 let seconds =
                     attacking.select(times[0].at(frame), held.select(times[1].at(frame), times[2].at(frame)));
@@ -102,9 +112,11 @@ impl Node for Adsr {
             if gate.is_steady() && !knobs_move && !io.any(attacking) {
                 // No stage can change in this block. `remaining` stays negative once it is, so its clamp is kept out
                 // of the recurrence.
-                let (span, mut step) = (from - target, (remaining + overshoot) * coefficient);
+                let span = from - target;
+                let mut step = (remaining + overshoot) * coefficient;
                 for frame in frame..io.frames().end {
-                    (remaining, step) = (remaining - step, step.mul_add(-coefficient, step));
+                    remaining = remaining - step;
+                    step = step.mul_add(-coefficient, step);
                     level = span.mul_add(remaining.max(0.0), target);
                     out.set(frame, level);
                 }
@@ -143,7 +155,8 @@ impl Node for Adsr {
             _ => sustain * self.decay.remaining_after(1.0 - (1.0 - x) / release),
         };
         let State { is_held, is_attacking, remaining, level, .. } = &self.state;
-        let (remaining, is_held) = (remaining.0[view.lane], is_held.0[view.lane] > 0.0);
+        let remaining = remaining.0[view.lane];
+        let is_held = is_held.0[view.lane] > 0.0;
         let x = match is_held {
             true if is_attacking.0[view.lane] > 0.0 => attack * self.attack.progress_at(remaining),
             true => attack + decay * self.decay.progress_at(remaining),

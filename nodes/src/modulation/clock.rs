@@ -92,7 +92,8 @@ impl Node for Clock {
                     None if self.midi.is_some() => return [0.0; 3],
                     None => (now * f64::from(division) / self.samples_per_minute / 2.0, bpm),
                 };
-                let (in_pair, second) = (2.0 * (pairs - pairs.floor()), 1.0 + f64::from(swing));
+                let in_pair = 2.0 * (pairs - pairs.floor());
+                let second = 1.0 + f64::from(swing);
                 let phase =
                     if in_pair < second { in_pair / second } else { (in_pair - second) / (2.0 - second) };
                 // A gate that is high at a reset drops for a sample, so that the first beat rises.

@@ -74,8 +74,8 @@ impl Breakpoints {
     #[inline(always)]
     fn at(&self, time: f64) -> f32 {
         let next = self.points.partition_point(|point| point[0] <= time);
-        let ([start, from], [end, to]) =
-            (self.points[next.saturating_sub(1)], self.points[next.min(self.points.len() - 1)]);
+        let [start, from] = self.points[next.saturating_sub(1)];
+        let [end, to] = self.points[next.min(self.points.len() - 1)];
         let part = if end > start { (time - start) / (end - start) } else { 0.0 };
         let part = match self.shape {
             Shape::Sine => f64::from(phasor(part as f32 / 4.0).im).powi(2),
@@ -136,7 +136,8 @@ impl Node for CurveNode {
             self.breakpoints.points.iter().fold((0f32, 1f32), |(low, high), point| {
                 (low.min(point[1] as f32), high.max(point[1] as f32))
             });
-        let (length, scaled) = (self.breakpoints.end().max(1.0), |value: f32| (value - low) / (high - low));
+        let length = self.breakpoints.end().max(1.0);
+        let scaled = |value: f32| (value - low) / (high - low);
         let height = |x: f32| scaled(self.breakpoints.at(f64::from(x) * length));
         let mut plot = Plot::new(Plot::curve(height));
         plot.baseline = scaled(0.0);

@@ -91,7 +91,8 @@ impl Node for Lfo {
             |x: f32| 0.5 + 0.45 * view.input(LEVEL).clamp(-1.0, 1.0) * self.wave.at(x + view.input(PHASE));
         let mut plot = Plot::new(Plot::curve(height));
         let x = self.lanes[view.lane].1.rem_euclid(1.0) as f32;
-        (plot.baseline, plot.dot) = (0.5, view.is_awake.then(|| (x, height(x))));
+        plot.baseline = 0.5;
+        plot.dot = view.is_awake.then(|| (x, height(x)));
         Picture::Plot(plot)
     }
 }

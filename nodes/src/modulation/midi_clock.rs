@@ -34,9 +34,16 @@ impl MidiClock {
                     self.next_tick += 1;
                 }
             }
-            Transport::Start => (self.is_stopped, self.last_tick, self.next_tick) = (false, None, 0),
+            Transport::Start => {
+                self.is_stopped = false;
+                self.last_tick = None;
+                self.next_tick = 0;
+            }
             Transport::Continue => self.is_stopped = false,
-            Transport::Stop => (self.is_stopped, self.last_tick) = (true, None),
+            Transport::Stop => {
+                self.is_stopped = true;
+                self.last_tick = None;
+            }
             Transport::Position(sixteenths) => self.next_tick = TICKS_PER_SIXTEENTH * u64::from(sixteenths),
         }
     }

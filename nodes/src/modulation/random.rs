@@ -62,8 +62,8 @@ impl Node for Random {
                 lane.generator = lane.first_generator.clone();
             }
             if lane.trigger.rises(trigger) {
-                (lane.value, lane.passes) =
-                    (unit(lane.generator.next_u32()), unit(lane.generator.next_u32()) < chance);
+                lane.value = unit(lane.generator.next_u32());
+                lane.passes = unit(lane.generator.next_u32()) < chance;
             }
             [lane.value, (lane.passes && lane.trigger.is_high).into()]
         });

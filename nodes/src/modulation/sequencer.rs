@@ -77,7 +77,8 @@ impl Node for Sequencer {
 
     fn picture(&mut self, view: &View) -> Picture {
         let steps: [f32; STEPS] = std::array::from_fn(|step| view.input(STEP1.later_by(step)));
-        let (top, length) = (steps.into_iter().fold(1.0, f32::max), view.input(LENGTH).round() as usize);
+        let top = steps.into_iter().fold(1.0, f32::max);
+        let length = view.input(LENGTH).round() as usize;
         // The last point of each step is left low, so that they stand as bars.
         let bars = |is_shown: &dyn Fn(usize) -> bool| {
             let width = CURVE_POINTS / STEPS;
@@ -89,7 +90,8 @@ impl Node for Sequencer {
                 }
             })
         };
-        let (mut plot, step) = (Plot::new(bars(&|step| step < length)), self.0[view.lane].step);
+        let mut plot = Plot::new(bars(&|step| step < length));
+        let step = self.0[view.lane].step;
         plot.ghost = Some(bars(&|step| step >= length));
         plot.dot = Some(((step as f32 + 0.4) / STEPS as f32, steps[step] / top));
         Picture::Plot(plot)

@@ -75,7 +75,8 @@ impl Scale {
 fn snap(degrees: &[f64], key: f64, root: f64) -> f64 {
     let within = (key - MIDDLE_C - root).rem_euclid(degrees[degrees.len() - 1]);
     let above = degrees.partition_point(|&degree| degree <= within).clamp(1, degrees.len() - 1);
-    let (lower, upper) = (degrees[above - 1], degrees[above]);
+    let lower = degrees[above - 1];
+    let upper = degrees[above];
     key - within + if within - lower <= upper - within { lower } else { upper }
 }
 

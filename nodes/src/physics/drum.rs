@@ -48,7 +48,8 @@ impl Slice<'_> {
     pub fn fill_with(&mut self, value_at: impl Fn(&PerAxis) -> f32) {
         let mut place = self.through;
         for index in 0..self.values.len() {
-            (place[0], place[1]) = (self.x(index % self.columns), self.y(index / self.columns));
+            place[0] = self.x(index % self.columns);
+            place[1] = self.y(index / self.columns);
             self.values[index] = value_at(&place);
         }
     }

@@ -85,7 +85,8 @@ impl Chain {
 
     #[inline(always)]
     fn compute_forces(&mut self, &Forces { spacing, strength, .. }: &Forces) {
-        let (x, count) = (&self.positions, self.forces.len());
+        let x = &self.positions;
+        let count = self.forces.len();
         for (force, x) in self.forces.iter_mut().zip(&x[1..]) {
             *force = -strength * sine(*x);
         }
@@ -101,7 +102,8 @@ impl Chain {
 fn sine(x: f64) -> f64 {
     /// (−1)ᵏ/(2k + 1)!, highest power first.
     const SERIES: [f64; 11] = {
-        let (mut series, mut k) = ([1.0; 11], 1);
+        let mut series = [1.0; 11];
+        let mut k = 1;
         while k < 11 {
             series[10 - k] = -series[11 - k] / (2 * k * (2 * k + 1)) as f64;
             k += 1;
@@ -127,7 +129,8 @@ struct OnePole {
 impl OnePole {
     fn set(&mut self, rate: f64) {
         if rate != self.rate || self.weights == [0.0; 3] {
-            let (decay, mean) = ((-rate).exp(), if rate > 0.0 { -(-rate).exp_m1() / rate } else { 1.0 });
+            let decay = (-rate).exp();
+            let mean = if rate > 0.0 { -(-rate).exp_m1() / rate } else { 1.0 };
             *self = Self { rate, weights: [decay, (mean - decay).max(0.0), 1.0 - mean] };
         }
     }
@@ -163,7 +166,8 @@ impl Energies {
 
     pub fn clear(&mut self) {
         self.quantised.iter_mut().chain([&mut self.each]).for_each(|energies| energies.fill(0.0));
-        (self.mean, self.last_mean) = (0.0, 0.0);
+        self.mean = 0.0;
+        self.last_mean = 0.0;
     }
 
     /// After each step, with h as `quantum` and κ as `smoothing`.
@@ -172,7 +176,8 @@ impl Energies {
         self.smoothing[0].set(smoothing);
         self.smoothing[1].set(forces.damping * forces.step);
         self.quantised.swap(0, 1);
-        let ([before, now], [lag, mean_lag]) = (&mut self.quantised, self.smoothing);
+        let [before, now] = &mut self.quantised;
+        let [lag, mean_lag] = self.smoothing;
         now.iter_mut().zip(velocities).for_each(|(energy, p)| *energy = p * p / 2.0);
         let total: f64 = now.iter().sum();
         let mean = total / now.len() as f64;
@@ -188,6 +193,7 @@ impl Energies {
             *now *= gain;
             *smoothed = lag.next(*smoothed, *before, *now);
         }
-        (self.mean, self.last_mean) = (mean_lag.next(self.mean, self.last_mean, mean), mean);
+        self.mean = mean_lag.next(self.mean, self.last_mean, mean);
+        self.last_mean = mean;
     }
 }

@@ -81,7 +81,8 @@ impl PsiVoice {
     }
 
     pub fn moments(&self) -> Moments {
-        let (behind, ahead) = (self.behind.moments, self.ahead.moments);
+        let behind = self.behind.moments;
+        let ahead = self.ahead.moments;
         Moments {
             position: self.interpolate(behind.position, ahead.position),
             spread: self.interpolate(behind.spread, ahead.spread),
@@ -102,7 +103,9 @@ impl PsiVoice {
             _ => peak(&self.ahead.shape),
         };
         self.gain = if first_peak.is_normal() { first_peak.recip() } else { 0.0 };
-        (self.lead, self.backlog, self.limiter_gain) = (0.0, start.into(), 1.0);
+        self.lead = 0.0;
+        self.backlog = start.into();
+        self.limiter_gain = 1.0;
     }
 
     #[inline(always)]
@@ -147,7 +150,8 @@ impl PsiVoice {
                 std::mem::swap(&mut self.behind, &mut self.ahead);
                 self.read();
             }
-            (self.lead, self.gap) = (self.lead + steps * step, step);
+            self.lead = self.lead + steps * step;
+            self.gap = step;
         }
     }
 

@@ -88,14 +88,17 @@ impl Quicksand {
     /// Eqs. 3, 9 and 12.
     #[inline(always)]
     fn map_to_voices(&mut self, forces: &Forces, mapping: &Mapping) {
-        let (x, turns_per_unit) = (&self.chain.positions, self.turns_per_unit(forces, mapping));
-        let (reference, voices) = (x[mapping.reference.min(x.len() - 1)], &mut self.voices[1]);
+        let x = &self.chain.positions;
+        let turns_per_unit = self.turns_per_unit(forces, mapping);
+        let reference = x[mapping.reference.min(x.len() - 1)];
+        let voices = &mut self.voices[1];
         for (((x, freq), place), position) in
             x[1..].iter().zip(&mut voices.freq).zip(&mut voices.place).zip(&mut voices.position)
         {
             let turns = x * turns_per_unit + (mapping.rotation + self.turn_offset);
             *freq = (mapping.freq_offset + mapping.freq_scale * (x - reference)) as f32;
-            (*place, *position) = ((turns - turns.floor()) as f32, *x as f32);
+            *place = (turns - turns.floor()) as f32;
+            *position = *x as f32;
         }
         for (amp, energy) in voices.amp.iter_mut().zip(&self.energies.each) {
             *amp = mapping.level as f32 * (energy.min(MAX_ENERGY) as f32).sqrt();

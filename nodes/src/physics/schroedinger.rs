@@ -140,7 +140,8 @@ impl Wavefunction {
     #[inline(always)]
     pub fn step(&mut self, dt: f64, direction: Direction) {
         self.update_propagators(dt);
-        let (potential, kinetic) = (&self.potential_propagator.0, &self.kinetic_propagator.0);
+        let potential = &self.potential_propagator.0;
+        let kinetic = &self.kinetic_propagator.0;
         let sign = if direction == Direction::Forwards { 1.0 } else { -1.0 };
         if direction == Direction::Forwards {
             apply_propagator(&mut self.psi, potential, sign);

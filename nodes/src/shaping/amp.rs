@@ -29,7 +29,8 @@ impl Node for Amp {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let (input, gain) = (io.input(IN), io.input(GAIN));
+        let input = io.input(IN);
+        let gain = io.input(GAIN);
         if input.is_silent() || gain.is_silent() {
             io.output(OUT).silence();
         } else {

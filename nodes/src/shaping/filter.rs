@@ -87,7 +87,10 @@ impl Node for Filter {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let (input, cutoff, q, out) = (io.input(IN), io.input(CUTOFF), io.input(Q), io.output(OUT));
+        let input = io.input(IN);
+        let cutoff = io.input(CUTOFF);
+        let q = io.input(Q);
+        let out = io.output(OUT);
         if io.is_used(LAG) {
             let seconds = self.seconds_per_sample;
             io.output(LAG).map(
@@ -104,8 +107,9 @@ impl Node for Filter {
         {
             if self.block_svf_params != [cutoff[0], q[0]] {
                 let coefficients = SvfCoefficients::new(cutoff * self.seconds_per_sample, io.splat(1.0) / q);
-                let (tick, damping, mode) =
-                    (coefficients.tick_f64(), f64::from(coefficients.damping[0]), self.mode);
+                let tick = coefficients.tick_f64();
+                let damping = f64::from(coefficients.damping[0]);
+                let mode = self.mode;
                 self.block_svf_params = [cutoff[0], q[0]];
                 self.block_svf = BlockSvf::new(|state, input| {
                     let (band, low) = tick(state, input);
@@ -121,7 +125,8 @@ impl Node for Filter {
         if input.is_silent() && !io.any(state[0].simd_ne(0.0) | state[1].simd_ne(0.0)) {
             return out.silence();
         }
-        let (mode, seconds) = (self.mode, self.seconds_per_sample);
+        let mode = self.mode;
+        let seconds = self.seconds_per_sample;
         // Each arm is specialised for the inputs that are steady, which hoists their work out of the loop.
         match (cutoff.steady(), q.steady(), mode) {
             (Some(cutoff), Some(q), _) => {
@@ -164,6 +169,7 @@ impl Node for Filter {
     }
 
     fn reset(&mut self) {
-        (self.state, self.mono_state) = (Default::default(), self.mono_state.map(|_| [0.0; 2]));
+        self.state = Default::default();
+        self.mono_state = self.mono_state.map(|_| [0.0; 2]);
     }
 }

@@ -50,8 +50,12 @@ impl Node for Saturator {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let (input, drive, level, out) = (io.input(IN), io.input(DRIVE), io.input(LEVEL), io.output(OUT));
-        let (mut steep, mut gentle) = (load(io, &self.state.steep), load(io, &self.state.gentle));
+        let input = io.input(IN);
+        let drive = io.input(DRIVE);
+        let level = io.input(LEVEL);
+        let out = io.output(OUT);
+        let mut steep = load(io, &self.state.steep);
+        let mut gentle = load(io, &self.state.gentle);
         let mut last = self.state.last.load(io);
         let mut last_root = last.mul_add(last, 1.0).sqrt();
         for frame in io.frames() {
@@ -62,9 +66,11 @@ impl Node for Saturator {
                 let mut quarters = self.gentle.upsample(&mut gentle[0], *half);
                 for quarter in &mut quarters {
                     // ADAA: the curve's mean since the last sample, from its antiderivative √(1 + x²).
-                    let (x, root) = (*quarter, quarter.mul_add(*quarter, 1.0).sqrt());
+                    let x = *quarter;
+                    let root = quarter.mul_add(*quarter, 1.0).sqrt();
                     *quarter = (x + last) / (root + last_root);
-                    (last, last_root) = (x, root);
+                    last = x;
+                    last_root = root;
                 }
                 *half = self.gentle.downsample(&mut gentle[1], quarters);
             }

@@ -50,7 +50,8 @@ impl Node for StereoSplitter {
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let table = io.table_input(TABLE);
-        let (left, right) = (io.output(LEFT).cleared(), io.output(RIGHT).cleared());
+        let left = io.output(LEFT).cleared();
+        let right = io.output(RIGHT).cleared();
         for lane in io.awake().iter() {
             let now = io.input(AMOUNT).lane(lane).at(0);
             if io.frames().start == 0 && self.amounts[lane].0 != now {

@@ -70,11 +70,12 @@ impl Node for FourierSeries {
                     io.table_output(TABLE).publish(lane, 0, &self.table);
                 }
             }
-            let (freq, level, stride) =
-                (io.input(FREQ).lane(lane), io.input(LEVEL).lane(lane), io.input(STRIDE).lane(lane));
+            let freq = io.input(FREQ).lane(lane);
+            let level = io.input(LEVEL).lane(lane);
+            let stride = io.input(STRIDE).lane(lane);
             for frame in io.frames().filter(|_| io.is_used(OUT)) {
-                let (step, progress) =
-                    (f64::from(freq.at(frame)) * self.seconds_per_sample, (frame + 1) as f32 / BLOCK as f32);
+                let step = f64::from(freq.at(frame)) * self.seconds_per_sample;
+                let progress = (frame + 1) as f32 / BLOCK as f32;
                 out.set_lane(
                     frame,
                     lane,

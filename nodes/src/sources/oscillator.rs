@@ -112,15 +112,19 @@ impl Node for Oscillator {
 
     fn reset(&mut self) {
         (self.phase, self.sync) = Default::default();
-        (self.is_sync_idle, self.mono_phase) = (true, self.mono_phase.map(|_| 0));
+        self.is_sync_idle = true;
+        self.mono_phase = self.mono_phase.map(|_| 0);
     }
 }
 
 impl Oscillator {
     #[inline(always)]
     fn play<S: Simd>(&mut self, io: &Io<S>, wave: Wave) {
-        let (freq, fm, width, level, out) =
-            (io.input(FREQ), io.input(FM), io.input(WIDTH), io.input(LEVEL), io.output(OUT));
+        let freq = io.input(FREQ);
+        let fm = io.input(FM);
+        let width = io.input(WIDTH);
+        let level = io.input(LEVEL);
+        let out = io.output(OUT);
         let pitch_moves = !(freq.is_steady() && fm.is_steady());
         let mut phase = self.load_phase(io);
         let mut pitch = self.pitch(wave, freq.at(io.frames().start), fm.at(io.frames().start));
@@ -152,7 +156,8 @@ impl Oscillator {
             for batch in 0..BLOCK / BATCH {
                 let mut phases = [phase; BATCH];
                 for now in &mut phases {
-                    (*now, phase) = (phase, phase + pitch.step);
+                    *now = phase;
+                    phase = phase + pitch.step;
                 }
                 let samples = self.samples(wave, phases, width, &pitch);
                 for (offset, sample) in samples.into_iter().enumerate() {
@@ -176,13 +181,19 @@ impl Oscillator {
 
     #[inline(always)]
     fn play_synced<S: Simd>(&mut self, io: &Io<S>) {
-        let (freq, fm, width, level, sync, out) =
-            (io.input(FREQ), io.input(FM), io.input(WIDTH), io.input(LEVEL), io.input(SYNC), io.output(OUT));
+        let freq = io.input(FREQ);
+        let fm = io.input(FM);
+        let width = io.input(WIDTH);
+        let level = io.input(LEVEL);
+        let sync = io.input(SYNC);
+        let out = io.output(OUT);
         let (mut phase, mut old_phase): (i32x16<S>, i32x16<S>) =
             (self.load_phase(io), self.sync.old_phase.load(io).bitcast());
-        let (mut last, mut left) = (self.sync.last_input.load(io), self.sync.samples_left.load(io));
+        let mut last = self.sync.last_input.load(io);
+        let mut left = self.sync.samples_left.load(io);
         for frame in io.frames() {
-            let (pitch, input) = (self.pitch(self.wave, freq.at(frame), fm.at(frame)), sync.at(frame));
+            let pitch = self.pitch(self.wave, freq.at(frame), fm.at(frame));
+            let input = sync.at(frame);
             let rises = input.simd_gt(0.5) & last.simd_le(0.5);
             if io.any(rises) {
                 // How long before this sample the input crossed ½.
@@ -199,8 +210,10 @@ impl Oscillator {
                 sample = left.simd_gt(0.0).select((old - sample).mul_add(old_share, sample), sample);
             }
             out.set(frame, sample * (pitch.gain * level.at(frame)));
-            (phase, old_phase, last, left) =
-                (phase + pitch.step, old_phase + pitch.step, input, (left - 1.0).max(0.0));
+            phase = phase + pitch.step;
+            old_phase = old_phase + pitch.step;
+            last = input;
+            left = (left - 1.0).max(0.0);
         }
         self.store_phase(io, phase);
         self.sync.old_phase.store(io, old_phase.bitcast());
@@ -269,16 +282,16 @@ impl Oscillator {
                 for phase in &mut from_fall {
                     *phase -= ((width - 0.5) * TURN.next_down()).to_int::<i32x16<S>>() + HALF;
                 }
-                let (up, down) =
-                    (self.blep.falling_saw(phases, span), self.blep.falling_saw(from_fall, span));
+                let up = self.blep.falling_saw(phases, span);
+                let down = self.blep.falling_saw(from_fall, span);
                 for index in 0..N {
                     samples[index] = up[index] - down[index];
                 }
             }
             Wave::Triangle => {
                 for index in 0..N {
-                    let (from_top, from_bottom) =
-                        (turns(phases[index] - QUARTER), turns(phases[index] + QUARTER));
+                    let from_top = turns(phases[index] - QUARTER);
+                    let from_bottom = turns(phases[index] + QUARTER);
                     samples[index] = (from_bottom.abs() + self.blep.blamp_residual(from_bottom, span)
                         - self.blep.blamp_residual(from_top, span))
                     .mul_add(4.0, -1.0);

@@ -38,7 +38,8 @@ impl Node for Wavetable {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let (table, out) = (io.table_input(TABLE), io.output(OUT).cleared());
+        let table = io.table_input(TABLE);
+        let out = io.output(OUT).cleared();
         for lane in io.awake().iter() {
             let renewed = table.renewed(lane);
             let playback = PlaybackInputs::new(io, lane, [FREQ, LEVEL], renewed);

@@ -49,10 +49,12 @@ struct Drawn {
 
 impl Node for Drawn {
     fn new(build: &Build) -> Self {
-        let (heights, interpolation) = (build.settings.numbers(HEIGHTS), build.settings.choice(JOIN));
+        let heights = build.settings.numbers(HEIGHTS);
+        let interpolation = build.settings.choice(JOIN);
         let count = heights.len();
         let value = |point: usize| {
-            let (left, part) = (point * count / POINTS, (point * count % POINTS) as f64 / POINTS as f64);
+            let left = point * count / POINTS;
+            let part = (point * count % POINTS) as f64 / POINTS as f64;
             let [a, b, c, d] = [0, 1, 2, 3].map(|offset| heights[(left + count + offset - 1) % count]);
             match interpolation {
                 Interpolation::Steps => b,

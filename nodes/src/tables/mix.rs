@@ -56,10 +56,8 @@ impl Node for TableMix {
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         for lane in io.awake().iter() {
-            let (renewed, mix) = (
-                io.table_input(A).renewed(lane).max(io.table_input(B).renewed(lane)),
-                io.input(MIX).lane(lane).at(0),
-            );
+            let renewed = io.table_input(A).renewed(lane).max(io.table_input(B).renewed(lane));
+            let mix = io.input(MIX).lane(lane).at(0);
             if self.published[lane].replace((renewed, mix)) == Some((renewed, mix)) {
                 continue;
             }

@@ -189,7 +189,8 @@ impl<'a> Case<'a> {
             };
         }
         for output in outputs {
-            let (from, reader) = (format!("it.{}", output.name), format!("read_{}", output.name));
+            let from = format!("it.{}", output.name);
+            let reader = format!("read_{}", output.name);
             rig = match output.carries {
                 Carries::Signal => {
                     rig.wire_with(&from, "heard.in", &format!("depth: {}", 1.0 / output.span.1))
@@ -436,7 +437,8 @@ fn threads_change_no_bit() {
             let mut harness = case.harness("voices=19", &[]);
             let alone = play(&harness, 64);
             case.assert_sounds(&alone);
-            (harness.0.config.threads, harness.0.config.scatters) = (2, true);
+            harness.0.config.threads = 2;
+            harness.0.config.scatters = true;
             assert!(play(&harness, 64) == alone, "{case}");
         });
     }

@@ -35,7 +35,8 @@ impl DriftResampler {
     pub fn new(input_rate: u32, rate: u32, callback_seconds: f64) -> Result<(rtrb::Producer<Frame>, Self)> {
         let (producer, queue) = rtrb::RingBuffer::new(2 * input_rate as usize);
         let filter = SincInterpolationParameters::new(FILTER_TAPS, WindowFunction::BlackmanHarris2);
-        let (input_rate, rate) = (f64::from(input_rate), f64::from(rate));
+        let input_rate = f64::from(input_rate);
+        let rate = f64::from(rate);
         let resampler = Async::new_sinc(
             rate / input_rate,
             1.0 + 2.0 * MAX_CORRECTION,
@@ -84,8 +85,8 @@ impl DriftResampler {
         let count = self.resampler.input_frames_next();
         let Some(taken) = self.taken.get_mut(..count).filter(|_| self.queue.slots() >= count) else {
             // The callbacks are larger or less even than was thought.
-            (self.is_filling, self.wanted_length) =
-                (true, (1.25 * self.wanted_length).min(0.25 * self.input_rate));
+            self.is_filling = true;
+            self.wanted_length = (1.25 * self.wanted_length).min(0.25 * self.input_rate);
             return;
         };
         taken.fill_with(|| self.queue.pop().unwrap_or_default());
@@ -107,7 +108,8 @@ mod tests {
         for drift in [-5e-4, 5e-4] {
             let (mut producer, mut drift_resampler) =
                 DriftResampler::new(44_100, 48_000, 441.0 / 44_100.0 + 512.0 / 48_000.0).unwrap();
-            let (mut sent, mut heard) = (0u32, vec![[0.0; 2]; 100 * 48_000]);
+            let mut sent = 0u32;
+            let mut heard = vec![[0.0; 2]; 100 * 48_000];
             assert_no_alloc::assert_no_alloc(|| {
                 for (index, callback) in heard.chunks_mut(512).enumerate() {
                     while f64::from(sent + 441) / 44_100.0 <= index as f64 * 512.0 / 48_000.0 * (1.0 + drift)

@@ -69,7 +69,8 @@ impl Recorder {
         let mut wav = create(is_continuation)?;
         let (queue, mut played) = rtrb::RingBuffer::new(BUFFER_SECONDS * rate as usize * channels);
         let sink = RecordSink { queue, has_gap: Arc::default() };
-        let (has_gap, (report, outcome)) = (sink.has_gap.clone(), bounded(1));
+        let has_gap = sink.has_gap.clone();
+        let (report, outcome) = bounded(1);
         let thread = Worker::start("recorder", move |stop| {
             let record = || {
                 let mut is_running = true;

@@ -3,7 +3,8 @@
 use rtrb::{Consumer, Producer, PushError, RingBuffer};
 
 pub fn slot<T>() -> (SlotSender<T>, Slot<T>) {
-    let ((to_audio, incoming), (garbage_out, garbage)) = (RingBuffer::new(1), RingBuffer::new(2));
+    let (to_audio, incoming) = RingBuffer::new(1);
+    let (garbage_out, garbage) = RingBuffer::new(2);
     (SlotSender { to_audio, garbage, waiting: None }, Slot { incoming, garbage_out, current: None })
 }
 

@@ -27,7 +27,8 @@ impl Timeline {
 
     /// The device asks for `frames`, from `first_frame` on.
     pub fn mark(&mut self, now: Instant, first_frame: u64, frames: usize) {
-        let (origin, frames) = (self.frames_to(now) - first_frame as f64, frames as f64);
+        let origin = self.frames_to(now) - first_frame as f64;
+        let frames = frames as f64;
         self.origin =
             (self.origin + MAX_DRIFT * frames).clamp(origin - MAX_LATENESS_SECONDS * self.rate, origin);
         self.largest_callback = frames.max(self.largest_callback * DECAY_A_SECOND.powf(frames / self.rate));

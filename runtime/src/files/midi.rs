@@ -79,7 +79,8 @@ fn track_chunks(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], bool)> {
         loop {
             let (tag, rest) = bytes.split_first_chunk::<4>()?;
             let (length, rest) = rest.split_first_chunk::<4>()?;
-            let (length, body) = (u32::from_be_bytes(*length) as usize, rest);
+            let length = u32::from_be_bytes(*length) as usize;
+            let body = rest;
             bytes = rest.get(length..).unwrap_or_default();
             if tag == b"MTrk" {
                 return Some((&body[..length.min(body.len())], length <= body.len()));
@@ -90,7 +91,8 @@ fn track_chunks(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], bool)> {
 
 /// The track's items by tick, and whether it reaches its end.
 fn read_track(mut events: EventIter) -> (Vec<(u64, Item)>, bool) {
-    let (mut items, mut tick) = (Vec::new(), 0);
+    let mut items = Vec::new();
+    let mut tick = 0;
     loop {
         let status = events.running_status();
         let Some(Ok(event)) = events.next() else { return (items, false) };
@@ -137,7 +139,8 @@ fn append(score: &mut Score, items: &[(u64, Item)], timing: Timing) {
         Timing::Timecode(Fps::Fps29, ticks) => 1.001 / 30.0 / f64::from(ticks),
         Timing::Timecode(fps, ticks) => 1.0 / f64::from(fps.as_int()) / f64::from(ticks),
     };
-    let (mut tempo, mut last_tick) = (DEFAULT_TEMPO, 0);
+    let mut tempo = DEFAULT_TEMPO;
+    let mut last_tick = 0;
     for &(tick, item) in items {
         score.seconds += (tick - std::mem::replace(&mut last_tick, tick)) as f64 * tick_seconds(tempo);
         match item {

@@ -20,7 +20,8 @@ pub fn plain_stem(name: &str) -> String {
 
 /// `path`, with a number after its name if it is taken.
 pub fn free_name(path: &Path) -> PathBuf {
-    let (mut free, mut count) = (path.to_owned(), 1);
+    let mut free = path.to_owned();
+    let mut count = 1;
     while free.symlink_metadata().is_ok() {
         count += 1;
         let mut name = path.file_stem().unwrap_or_default().to_owned();

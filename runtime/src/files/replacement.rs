@@ -97,7 +97,8 @@ mod tests {
     fn a_replacement_keeps_the_link_and_the_permissions() {
         use std::os::unix::fs::{PermissionsExt, symlink};
         let folder = tempfile::tempdir().unwrap();
-        let (path, link) = (folder.path().join("patch.ron"), folder.path().join("link.ron"));
+        let path = folder.path().join("patch.ron");
+        let link = folder.path().join("link.ron");
         fs::write(&path, "old").unwrap();
         fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
         symlink(&path, &link).unwrap();

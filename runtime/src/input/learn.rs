@@ -91,7 +91,8 @@ impl Learner {
             *start = value;
         }
         let start = *start;
-        let (moved, mut layer) = ((value - start).abs(), None);
+        let moved = (value - start).abs();
+        let mut layer = None;
         let is_meant = match *source {
             // At its release, since it may be held to choose a layer.
             Control::Pad { control, .. } if control.is_button() => {

@@ -53,7 +53,8 @@ impl MappingSource {
             Control::Osc { address, argument } => {
                 let mut node =
                     PatchNode::new("osc_in").with("address", address.as_str()).with("value", value);
-                let (low, high) = (start.min(value), start.max(value));
+                let low = start.min(value);
+                let high = start.max(value);
                 // A sender's span is not known, so it is the next power of ten that holds what was seen.
                 let span_max = 10f64.powf(f64::from(high.max(-low).max(1.0)).log10().ceil());
                 let set = [
@@ -131,7 +132,8 @@ mod tests {
                 r#"osc.out {"address": Text("/far"), "max": Number(1000.0), "value": Number(240.0)}"#,
             ),
         ] {
-            let (mut learner, now) = (Learner::default(), Instant::now());
+            let mut learner = Learner::default();
+            let now = Instant::now();
             assert!(jitter(1.0).iter().all(|input| learner.observe(input, now).is_none()));
             learner.observe(&pad(RightY, 1.0), now);
             learner.begin();

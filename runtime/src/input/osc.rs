@@ -19,8 +19,8 @@ pub fn start(bus: Bus, address: SocketAddr) -> Result<(SocketAddr, Worker)> {
     socket.set_read_timeout(Some(READ_TIMEOUT))?;
     let address = socket.local_addr()?;
     let worker = Worker::start("OSC", move |stop| {
-        let (mut packet, mut limiter) =
-            (vec![0; MAX_PACKET], RateLimiter { tokens: MAX_BURST, refilled_at: Instant::now() });
+        let mut packet = vec![0; MAX_PACKET];
+        let mut limiter = RateLimiter { tokens: MAX_BURST, refilled_at: Instant::now() };
         while !stop.is_raised() {
             let Ok(length) = socket.recv(&mut packet) else { continue };
             let now = Instant::now();

@@ -80,8 +80,9 @@ mod tests {
 
     fn guarded(signal: impl Fn(f32) -> f32) -> (Vec<f32>, Vec<f32>) {
         let input: Vec<f32> = (0..3 * 48_000).map(|frame| signal(frame as f32 / 48_000.0)).collect();
-        let (mut limiter, mut guard, mut samples) =
-            (crate::output::Limiter::new(1, 48_000), DcGuard::new(1, 48_000), input.iter());
+        let mut limiter = crate::output::Limiter::new(1, 48_000);
+        let mut guard = DcGuard::new(1, 48_000);
+        let mut samples = input.iter();
         let mut out = vec![0.0; input.len()];
         limiter.fill(&mut out, |block| {
             block.fill_with(|| samples.next().copied().unwrap_or(0.0));

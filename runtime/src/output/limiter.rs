@@ -77,7 +77,8 @@ impl Limiter {
         let is_near_limit = needed < 1.0 && needed <= self.gain * self.release;
         self.held_for = if is_near_limit { 0 } else { self.held_for.saturating_add(1) };
         let wanted = if self.held_for > self.hold_blocks { self.gain * self.release } else { self.gain };
-        let (from, to) = (self.gain, wanted.min(needed));
+        let from = self.gain;
+        let to = wanted.min(needed);
         self.gain = to;
         if from < 1.0 || to < 1.0 {
             for (index, frame) in self.current.chunks_exact_mut(self.channels).enumerate() {
@@ -97,7 +98,8 @@ mod tests {
     use super::*;
 
     fn limited(input: &[f32]) -> (Vec<f32>, Option<f32>) {
-        let (mut limiter, mut out) = (Limiter::new(1, 48_000), vec![0.0; input.len()]);
+        let mut limiter = Limiter::new(1, 48_000);
+        let mut out = vec![0.0; input.len()];
         let mut samples = input.iter().copied();
         out.chunks_mut(100)
             .for_each(|chunk| limiter.fill(chunk, |block| block.fill_with(|| samples.next().unwrap_or(0.0))));

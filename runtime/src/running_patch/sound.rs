@@ -24,7 +24,8 @@ impl RunningPatch {
             Session::new(self.document.patch(), &self.config, format, start, &self.bus, &self.meters)?;
         self.session = Some(session);
         if let Some(recorder) = self.recorder.take() {
-            let (target, since) = (recorder.target.clone(), recorder.since);
+            let target = recorder.target.clone();
+            let since = recorder.since;
             if let Err(error) = recorder.finish().and_then(|()| self.start_recorder(target, Some(since))) {
                 self.report(RuntimeEvent::RecordingStopped(error));
             }

@@ -149,7 +149,8 @@ impl<'a> InspectorView<'a> {
         };
         let editor: Element<_> = match (&items[index], setting.options) {
             (word, Options::WordList(words)) => {
-                let (port, items) = (port.clone(), items.to_vec());
+                let port = port.clone();
+                let items = items.to_vec();
                 choices(words.iter().map(|&word| word.into()).collect(), word.clone(), move |word| {
                     let mut items = items.clone();
                     items[index] = word;

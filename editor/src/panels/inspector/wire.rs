@@ -13,7 +13,8 @@ impl<'a> InspectorView<'a> {
     /// Just below the selected wire.
     pub fn wire_panel(self) -> Option<Element<'a, Message>> {
         let index = self.canvas.selected_wire(self.document).filter(|_| !self.canvas.has_gesture())?;
-        let (anchor, room) = (self.canvas.middle_of_wire(index)?, self.canvas.size());
+        let anchor = self.canvas.middle_of_wire(index)?;
+        let room = self.canvas.size();
         let y = if anchor.y + PANEL.height + 20.0 > room.height {
             anchor.y - PANEL.height - 14.0
         } else {

@@ -10,9 +10,10 @@ pub fn draw(painter: &mut Painter, field: &Field, area: Rectangle, zoom: f32) {
         (start + length * index as f32 / count as f32).round()
     };
     for (index, &shade) in field.shades.iter().enumerate().filter(|(_, shade)| shade.unsigned_abs() > 2) {
-        let (column, row) = (index % FIELD_COLUMNS, FIELD_ROWS - 1 - index / FIELD_COLUMNS);
-        let (x, y) =
-            (edge(area.x, area.width, column, FIELD_COLUMNS), edge(area.y, area.height, row, FIELD_ROWS));
+        let column = index % FIELD_COLUMNS;
+        let row = FIELD_ROWS - 1 - index / FIELD_COLUMNS;
+        let x = edge(area.x, area.width, column, FIELD_COLUMNS);
+        let y = edge(area.y, area.height, row, FIELD_ROWS);
         let cell = Rectangle {
             x,
             y,

@@ -26,7 +26,8 @@ pub fn draw(frame: &mut Frame, marks: &Marks, mut area: Rectangle, colour: Color
         frame.stroke(&line, faint);
     }
     for mark in marks.iter() {
-        let (at, shade) = (place(mark.x, mark.y), style::blend(style::WELL, colour, 0.5 + 0.5 * mark.glow));
+        let at = place(mark.x, mark.y);
+        let shade = style::blend(style::WELL, colour, 0.5 + 0.5 * mark.glow);
         if marks.style == MarkStyle::Panel {
             let ring = Path::circle(at, mark.radius * area.height);
             frame.fill(&ring, style::blend(style::WELL, colour, mark.glow));

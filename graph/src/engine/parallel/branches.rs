@@ -29,10 +29,8 @@ pub fn run_branches(
     // the probe are atomic, every node is `Send`, and the runner's `pool` is `None`.
     unsafe impl Sync for SharedBlock<'_> {}
 
-    let (shared, block) = (
-        &SharedBlock(runner, schedule, instances.as_mut_ptr()),
-        runner.scope.context.time.clock / BLOCK as u64 + 1,
-    );
+    let shared = &SharedBlock(runner, schedule, instances.as_mut_ptr());
+    let block = runner.scope.context.time.clock / BLOCK as u64 + 1;
     let run = |thread: usize, is_mine: &dyn Fn(usize) -> bool| {
         let SharedBlock(runner, schedule, instances) = shared;
         let scope =

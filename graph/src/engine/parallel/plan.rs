@@ -60,7 +60,9 @@ impl Plan {
             } else {
                 usual
             };
-            (task.thread, task.finish, task.is_awaited) = (thread, start_on(thread) + task.cost, false);
+            task.thread = thread;
+            task.finish = start_on(thread) + task.cost;
+            task.is_awaited = false;
             free_at[thread] = task.finish;
             task.needs.iter().for_each(|&need| before[need].is_awaited |= before[need].thread != thread);
         }

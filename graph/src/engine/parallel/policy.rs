@@ -43,8 +43,8 @@ impl ThreadingPolicy {
     /// After each block.
     pub fn note(&mut self, seconds: f32, has_shared: bool) {
         if has_shared {
-            (self.parallel_seconds, self.parallel_blocks) =
-                (self.parallel_seconds + seconds, self.parallel_blocks + 1);
+            self.parallel_seconds = self.parallel_seconds + seconds;
+            self.parallel_blocks = self.parallel_blocks + 1;
         }
         if self.block == 1 {
             // The work may have grown since the last trial.
@@ -58,7 +58,8 @@ impl ThreadingPolicy {
                 };
                 self.backoff = self.last_backoff;
             }
-            (self.parallel_seconds, self.parallel_blocks) = (0.0, 0);
+            self.parallel_seconds = 0.0;
+            self.parallel_blocks = 0;
         }
         let has_woken = self.serial < LIGHT_SECONDS && seconds > 4.0 * LIGHT_SECONDS;
         let is_over = self.block > 2
@@ -69,7 +70,9 @@ impl ThreadingPolicy {
 
     /// After an edit, whose stages are new.
     pub fn restart(&mut self) {
-        (self.block, self.parallel_seconds, self.parallel_blocks) = (0, 0.0, 0);
+        self.block = 0;
+        self.parallel_seconds = 0.0;
+        self.parallel_blocks = 0;
     }
 
     fn lost_against(&self, serial: f32) -> f32 {

@@ -53,7 +53,8 @@ pub fn read(text: &str, registry: Registry) -> Reading {
         return Reading::of(None, vec![at(&text, excess)]);
     }
     // Each is put right, so that the other mistakes are found in the same run.
-    let (commas, mut problems) = (tidy::decimal_commas(&text), Vec::new());
+    let commas = tidy::decimal_commas(&text);
+    let mut problems = Vec::new();
     let lines = Lines::new(&text);
     for &comma in commas.iter().take(MAX_PROBLEMS) {
         let problem =

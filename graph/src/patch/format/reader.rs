@@ -137,10 +137,8 @@ impl<'a> Reader<'a> {
         let range = range.and_then(|item| self.pair(item)).map(|(low, high)| Mode::Range(low, high));
         let curve = curve.and_then(|item| self.curve(item)).unwrap_or(0.0);
         let feedback = self.switch(feedback);
-        let (from, to) = (
-            self.end(item, from, "from", Place::From(path.cloned(), index)),
-            self.end(item, to, "to", Place::To(path.cloned(), index)),
-        );
+        let from = self.end(item, from, "from", Place::From(path.cloned(), index));
+        let to = self.end(item, to, "to", Place::To(path.cloned(), index));
         Some(Wire {
             from: from?,
             to: to?,
@@ -195,7 +193,8 @@ impl<'a> Reader<'a> {
         what: &str,
         names: [&str; N],
     ) -> ([Option<Item<'a>>; N], Unknown) {
-        let (mut found, mut unknown) = ([None; N], Unknown::new());
+        let mut found = [None; N];
+        let mut unknown = Unknown::new();
         for field in &mut fields {
             names
                 .iter()

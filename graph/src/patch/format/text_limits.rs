@@ -21,8 +21,11 @@ pub(super) fn of_text(text: &str) -> Option<(usize, Problem)> {
         ));
     }
     // For each open bracket, whether it holds a patch's nodes.
-    let (mut open, mut name) = (Vec::new(), "");
-    let (mut nodes, mut subpatches, mut wires) = (0, 0, 0);
+    let mut open = Vec::new();
+    let mut name = "";
+    let mut nodes = 0;
+    let mut subpatches = 0;
+    let mut wires = 0;
     for (offset, token, piece) in tokens(text) {
         match token {
             Token::Word => name = piece,

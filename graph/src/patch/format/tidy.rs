@@ -38,7 +38,8 @@ pub(super) fn retyped(text: &str) -> String {
             Token::Sign('\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{1a}') => plain.push(' '),
             Token::Sign(sign) if is_odd_space(sign) => plain.push(' '),
             Token::Text => {
-                let (is_curly, mut before) = (piece.starts_with(CURLY_QUOTES), ' ');
+                let is_curly = piece.starts_with(CURLY_QUOTES);
+                let mut before = ' ';
                 for (offset, letter) in piece.char_indices() {
                     let is_at_an_end = offset == 0 || offset + letter.len_utf8() == piece.len();
                     plain.push(match letter {
@@ -64,7 +65,8 @@ pub(super) fn retyped(text: &str) -> String {
 /// The offsets of commas as in `"attack": 0,5`. In a list such a comma parts two numbers, and is left.
 pub(super) fn decimal_commas(text: &str) -> Vec<usize> {
     let is_digits = |word: &str| word.bytes().all(|byte| byte.is_ascii_digit());
-    let (mut commas, mut last) = (Vec::new(), [(0, Token::Comment, ""); 3]);
+    let mut commas = Vec::new();
+    let mut last = [(0, Token::Comment, ""); 3];
     for token in tokens(text)
         .filter(|(_, token, _)| !matches!(token, Token::Comment | Token::Sign(' ' | '\t' | '\n' | '-')))
     {

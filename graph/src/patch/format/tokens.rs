@@ -63,7 +63,9 @@ fn text_end(text: &str, is_end: impl Fn(char, &str) -> bool) -> Option<usize> {
 
 /// Block comments nest.
 fn comment_end(text: &str) -> Option<usize> {
-    let (bytes, mut offset, mut depth) = (text.as_bytes(), 0, 0usize);
+    let bytes = text.as_bytes();
+    let mut offset = 0;
+    let mut depth = 0usize;
     while let Some(pair) = bytes.get(offset..offset + 2) {
         depth = depth + usize::from(pair == b"/*") - usize::from(pair == b"*/");
         offset += if pair == b"/*" || pair == b"*/" { 2 } else { 1 };

@@ -131,8 +131,9 @@ impl Button {
     pub fn advance(&mut self) -> bool {
         self.samples_to_wait = self.samples_to_wait.saturating_sub(1);
         if self.changes_due > 0 && self.samples_to_wait == 0 {
-            (self.is_high, self.changes_due, self.samples_to_wait) =
-                (!self.is_high, self.changes_due - 1, MIN_PRESS_SAMPLES);
+            self.is_high = !self.is_high;
+            self.changes_due = self.changes_due - 1;
+            self.samples_to_wait = MIN_PRESS_SAMPLES;
         }
         self.is_high
     }

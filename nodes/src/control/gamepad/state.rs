@@ -17,7 +17,8 @@ pub struct Layer(pub Option<usize>);
 
 impl Choice for Layer {
     const ALL: &'static [Self] = &{
-        let (mut all, mut button) = ([Self(None); BUTTONS + 1], 0);
+        let mut all = [Self(None); BUTTONS + 1];
+        let mut button = 0;
         while button < BUTTONS {
             all[button + 1] = Self(Some(button));
             button += 1;

@@ -110,14 +110,17 @@ impl VoiceAllocator {
         let glide_from = before.note.map(|_| before.pitch.value);
         let pitch = self.pitch_of(note.key).unwrap_or_default();
         let voice = &mut self.voices[index];
-        (voice.note, voice.hold, voice.since) = (Some(note), Hold::Key, self.event_count);
+        voice.note = Some(note);
+        voice.hold = Hold::Key;
+        voice.since = self.event_count;
         voice.pitch.set_target(glide_from.unwrap_or(pitch), 0);
         voice.pitch.set_target(pitch, self.glide_samples);
         voice.bend.set_target(self.channels.semitones(note.channel), 0);
         voice.pressure.set_target(self.channels.pressure(note.channel), 0);
         voice.slide.set_target(self.channels.slide(note.channel), 0);
         if attacks {
-            (voice.needs_trigger, voice.velocity) = (true, f32::from(velocity) / 127.0);
+            voice.needs_trigger = true;
+            voice.velocity = f32::from(velocity) / 127.0;
         }
         self.moving |= 1 << index;
         self.newest = index;
@@ -136,7 +139,8 @@ impl VoiceAllocator {
     }
 
     fn release(&mut self, index: usize) {
-        (self.voices[index].hold, self.voices[index].since) = (Hold::Released, self.event_count);
+        self.voices[index].hold = Hold::Released;
+        self.voices[index].since = self.event_count;
         self.moving |= 1 << index;
     }
 

@@ -136,9 +136,11 @@ impl Channels {
     fn set_zone(&mut self, manager: usize, members: usize) {
         for (index, channel) in self.0.iter_mut().enumerate() {
             if index != manager && index.abs_diff(manager) <= members {
-                (channel.manager, channel.bend_range) = (Some(manager), MPE_BEND_RANGE);
+                channel.manager = Some(manager);
+                channel.bend_range = MPE_BEND_RANGE;
             } else if index == manager || channel.manager == Some(manager) {
-                (channel.manager, channel.bend_range) = (None, DEFAULT_BEND_RANGE);
+                channel.manager = None;
+                channel.bend_range = DEFAULT_BEND_RANGE;
             }
         }
     }

@@ -39,10 +39,8 @@ pub const KEYMAP: List = List {
 /// For each key, its semitones from A4, unless it is silent.
 pub fn pitches(scale: &[f64], map: &[f64]) -> [Option<f64>; KEYS] {
     let equal: [f64; 12] = std::array::from_fn(|degree| 100.0 * (degree + 1) as f64);
-    let (scale, map) = (
-        if scale.is_empty() { &equal[..] } else { scale },
-        if map.is_empty() { &DEFAULT_MAP[..] } else { map },
-    );
+    let scale = if scale.is_empty() { &equal[..] } else { scale };
+    let map = if map.is_empty() { &DEFAULT_MAP[..] } else { map };
     std::array::from_fn(|key| {
         let cents = cents_of(key as i64, scale, map)? - cents_of(map[3] as i64, scale, map)?;
         // Twenty octaves either way is past any use, and keeps the frequency finite.
@@ -55,11 +53,12 @@ pub fn pitches(scale: &[f64], map: &[f64]) -> [Option<f64>; KEYS] {
 /// From the key of degree 0.
 fn cents_of(key: i64, scale: &[f64], map: &[f64]) -> Option<f64> {
     let of_degree = |degree: i64| {
-        let (periods, within) =
-            (degree.div_euclid(scale.len() as i64), degree.rem_euclid(scale.len() as i64) as usize);
+        let periods = degree.div_euclid(scale.len() as i64);
+        let within = degree.rem_euclid(scale.len() as i64) as usize;
         periods as f64 * scale[scale.len() - 1] + within.checked_sub(1).map_or(0.0, |index| scale[index])
     };
-    let (offset, pattern) = (key - map[2] as i64, &map[HEADER..]);
+    let offset = key - map[2] as i64;
+    let pattern = &map[HEADER..];
     if pattern.is_empty() {
         return Some(of_degree(offset));
     }

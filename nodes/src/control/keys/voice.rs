@@ -70,7 +70,8 @@ impl Ramp {
         if samples == 0 {
             *self = Self { value: target, target, samples_left: 0 };
         } else if target != self.target {
-            (self.target, self.samples_left) = (target, samples);
+            self.target = target;
+            self.samples_left = samples;
         }
     }
 

@@ -151,11 +151,14 @@ impl MembraneNode {
     /// Inputs are read at the start of each block, and again at each strike.
     #[inline(always)]
     fn play<S: Simd>(&mut self, io: &Io<S>, lane: usize, out: &Writer<S>) {
-        let ((drum, state), axes) = (&mut self.voices[lane], self.axes);
-        let (gate, force, level) =
-            (io.input(STRIKE).lane(lane), io.input(IN).lane(lane), io.input(LEVEL).lane(lane));
+        let (drum, state) = &mut self.voices[lane];
+        let axes = self.axes;
+        let gate = io.input(STRIKE).lane(lane);
+        let force = io.input(IN).lane(lane);
+        let level = io.input(LEVEL).lane(lane);
         let std::ops::Range { mut start, end } = io.frames();
-        let (mut forces, mut samples) = ([0.0; BLOCK], [0.0; BLOCK]);
+        let mut forces = [0.0; BLOCK];
+        let mut samples = [0.0; BLOCK];
         while start < end {
             let input = |id| io.input(id).lane(lane).at(start);
             let is_struck = state.trigger.rises(gate.at(start)) | io.is_poked(lane, start);

@@ -124,7 +124,8 @@ impl Node for MembraneGrid {
             shape(build.settings).expect("the compiler builds only what the memory check passes"),
         ));
         let rates @ [rate, grid_rate] = [build.rate as u32, build.settings.count(RATE) as u32];
-        let (force, sound) = (Resampler::new(rate, grid_rate), Resampler::new(grid_rate, rate));
+        let force = Resampler::new(rate, grid_rate);
+        let sound = Resampler::new(grid_rate, rate);
         let voice = |_| Voice {
             grid: Grid::new(layout.clone()),
             state: VoiceState::new(build.rate),
@@ -161,10 +162,8 @@ impl Node for MembraneGrid {
     }
 
     fn picture(&mut self, view: &View) -> Picture {
-        let (places, grid) = (
-            [STRIKE1, PICKUP1].map(|first| per_axis(first, self.axes, 0.5, |id| view.input(id))),
-            &self.voices[view.lane].grid,
-        );
+        let places = [STRIKE1, PICKUP1].map(|first| per_axis(first, self.axes, 0.5, |id| view.input(id)));
+        let grid = &self.voices[view.lane].grid;
         self.surface_view.picture(places, |slice| {
             slice.fill_with(|place| if grid.is_ringing() { grid.displacement(place) } else { 0.0 })
         })
@@ -184,10 +183,12 @@ impl<S: Simd> crate::physics::executor::Executor for Io<'_, S> {
 impl MembraneGrid {
     #[inline(always)]
     fn play<S: Simd>(&mut self, io: &Io<S>, lane: usize, out: &Writer<S>) {
-        let (Voice { grid, state, force, sound, forced_for, since_step }, axes, [rate, grid_rate]) =
-            (&mut self.voices[lane], self.axes, self.rates);
-        let (gate, pushed, level) =
-            (io.input(STRIKE).lane(lane), io.input(IN).lane(lane), io.input(LEVEL).lane(lane));
+        let Voice { grid, state, force, sound, forced_for, since_step } = &mut self.voices[lane];
+        let axes = self.axes;
+        let [rate, grid_rate] = self.rates;
+        let gate = io.input(STRIKE).lane(lane);
+        let pushed = io.input(IN).lane(lane);
+        let level = io.input(LEVEL).lane(lane);
         let pickup_at = |frame| -> PerAxis {
             per_axis(
                 PICKUP1,
@@ -223,8 +224,8 @@ impl MembraneGrid {
             *since_step += grid_rate;
             while *since_step >= rate {
                 *since_step -= rate;
-                let (stretch, loss) =
-                    (per_axis(STRETCH1, axes, 1.0, input), loss_for(input(DECAY)) / grid_rate as f32);
+                let stretch = per_axis(STRETCH1, axes, 1.0, input);
+                let loss = loss_for(input(DECAY)) / grid_rate as f32;
                 grid.set_material(Material {
                     tension: input(TENSION),
                     stiffness: input(STIFFNESS),

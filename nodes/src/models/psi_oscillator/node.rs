@@ -38,7 +38,8 @@ struct PsiOscillator {
 
 impl Node for PsiOscillator {
     fn new(build: &Build) -> Self {
-        let (points, readout) = (build.settings.count(POINTS), build.settings.choice(READOUT));
+        let points = build.settings.count(POINTS);
+        let readout = build.settings.choice(READOUT);
         Self {
             voices: (0..build.lanes).map(|_| Voice::new(points, readout)).collect(),
             players: TablePlayers::new(build.lanes, points, build.rate),

@@ -16,10 +16,8 @@ pub(super) fn plot(voice: &Voice, readout: Readout, view: &View) -> Plot {
 
     // Drawn from the inputs, so that it follows the sliders between notes.
     let packet = Packet { center: view.input(CENTER), width: view.input(WIDTH) };
-    let (initial, drawn) = (
-        view.table(INITIAL).map(|table| (table, peak(&table).max(f32::MIN_POSITIVE))),
-        view.table(POTENTIAL).unwrap_or([0.0; _]),
-    );
+    let initial = view.table(INITIAL).map(|table| (table, peak(&table).max(f32::MIN_POSITIVE)));
+    let drawn = view.table(POTENTIAL).unwrap_or([0.0; _]);
     let start = Plot::curve(|u| {
         let psi = initial.as_ref().map_or_else(|| packet.at(u), |(table, peak)| point(table, u) / peak);
         height(if readout == Readout::Density { psi * psi } else { psi })

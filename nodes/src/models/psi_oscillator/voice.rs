@@ -58,7 +58,9 @@ impl Voice {
     }
 
     pub fn reset(&mut self) {
-        (self.gate, self.renewed, self.potential_source) = (Trigger::default(), None, None);
+        self.gate = Trigger::default();
+        self.renewed = None;
+        self.potential_source = None;
         self.moments = Default::default();
     }
 
@@ -107,8 +109,8 @@ impl Voice {
         if io.table_input(INITIAL).is_wired() {
             io.table_input(INITIAL).read(lane, &mut self.scratch);
         } else {
-            let (packet, cell) =
-                (Packet { center: input(CENTER), width: input(WIDTH) }, 1.0 / self.scratch.len() as f32);
+            let packet = Packet { center: input(CENTER), width: input(WIDTH) };
+            let cell = 1.0 / self.scratch.len() as f32;
             self.scratch
                 .iter_mut()
                 .enumerate()
@@ -116,7 +118,8 @@ impl Voice {
         }
         self.note.release(&self.scratch, input(MOMENTUM), input(START));
         self.moments[1] = self.note.moments();
-        (self.renewed, self.frame_countdown) = (Some(io.clock() + frame as u64), 0);
+        self.renewed = Some(io.clock() + frame as u64);
+        self.frame_countdown = 0;
     }
 
     /// Runs the simulation to the end of the frame that starts here. The player crossfades to the result.
@@ -140,7 +143,8 @@ impl Voice {
             extra_steps: EXTRA_STEPS_PER_BLOCK * timing.frame_length / BLOCK,
         });
         self.moments = [self.moments[1], self.note.moments()];
-        (self.renewed, self.frame_countdown) = (Some(io.clock() + frame as u64), timing.frame_length);
+        self.renewed = Some(io.clock() + frame as u64);
+        self.frame_countdown = timing.frame_length;
         io.table_output(TABLE).publish(lane, frame, self.note.table());
     }
 }

@@ -116,8 +116,9 @@ struct InputStage {
 
 impl Node for Reverb {
     fn new(build: &Build) -> Self {
-        let (left, rate, is_mono) =
-            (distribution(build.settings), build.rate, build.wired_size(RIGHT).is_none());
+        let left = distribution(build.settings);
+        let rate = build.rate;
+        let is_mono = build.wired_size(RIGHT).is_none();
         let sides = [(left, 0), (left.for_right_channel(), 1)]
             .map(|(distribution, side)| (distribution, Xoshiro128Plus::seed_from_u64(build.seed(side))));
         let sizes = sides.clone().map(|(distribution, mut trial)| {
@@ -144,19 +145,18 @@ impl Node for Reverb {
         if frames.start == 0 {
             self.begin_block(|id| io.input(id).lane(0).at(0));
         }
-        let (left, right, mix, collapse) = (
-            io.input(LEFT).lane(0),
-            io.input(RIGHT).lane(0),
-            io.input(MIX).lane(0),
-            io.input(COLLAPSE).lane(0),
-        );
-        let ([mut dry, mut cut, mut wet], mut input_stage) = ([[[0.0; BLOCK]; 2]; 3], self.input_stage);
+        let left = io.input(LEFT).lane(0);
+        let right = io.input(RIGHT).lane(0);
+        let mix = io.input(MIX).lane(0);
+        let collapse = io.input(COLLAPSE).lane(0);
+        let [mut dry, mut cut, mut wet] = [[[0.0; BLOCK]; 2]; 3];
+        let mut input_stage = self.input_stage;
         let step = (MONO_FADE_SECONDS * self.rate).recip() * if self.is_mono { 1.0 } else { -1.0 };
         for frame in frames.clone() {
             input_stage.wants_new_room |= input_stage.collapse.rises(collapse.at(frame));
             input_stage.left_to_right = (input_stage.left_to_right + step).clamp(0.0, 1.0);
-            (dry[0][frame], dry[1][frame]) =
-                (left.at(frame), right.at(frame) + input_stage.left_to_right * left.at(frame));
+            dry[0][frame] = left.at(frame);
+            dry[1][frame] = right.at(frame) + input_stage.left_to_right * left.at(frame);
             for side in 0..2 {
                 cut[side][frame] = input_stage.low_cuts[side].tick(dry[side][frame]);
             }
@@ -195,8 +195,8 @@ impl Node for Reverb {
             if old.rooms[index].state != State::Idle && self.rooms.len() < OWN_ROOMS + INHERITED[1] {
                 let mut room = old.rooms.remove(index);
                 let must_fade = room.state == State::Fading || self.rooms.len() >= OWN_ROOMS + INHERITED[0];
-                (room.is_inherited, room.state) =
-                    (true, if must_fade { State::Fading } else { State::Ringing });
+                room.is_inherited = true;
+                room.state = if must_fade { State::Fading } else { State::Ringing };
                 self.rooms.insert(0, room);
             }
         }
@@ -204,8 +204,8 @@ impl Node for Reverb {
 
     fn picture(&mut self, view: &View) -> Picture {
         let Some(room) = self.rooms.last() else { return Picture::Blank };
-        let (taps, longest) =
-            (|side: usize| room.channels[side].taps(view.input(AMPLITUDE)), room.longest() as f32);
+        let taps = |side: usize| room.channels[side].taps(view.input(AMPLITUDE));
+        let longest = room.longest() as f32;
         let strongest = taps(0).chain(taps(1)).fold(0.25, |most, (_, gain)| gain.max(most));
         // The left goes up and the right down.
         let stems = |(side, reach): (usize, f32)| {

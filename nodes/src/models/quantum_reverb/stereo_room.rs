@@ -48,7 +48,9 @@ impl StereoRoom {
 
     /// With `is_first` the input starts open, since there is no room to crossfade from.
     pub fn activate(&mut self, is_first: bool) {
-        (self.state, self.gains, self.tail_left) = (State::Active, [[is_first.into(); 2], [1.0; 2]], 0);
+        self.state = State::Active;
+        self.gains = [[is_first.into(); 2], [1.0; 2]];
+        self.tail_left = 0;
     }
 
     pub fn is_sounding(&self) -> bool {

@@ -58,15 +58,16 @@ struct Group {
 /// A staircase with a step of width σ at each whole number.
 #[inline(always)]
 fn beta<S: Simd>(s: Vector<S>, sigma: f32) -> Vector<S> {
-    let (whole, part) = (s.floor(), s - s.floor());
+    let whole = s.floor();
+    let part = s - s.floor();
     let middle = part.mul_add(2.0, -1.0);
     whole + 0.5 + middle * 0.5 / (part * (-part + 1.0)).mul_add(2.0 / sigma, middle * middle).sqrt()
 }
 
 impl Node for Panner {
     fn new(build: &Build) -> Self {
-        let (widths, speakers) =
-            ([IN, PLACE].map(|input| build.wired_size(input).unwrap_or(1)), build.settings.count(SPEAKERS));
+        let widths = [IN, PLACE].map(|input| build.wired_size(input).unwrap_or(1));
+        let speakers = build.settings.count(SPEAKERS);
         // Two speakers are a left and a right, not a front and a back.
         let right_weight = |speaker: usize| {
             if speakers == 2 {
@@ -132,7 +133,9 @@ impl Node for Panner {
 impl Panner {
     #[inline(always)]
     fn pan<S: Simd>(&mut self, io: &Io<S>, frames: Range<usize>) {
-        let (speakers, last, zero) = (self.last_samples.len(), frames.end - 1, io.splat(0.0));
+        let speakers = self.last_samples.len();
+        let last = frames.end - 1;
+        let zero = io.splat(0.0);
         let mut sounds = [[zero; GAIN_INTERVAL]; eigenpatch_graph::MAX_LANES / GROUP];
         for (index, sound) in sounds.iter_mut().enumerate().take(self.groups.len()) {
             for frame in frames.clone() {
@@ -146,7 +149,8 @@ impl Panner {
                 if channel < speakers { (OUT, channel) } else { ([LEFT, RIGHT][channel - speakers], 0) };
             let mut sums = [zero; GAIN_INTERVAL];
             for (group, sound) in self.groups.iter().zip(&sounds) {
-                let (mut gain, to) = (group.gains[0][channel].load(io), group.gains[1][channel].load(io));
+                let mut gain = group.gains[0][channel].load(io);
+                let to = group.gains[1][channel].load(io);
                 let change = (to - gain) * (frames.len() as f32).recip();
                 for (sum, sample) in sums.iter_mut().zip(sound) {
                     gain += change;
@@ -166,7 +170,8 @@ impl Panner {
     /// One group of the sound or of the places. The narrower of the two repeats its lanes.
     #[inline(always)]
     fn read<S: Simd>(&self, io: &Io<S>, which: usize, group: usize, frame: usize) -> Vector<S> {
-        let (input, width) = ([IN, PLACE][which], self.widths[which]);
+        let input = [IN, PLACE][which];
+        let width = self.widths[which];
         if width == 1 || width == self.lanes {
             return io.input_group(input, if width == 1 { 0 } else { group }).at(frame);
         }
@@ -179,8 +184,9 @@ impl Panner {
 
     #[inline(always)]
     fn update_gains<S: Simd>(&mut self, io: &Io<S>, index: usize, place: Vector<S>, sigma: f32) {
-        let (group, speakers, place) =
-            (&mut self.groups[index], self.right_weights.len(), place - place.floor());
+        let group = &mut self.groups[index];
+        let speakers = self.right_weights.len();
+        let place = place - place.floor();
         let before = group.cached_for.replace((PerLane(place.to_array()), sigma));
         let [from, to] = &mut group.gains;
         from.copy_from_slice(to);
@@ -190,7 +196,8 @@ impl Panner {
         let exists = Vector::from_fn(io.simd, |lane| f32::from(index * GROUP + lane < self.lanes));
         // A speaker's power is the rise of β over its stretch of the ring, so the powers sum to 1.
         let first = beta(-place - 0.5 / speakers as f32, sigma);
-        let (mut edge, mut right) = (first, io.splat(0.0));
+        let mut edge = first;
+        let mut right = io.splat(0.0);
         for (speaker, right_weight) in self.right_weights.iter().enumerate() {
             let next = if speaker + 1 == speakers {
                 first + 1.0
@@ -198,7 +205,8 @@ impl Panner {
                 beta(-place + (speaker as f32 + 0.5) / speakers as f32, sigma)
             };
             let power = (next - edge).max(0.0);
-            (edge, right) = (next, power.mul_add(*right_weight, right));
+            edge = next;
+            right = power.mul_add(*right_weight, right);
             to[speaker].0 = (power.sqrt() * exists).to_array();
         }
         to[speakers].0 = ((-right + 1.0).max(0.0).sqrt() * exists).to_array();

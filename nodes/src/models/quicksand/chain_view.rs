@@ -24,7 +24,8 @@ impl Viewport {
         if chain.hold.is_none() {
             *edges = [0, 1].map(|side| edges[side] + SMOOTHING * (wanted[side] - edges[side]));
         }
-        let (left, width) = (end + edges[0], edges[1] - edges[0]);
+        let left = end + edges[0];
+        let width = edges[1] - edges[0];
         let height = |x: f64| 0.45 - 0.3 * x.cos() as f32;
         let beads = chain.positions[1..]
             .iter()
@@ -50,10 +51,12 @@ impl Viewport {
 
 /// How far the chain is from an even one between the same ends, within ±1.
 pub fn table(chain: &Chain) -> [f32; TABLE_POINTS] {
-    let (x, last) = (&chain.positions, chain.positions.len() - 1);
+    let x = &chain.positions;
+    let last = chain.positions.len() - 1;
     let table: [f32; TABLE_POINTS] = std::array::from_fn(|point| {
         let share = point as f64 / TABLE_POINTS as f64;
-        let (index, part) = ((share * last as f64) as usize, (share * last as f64).fract());
+        let index = (share * last as f64) as usize;
+        let part = (share * last as f64).fract();
         (x[index] + part * (x[index + 1] - x[index]) - x[0] - share * (x[last] - x[0])) as f32
     });
     let scale = crate::dsp::math::peak(&table).max(1.0).recip();

@@ -90,7 +90,8 @@ impl Node for Combinations {
             let mut values: Vec<f32> =
                 build.settings.numbers(list).iter().map(|&value| value as f32).collect();
             values.resize(values.len().max(1), 0.0);
-            let (q, length) = (count, values.len() as u128);
+            let q = count;
+            let length = values.len() as u128;
             count *= length;
             ValueList { values, p: (q..q + length).find(|&p| gcd(p, length) == 1).unwrap_or(q), q }
         });

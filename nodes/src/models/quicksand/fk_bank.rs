@@ -94,8 +94,8 @@ impl Node for Bank {
         if self.timing.is_none() {
             self.model.restart(&forces, &mapping);
         }
-        let ((mut length, mut left), std::ops::Range { mut start, end }) =
-            (self.timing.unwrap_or_default(), io.frames());
+        let (mut length, mut left) = self.timing.unwrap_or_default();
+        let std::ops::Range { mut start, end } = io.frames();
         while start < end {
             while left <= 0.0 {
                 length = self.model.step(&forces, &mapping) * self.rate;
@@ -103,7 +103,8 @@ impl Node for Bank {
             }
             let until = end.min(start + left.ceil() as usize);
             self.render_segment(io, start..until, (1.0 - left / length) as f32, length.recip() as f32);
-            (left, start) = (left - (until - start) as f64, until);
+            left = left - (until - start) as f64;
+            start = until;
         }
         self.timing = Some((length, left));
         if crate::models::is_table_due(io, TABLE) {
@@ -117,7 +118,8 @@ impl Node for Bank {
     }
 
     fn picture(&mut self, view: &View) -> Picture {
-        let (amp, level) = (&self.model.voices[1].amp, view.input(LEVEL).max(f32::MIN_POSITIVE));
+        let amp = &self.model.voices[1].amp;
+        let level = view.input(LEVEL).max(f32::MIN_POSITIVE);
         self.viewport.picture(&self.model.chain, |particle| (amp[particle] / level).sqrt())
     }
 
@@ -136,18 +138,18 @@ impl Bank {
         progress: f32,
         progress_step: f32,
     ) {
-        let ([from, to], sample_period) = (&self.model.voices, self.rate.recip() as f32);
+        let [from, to] = &self.model.voices;
+        let sample_period = self.rate.recip() as f32;
         let progress_at = |frame: usize| progress + progress_step * (frame - frames.start) as f32;
         let loudness = io.output_group(LOUDNESS, 0);
         for frame in frames.clone() {
             loudness.set_lane(frame, 0, from.loudness + (to.loudness - from.loudness) * progress_at(frame));
         }
         for (group, phases) in self.phases.iter_mut().enumerate() {
-            let (freq, amp) = (
-                Ramp::of(io, [from, to], group, |it| &it.freq),
-                Ramp::of(io, [from, to], group, |it| &it.amp),
-            );
-            let (out, mut phase) = (io.output_group(OUT, group), Vector::load_array(io.simd, phases.0));
+            let freq = Ramp::of(io, [from, to], group, |it| &it.freq);
+            let amp = Ramp::of(io, [from, to], group, |it| &it.amp);
+            let out = io.output_group(OUT, group);
+            let mut phase = Vector::load_array(io.simd, phases.0);
             for frame in frames.clone() {
                 let step = freq.at(progress_at(frame)) * sample_period;
                 let fade = ((-step.abs() + 0.5) * NYQUIST_FADE.recip()).max(0.0).min(1.0);
@@ -157,10 +159,8 @@ impl Bank {
             }
             phases.0 = phase.to_array();
 
-            let (mut place, position) = (
-                Ramp::of(io, [from, to], group, |it| &it.place),
-                Ramp::of(io, [from, to], group, |it| &it.position),
-            );
+            let mut place = Ramp::of(io, [from, to], group, |it| &it.place);
+            let position = Ramp::of(io, [from, to], group, |it| &it.position);
             // The short way round the ring.
             place.change -= place.change.round_ties_even();
             for (output, ramp) in [(PLACE, place), (FREQ, freq), (AMP, amp), (POSITION, position)] {

@@ -38,7 +38,8 @@ impl Excitation {
                 f32::MAX
             }
         };
-        let (along, lanes) = (layout.order[0], f32x16::from_fn(simd, |lane| lane as f32));
+        let along = layout.order[0];
+        let lanes = f32x16::from_fn(simd, |lane| lane as f32);
         let moving = layout.axes[along].moving.clone();
         let mut squares = f32x16::splat(simd, 0.0);
         self.vectors.clear();
@@ -52,7 +53,8 @@ impl Excitation {
             for (vector, first) in
                 moving.clone().step_by(LANES).enumerate().take_while(|_| off_axis_squared < radius * radius)
             {
-                let (at, straight) = (lanes + first as f32, (lanes + (first as f32 - centre[along])).abs());
+                let at = lanes + first as f32;
+                let straight = (lanes + (first as f32 - centre[along])).abs();
                 let distance = straight.min(-straight + period(along));
                 let part = distance.mul_add(distance, off_axis_squared).sqrt() * radius.recip();
                 let is_inside = part.simd_lt(1.0) & at.simd_lt(moving.end as f32);

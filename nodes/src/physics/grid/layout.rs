@@ -141,10 +141,12 @@ impl Layout {
     pub fn new(Shape { mut axes, order }: Shape) -> Self {
         let row_length = axes[order[0]].row_length();
         // A spare vector at each end gives the first and last rows a neighbour.
-        let (mut stride, mut origin) = (row_length, LANES);
+        let mut stride = row_length;
+        let mut origin = LANES;
         axes[order[0]].stride = 1;
         for &axis in &order[1..] {
-            (axes[axis].stride, origin) = (stride, origin + stride);
+            axes[axis].stride = stride;
+            origin = origin + stride;
             stride *= axes[axis].count() + 2;
         }
         let rows_per_run =
@@ -211,15 +213,16 @@ impl Layout {
             let mut point = [0; MAX_AXES];
             for &index in &self.order {
                 let count = if index == across { 1 } else { self.axes[index].count() };
-                (point[index], number) =
-                    (self.axes[index].moving.start + (number % count) as isize, number / count);
+                point[index] = self.axes[index].moving.start + (number % count) as isize;
+                number = number / count;
             }
             point
         })
     }
 
     fn join(&mut self, axis: usize) {
-        let (Axis { points, edge, .. }, next) = (self.axes[axis].clone(), (axis + 1) % self.axes.len());
+        let Axis { points, edge, .. } = self.axes[axis].clone();
+        let next = (axis + 1) % self.axes.len();
         let last_of_next = self.axes[next].points - 1;
         let with = |mut point: Point, changes: &[(usize, isize)]| {
             changes.iter().for_each(|&(axis, at)| point[axis] = at);
@@ -244,10 +247,8 @@ impl Layout {
         for &is_high in ends {
             let across = if is_high && edge.is_cross() { next } else { axis };
             for point in self.face(across) {
-                let (to, from) = (
-                    self.index(&with(point, &[(across, if is_high { points } else { -1 })])),
-                    self.index(&source(point, is_high)),
-                );
+                let to = self.index(&with(point, &[(across, if is_high { points } else { -1 })]));
+                let from = self.index(&source(point, is_high));
                 match copies.last_mut() {
                     Some(last) if (last.to + last.len, last.from + last.len) == (to, from) => last.len += 1,
                     _ => copies.push(GhostCopy { to, from, len: 1 }),

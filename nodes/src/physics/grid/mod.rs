@@ -101,7 +101,8 @@ impl Grid {
 
     pub fn silence(&mut self) {
         [&mut self.now, &mut self.before, &mut self.laplacian].into_iter().for_each(|field| field.fill(0.0));
-        (self.is_ringing, self.limiter_gain) = (false, 1.0);
+        self.is_ringing = false;
+        self.limiter_gain = 1.0;
     }
 
     /// Call it before each step. While the grid rings, changes of material are smoothed.
@@ -148,7 +149,8 @@ impl Grid {
         if !self.is_ringing && force == 0.0 {
             return;
         }
-        let (Scheme { spacing, membrane, plate, lowest, decay }, layout) = (self.scheme.0, &*self.layout);
+        let Scheme { spacing, membrane, plate, lowest, decay } = self.scheme.0;
+        let layout = &*self.layout;
         let decay = decay * self.limiter_gain;
         let of_d = |scale: f32, centre: f32, old: f32| Weights {
             along: spacing.map(|weight| -scale * weight),
@@ -185,7 +187,8 @@ impl Grid {
         }
         apply_boundaries(simd, executor, layout, self.has_dc_mode, &mut self.now);
 
-        (self.is_ringing, self.steps) = (true, (self.steps + 1) % STEPS_PER_CHECK);
+        self.is_ringing = true;
+        self.steps = (self.steps + 1) % STEPS_PER_CHECK;
         if self.steps == 0 {
             let level = self.level(simd, executor, &self.now);
             self.limiter_gain = (self.ceiling / level).min(1.0).powf((STEPS_PER_CHECK as f32).recip());
@@ -198,7 +201,8 @@ impl Grid {
     /// The displacement at `place`, by multilinear interpolation.
     #[inline(always)]
     pub fn displacement(&self, place: &PerAxis) -> f32 {
-        let (axes, coordinates) = (&self.layout.axes, self.layout.coordinates(place, 0.25));
+        let axes = &self.layout.axes;
+        let coordinates = self.layout.coordinates(place, 0.25);
         let corner: Point = std::array::from_fn(|axis| {
             axes.get(axis).map_or(0, |along| (coordinates[axis] as isize).min(along.points - 2))
         });
@@ -207,8 +211,8 @@ impl Grid {
             let part = coordinates[axis] - corner[axis] as f32;
             for near in 0..1 << axis {
                 let (index, weight) = cell[near];
-                (cell[near], cell[near + (1 << axis)]) =
-                    ((index, weight * (1.0 - part)), (index + along.stride, weight * part));
+                cell[near] = (index, weight * (1.0 - part));
+                cell[near + (1 << axis)] = (index + along.stride, weight * part);
             }
         }
         cell[..1 << axes.len()].iter().map(|&(index, weight)| weight * self.now[index]).sum()

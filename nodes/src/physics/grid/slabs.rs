@@ -35,7 +35,8 @@ pub fn write(
         let runs = runs_of(layout, index * PARTIAL_SUMS / count..(index + 1) * PARTIAL_SUMS / count);
         let first = runs.first().copied().unwrap_or(field.len() / LANES);
         let (before, own) = std::mem::take(&mut field).split_at_mut(first * LANES);
-        (field, *slab) = (before, (runs, own, first));
+        field = before;
+        *slab = (runs, own, first);
     }
     executor.each(&mut slabs[..count], |(runs, part, first)| work(runs, part, *first));
 }
@@ -47,12 +48,14 @@ pub fn sum(
     layout: &Layout,
     work: impl Fn(&[usize]) -> (f32, f32) + Sync,
 ) -> (f32, f32) {
-    let (count, mut totals) = (slab_count(executor, layout), [(0.0, 0.0); PARTIAL_SUMS]);
+    let count = slab_count(executor, layout);
+    let mut totals = [(0.0, 0.0); PARTIAL_SUMS];
     let mut slabs: [(usize, &mut [(f32, f32)]); MAX_SLABS] = Default::default();
     let mut rest = &mut totals[..];
     for (index, slab) in slabs[..count].iter_mut().enumerate().rev() {
         let (before, own) = rest.split_at_mut(index * PARTIAL_SUMS / count);
-        (*slab, rest) = ((before.len(), own), before);
+        *slab = (before.len(), own);
+        rest = before;
     }
     let add_up = |(first, totals): &mut (usize, &mut [(f32, f32)])| {
         (*first..)

@@ -44,15 +44,18 @@ fn sweep<S: Simd, const ACROSS: usize>(
     simd.vectorize(
         #[inline(always)]
         || {
-            let (source, out, count) =
-                (source.as_chunks::<LANES>().0, out.as_chunks_mut::<LANES>().0, layout.mask.len());
+            let source = source.as_chunks::<LANES>().0;
+            let out = out.as_chunks_mut::<LANES>().0;
+            let count = layout.mask.len();
             let strides: [usize; ACROSS] =
                 std::array::from_fn(|index| layout.axes[layout.order[index + 1]].stride / LANES);
             let across: [f32; ACROSS] = std::array::from_fn(|index| weights.along[layout.order[index + 1]]);
-            let (along, Weights { centre, old, .. }) = (weights.along[layout.order[0]], weights);
+            let along = weights.along[layout.order[0]];
+            let Weights { centre, old, .. } = weights;
             // A slab's two outer planes border other threads' slabs. They are computed last, and prefetched
             // meanwhile.
-            let (plane, is_slab) = (strides.last().copied().unwrap_or(0), runs.len() < layout.runs.len());
+            let plane = strides.last().copied().unwrap_or(0);
+            let is_slab = runs.len() < layout.runs.len();
             let end = runs.last().map_or(first, |last| last + count);
             let (outer, inner) =
                 runs.split_at(if is_slab { runs.partition_point(|&start| start < first + plane) } else { 0 });
@@ -66,11 +69,9 @@ fn sweep<S: Simd, const ACROSS: usize>(
                     prefetch_to_write(simd, &out[line][0]);
                     prefetch_to_write(simd, &out[end - first - plane + line][0]);
                 }
-                let (ahead, out, mask) = (
-                    &source[start + 1..][..count],
-                    &mut out[start - first..][..count],
-                    &layout.mask[..count],
-                );
+                let ahead = &source[start + 1..][..count];
+                let out = &mut out[start - first..][..count];
+                let mask = &layout.mask[..count];
                 let mut neighbours = [[ahead; 2]; ACROSS];
                 for axis in 0..ACROSS {
                     neighbours[axis] = [
@@ -84,8 +85,8 @@ fn sweep<S: Simd, const ACROSS: usize>(
                 let shifted = |at: usize| &source.as_flattened()[at..].as_chunks::<LANES>().0[..count];
                 let sides =
                     (S::f32s::LEN < LANES).then(|| (shifted(start * LANES - 1), shifted(start * LANES + 1)));
-                let (mut behind, mut here) =
-                    (f32x16::load_array(simd, source[start - 1]), f32x16::load_array(simd, source[start]));
+                let mut behind = f32x16::load_array(simd, source[start - 1]);
+                let mut here = f32x16::load_array(simd, source[start]);
                 for index in 0..count {
                     let next = f32x16::load_array(simd, ahead[index]);
                     let beside = match sides {
@@ -105,7 +106,8 @@ fn sweep<S: Simd, const ACROSS: usize>(
                         sum = f32x16::load_array(simd, field[index]).mul_add(weight, sum);
                     }
                     out[index] = (sum * f32x16::load_array(simd, mask[index])).to_array();
-                    (behind, here) = (here, next);
+                    behind = here;
+                    here = next;
                 }
             }
         },
@@ -119,14 +121,18 @@ pub fn sums<S: Simd>(simd: S, executor: &impl Executor, layout: &Layout, field: 
         simd.vectorize(
             #[inline(always)]
             || {
-                let (mut sum, mut squares) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
+                let mut sum = f32x16::splat(simd, 0.0);
+                let mut squares = f32x16::splat(simd, 0.0);
                 for &start in runs {
-                    let (mut run_sum, mut run_squares) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
+                    let mut run_sum = f32x16::splat(simd, 0.0);
+                    let mut run_squares = f32x16::splat(simd, 0.0);
                     for (values, mask) in field.as_chunks().0[start..].iter().zip(&layout.mask) {
                         let values = f32x16::load_array(simd, *values) * f32x16::load_array(simd, *mask);
-                        (run_sum, run_squares) = (run_sum + values, values.mul_add(values, run_squares));
+                        run_sum = run_sum + values;
+                        run_squares = values.mul_add(values, run_squares);
                     }
-                    (sum, squares) = (sum + run_sum, squares + run_squares);
+                    sum = sum + run_sum;
+                    squares = squares + run_squares;
                 }
                 (sum.reduce_sum(), squares.reduce_sum())
             },

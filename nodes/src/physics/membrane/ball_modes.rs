@@ -48,7 +48,8 @@ impl BallModes {
         // About x²/8 zeros lie below x.
         let max_argument = ((8 * (exact + high)) as f64).sqrt() as usize + 12;
         let waves = RadialWaves::new(dimensions, max_argument);
-        let (n, mut modes) = (dimensions as f64, Vec::new());
+        let n = dimensions as f64;
+        let mut modes = Vec::new();
         for order in 0..max_argument {
             let l = order as f64;
             let degeneracy = if order == 0 {
@@ -94,10 +95,8 @@ impl BallModes {
     pub fn polar(&self, place: &PerAxis) -> Polar {
         let mut direction: PerAxis =
             std::array::from_fn(|axis| if axis < self.dimensions { 2.0 * place[axis] - 1.0 } else { 0.0 });
-        let (radius, length) = (
-            crate::dsp::math::peak(&direction),
-            direction.iter().map(|part| part * part).sum::<f32>().sqrt(),
-        );
+        let radius = crate::dsp::math::peak(&direction);
+        let length = direction.iter().map(|part| part * part).sum::<f32>().sqrt();
         direction.iter_mut().for_each(|part| *part /= length.max(f32::MIN_POSITIVE));
         // Every mode is zero on the rim.
         Polar { radius: radius.min(0.98), direction }
@@ -137,7 +136,8 @@ impl BallModes {
             }
         }
         slice.fill_with(|place| {
-            let (at, mut angular) = (self.polar(place), [0.0; DRAWN_ORDERS]);
+            let at = self.polar(place);
+            let mut angular = [0.0; DRAWN_ORDERS];
             self.gegenbauer(at.cosine_to(struck), &mut angular);
             let ring = ((at.radius * DRAWN_RADII as f32) as usize).min(DRAWN_RADII - 1);
             let [inner, outer] = [ring, ring + 1]
@@ -149,8 +149,10 @@ impl BallModes {
     /// Scaled to 1 at an angle of zero.
     #[inline(always)]
     fn gegenbauer(&self, cosine: f32, values: &mut [f32]) {
-        let (extra, cosine) = (self.dimensions as f64 - 2.0, f64::from(cosine));
-        let (mut value, mut next) = (1.0, cosine);
+        let extra = self.dimensions as f64 - 2.0;
+        let cosine = f64::from(cosine);
+        let mut value = 1.0;
+        let mut next = cosine;
         for (order, kept) in values.iter_mut().enumerate() {
             let l = (order + 1) as f64;
             *kept = value as f32;

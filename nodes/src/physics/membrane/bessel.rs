@@ -53,7 +53,8 @@ impl RadialWaves {
 
 /// Every order that is not vanishingly small at `x`, by Miller's recurrence downwards.
 fn orders_at(dimensions: usize, x: f64) -> Vec<f64> {
-    let (base, skipped) = (if dimensions.is_multiple_of(2) { 0.0 } else { 0.5 }, dimensions / 2 - 1);
+    let base = if dimensions.is_multiple_of(2) { 0.0 } else { 0.5 };
+    let skipped = dimensions / 2 - 1;
     let top = (x + 8.0 * x.cbrt()) as usize + 20;
     let mut values = vec![0.0; top + 2];
     values[top] = 1e-200;

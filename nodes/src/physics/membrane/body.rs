@@ -46,14 +46,17 @@ impl Body {
         // In one dimension the ball is the string.
         let (modes, mut ratios, count, wave_number) = if form == Form::Box || sides.len() == 1 {
             let modes = BoxModes::new(sides, exact, detail - exact);
-            let (count, wave_number) = (modes.count(), modes.wave_number());
+            let count = modes.count();
+            let wave_number = modes.wave_number();
             let mut ratios = vec![0.0; count];
             modes.ratios(&[1.0; _], &mut ratios);
             ratios.extend(modes.octaves.iter().flat_map(|octave| octave.ratios()));
             (Modes::Box(modes), ratios, count, wave_number)
         } else {
             let modes = BallModes::new(sides.len(), exact, detail - exact);
-            let (ratios, count, wave_number) = (modes.ratios().collect(), modes.count(), modes.wave_number());
+            let ratios = modes.ratios().collect();
+            let count = modes.count();
+            let wave_number = modes.wave_number();
             (Modes::Ball(modes), ratios, count, wave_number)
         };
         let high_ratios = ratios.split_off(count).as_chunks().0.to_vec();
@@ -205,13 +208,14 @@ impl HighWeights {
                 convolver.work(simd, modes, places, octaves, budget, &mut self.values)
             }
             (Modes::Ball(modes), WeightBuilder::Ball(cached_for, next, scratch)) => {
-                let (count, [strike, pickup]) =
-                    ((16 * runs).div_ceil(BALL_CHUNK), places.map(|place| modes.polar(&place)));
+                let count = (16 * runs).div_ceil(BALL_CHUNK);
+                let [strike, pickup] = places.map(|place| modes.polar(&place));
                 let mut has_changed = false;
                 for _ in 0..budget.div_ceil(BALL_CHUNK * COST_PER_BALL_MODE).min(count) {
                     *next = (*next + 1) % count;
                     if cached_for[*next].replace(places) != Some(places) {
-                        let (first, mut heard) = (*next * BALL_CHUNK, [0.0; BALL_CHUNK]);
+                        let first = *next * BALL_CHUNK;
+                        let mut heard = [0.0; BALL_CHUNK];
                         let weights = self.values.as_flattened_mut()[first..]
                             .chunks_mut(BALL_CHUNK)
                             .next()

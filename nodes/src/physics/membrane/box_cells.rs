@@ -81,8 +81,9 @@ impl Convolver {
                     weights[octave.runs.clone()]
                         .as_flattened_mut()
                         .copy_from_slice(&self.sums[0][CHUNK..][octave.cells.clone()]);
-                    (self.cached_for[job.octave], self.next_octave, has_changed) =
-                        (Some(job.places), job.octave + 1, true);
+                    self.cached_for[job.octave] = Some(job.places);
+                    self.next_octave = job.octave + 1;
+                    has_changed = true;
                     continue;
                 }
                 None => self.list(modes, octave, &mut job),
@@ -92,19 +93,21 @@ impl Convolver {
                 }
                 Some(_) => {
                     self.sums.swap(0, 1);
-                    (job.axis, job.done) = (job.axis + 1, None);
+                    job.axis = job.axis + 1;
+                    job.done = None;
                     0
                 }
             };
-            (self.job, budget) = (Some(job), budget.saturating_sub(spent));
+            self.job = Some(job);
+            budget = budget.saturating_sub(spent);
         }
         has_changed
     }
 
     #[inline(always)]
     fn list(&mut self, modes: &BoxModes, octave: &Octave, job: &mut Job) -> usize {
-        let (step, [strike, pickup]) =
-            (modes.shares[job.axis] / octave.width, job.places.map(|place| clamp_inside(place[job.axis])));
+        let step = modes.shares[job.axis] / octave.width;
+        let [strike, pickup] = job.places.map(|place| clamp_inside(place[job.axis]));
         let cells = (1..)
             .map(|waves: usize| (waves, (step * (waves * waves) as f64 + 0.5) as usize))
             .take_while(|&(_, cell)| cell < octave.cells.end);
@@ -132,7 +135,8 @@ impl Convolver {
 
     #[inline(always)]
     fn convolve<S: Simd>(&mut self, simd: S, first: usize) -> usize {
-        let ([from, to], mut sums) = (&mut self.sums, [f32x16::splat(simd, 0.0); CHUNK / 16]);
+        let [from, to] = &mut self.sums;
+        let mut sums = [f32x16::splat(simd, 0.0); CHUNK / 16];
         let terms = &self.terms[..self.terms.partition_point(|&(cell, _)| cell < first + CHUNK)];
         for &(cell, weight) in terms {
             let shifted = from[CHUNK + first - cell..][..CHUNK].as_chunks().0;

@@ -126,8 +126,9 @@ impl Tile {
             let cosine = (half_sine * half_sine).mul_add(-2.0, 1.0);
             // From the cosine as it was rounded, which is what the recurrence really does.
             let sine = ((-cosine + 1.0) * (cosine + 1.0)).sqrt();
-            (self.cosine[run], self.sine[run], self.input_gain[run]) =
-                (cosine.to_array(), sine.to_array(), (tuning.input_gain(step) * sine).to_array());
+            self.cosine[run] = cosine.to_array();
+            self.sine[run] = sine.to_array();
+            self.input_gain[run] = (tuning.input_gain(step) * sine).to_array();
             if run == RUNS / 2 {
                 self.decay = (-loss[0]).exp();
             }
@@ -143,7 +144,8 @@ impl Tile {
         share: impl Fn(usize) -> f32x16<S>,
         sums: &mut [f32x16<S>],
     ) -> f32 {
-        let (mut shares, mut energy) = ([[0.0; 16]; RUNS], 0.0);
+        let mut shares = [[0.0; 16]; RUNS];
+        let mut energy = 0.0;
         for (run, shares) in shares.iter_mut().enumerate() {
             *shares = share(run).to_array();
         }
@@ -154,8 +156,8 @@ impl Tile {
                 now[run] = part.of(&self.displacement[run]);
                 before[run] =
                     now[run].mul_sub(cosine, part.of(&self.velocity[run]) * part.of(&self.sine[run]));
-                (twice_cosine[run], input_gain[run]) =
-                    (cosine * 2.0, part.of(&self.input_gain[run]) * part.of(&shares[run]));
+                twice_cosine[run] = cosine * 2.0;
+                input_gain[run] = part.of(&self.input_gain[run]) * part.of(&shares[run]);
             }
             let mut recurrence = Recurrence {
                 part,
@@ -175,13 +177,12 @@ impl Tile {
             if let [last] = odd {
                 (before, now) = (now, recurrence.next(now, before, force(2 * pairs.len()), last));
             }
-            let (envelope, mut squares) = (recurrence.envelope, part.splat(0.0));
+            let envelope = recurrence.envelope;
+            let mut squares = part.splat(0.0);
             for run in 0..RUNS {
-                let (x, v) = (
-                    now[run] * envelope,
-                    now[run].mul_sub(part.of(&self.cosine[run]), before[run]) * envelope
-                        / part.of(&self.sine[run]),
-                );
+                let x = now[run] * envelope;
+                let v = now[run].mul_sub(part.of(&self.cosine[run]), before[run]) * envelope
+                    / part.of(&self.sine[run]);
                 part.set(&mut self.displacement[run], x);
                 part.set(&mut self.velocity[run], v);
                 squares += x.mul_add(x, v * v);
@@ -213,7 +214,8 @@ impl<S: Simd> Recurrence<S> {
         force: Option<f32>,
         sum: &mut f32x16<S>,
     ) -> [S::f32s; RUNS] {
-        let (part, sum) = (self.part, sum.as_mut_array());
+        let part = self.part;
+        let sum = sum.as_mut_array();
         part.set(sum, ((now[0] + now[1]) + (now[2] + now[3])).mul_add(self.envelope, part.of(sum)));
         for run in 0..RUNS {
             if let Some(force) = force {
@@ -221,8 +223,8 @@ impl<S: Simd> Recurrence<S> {
             }
             other[run] = self.twice_cosine[run].mul_sub(now[run], other[run]);
         }
-        (self.envelope, self.inverse_envelope) =
-            (self.envelope * self.decay, self.inverse_envelope * self.decay.recip());
+        self.envelope = self.envelope * self.decay;
+        self.inverse_envelope = self.inverse_envelope * self.decay.recip();
         other
     }
 }

@@ -45,7 +45,8 @@ impl Rotations {
     pub fn tune<S: Simd>(&mut self, simd: S, ratios: &[ModeVector], tuning: &Tuning) {
         for (index, ratios) in ratios.iter().enumerate() {
             let (step, loss) = tuning.of(f32x16::load_array(simd, *ratios));
-            let (lost, half_sine) = (loss / loss.mul_add(0.5, 1.0), sine(step * 0.5));
+            let lost = loss / loss.mul_add(0.5, 1.0);
+            let half_sine = sine(step * 0.5);
             self.real[index] = (half_sine * half_sine * 2.0).mul_sub(lost - 1.0, lost).to_array();
             self.imaginary[index] = (sine(step) * (-lost + 1.0)).to_array();
             self.input_gain[index] = tuning.input_gain(step).to_array();
@@ -78,28 +79,25 @@ impl LowBank {
             let load = |runs: &[ModeVector]| {
                 [f32x16::load_array(simd, runs[first]), f32x16::load_array(simd, runs[first + 1])]
             };
-            let (mut x, mut v) = (load(&self.displacement), load(&self.velocity));
-            let (real, imaginary, mut input_gain, from, mut change) = (
-                load(&rotations.real),
-                load(&rotations.imaginary),
-                load(&rotations.input_gain),
-                load(drive.weights[0]),
-                load(drive.weights[1]),
-            );
+            let mut x = load(&self.displacement);
+            let mut v = load(&self.velocity);
+            let real = load(&rotations.real);
+            let imaginary = load(&rotations.imaginary);
+            let mut input_gain = load(&rotations.input_gain);
+            let from = load(drive.weights[0]);
+            let mut change = load(drive.weights[1]);
             let shares = drive.force.map_or(
                 [zero; 2],
                 #[inline(always)]
                 |(_, shares)| load(shares),
             );
             for side in 0..INTERLEAVE {
-                (input_gain[side], change[side]) =
-                    (input_gain[side] * shares[side], change[side] - from[side]);
+                input_gain[side] = input_gain[side] * shares[side];
+                change[side] = change[side] - from[side];
             }
             for (sample, sum) in sums.iter_mut().enumerate() {
-                let (force, progress) = (
-                    drive.force.map_or(0.0, |(forces, _)| forces[sample]),
-                    drive.progress.0 + drive.progress.1 * (sample + 1) as f32,
-                );
+                let force = drive.force.map_or(0.0, |(forces, _)| forces[sample]);
+                let progress = drive.progress.0 + drive.progress.1 * (sample + 1) as f32;
                 for side in 0..INTERLEAVE {
                     *sum = x[side].mul_add(change[side].mul_add(progress, from[side]), *sum);
                     let driven = input_gain[side].mul_add(force, v[side]);
@@ -108,8 +106,8 @@ impl LowBank {
                 }
             }
             for side in 0..INTERLEAVE {
-                (self.displacement[first + side], self.velocity[first + side]) =
-                    (x[side].to_array(), v[side].to_array());
+                self.displacement[first + side] = x[side].to_array();
+                self.velocity[first + side] = v[side].to_array();
                 energy += x[side].mul_add(x[side], v[side] * v[side]);
             }
         }

@@ -140,8 +140,8 @@ impl Membrane {
                 self.pickup_weights[1].as_flattened_mut(),
                 &mut self.scratch,
             );
-            (self.pickup_ramp_left, self.excitation.is_stale) =
-                (if self.is_ringing { BLOCK_SIZE } else { 0 }, true);
+            self.pickup_ramp_left = if self.is_ringing { BLOCK_SIZE } else { 0 };
+            self.excitation.is_stale = true;
         }
         let runs = self.audible_runs(simd);
         self.excitation.is_stale |=
@@ -157,7 +157,9 @@ impl Membrane {
         if !self.body.has_same_mode_shapes(&self.excitation.struck, &centre) {
             self.set_strike_direction(&centre);
         }
-        let (runs, body, excitation) = (self.audible_runs(simd), &self.body, &mut self.excitation);
+        let runs = self.audible_runs(simd);
+        let body = &self.body;
+        let excitation = &mut self.excitation;
         body.heights(&centre, &centre, excitation.low.as_flattened_mut(), &mut self.scratch);
         // The floors keep the normalisation from boosting a strike or a pickup that lies near a nodal line.
         let mut power = 0.0;
@@ -237,14 +239,15 @@ impl Membrane {
                 sums,
             );
         }
-        let (tuning, shares) =
-            (self.high_tuning(), ModalGains { weights: &self.weights.values, gains: &self.excitation.high });
+        let tuning = self.high_tuning();
+        let shares = ModalGains { weights: &self.weights.values, gains: &self.excitation.high };
         energy +=
             self.high.run(simd, &self.body.high_ratios, &tuning, forces.map(|forces| (forces, shares)), sums);
         for (out, sum) in out.iter_mut().zip(sums) {
             *out = sum.reduce_sum();
         }
-        (self.is_ringing, self.slice_gain) = (true, (energy / low_energy.max(1e-20)).sqrt());
+        self.is_ringing = true;
+        self.slice_gain = (energy / low_energy.max(1e-20)).sqrt();
         if energy < SILENT_ENERGY && forces.is_none() {
             self.silence();
         }
@@ -301,7 +304,8 @@ impl Membrane {
                     .for_each(|((to, from), weight)| *to += std::mem::take(from) * weight);
             }
         }
-        (self.excitation.struck, self.pickup_ramp_left) = (*struck, 0);
+        self.excitation.struck = *struck;
+        self.pickup_ramp_left = 0;
         self.body.heights(
             &self.pickup.unwrap_or_default(),
             struck,

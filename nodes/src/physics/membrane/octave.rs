@@ -19,8 +19,8 @@ pub struct Octave {
 impl Octave {
     pub fn new(shares: &[f64], from: f64, max_cells: usize, first_run: usize) -> Self {
         // An integer fraction or multiple of one axis's share, so that equal sides lose nothing to rounding.
-        let (wanted, unit) =
-            (3.0 * from / (max_cells / TILE * TILE) as f64, shares.iter().copied().fold(1.0, f64::min));
+        let wanted = 3.0 * from / (max_cells / TILE * TILE) as f64;
+        let unit = shares.iter().copied().fold(1.0, f64::min);
         let width =
             if wanted < unit { unit / (unit / wanted).floor() } else { unit * (wanted / unit).ceil() };
         let first = (from / width).ceil() as usize;

@@ -87,8 +87,8 @@ impl Comb {
         let target = self.base_delay + f64::from(drift * self.drift_depth * phasor(self.phase).im);
         let next = now + (target - now).clamp(-0.25, 0.25);
         let whole = if next < now { now.ceil() - 1.0 } else { now.floor() }.max(LANES as f64);
-        (self.whole, self.fractions) =
-            (whole as usize, [(now - whole) as f32, (next - whole).clamp(0.0, 1.0) as f32]);
+        self.whole = whole as usize;
+        self.fractions = [(now - whole) as f32, (next - whole).clamp(0.0, 1.0) as f32];
     }
 
     #[inline(always)]
@@ -145,21 +145,22 @@ pub fn run_all<S: Simd>(
     amplitude: [f32; 2],
     samples: &mut [f32; BLOCK_SIZE],
 ) {
-    let (runs, ramp) =
-        (samples.as_chunks_mut::<LANES>().0, f32x16::from_fn(simd, |lane| lane as f32 / BLOCK_SIZE as f32));
+    let runs = samples.as_chunks_mut::<LANES>().0;
+    let ramp = f32x16::from_fn(simd, |lane| lane as f32 / BLOCK_SIZE as f32);
     let mut sound = [ramp; BLOCK_SIZE / LANES];
     for (sound, run) in sound.iter_mut().zip(&*runs) {
         *sound = f32x16::load_array(simd, *run);
     }
     for comb in combs {
-        let (ring, [older, newer]) = (&mut memory[comb.start..comb.end()], comb.weights(amplitude));
+        let ring = &mut memory[comb.start..comb.end()];
+        let [older, newer] = comb.weights(amplitude);
         for (run, sound) in sound.iter_mut().enumerate() {
             let frame = run * LANES;
             // The hardware prefetcher cannot track hundreds of streams, so the next block's line is prefetched here.
             ring.get(comb.read_index(frame) + BLOCK_SIZE + LANES).into_iter().for_each(prefetch);
             if clock + (frame + LANES) as u64 > comb.whole as u64 {
-                let (past, progress) =
-                    (&ring[comb.read_index(frame)..][..LANES + 1], ramp + frame as f32 / BLOCK_SIZE as f32);
+                let past = &ring[comb.read_index(frame)..][..LANES + 1];
+                let progress = ramp + frame as f32 / BLOCK_SIZE as f32;
                 let echo = f32x16::from_slice(simd, &past[..LANES]) * progress.mul_add(older[1], older[0]);
                 *sound +=
                     f32x16::from_slice(simd, &past[1..]).mul_add(progress.mul_add(newer[1], newer[0]), echo);

@@ -48,8 +48,8 @@ pub struct Room {
 impl Room {
     /// With memory for `samples`, as counted by `size`.
     pub fn new(distribution: &TapDistribution, samples: usize, rate: f32, normalize: bool) -> Self {
-        let (combs, memory) =
-            (Vec::with_capacity(distribution.states * distribution.substates), AlignedBuffer::zeros(samples));
+        let combs = Vec::with_capacity(distribution.states * distribution.substates);
+        let memory = AlignedBuffer::zeros(samples);
         Self {
             rate,
             normalize,
@@ -94,7 +94,8 @@ impl Room {
 
     pub fn clear(&mut self) {
         self.combs.iter_mut().for_each(|comb| comb.clear(&mut self.memory));
-        (self.clock, self.normalizer) = (0, Normalizer::default());
+        self.clock = 0;
+        self.normalizer = Normalizer::default();
     }
 
     /// Each comb's delay in samples, and its gain.

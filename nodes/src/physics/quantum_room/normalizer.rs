@@ -51,14 +51,17 @@ impl Normalizer {
 fn power<S: Simd>(simd: S, combs: &[Comb], Settings { amplitude, low_cut }: Settings, run: usize) -> f64 {
     let count = (16 * RUNS) as f32;
     let share = f32x16::from_fn(simd, |lane| ((16 * run + lane) as f32 + 0.5) / count);
-    let (cycles, widths) = (share * share * share * 0.5, share * share * (3.0 / count));
-    let (cosine_of_one, sine_of_one) = (sine(-cycles + 0.25), sine(cycles));
+    let cycles = share * share * share * 0.5;
+    let widths = share * share * (3.0 / count);
+    let cosine_of_one = sine(-cycles + 0.25);
+    let sine_of_one = sine(cycles);
     let mut octaves = f32x16::splat(simd, 0.0);
     for batch in combs.chunks(BATCH) {
         let mut product = f32x16::splat(simd, 1.0);
         for comb in batch {
-            let (gain, whole, part) =
-                (comb.gain(amplitude), comb.delay().floor() as f32, comb.delay().fract() as f32);
+            let gain = comb.gain(amplitude);
+            let whole = comb.delay().floor() as f32;
+            let part = comb.delay().fract() as f32;
             let turns = cycles * whole;
             let turns = turns - turns.round_ties_even();
             // |1 − a·z⁻ⁿ·((1 − p) + p·z⁻¹)|² is |zⁿ − a·((1 − p) + p·z⁻¹)|².

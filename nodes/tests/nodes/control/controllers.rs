@@ -127,7 +127,8 @@ fn an_osc_number_passes_as_sent_and_a_range_wire_maps_its_span() {
         .node("knob", "knob", "");
     let rig = rig.wire_with("osc.out", "knob.value", "range: (1, 0)").event(0.01, message("far", 1, 250.0));
     let rig = rig.event(0.011, message("/far", 0, 0.0)).event(0.011, message("/near", 1, 0.0));
-    let (sent, mapped) = (rig.tap("osc.out", 0.04), rig.tap("knob.out", 0.04));
+    let sent = rig.tap("osc.out", 0.04);
+    let mapped = rig.tap("knob.out", 0.04);
     assert_eq!([sent[0], sent[1900]], [100.0, 250.0]);
     assert!((mapped[0] - 1.0).abs() < 1e-6 && (mapped[1900] - 0.25).abs() < 1e-6);
 }
@@ -162,7 +163,8 @@ fn a_curve_keeps_the_ends_and_a_sticks_rest_and_bends_between() {
 
 #[test]
 fn the_clock_follows_midi_clock_from_start_to_stop() {
-    let (start, tick) = (0.5, 60.0 / 150.0 / 24.0);
+    let start = 0.5;
+    let tick = 60.0 / 150.0 / 24.0;
     let transport = |message| Message::Transport(message).on(0);
     let mut rig =
         Rig::new().node("clock", "clock", "sync=midi division=4").event(0.0, transport(Transport::Stop));

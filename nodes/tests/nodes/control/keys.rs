@@ -28,7 +28,8 @@ fn parameter(rig: Rig, channel: u8, number: u8, value: [u8; 2]) -> Rig {
 
 /// The pitches, as key numbers, of the voices whose gate is high.
 fn sounding(rig: &Rig, seconds: f64) -> Vec<f64> {
-    let (gates, freqs) = (rig.lanes("keys.gate", seconds + 0.01), rig.lanes("keys.freq", seconds + 0.01));
+    let gates = rig.lanes("keys.gate", seconds + 0.01);
+    let freqs = rig.lanes("keys.freq", seconds + 0.01);
     let key = |freq: &Vec<f32>| (6900.0 + cents(at(freq, seconds), 440.0)).round() / 100.0;
     gates.iter().zip(&freqs).filter(|(gate, _)| at(gate, seconds) == 1.0).map(|(_, freq)| key(freq)).collect()
 }

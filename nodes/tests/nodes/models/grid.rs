@@ -42,7 +42,8 @@ impl Plain {
 
     fn moving(&self) -> Vec<Point> {
         (0..self.points.len()).fold(vec![Point::default()], |points, axis| {
-            let (edge, last) = (self.edges[axis], self.points[axis] - 1);
+            let edge = self.edges[axis];
+            let last = self.points[axis] - 1;
             let along = match edge {
                 Edge::Clamped if self.edges[self.before(axis)].is_cross() => 1..=last,
                 Edge::Clamped => 1..=last - 1,
@@ -58,7 +59,8 @@ impl Plain {
     }
 
     fn neighbour(&self, mut point: Point, axis: usize, step: isize) -> Option<Point> {
-        let (last, next) = (self.points[axis] - 1, (axis + 1) % self.points.len());
+        let last = self.points[axis] - 1;
+        let next = (axis + 1) % self.points.len();
         point[axis] += step;
         if (0..=last).contains(&point[axis]) {
             return Some(point);
@@ -66,7 +68,8 @@ impl Plain {
         let other_end = if step < 0 { last } else { 0 };
         match self.edges[axis] {
             Edge::Clamped if self.edges[self.before(axis)] == Edge::TwoWay(Join::Cross) => {
-                (point[axis], point[self.before(axis)]) = (point[self.before(axis)], 0)
+                point[axis] = point[self.before(axis)];
+                point[self.before(axis)] = 0;
             }
             Edge::Clamped => return None,
             Edge::OneWay(_) if step > 0 => return None,
@@ -74,7 +77,10 @@ impl Plain {
             Edge::TwoWay(join) | Edge::OneWay(join) => match join {
                 Join::Loop => point[axis] = other_end,
                 Join::Twist => (point[axis], point[next]) = (other_end, self.points[next] - 1 - point[next]),
-                Join::Cross => (point[axis], point[next]) = (point[next], last),
+                Join::Cross => {
+                    point[axis] = point[next];
+                    point[next] = last;
+                }
             },
         }
         Some(point)
@@ -120,8 +126,11 @@ fn material(stiffness: f32, loss: f32) -> Material {
 
 fn assert_steps_alike(points: &[usize], edges: &[Edge], stiffness: f32) {
     const STEPS: usize = 24;
-    let (plain, material) = (Plain::new(points, edges), material(stiffness, 0.002));
-    let (axes, stiffness, keep) = (points.len() as f64, f64::from(stiffness), (-0.002f64).exp());
+    let plain = Plain::new(points, edges);
+    let material = material(stiffness, 0.002);
+    let axes = points.len() as f64;
+    let stiffness = f64::from(stiffness);
+    let keep = (-0.002f64).exp();
     let lowest: f64 = points.iter().map(|&points| 4.0 * (PI / (2 * points - 2) as f64).sin().powi(2)).sum();
     let floats = plain.edges.iter().all(|edge| EDGES[1..4].contains(edge));
     let limit = 1.0 / (axes * (1.0 - stiffness + stiffness * 4.0 * axes / lowest));
@@ -169,9 +178,10 @@ fn the_vector_stencil_equals_a_plain_one_for_every_edge() {
 #[test]
 fn with_no_loss_energy_is_conserved() {
     for edge in &EDGES[..5] {
-        let (points, edges) = ([14, 14, 9], [*edge]);
-        let (plain, mut grid) =
-            (Plain::new(&points, &edges), struck(&points, &edges, material(0.0, 0.0), 1.0));
+        let points = [14, 14, 9];
+        let edges = [*edge];
+        let plain = Plain::new(&points, &edges);
+        let mut grid = struck(&points, &edges, material(0.0, 0.0), 1.0);
         let energy = |grid: &Grid| -> f64 {
             let [before, now] = plain.read(grid);
             let curvature = plain.curvature(&before);
@@ -283,7 +293,8 @@ fn a_grid_that_is_shared_among_threads_gives_the_same_bits() {
         let mut rig = Rig::new().node("drum", "membrane_grid", &format!("strike=1 {set}"));
         let alone = rig.tap("drum.out", 0.03);
         for threads in [2, 3] {
-            (rig.config.threads, rig.config.scatters) = (threads, true);
+            rig.config.threads = threads;
+            rig.config.scatters = true;
             assert!(
                 rig.tap("drum.out", 0.03) == alone && alone.iter().any(|&sample| sample != 0.0),
                 "{set} on {threads}"

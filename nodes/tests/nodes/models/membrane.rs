@@ -101,8 +101,9 @@ fn thirds(samples: impl Iterator<Item = f64>, freq: f64, top: f64) -> Vec<f64> {
 fn brute_force(axes: &[[f64; 3]], [freq, top, width, decay]: [f64; 4]) -> (usize, Vec<f64>) {
     const POINTS: usize = 1 << 22;
     let lowest: f64 = axes.iter().map(|[side, ..]| side.powi(-2)).sum();
-    let (transform, mut lines, mut count) =
-        (footprint_transform(axes.len()), vec![Complex64::ZERO; POINTS], 0);
+    let transform = footprint_transform(axes.len());
+    let mut lines = vec![Complex64::ZERO; POINTS];
+    let mut count = 0;
     each_mode(axes, lowest * (top / freq).powi(2), (0.0, 1.0), &mut |sum, weight| {
         let line = (freq * (sum / lowest).sqrt() / RATE * POINTS as f64).round() as usize;
         lines[line] += weight * transform(PI * sum.sqrt() * width * axes[0][0]);
@@ -135,8 +136,8 @@ fn each_third_of_an_octave_is_that_of_a_brute_force_sum() {
             format!("size=[{}] freq={freq} width={width} decay={decay} scatter=0{places}", sides.join(","));
         let (count, exact) = brute_force(axes, numbers);
         let ours = audible(drum(&set).tap("drum.out", decay));
-        let (exact, ours) =
-            (thirds(exact.into_iter(), freq, top), thirds(ours.into_iter().map(f64::from), freq, top));
+        let exact = thirds(exact.into_iter(), freq, top);
+        let ours = thirds(ours.into_iter().map(f64::from), freq, top);
         // The node sets its own loudness, so only the shape counts.
         let errors: Vec<f64> = ours.iter().zip(&exact).map(|(a, b)| a - b - (ours[0] - exact[0])).collect();
         let worst = max_abs(errors.iter().copied());

@@ -30,7 +30,8 @@ fn at_speed(speed: f32) -> StepParams {
 #[test]
 fn a_coherent_state_swings_in_the_well_and_keeps_its_width() {
     let rig = psi("well=1 center=0.3 width=0.044194 speed=100");
-    let (position, spread) = (rig.tap("psi.position", 4.1), rig.tap("psi.spread", 4.1));
+    let position = rig.tap("psi.position", 4.1);
+    let spread = rig.tap("psi.spread", 4.1);
     for time in (0..400).step_by(7).map(f64::from) {
         // Kicking before drifting puts the motion half a step ahead.
         assert_near(at(&position, time / 100.0), 0.5 - 0.2 * (time / 32.0).cos(), 4e-4);
@@ -51,8 +52,8 @@ fn a_free_packet_spreads_and_travels() {
 fn a_packet_is_whole_again_after_each_revival() {
     for speed in [1303.8, 10_000.0] {
         let rig = psi(&format!("center=0.25 width=0.03 speed={speed}"));
-        let (position, spread) =
-            (rig.tap("psi.position", 2700.0 / speed), rig.tap("psi.spread", 2700.0 / speed));
+        let position = rig.tap("psi.position", 2700.0 / speed);
+        let spread = rig.tap("psi.spread", 2700.0 / speed);
         // At the top speed a frame spans 27 units of time, so it falls beside the instant.
         let blur = if speed < 2000.0 { 2e-4 } else { 0.015 };
         for (time, place) in [(1303.8, 0.75), (2607.6, 0.25)] {
@@ -65,7 +66,8 @@ fn a_packet_is_whole_again_after_each_revival() {
 
 #[test]
 fn the_right_share_tunnels_through_the_wall() {
-    let (mut wave, mut density) = (thrown_at_the_wall(512), vec![0.0; 512]);
+    let mut wave = thrown_at_the_wall(512);
+    let mut density = vec![0.0; 512];
     (0..4000).for_each(|_| wave.step(0.01, Direction::Forwards));
     wave.measure(&mut density);
     assert_near(density[257..].iter().sum::<f32>().into(), 0.2946, 2e-4);
@@ -102,7 +104,8 @@ fn a_sharp_wall_on_many_points_does_not_hiss() {
     voice.wavefunction.set_potential(WALL, &[0.0; 512]);
     voice.release(&packet(512, 0.25, 0.05), 0.8, 0.0);
     (0..3750).for_each(|_| voice.advance(at_speed(42.0)));
-    let (plain, ours) = (high_wave_numbers(&mut plain), high_wave_numbers(&mut voice.wavefunction));
+    let plain = high_wave_numbers(&mut plain);
+    let ours = high_wave_numbers(&mut voice.wavefunction);
     assert!(plain > -30.0 && ours < -50.0, "{plain} dB plain, {ours} dB ours");
 }
 
@@ -177,7 +180,8 @@ fn each_rise_starts_afresh_on_its_very_sample() {
         .wire("keys.gate", "psi.gate")
         .note(60, 0.0101, 0.1)
         .note(60, 0.3003, 0.4);
-    let (position, out) = (rig.tap("psi.position", 0.5), rig.tap("psi.out", 0.5));
+    let position = rig.tap("psi.position", 0.5);
+    let out = rig.tap("psi.out", 0.5);
     assert_eq!(out.iter().position(|&sample| sample != 0.0), Some(rig.frames(0.0101)));
     assert_near(at(&position, 0.3003), 0.3, 1e-6);
     assert_eq!(position[rig.frames(0.0101)..][..5000], position[rig.frames(0.3003)..][..5000]);
@@ -246,7 +250,8 @@ fn a_narrow_packet_does_not_alias() {
 fn a_still_packet_has_a_gaussians_harmonics_and_no_dc() {
     let out = psi("freq=200 width=0.02 speed=0").tap("psi.out", 1.1);
     let out = between(&out, 0.1, 1.1);
-    let (spectrum, tau) = (Spectrum::of(out, RATE), std::f64::consts::TAU);
+    let spectrum = Spectrum::of(out, RATE);
+    let tau = std::f64::consts::TAU;
     for harmonic in (1..25).map(f64::from) {
         let expected = 2.0 * 0.02 * tau.sqrt() * (-(tau * harmonic * 0.02).powi(2) / 2.0).exp();
         assert_near(spectrum.amplitude(200.0 * harmonic) / expected, 1.0, 1e-3);

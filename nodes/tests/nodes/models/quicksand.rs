@@ -65,7 +65,8 @@ fn each_lane_is_a_sine_that_runs_backwards_below_zero_and_fades_past_nyquist() {
             .lanes("fk.out", 1.0)
             .swap_remove(20)
     };
-    let (forwards, backwards) = (tone(1000), tone(-1000));
+    let forwards = tone(1000);
+    let backwards = tone(-1000);
     let spectrum = Spectrum::of(&forwards, RATE);
     assert_near(spectrum.frequency_near(1000.0), 1000.0, 0.05);
     assert!(peak(&forwards) > 0.01 && spectrum.inharmonic(1000.0, 200.0) < -60.0);
@@ -75,7 +76,8 @@ fn each_lane_is_a_sine_that_runs_backwards_below_zero_and_fades_past_nyquist() {
 
 #[test]
 fn with_no_damping_and_no_pull_the_chain_keeps_its_energy() {
-    let (forces, mut chain) = (Forces { damping: 0.0, pull: 0.0, step: 0.01, ..FORCES }, Chain::new(34));
+    let forces = Forces { damping: 0.0, pull: 0.0, step: 0.01, ..FORCES };
+    let mut chain = Chain::new(34);
     let energy = |chain: &Chain| -> f64 {
         let potential = |x: &[f64]| (x[1] - x[0] + 0.5).powi(2) / 2.0 + 3.0 * (1.0 - x[1].cos());
         chain.positions.windows(2).map(potential).chain(chain.velocities.iter().map(|p| p * p / 2.0)).sum()
@@ -113,7 +115,8 @@ fn a_chain_that_has_travelled_for_thirty_days_moves_as_a_new_one() {
     let mut turned = None;
     for _ in 0..100 {
         assert_eq!(new.step(&FORCES, &MAPPING), old.step(&FORCES, &MAPPING));
-        let (new, old) = (&new.voices[1], &old.voices[1]);
+        let new = &new.voices[1];
+        let old = &old.voices[1];
         assert!(
             largest_difference(&new.freq, &old.freq) < 1e-3 && largest_difference(&new.amp, &old.amp) < 1e-6
         );
@@ -157,7 +160,8 @@ fn the_piece_has_a_kinetic_event_about_every_twelve_seconds() {
     let piece =
         patch::read(include_str!("../../../../patches/quivering-quicksand.ron"), REGISTRY).patch.unwrap();
     let mut config = Config::default();
-    (config.rate, config.listen) = (8000, Listen::Tap("kinetic.trigger".parse().unwrap()));
+    config.rate = 8000;
+    config.listen = Listen::Tap("kinetic.trigger".parse().unwrap());
     let (_controller, mut engine) = eigenpatch_graph::start(&piece, REGISTRY, config).unwrap();
     let events = rises(&render(&mut engine, 600 * 8000, 4096)[0]).len();
     assert_near(600.0 / events as f64, 12.0, 3.5);

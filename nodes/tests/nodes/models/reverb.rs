@@ -54,7 +54,8 @@ fn one_comb_echoes_as_praats_does() {
         );
         struck(&set).tap("room.left", 0.01)
     };
-    let (whole, between) = (comb(100.0), comb(100.25));
+    let whole = comb(100.0);
+    let between = comb(100.25);
     assert!(
         largest_difference(&[whole[0], whole[100], whole[200], whole[300]], &[1.0, 0.5, 0.25, 0.125]) < 1e-6
     );
@@ -66,7 +67,8 @@ fn one_comb_echoes_as_praats_does() {
     );
 
     let rig = struck(&format!("{PLAIN} states=1 spread=0 threshold=0"));
-    let (left, right) = (rig.tap("room.left", 0.5), rig.tap("room.right", 0.5));
+    let left = rig.tap("room.left", 0.5);
+    let right = rig.tap("room.right", 0.5);
     assert_near(left[9600].into(), 0.11864, 1e-5);
     assert_near(left[19_200].into(), 0.11864f64.powi(2), 1e-5);
     // 0.1602 s + 0.025 s is 8889.6 samples.
@@ -120,7 +122,8 @@ fn the_tap_count_and_the_delays_follow_their_distributions() {
     times.sort_by(f64::total_cmp);
     let density =
         |time: f64| (-((time - 0.18) / 0.35).powi(2) / 2.0).exp() / (0.35 * std::f64::consts::TAU.sqrt());
-    let (mut below, mut last) = (0.0, 0.0);
+    let mut below = 0.0;
+    let mut last = 0.0;
     for (rank, &time) in times.iter().enumerate() {
         below += (density(time) + density(-time)) * (time - std::mem::replace(&mut last, time));
         // Kolmogorov's bound at the level of 1%.
@@ -169,8 +172,8 @@ fn noise_comes_out_as_loud_as_it_went_in_even_with_dc_or_with_all_taps_together(
         let noise = rms(&rig.tap("noise.out", 1.0));
         for side in ["room.left", "room.right"] {
             let sound = rig.tap(side, 7.0);
-            let (level, loudest) =
-                (decibels(rms(between(&sound, 4.0, 7.0)) / noise), max_abs(sound.chunks(24_000).map(rms)));
+            let level = decibels(rms(between(&sound, 4.0, 7.0)) / noise);
+            let loudest = max_abs(sound.chunks(24_000).map(rms));
             println!("{set}: {level:.2} dB, at most {:.2} dB", decibels(loudest / noise));
             assert!(level.abs() < 1.0 && decibels(loudest / noise) < 4.0, "{set}: {level} dB");
         }

@@ -63,7 +63,8 @@ fn one_lane_along_time_equals_the_same_filter_among_lanes_on_every_instruction_s
                 .wire("noise.out", "two.b")
                 .wire("two.out", "many.in");
             rig.config.simd = level;
-            let (one, many) = (rig.tap("one.out", 0.5), rig.tap("many.out", 0.5));
+            let one = rig.tap("one.out", 0.5);
+            let many = rig.tap("many.out", 0.5);
             assert!(
                 crate::measure::largest_difference(&one, &many) < 1e-4 * crate::measure::peak(&many),
                 "{set}"

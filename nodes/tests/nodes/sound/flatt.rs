@@ -62,8 +62,8 @@ fn two_halves_make_the_papers_sum_and_the_table_is_one_cycle() {
 #[test]
 fn every_input_of_the_series_moves_smoothly_and_the_shape_comes_back() {
     for moved in ["terms=9.5", "terms=2", "stride=2.3", "falloff=0.2"] {
-        let (still, (mut controller, mut engine)) =
-            ("freq=100 terms=6", series("freq=100 terms=6").start(Some("it.out")));
+        let still = "freq=100 terms=6";
+        let (mut controller, mut engine) = series("freq=100 terms=6").start(Some("it.out"));
         let mut out = render(&mut engine, 1000, 64).swap_remove(0);
         controller.edit(
             &series(&format!("freq=100 {}{moved}", if moved.starts_with("terms") { "" } else { "terms=6 " }))
@@ -89,7 +89,8 @@ fn a_random_wave_is_harmonic_repeatable_and_different_for_each_seed_and_variant(
         rig.tap("it.out", 0.5)
     };
     for seed in 0..20 {
-        let (out, next) = (wave(seed, 0.0), wave(seed, 1.0));
+        let out = wave(seed, 0.0);
+        let next = wave(seed, 1.0);
         let spectrum = Spectrum::of(&out, RATE);
         assert!(
             spectrum.inharmonic(100.0, 0.0) < -80.0

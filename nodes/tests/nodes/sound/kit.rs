@@ -196,7 +196,8 @@ fn a_plucked_string_is_within_five_cents_up_to_two_kilohertz() {
                 let out = rig.rate(rate).tap("filter.out", 0.6);
                 // The fundamental's phase moves on by 2π times the error in each second.
                 let phase = |start: f64| {
-                    let (first, count) = ((start * rate) as usize, (0.25 * rate) as usize);
+                    let first = (start * rate) as usize;
+                    let count = (0.25 * rate) as usize;
                     let term = |index: usize| {
                         Complex64::from_polar(
                             f64::from(out[first + index]) * (PI * index as f64 / count as f64).sin().powi(4),

@@ -37,7 +37,8 @@ fn left_plus_right_is_the_mono_sound() {
 fn a_packet_is_heard_on_its_own_side() {
     for (center, amount) in [(0.25, 1.0), (0.5, 1.0), (0.8, 1.0), (0.25, 0.5), (0.25, 0.0)] {
         let rig = players(&format!("center={center} width=0.01 speed=0"), &format!("amount={amount}"));
-        let (left, right) = (rms(&rig.tap("split.left", 0.5)), rms(&rig.tap("split.right", 0.5)));
+        let left = rms(&rig.tap("split.left", 0.5));
+        let right = rms(&rig.tap("split.right", 0.5));
         let u: f64 = center;
         assert_near(
             right / (left + right),
@@ -66,7 +67,8 @@ fn a_leap_in_pitch_does_not_alias() {
         .note(40, 0.0, 1.0)
         .note(105, 0.2, 1.0);
     let out = rig.tap("mono.out", 0.5);
-    let (just_after, settled) = (between(&out, 0.2, 0.203), between(&out, 0.4, 0.5));
+    let just_after = between(&out, 0.2, 0.203);
+    let settled = between(&out, 0.4, 0.5);
     // The six harmonics that fit make a far lower pulse than all sixty-four.
     assert!(peak(just_after) < 1.05 * peak(settled) && peak(settled) < 0.2 * peak(between(&out, 0.1, 0.2)));
 }

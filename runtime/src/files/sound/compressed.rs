@@ -56,7 +56,8 @@ impl Decoder for Symphonia {
             Ok(None) => return Ok(Progress::End),
             // Ogg files can be joined end to end.
             Err(Error::ResetRequired) => {
-                let (rate, header) = (self.decoder.codec_params().sample_rate, begin(self.format.as_ref())?);
+                let rate = self.decoder.codec_params().sample_rate;
+                let header = begin(self.format.as_ref())?;
                 anyhow::ensure!(rate == Some(header.0.rate), "its rate changes");
                 (_, self.decoder, self.track) = header;
                 return Ok(Progress::More);

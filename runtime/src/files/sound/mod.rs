@@ -74,7 +74,10 @@ impl SoundFile {
 
     fn scan(path: &Path) -> Result<Self> {
         let (header, mut decoder) = open_decoder(path)?;
-        let (mut frames, mut chunk, mut damage, mut has_no_numbers) = (0, Vec::new(), None, false);
+        let mut frames = 0;
+        let mut chunk = Vec::new();
+        let mut damage = None;
+        let mut has_no_numbers = false;
         loop {
             let progress = decoder.decode(&mut chunk);
             frames += chunk.len() as u64;
@@ -137,7 +140,8 @@ impl Stream {
             let loop_path =
                 self.loop_path.as_deref().filter(|_| has_ended && std::mem::take(&mut self.has_sounded));
             if let Some(Ok((_, next))) = loop_path.map(open_decoder) {
-                (*decoder, has_ended) = (next, false);
+                *decoder = next;
+                has_ended = false;
             }
             self.decoded
                 .as_flattened_mut()

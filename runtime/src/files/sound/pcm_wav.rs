@@ -37,7 +37,8 @@ pub fn open(file: &mut File) -> Result<Option<(Header, Box<dyn Decoder>)>> {
     let number = |bytes: &[u8], at: usize, count: usize| {
         bytes.get(at..at + count).map(|bytes| whole(bytes, is_big_endian))
     };
-    let (mut format, mut long_length) = (Vec::new(), None);
+    let mut format = Vec::new();
+    let mut long_length = None;
     let length = loop {
         let head = read_up_to(file, 8)?;
         let length = number(&head, 4, 4).context("it is a WAV file that ends before any sound")?;
@@ -63,7 +64,8 @@ pub fn open(file: &mut File) -> Result<Option<(Header, Box<dyn Decoder>)>> {
         7 => Encoding::MuLaw,
         _ => return Ok(None),
     };
-    let (channels, frame_bytes) = (field(2, 2)? as usize, field(12, 2)? as usize);
+    let channels = field(2, 2)? as usize;
+    let frame_bytes = field(12, 2)? as usize;
     let sample_bytes =
         frame_bytes.checked_div(channels).context("its WAV header says that it has no channels")?;
     let is_known = frame_bytes == sample_bytes * channels

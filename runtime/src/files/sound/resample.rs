@@ -17,7 +17,8 @@ pub struct Resampler {
 
 impl Resampler {
     pub fn new(from: u32, to: u32) -> Result<Self> {
-        let (from, to) = (from as usize, to as usize);
+        let from = from as usize;
+        let to = to as usize;
         // Only a block of even length at both rates delays by a whole number of frames.
         let unit = 2 * from / greatest_divisor(from, to);
         let chunk = (FILTER_FRAMES * from / from.min(to)).next_multiple_of(unit);
@@ -31,7 +32,8 @@ impl Resampler {
 
     /// Moves all the whole blocks from `input` to `output`. At the end, moves everything.
     pub fn convert(&mut self, input: &mut Vec<Frame>, has_ended: bool, output: &mut VecDeque<Frame>) {
-        let (taken, made) = (self.inner.input_frames_next(), self.inner.output_frames_next());
+        let taken = self.inner.input_frames_next();
+        let made = self.inner.output_frames_next();
         if has_ended {
             input.resize(input.len().next_multiple_of(taken) + taken, [0.0; 2]);
         }
