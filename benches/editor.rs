@@ -125,12 +125,12 @@ fn main() {
     {
         let window = Window::open(&sandbox, &display, name);
         window.report(name, || {
-            (0..4).for_each(|_| {
+            for _ in 0..4 {
                 drop(
                     display
                         .xdotool("keydown a keydown d keydown g sleep 0.8 keyup a keyup d keyup g sleep 0.2"),
                 )
-            })
+            }
         });
     }
 }

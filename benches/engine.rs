@@ -139,8 +139,9 @@ fn beside_a_busy_core<T>(work: impl FnOnce() -> T) -> T {
             }
         };
         // All cores but one.
-        (1..std::thread::available_parallelism().map_or(2, usize::from))
-            .for_each(|_| drop(scope.spawn(spin)));
+        for _ in 1..std::thread::available_parallelism().map_or(2, usize::from) {
+            drop(scope.spawn(spin));
+        }
         let outcome = work();
         is_done.store(true, Ordering::Relaxed);
         outcome
@@ -195,5 +196,7 @@ fn main() {
         ("threads", threads),
         ("live", live),
     ];
-    parts.into_iter().filter(|(name, _)| is_wanted(name)).for_each(|(_, part)| part());
+    for (_, part) in parts.into_iter().filter(|(name, _)| is_wanted(name)) {
+        part();
+    }
 }

@@ -71,7 +71,9 @@ impl Canvas {
                 |message| format!("#X msg 0 0 {message};\n"),
             ),
         );
-        feeds.iter().enumerate().for_each(|(inlet, &feed)| self.join(feed, self.objects.len() - 1, inlet));
+        for (inlet, &feed) in feeds.iter().enumerate() {
+            self.join(feed, self.objects.len() - 1, inlet);
+        }
         self.objects.len() - 1
     }
 
@@ -108,7 +110,9 @@ fn pure_data(sandbox: &Sandbox, load: Load, seconds: u32) -> String {
                 .row(&[], &[&["noise~"][..], &["biquad~ -0.463 -0.21 0.418 0.836 0.418"; FILTERS]].concat()),
         ],
     };
-    sources.into_iter().for_each(|source| canvas.join(source, sum, 0));
+    for source in sources {
+        canvas.join(source, sum, 0);
+    }
     // It has no way to write a file as fast as it computes, so only the first second is kept.
     let writer = canvas.put("tabwrite~ first", &[sum]);
     canvas.join(start, writer, 0);

@@ -140,6 +140,8 @@ fn read_score(path: &Path) -> Result<Score> {
 
 fn read_sound(path: &Path) -> Result<SoundFile> {
     let file = SoundFile::open(path)?;
-    file.warnings.iter().for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
+    for warning in &file.warnings {
+        eprintln!("warning: {}: {warning}", path.display());
+    }
     Ok(file)
 }

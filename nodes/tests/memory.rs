@@ -232,7 +232,9 @@ fn ten_thousand_random_edits_leave_a_playing_engine_finite_off_the_heap_and_no_l
         }
         drop((patch, recent));
         controller.edit(&first);
-        (0..20).for_each(|_| _ = play(&mut controller));
+        for _ in 0..20 {
+            play(&mut controller);
+        }
         assert_eq!(controller.take_failures(), []);
         at_rest.push(BYTES.get());
     }

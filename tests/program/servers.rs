@@ -48,7 +48,9 @@ impl ChildProcess {
     pub fn finish(&mut self) -> (Option<i32>, String) {
         let status = wait_for("the process to end", || self.0.try_wait().unwrap());
         let mut said = String::new();
-        self.0.stderr.iter_mut().for_each(|pipe| drop(pipe.read_to_string(&mut said)));
+        if let Some(pipe) = &mut self.0.stderr {
+            drop(pipe.read_to_string(&mut said));
+        }
         (status.code(), said)
     }
 }

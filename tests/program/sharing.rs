@@ -51,7 +51,9 @@ fn a_patch_sounds_the_same_however_it_was_saved_or_sent() {
     ];
     let clean = render(SAW.as_bytes());
     assert!(clean.peak() > 0.2);
-    variants.iter().enumerate().for_each(|(index, bytes)| assert!(render(bytes) == clean, "variant {index}"));
+    for (index, bytes) in variants.iter().enumerate() {
+        assert!(render(bytes) == clean, "variant {index}");
+    }
 
     let tuned = |text: &str| {
         sandbox.write("scale.scl", text);

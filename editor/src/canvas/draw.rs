@@ -40,7 +40,9 @@ impl Canvas {
                 .map(|card| camera.on_screen(card.area.expand(OVERHANG)).expand([6.0, 0.0]))
                 .reduce(|a, b| a.union(&b));
             painter.changing_layer(area.unwrap_or_default(), &self.revision, |painter| {
-                cards.iter().for_each(|card| self.draw_card(painter, camera, card, views.get(&card.id)))
+                for card in &cards {
+                    self.draw_card(painter, camera, card, views.get(&card.id));
+                }
             });
         }
         match (&self.gesture, probe.zip(self.pointer)) {

@@ -90,12 +90,10 @@ impl Canvas {
         let scene = Scene::new(patch, &self.card_options, self.selected_nodes().last());
         let old = std::mem::replace(&mut self.scene, scene).cables;
         // The lanes are kept until the engine is next asked.
-        self.scene
-            .cables
-            .iter_mut()
-            .zip(&old)
-            .filter(|(new, old)| new.source == old.source)
-            .for_each(|(new, old)| new.lanes = old.lanes);
+        for (new, old) in self.scene.cables.iter_mut().zip(&old).filter(|(new, old)| new.source == old.source)
+        {
+            new.lanes = old.lanes;
+        }
         if old != self.scene.cables {
             self.hover = None;
             self.repaint();
@@ -202,13 +200,17 @@ impl Canvas {
 
     /// Pans just far enough to show a node.
     pub fn reveal(&mut self, id: &NodeId) {
-        self.scene.card(id).map(|card| card.area).into_iter().for_each(|area| self.camera.reveal(area));
+        if let Some(area) = self.scene.card(id).map(|card| card.area) {
+            self.camera.reveal(area);
+        }
         self.repaint();
     }
 
     /// Brings a node to the middle, large enough to read.
     pub fn centre_on(&mut self, id: &NodeId) {
-        self.scene.card(id).map(|card| card.area).into_iter().for_each(|area| self.camera.fit(area));
+        if let Some(area) = self.scene.card(id).map(|card| card.area) {
+            self.camera.fit(area);
+        }
         self.repaint();
     }
 

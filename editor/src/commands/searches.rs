@@ -170,9 +170,9 @@ pub fn patch_nodes(root: &Patch) -> Search {
                 vec![title.to_owned(), node.kind.clone(), spec.map_or("", |spec| spec.synonyms).to_owned()];
             choice.colour = spec.map(|spec| style::family(spec.family));
             choices.push(choice);
-            node.inside
-                .iter()
-                .for_each(|inside| gather(inside, &[level, std::slice::from_ref(id)].concat(), choices));
+            if let Some(inside) = &node.inside {
+                gather(inside, &[level, std::slice::from_ref(id)].concat(), choices);
+            }
         }
     }
     let mut choices = Vec::new();

@@ -24,7 +24,9 @@ pub fn has_unplaced(patch: &Patch) -> bool {
 
 /// They go below the others.
 pub fn place_unplaced(patch: &mut Patch) {
-    patch.nodes.values_mut().flat_map(|node| &mut node.inside).for_each(|inside| place_unplaced(inside));
+    for inside in patch.nodes.values_mut().flat_map(|node| &mut node.inside) {
+        place_unplaced(inside);
+    }
     let unplaced: Vec<NodeId> =
         patch.nodes.iter().filter(|(_, node)| node.at.is_none()).map(|(id, _)| id.clone()).collect();
     if !unplaced.is_empty() {
@@ -92,7 +94,9 @@ fn flow(patch: &mut Patch, ids: &[NodeId], corner: Point) {
     let sizes = card_sizes(patch);
     let links = links(patch, ids);
     let mut columns: BTreeMap<usize, Vec<&NodeId>> = BTreeMap::new();
-    depths(&links).into_iter().for_each(|(id, depth)| columns.entry(depth).or_default().push(id));
+    for (id, depth) in depths(&links) {
+        columns.entry(depth).or_default().push(id);
+    }
     let mut middles: BTreeMap<&NodeId, f32> = BTreeMap::new();
     let mut x = corner.x;
     let mut places = Vec::new();
@@ -130,7 +134,9 @@ fn flow(patch: &mut Patch, ids: &[NodeId], corner: Point) {
         }
         x += width + GAP.width;
     }
-    places.into_iter().for_each(|(id, place)| move_node(patch, id, place));
+    for (id, place) in places {
+        move_node(patch, id, place);
+    }
 }
 
 #[derive(Default)]

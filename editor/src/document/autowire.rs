@@ -22,7 +22,9 @@ pub fn twin(patch: &Patch, wire: &Wire) -> Option<Wire> {
 
 pub fn connect_pair(patch: &mut Patch, wire: Wire) {
     let twin = twin(patch, &wire);
-    [wire].into_iter().chain(twin).for_each(|wire| connect(patch, wire));
+    for wire in [wire].into_iter().chain(twin) {
+        connect(patch, wire);
+    }
 }
 
 /// Lower is better, and `None` cannot be wired.
@@ -94,12 +96,9 @@ pub fn splice(patch: &mut Patch, id: &NodeId, index: usize) {
     for old in if is_stereo { pair } else { vec![first] } {
         let (input, output) =
             if is_stereo { (&old.from.name, &old.from.name) } else { (&ways[0].0, &ways[0].1) };
-        patch
-            .wires
-            .iter()
-            .position(|wire| *wire == old)
-            .into_iter()
-            .for_each(|index| disconnect(patch, index));
+        if let Some(index) = patch.wires.iter().position(|wire| *wire == old) {
+            disconnect(patch, index);
+        }
         let into = Wire::new(old.from.clone(), Port::new(id, input));
         let mut onward = old.clone();
         onward.from = Port::new(id, output);

@@ -104,8 +104,12 @@ impl Card {
             }
         }
         // A port's other end is the subpatch's edge.
-        face.inputs.iter_mut().for_each(|(_, input)| input.is_main &= spec.part != Part::Inlet);
-        face.outputs.iter_mut().for_each(|(_, output)| output.is_main &= spec.part != Part::Outlet);
+        for (_, input) in &mut face.inputs {
+            input.is_main &= spec.part != Part::Inlet;
+        }
+        for (_, output) in &mut face.outputs {
+            output.is_main &= spec.part != Part::Outlet;
+        }
         let has_sliders = face.inputs.iter().any(|(_, input)| input.is_main && input.has_slider());
         let own_name = node.inside.as_ref().map(|inside| inside.name.clone()).filter(|name| !name.is_empty());
         let title = if *spec == PLACEHOLDER {
@@ -234,9 +238,9 @@ impl Card {
 pub fn cards(patch: &Patch, card_options: &CardOptions) -> BTreeMap<NodeId, Card> {
     let mut wires_of: BTreeMap<&NodeId, Vec<&Wire>> = patch.nodes.keys().map(|id| (id, Vec::new())).collect();
     for wire in &patch.wires {
-        [&wire.from.node, &wire.to.node]
-            .into_iter()
-            .for_each(|id| wires_of.entry(id).or_default().push(wire));
+        for id in [&wire.from.node, &wire.to.node] {
+            wires_of.entry(id).or_default().push(wire);
+        }
     }
     wires_of
         .into_iter()

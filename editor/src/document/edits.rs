@@ -62,7 +62,11 @@ pub fn shift_nodes(patch: &mut Patch, ids: &[NodeId], by: Vector) {
 /// Bypasses them all, unless they all are already.
 pub fn toggle_bypass(patch: &mut Patch, ids: &[NodeId]) {
     let is_wanted = ids.iter().filter_map(|id| patch.nodes.get(id)).any(|node| !node.is_bypassed);
-    ids.iter().for_each(|id| _ = patch.nodes.get_mut(id).map(|node| node.is_bypassed = is_wanted));
+    for id in ids {
+        if let Some(node) = patch.nodes.get_mut(id) {
+            node.is_bypassed = is_wanted;
+        }
+    }
 }
 
 pub fn move_node(patch: &mut Patch, id: &NodeId, to: Point) {
@@ -116,7 +120,9 @@ pub fn connect(patch: &mut Patch, mut wire: Wire) {
     wire.feedback = false;
     patch.wires.push(wire);
     let is_loop_open = on_unmarked_loops(patch, REGISTRY).last() == Some(&true);
-    patch.wires.last_mut().into_iter().for_each(|wire| wire.feedback = is_loop_open);
+    if let Some(wire) = patch.wires.last_mut() {
+        wire.feedback = is_loop_open;
+    }
 }
 
 pub fn disconnect(patch: &mut Patch, index: usize) {
@@ -137,7 +143,9 @@ fn remove_wires(patch: &mut Patch, is_removed: impl Fn(usize, &Wire) -> bool) {
 }
 
 pub fn set_mode(patch: &mut Patch, index: usize, mode: Mode) {
-    patch.wires.get_mut(index).into_iter().for_each(|wire| wire.mode = mode);
+    if let Some(wire) = patch.wires.get_mut(index) {
+        wire.mode = mode;
+    }
 }
 
 /// The modes that the wire can have, by name: its own as it is, and the others audible but not wild.

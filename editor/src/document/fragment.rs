@@ -25,9 +25,9 @@ pub fn insert(patch: &mut Patch, part: Patch, shift: Vector) -> BTreeMap<NodeId,
     };
     let ids: BTreeMap<NodeId, NodeId> = part.nodes.into_iter().map(add).collect();
     for mut wire in part.wires {
-        [&mut wire.from.node, &mut wire.to.node]
-            .into_iter()
-            .for_each(|id| *id = ids.get(id).unwrap_or(id).clone());
+        for id in [&mut wire.from.node, &mut wire.to.node] {
+            *id = ids.get(id).unwrap_or(id).clone();
+        }
         patch.wires.push(wire);
     }
     ids

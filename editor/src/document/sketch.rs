@@ -29,7 +29,9 @@ pub fn draw_line(patch: &Patch, id: &NodeId, from: Point, to: Point) -> Vec<(Por
                 }
             };
             let mut heights: Vec<Value> = (0..count).map(filled).collect();
-            along(from, to, count).for_each(|(index, height)| heights[index] = rounded(2.0 * height - 1.0));
+            for (index, height) in along(from, to, count) {
+                heights[index] = rounded(2.0 * height - 1.0);
+            }
             vec![(Port::new(id, setting.name), Value::List(heights))]
         }
         Some(Sketch::Inputs(first, count)) => {

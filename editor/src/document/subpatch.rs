@@ -27,7 +27,9 @@ pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option
 
     let mut inside = Patch::default();
     inside.nodes.extend(ids.iter().map(|id| (id.clone(), patch.nodes[id].clone())));
-    inside.nodes.iter_mut().for_each(|(id, node)| pin_seeds(node, &id.within(level)));
+    for (id, node) in &mut inside.nodes {
+        pin_seeds(node, &id.within(level));
+    }
     // One port for each output whose wires cross the edge. A wire's mode stays at the end that it acts on.
     let mut ports: BTreeMap<Port, (NodeId, &NodeSpec)> = BTreeMap::new();
     let mut outside = Vec::new();
@@ -114,14 +116,16 @@ pub fn rename(root: &mut Patch, level: &[NodeId], old: &NodeId, new: &NodeId) {
     let Some(mut node) = patch.nodes.remove(old) else { return };
     pin_seeds(&mut node, &old.within(path_of(level).as_ref()));
     patch.nodes.insert(new.clone(), node);
-    ends(patch).filter(|port| port.node == *old).for_each(|port| port.node = new.clone());
+    for port in ends(patch).filter(|port| port.node == *old) {
+        port.node = new.clone();
+    }
 
     if let Some((subpatch, outside)) =
         level.split_last().and_then(|(last, above)| Some((last, level_mut(root, above)?)))
     {
-        ends(outside)
-            .filter(|port| port.node == *subpatch && port.name == old.as_str())
-            .for_each(|port| port.name = new.to_string());
+        for port in ends(outside).filter(|port| port.node == *subpatch && port.name == old.as_str()) {
+            port.name = new.to_string();
+        }
         outside.nodes.entry(subpatch.clone()).and_modify(|node| {
             let knob = node.set.remove(old.as_str());
             node.set.extend(knob.map(|knob| (new.to_string(), knob)));
@@ -171,10 +175,9 @@ fn pin_seeds(node: &mut PatchNode, path: &NodeId) {
     if REGISTRY.get(&node.kind).is_some_and(|spec| spec.is_random) {
         node.seed.get_or_insert(path.seed());
     }
-    node.inside
-        .iter_mut()
-        .flat_map(|inside| &mut inside.nodes)
-        .for_each(|(id, node)| pin_seeds(node, &path.join(id)));
+    for (id, node) in node.inside.iter_mut().flat_map(|inside| &mut inside.nodes) {
+        pin_seeds(node, &path.join(id));
+    }
 }
 
 pub fn depth_of(patch: &Patch) -> usize {

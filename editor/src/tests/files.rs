@@ -70,7 +70,9 @@ fn a_dropped_sound_is_looped_into_the_input() {
         sample_format: hound::SampleFormat::Float,
     };
     let mut file = hound::WavWriter::create(&path, spec).unwrap();
-    (0..100).for_each(|_| file.write_sample(0.5f32).unwrap());
+    for _ in 0..100 {
+        file.write_sample(0.5f32).unwrap();
+    }
     file.finalize().unwrap();
     drop_file(&mut harness, &path);
     for _ in 0..3 {

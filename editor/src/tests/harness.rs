@@ -117,7 +117,9 @@ impl EditorHarness {
         interface.draw(&mut self.renderer, &style::theme(), &Default::default(), cursor);
         self.cache = interface.into_cache();
         messages.extend(Message::of_event(event, statuses[0], iced::window::Id::unique()));
-        messages.into_iter().for_each(|message| self.send(message));
+        for message in messages {
+            self.send(message);
+        }
     }
 
     pub fn send(&mut self, message: Message<()>) {
@@ -210,9 +212,9 @@ impl EditorHarness {
         self.move_to(from + Vector::new(0.0, 5.0));
         self.move_to(from);
         self.button(button, true);
-        (1..=3u8)
-            .filter(|_| from != to)
-            .for_each(|step| self.move_to(from + (to - from) * (f32::from(step) / 3.0)));
+        for step in (1..=3u8).filter(|_| from != to) {
+            self.move_to(from + (to - from) * (f32::from(step) / 3.0));
+        }
         self.button(button, false);
     }
 
@@ -249,7 +251,9 @@ impl EditorHarness {
             &mut messages,
         );
         self.cache = interface.into_cache();
-        messages.into_iter().for_each(|message| self.send(message));
+        for message in messages {
+            self.send(message);
+        }
     }
 
     pub fn hold(&mut self, modifiers: Modifiers) {
@@ -285,12 +289,16 @@ impl EditorHarness {
 
     pub fn press_with(&mut self, modifiers: Modifiers, key: Key) {
         self.hold(modifiers);
-        [true, false].into_iter().for_each(|is_down| self.key(key.clone(), None, is_down));
+        for is_down in [true, false] {
+            self.key(key.clone(), None, is_down);
+        }
         self.hold(Modifiers::empty());
     }
 
     pub fn press(&mut self, key: Named) {
-        [true, false].into_iter().for_each(|is_down| self.key(key.into(), None, is_down));
+        for is_down in [true, false] {
+            self.key(key.into(), None, is_down);
+        }
     }
 
     /// A capital letter adds Shift.
@@ -301,7 +309,9 @@ impl EditorHarness {
 
     /// Types, and presses Enter.
     pub fn enter(&mut self, text: &str) {
-        text.chars().for_each(|letter| self.key(Key::Character(letter.to_string().into()), None, true));
+        for letter in text.chars() {
+            self.key(Key::Character(letter.to_string().into()), None, true);
+        }
         self.press(Named::Enter);
     }
 

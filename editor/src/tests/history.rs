@@ -40,7 +40,9 @@ fn gesture(harness: &mut EditorHarness, kind: u8, a: usize, b: usize) {
     // Whatever it opens is answered.
     for _ in 0..3 {
         if harness.editor.overlay.is_popup() {
-            (0..b % 5).for_each(|_| harness.press(Named::ArrowDown));
+            for _ in 0..b % 5 {
+                harness.press(Named::ArrowDown);
+            }
             harness.enter(if b.is_multiple_of(3) { "2" } else { "" });
         }
     }

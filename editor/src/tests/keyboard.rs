@@ -23,12 +23,18 @@ fn a_sounding_patch_is_built_with_the_keyboard_alone() {
     harness.enter("oscillator");
     for typed in [&["out", "new", "filter"][..], &["out", "new", "output"]] {
         harness.press(Named::Enter);
-        typed.iter().for_each(|text| harness.enter(text));
+        for text in typed {
+            harness.enter(text);
+        }
     }
-    (0..2).for_each(|_| harness.press(Named::ArrowLeft));
+    for _ in 0..2 {
+        harness.press(Named::ArrowLeft);
+    }
     for typed in [&["wave", "saw"][..], &["out", "filter cutoff"]] {
         harness.press(Named::Enter);
-        typed.iter().for_each(|text| harness.enter(text));
+        for text in typed {
+            harness.enter(text);
+        }
     }
     harness.press(Named::Enter);
     harness.enter("freq");

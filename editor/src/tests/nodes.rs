@@ -56,7 +56,9 @@ fn a_node_is_bypassed_renamed_and_found() {
     harness.press(Named::F2);
     harness.enter("amp");
     assert!(harness.editor.overlay.is_popup());
-    (0..3).for_each(|_| harness.press(Named::Backspace));
+    for _ in 0..3 {
+        harness.press(Named::Backspace);
+    }
     harness.enter("tone");
     assert!(
         harness.snapshot().nodes[&"tone".into()].is_bypassed
@@ -177,12 +179,12 @@ fn a_subpatch_is_made_opened_given_a_named_knob_left_by_its_breadcrumb_and_unfol
 #[test]
 fn a_picture_is_enlarged_only_for_a_selected_node_and_escape_shrinks_it() {
     let mut harness = EditorHarness::with_nodes(r#""psi": (kind: "psi_oscillator", at: (0, 0))"#);
-    let usual = harness.area("psi").size();
+    let normal = harness.area("psi").size();
     harness.command('e');
-    assert_eq!((harness.notice(), harness.area("psi").size()), ("Select a node first.", usual));
+    assert_eq!((harness.notice(), harness.area("psi").size()), ("Select a node first.", normal));
     harness.click(harness.header("psi"));
     harness.command('e');
-    assert!(harness.area("psi").width > 1.5 * usual.width);
+    assert!(harness.area("psi").width > 1.5 * normal.width);
     harness.press(Named::Escape);
-    assert_eq!((harness.selected(), harness.area("psi").size()), (vec!["psi"], usual));
+    assert_eq!((harness.selected(), harness.area("psi").size()), (vec!["psi"], normal));
 }

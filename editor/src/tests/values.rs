@@ -35,9 +35,9 @@ fn a_slider_is_dragged_finely_with_shift_reset_and_typed_into() {
 #[test]
 fn tables_and_steps_are_drawn_on_their_pictures() {
     let mut harness = EditorHarness::with_nodes(r#""d": (kind: "drawn_table"), "s": (kind: "sequencer")"#);
-    ["d", "s"]
-        .into_iter()
-        .for_each(|id| harness.drag(harness.on_picture(id, 0.0, -0.02), harness.on_picture(id, 1.0, 1.02)));
+    for id in ["d", "s"] {
+        harness.drag(harness.on_picture(id, 0.0, -0.02), harness.on_picture(id, 1.0, 1.02));
+    }
     let heights: Vec<f64> = ron::from_str(&harness.value("d.heights")).unwrap();
     assert!(
         heights.len() == 64 && heights.is_sorted() && (heights[0], heights[63]) == (-1.0, 1.0),
@@ -133,7 +133,9 @@ fn a_midi_knob_is_learnt_its_last_value_is_kept_and_undo_leaves_that_alone() {
     for (port, values) in [("env.sustain", [10, 20]), ("amp.gain", [30, 40])] {
         harness.right_click(harness.jack(port, Side::Input) + Vector::new(30.0, 0.0));
         harness.click_on("Map");
-        values.into_iter().for_each(|value| turn(&mut harness, value));
+        for value in values {
+            turn(&mut harness, value);
+        }
         harness.until(|editor| editor.learn.target().is_none());
     }
     assert_eq!(

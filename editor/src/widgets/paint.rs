@@ -201,7 +201,9 @@ mod tests {
         let mut revision = Revision::default();
         for changes in [1, 2, 0, 3, 4, 0, 2] {
             let before = revision.draw();
-            (0..changes).for_each(|_| revision.change());
+            for _ in 0..changes {
+                revision.change();
+            }
             assert_eq!(revision.draw() != before, changes > 0, "{changes} changes");
         }
     }

@@ -124,7 +124,9 @@ impl Arena {
     /// Fills a one-lane buffer.
     pub fn fill_with(&self, buffer: Buffer, value_at: impl Fn(usize) -> f32) {
         let (rows, form) = self.block(buffer, 0);
-        (0..BLOCK).for_each(|frame| cell(rows, frame).set(value_at(frame)));
+        for frame in 0..BLOCK {
+            cell(rows, frame).set(value_at(frame));
+        }
         form.set(Form::AlongTime);
     }
 }

@@ -16,8 +16,12 @@ impl Tables {
     }
 
     pub fn clear(&self, now: u64) {
-        self.samples.iter().for_each(|sample| sample.set(0.0));
-        self.renewed.iter().for_each(|renewed| renewed.set(Some(now)));
+        for sample in &self.samples {
+            sample.set(0.0);
+        }
+        for renewed in &self.renewed {
+            renewed.set(Some(now));
+        }
     }
 
     /// Adds `scale·table + offset` to `sum`, along straight lines if their lengths differ.
@@ -25,7 +29,9 @@ impl Tables {
     pub(crate) fn add_to(&self, lane: usize, scale: f32, offset: f32, sum: &mut [f32]) {
         let table = &self.samples[lane % self.renewed.len() * self.points..][..self.points];
         if table.len() == sum.len() {
-            sum.iter_mut().zip(table).for_each(|(sum, value)| *sum += scale * value.get() + offset);
+            for (sum, value) in sum.iter_mut().zip(table) {
+                *sum += scale * value.get() + offset;
+            }
             return;
         }
         let count = sum.len();

@@ -55,7 +55,9 @@ pub(crate) fn lay_out(network: &Network, threads: usize) -> (Schedule, Vec<Vec<R
         dead_after[stage]
             .extend(steps[first..].iter().flat_map(|step: &Step| &step.mixes).map(|mix| mix.buffer));
         // Another thread might still be reading it.
-        dead_after[stage].drain(..).filter(|_| threads == 1).for_each(|buffer| layout.pool.release(buffer));
+        for buffer in dead_after[stage].drain(..).filter(|_| threads == 1) {
+            layout.pool.release(buffer);
+        }
 
         // What is read once a block can take its delayed value from the block before.
         let needs_every_sample = |edge: &Edge| {

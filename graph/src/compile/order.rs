@@ -38,7 +38,9 @@ pub(super) fn order(network: &mut Network) -> Order {
             stage.extend(std::iter::from_fn(|| search.next(&undelayed_inside)).map(NodeIndex::index));
         }
         stage.reverse();
-        stage.iter().enumerate().for_each(|(index, &vertex)| place[vertex] = index);
+        for (index, &vertex) in stage.iter().enumerate() {
+            place[vertex] = index;
+        }
     }
 
     for edge in &mut network.edges {
@@ -65,7 +67,9 @@ pub(super) fn absorb_delays(network: &mut Network) {
     };
     let delayed: Vec<bool> =
         network.edges.iter().map(|edge| arrives_late(edge) || edge.delayed && !is_absorbed(edge)).collect();
-    network.edges.iter_mut().zip(delayed).for_each(|(edge, delayed)| edge.delayed = delayed);
+    for (edge, delayed) in network.edges.iter_mut().zip(delayed) {
+        edge.delayed = delayed;
+    }
 }
 
 /// Each edge's weight is whether it is delayed.
@@ -89,7 +93,9 @@ fn components(graph: &DiGraph<(), bool, usize>) -> Vec<Vec<usize>> {
 fn membership(groups: &[Vec<usize>], count: usize) -> Vec<usize> {
     let mut group_of = vec![0; count];
     for (index, group) in groups.iter().enumerate() {
-        group.iter().for_each(|&vertex| group_of[vertex] = index);
+        for &vertex in group {
+            group_of[vertex] = index;
+        }
     }
     group_of
 }

@@ -44,7 +44,9 @@ fn as_wired(patch: &Patch, registry: Registry) -> Network {
 fn by_wire(patch: &Patch, network: &Network, is_it: impl Fn(&Edge) -> bool) -> Vec<bool> {
     let mut answers = vec![false; patch.wires.len()];
     for edge in &network.edges {
-        edge.wire.and_then(|wire| answers.get_mut(wire)).into_iter().for_each(|answer| *answer = is_it(edge));
+        if let Some(answer) = edge.wire.and_then(|wire| answers.get_mut(wire)) {
+            *answer = is_it(edge);
+        }
     }
     answers
 }

@@ -42,7 +42,9 @@ impl Transition {
 
         let mut new_index = vec![None; old.vertices.len()];
         for (index, old_index) in old_vertex.iter().enumerate() {
-            old_index.inspect(|&old_index| new_index[old_index] = Some(index));
+            if let Some(old_index) = *old_index {
+                new_index[old_index] = Some(index);
+            }
         }
         let new_index: Vec<usize> = (new_index.into_iter().enumerate())
             .map(|(old_index, index)| {

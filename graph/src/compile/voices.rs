@@ -20,7 +20,9 @@ impl VoicePlan {
         for edge in &network.edges {
             if network.carries(edge) == Carries::Table && plan.is_exit(edge) {
                 let always_awake = plan.owner[edge.from];
-                plan.owner.iter_mut().filter(|owner| **owner == always_awake).for_each(|owner| *owner = None);
+                for owner in plan.owner.iter_mut().filter(|owner| **owner == always_awake) {
+                    *owner = None;
+                }
             }
         }
         plan
@@ -108,7 +110,9 @@ fn owners(network: &Network, order: &Order) -> Vec<Option<usize>> {
         network.vertices[vertex].voices().is_some() && order.stages[order.stage_of[vertex]].len() == 1
     };
     let mut waiting: Vec<usize> = (0..claims.len()).filter(is_source).collect();
-    waiting.iter().for_each(|&source| claims[source] = Claim::One(source));
+    for &source in &waiting {
+        claims[source] = Claim::One(source);
+    }
     while let Some(vertex) = waiting.pop() {
         for to in leaving[vertex].iter().map(|&edge| network.edges[edge].to) {
             let node = &network.vertices[to];

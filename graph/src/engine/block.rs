@@ -30,7 +30,9 @@ pub(super) fn run(
         arena.fill_with(ScratchBuffers::FADE_IN, |frame| Fade::In.weight(progress(frame)));
         arena.fill_with(ScratchBuffers::FADE_OUT, |frame| Fade::Out.weight(progress(frame)));
     }
-    always_awake.iter().for_each(|&source| shared[source].voices.wake_all());
+    for &source in always_awake {
+        shared[source].voices.wake_all();
+    }
 
     let scope = Scope { arena, shared, context, scratch: ScratchBuffers::of(0, *scratch_rows), pool: None };
     let runner = Runner { scope, steps, latches, monitoring };
@@ -47,7 +49,9 @@ pub(super) fn run(
             // Timing a light stage takes longer than running it.
             let timed: f32 = plan.tasks.iter().map(|task| task.cost).sum();
             let overhead = ((timed - untimed) / stages.len() as f32).clamp(0.0, MAX_TIMING_SECONDS);
-            plan.tasks.iter_mut().for_each(|task| task.cost = (task.cost - overhead).max(0.0));
+            for task in &mut plan.tasks {
+                task.cost = (task.cost - overhead).max(0.0);
+            }
             plan.assign_threads(pool.threads(), pool.waits_for_workers);
         }
         _ => {
@@ -59,5 +63,7 @@ pub(super) fn run(
         runner.run_stages(std::slice::from_ref(sink), std::slice::from_mut(instance));
         dispatch!(context.level, simd => runner.copy_out(simd, &steps[sink.steps.start], out));
     }
-    may_sleep.iter().for_each(|&source| shared[source].voices.end_block());
+    for &source in may_sleep {
+        shared[source].voices.end_block();
+    }
 }

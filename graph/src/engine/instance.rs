@@ -298,6 +298,8 @@ impl NodeInstance {
         self.silent_until = clock + u64::from(self.silence_blocks) * BLOCK as u64;
         self.needs_slow_path = true;
         self.reset();
-        self.stats.iter().for_each(|stats| stats.has_failed.store(true, Ordering::Relaxed));
+        if let Some(stats) = &self.stats {
+            stats.has_failed.store(true, Ordering::Relaxed);
+        }
     }
 }

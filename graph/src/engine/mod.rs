@@ -230,7 +230,9 @@ impl Engine {
             Some(_) => self.policy.mode(),
         };
         block::run(&mut self.graph, &context, monitoring, &self.pool, mode, &mut self.block);
-        began.inspect(|began| self.policy.note(began.elapsed().as_secs_f32(), self.pool.has_shared.take()));
+        if let Some(began) = began {
+            self.policy.note(began.elapsed().as_secs_f32(), self.pool.has_shared.take());
+        }
         self.holds_sound = context.holds_sound.into_inner();
     }
 

@@ -58,7 +58,9 @@ impl Runner<'_> {
     /// Most steps of a large patch: one group of lanes, in no voice and no loop, and nothing is happening to it.
     #[inline(always)]
     fn run_plain<S: Simd>(&self, simd: S, step: &Step, instance: &mut NodeInstance) {
-        step.mixes.iter().for_each(|mix| self.mix(step, instance, mix, 0));
+        for mix in &step.mixes {
+            self.mix(step, instance, mix, 0);
+        }
         self.call(step, instance, 0, step.first_group, 0..BLOCK, None);
         if !self.inspect(simd, step) {
             self.fail(step, instance);
@@ -84,7 +86,9 @@ impl Runner<'_> {
                 self.fail(step, instance);
             }
         });
-        steps.iter().zip(instances).for_each(|(step, instance)| self.finish(step, instance));
+        for (step, instance) in steps.iter().zip(instances) {
+            self.finish(step, instance);
+        }
     }
 
     #[inline(always)]
@@ -93,10 +97,9 @@ impl Runner<'_> {
         for (step, instance) in steps.iter().zip(&*instances) {
             instance.prepare_knobs(&self.scope);
             for group in step.groups().filter(|&group| !self.awake(step, group).is_empty()) {
-                step.mixes
-                    .iter()
-                    .filter(|mix| mix.pace == Pace::Block)
-                    .for_each(|mix| self.mix(step, instance, mix, group));
+                for mix in step.mixes.iter().filter(|mix| mix.pace == Pace::Block) {
+                    self.mix(step, instance, mix, group);
+                }
             }
         }
         // Timing each frame would cost more than the frame, so the nodes share the loop's time.
@@ -118,7 +121,9 @@ impl Runner<'_> {
         }
         if let Some(began) = began {
             let share = began.elapsed().as_secs_f32() / steps.len() as f32;
-            instances.iter_mut().for_each(|instance| instance.busy_seconds = share);
+            for instance in instances.iter_mut() {
+                instance.busy_seconds = share;
+            }
         }
     }
 
@@ -135,7 +140,9 @@ impl Runner<'_> {
                 continue;
             }
             if is_whole {
-                step.mixes.iter().for_each(|mix| self.mix(step, instance, mix, group));
+                for mix in &step.mixes {
+                    self.mix(step, instance, mix, group);
+                }
             } else {
                 self.mix_frame(simd, step, instance, group, frames.start);
             }
@@ -175,9 +182,9 @@ impl Runner<'_> {
         }
         if !call.holding.get().is_empty() && step.is_heard {
             self.scope.context.note_held_sound();
-            step.voice.inspect(|&link| {
-                self.scope.shared[link.source].voices.keep_awake(link, group, call.holding.get())
-            });
+            if let Some(link) = step.voice {
+                self.scope.shared[link.source].voices.keep_awake(link, group, call.holding.get());
+            }
         }
         true
     }
@@ -196,7 +203,9 @@ impl Runner<'_> {
 
     #[cold]
     fn wake_shown_lane(&self, step: &Step) -> usize {
-        step.voice.inspect(|link| self.scope.shared[link.source].voices.wake(self.shown_lane(step)));
+        if let Some(link) = step.voice {
+            self.scope.shared[link.source].voices.wake(self.shown_lane(step));
+        }
         self.shown_lane(step)
     }
 
@@ -243,8 +252,9 @@ impl Runner<'_> {
 
     fn silence(&self, step: &Step, group: usize) {
         for outlet in &step.outlets {
-            step.groups_of(outlet.buffer, group)
-                .for_each(|group| self.scope.arena.silence(outlet.buffer, group));
+            for group in step.groups_of(outlet.buffer, group) {
+                self.scope.arena.silence(outlet.buffer, group);
+            }
         }
     }
 
@@ -291,9 +301,13 @@ impl Runner<'_> {
 
     fn clear_outputs(&self, step: &Step) {
         let clock = self.scope.context.time.clock;
-        step.groups().for_each(|group| self.silence(step, group));
+        for group in step.groups() {
+            self.silence(step, group);
+        }
         self.scope.shared[step.vertex].broken.set(false);
-        self.scope.shared[step.vertex].tables.iter().for_each(|tables| tables.clear(clock));
+        for tables in &self.scope.shared[step.vertex].tables {
+            tables.clear(clock);
+        }
     }
 
     fn finish(&self, step: &Step, instance: &mut NodeInstance) {

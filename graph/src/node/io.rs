@@ -192,7 +192,9 @@ impl<'a, S: Simd> Io<'a, S> {
             );
             for frame in self.frames() {
                 let values = tick(&mut states[lane], std::array::from_fn(|index| readers[index].at(frame)));
-                writers.iter().zip(values).for_each(|(writer, value)| writer.set_lane(frame, lane, value));
+                for (writer, value) in writers.iter().zip(values) {
+                    writer.set_lane(frame, lane, value);
+                }
             }
         }
         for writer in writers {

@@ -89,7 +89,9 @@ impl<N: Node> Kernel for N {
     }
 
     fn inherit_from(&mut self, old: &mut dyn Any) {
-        old.downcast_mut().into_iter().for_each(|old| self.inherit(old));
+        if let Some(old) = old.downcast_mut() {
+            self.inherit(old);
+        }
     }
 }
 

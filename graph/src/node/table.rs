@@ -77,10 +77,9 @@ impl TableWriter<'_> {
         }
         let lane = self.first_lane + lane;
         let points = self.tables.points;
-        self.tables.samples[lane * points..][..points]
-            .iter()
-            .zip(table)
-            .for_each(|(kept, value)| kept.set(*value));
+        for (kept, value) in self.tables.samples[lane * points..][..points].iter().zip(table) {
+            kept.set(*value);
+        }
         self.tables.renewed[lane].set(Some(self.clock + frame as u64));
     }
 }

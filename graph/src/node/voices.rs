@@ -49,11 +49,9 @@ impl Voices {
     pub fn wake_each(&self, voices: impl IntoIterator<Item = usize>) {
         let bits = voices.into_iter().fold(0, |bits, voice| bits | 1 << (voice % u128::BITS as usize));
         if self.asleep.get() & bits != 0 {
-            self.asleep
-                .0
-                .iter()
-                .zip([bits as u64, (bits >> 64) as u64])
-                .for_each(|(half, bits)| _ = half.fetch_and(!bits, Relaxed));
+            for (half, bits) in self.asleep.0.iter().zip([bits as u64, (bits >> 64) as u64]) {
+                half.fetch_and(!bits, Relaxed);
+            }
         }
         self.busy.add(bits);
     }

@@ -48,7 +48,9 @@ fn bypass(patch: &mut Patch, registry: Registry) {
     let mut bypassed = BTreeSet::new();
     for (id, node) in &mut patch.nodes {
         if !node.is_bypassed || is_port(node) {
-            node.inside.iter_mut().for_each(|inside| bypass(inside, registry));
+            if let Some(inside) = &mut node.inside {
+                bypass(inside, registry);
+            }
             continue;
         }
         let mut inside = Patch::default();

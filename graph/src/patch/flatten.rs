@@ -136,7 +136,9 @@ pub(crate) fn dissolve_ports(
         return;
     }
     let mut wiring = Wiring::default();
-    flat.wires.drain(..).for_each(|wire| wiring.add(wire));
+    for wire in flat.wires.drain(..) {
+        wiring.add(wire);
+    }
     // Dissolving one port can free its neighbour, as where an inlet leads to a deeper one.
     let mut waiting = ports;
     loop {
@@ -233,6 +235,8 @@ impl Wiring {
     }
 
     fn remove_all_at(&mut self, id: &NodeId) {
-        self.touching.remove(id).into_iter().flatten().for_each(|index| self.wires[index] = None);
+        for index in self.touching.remove(id).into_iter().flatten() {
+            self.wires[index] = None;
+        }
     }
 }

@@ -186,7 +186,9 @@ impl Network {
         for vertex in &vertices {
             *claimed.entry(vertex.spec.kind).or_default() |= vertex.claimed;
         }
-        vertices.iter_mut().for_each(|vertex| vertex.claimed = claimed[vertex.spec.kind]);
+        for vertex in &mut vertices {
+            vertex.claimed = claimed[vertex.spec.kind];
+        }
         let index_of: HashMap<&NodeId, usize> =
             vertices.iter().enumerate().map(|(index, vertex)| (&vertex.id, index)).collect();
 
@@ -268,7 +270,9 @@ impl Network {
     /// A vertex is looked at again only when what comes into it has grown, so this ends even in a loop.
     fn count_lanes(&mut self) {
         let leaving = self.edges_by(|edge| edge.from);
-        self.vertices.iter_mut().for_each(|vertex| _ = vertex.widen(1));
+        for vertex in &mut self.vertices {
+            vertex.widen(1);
+        }
         let mut waiting: Vec<usize> = (0..self.vertices.len()).collect();
         while let Some(vertex) = waiting.pop() {
             for edge in leaving[vertex].iter().map(|&index| self.edges[index]) {

@@ -34,7 +34,9 @@ impl Patch {
         }
         let lower = id.as_str().to_ascii_lowercase();
         let mut capital = lower.clone();
-        capital.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+        if let Some(first) = capital.get_mut(..1) {
+            first.make_ascii_uppercase();
+        }
         let spellings =
             [lower, capital, id.as_str().to_ascii_uppercase()].map(|name| NodeId::from(name.as_str()));
         spellings.into_iter().find(|id| self.nodes.contains_key(id)).unwrap_or_else(|| id.clone())

@@ -34,7 +34,9 @@ impl Patch {
     pub fn for_each_node_mut(&mut self, visit: &mut impl FnMut(&mut PatchNode)) {
         for node in self.nodes.values_mut() {
             visit(node);
-            node.inside.iter_mut().for_each(|inside| inside.for_each_node_mut(visit));
+            if let Some(inside) = &mut node.inside {
+                inside.for_each_node_mut(visit);
+            }
         }
     }
 

@@ -55,9 +55,9 @@ impl Node for Speakers {
         let used = match build.wired_size(SPEAKERS) {
             // With no stereo to fall back on, the ring wraps round the channels that there are.
             Some(speakers) if speakers <= channels || !has_stereo => {
-                (0..speakers).for_each(|lane| {
+                for lane in 0..speakers {
                     routes[lane % channels].push(Route { input: SPEAKERS, lane, weight: 1.0 })
-                });
+                }
                 speakers
             }
             _ => {
@@ -68,11 +68,9 @@ impl Node for Speakers {
                 2
             }
         };
-        routes
-            .iter_mut()
-            .skip(used)
-            .take(1)
-            .for_each(|next| next.push(Route { input: SUB, lane: 0, weight: 1.0 }));
+        for next in routes.iter_mut().skip(used).take(1) {
+            next.push(Route { input: SUB, lane: 0, weight: 1.0 });
+        }
         Self { routes, peaks: PeakMeter::new(build.rate) }
     }
 

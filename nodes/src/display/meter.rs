@@ -32,7 +32,9 @@ impl Node for Meter {
         self.0.fall(io.frames().len());
         for (side, input) in [LEFT, RIGHT].into_iter().enumerate() {
             let input = io.input(input).lane(0);
-            io.frames().for_each(|frame| self.0.raise(side, input.at(frame).abs()));
+            for frame in io.frames() {
+                self.0.raise(side, input.at(frame).abs());
+            }
         }
     }
 

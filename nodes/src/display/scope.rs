@@ -65,7 +65,7 @@ impl Trace {
         while self.part >= 1.0 {
             self.drawing[self.column] = self.extremes;
             self.column = (self.column + 1) % CURVE_POINTS;
-            self.part = self.part - 1.0;
+            self.part -= 1.0;
             self.extremes = if self.part >= 1.0 { self.extremes } else { EMPTY };
             if self.column == 0 && width < ROLL_MODE_SECONDS {
                 self.finished = self.drawing;

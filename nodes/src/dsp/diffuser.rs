@@ -22,7 +22,9 @@ impl Diffuser {
     }
 
     pub fn clear(&mut self) {
-        self.rings.iter_mut().for_each(|ring| ring.fill(0.0));
+        for ring in &mut self.rings {
+            ring.fill(0.0);
+        }
     }
 
     /// `amount`, from 0 to 1, scales the delays. At 0 the sound is untouched.

@@ -20,7 +20,9 @@ impl LowCut {
         }
         // With no cutoff nothing moves the states, so what they hold would stay on as DC.
         if cutoff == 0.0 {
-            self.states.as_flattened_mut().iter_mut().for_each(|state| *state *= 0.98);
+            for state in self.states.as_flattened_mut().iter_mut() {
+                *state *= 0.98;
+            }
         }
     }
 

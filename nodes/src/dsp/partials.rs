@@ -76,11 +76,9 @@ impl Partials {
             self.weights.swap(0, 1);
             self.weights[1][..self.counts[0]].fill(0.0);
             self.counts = [self.counts[1], series.count()];
-            self.weights[1]
-                .iter_mut()
-                .take(series.count())
-                .enumerate()
-                .for_each(|(term, weight)| *weight = series.weight(term));
+            for (term, weight) in self.weights[1].iter_mut().take(series.count()).enumerate() {
+                *weight = series.weight(term);
+            }
         }
     }
 

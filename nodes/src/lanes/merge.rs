@@ -42,7 +42,9 @@ impl Node for Merge {
             let out = io.output_group(OUT, group).cleared();
             for (lane, &(input, source_lane)) in sources.iter().enumerate() {
                 let source = io.input_lane(input, source_lane);
-                io.frames().for_each(|frame| out.set_lane(frame, lane, source.at(frame)));
+                for frame in io.frames() {
+                    out.set_lane(frame, lane, source.at(frame));
+                }
             }
             out.settle();
         }

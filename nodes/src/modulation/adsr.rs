@@ -115,7 +115,7 @@ impl Node for Adsr {
                 let span = from - target;
                 let mut step = (remaining + overshoot) * coefficient;
                 for frame in frame..io.frames().end {
-                    remaining = remaining - step;
+                    remaining -= step;
                     step = step.mul_add(-coefficient, step);
                     level = span.mul_add(remaining.max(0.0), target);
                     out.set(frame, level);

@@ -75,7 +75,9 @@ impl Node for Clock {
                 midi_position[frame] = midi.advance();
             }
         }
-        self.lanes.iter_mut().for_each(|lane| lane.frame = io.frames().start);
+        for lane in &mut self.lanes {
+            lane.frame = io.frames().start;
+        }
         io.by_lane(
             &mut self.lanes,
             [BPM, DIVISION, SWING, WIDTH, RESET],

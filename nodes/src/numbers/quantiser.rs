@@ -93,7 +93,9 @@ impl Node for Quantiser {
             cents => cents.iter().map(|cents| cents / 100.0).collect(),
         };
         let period = degrees[degrees.len() - 1];
-        degrees.iter_mut().for_each(|degree| *degree = degree.rem_euclid(period));
+        for degree in &mut degrees {
+            *degree = degree.rem_euclid(period);
+        }
         degrees.sort_by(f64::total_cmp);
         degrees.push(period);
         Self { degrees, unit: build.settings.choice(UNIT), lanes: [None; GROUP] }

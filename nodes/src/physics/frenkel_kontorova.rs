@@ -47,7 +47,9 @@ impl Chain {
     }
 
     pub fn restart(&mut self, forces: &Forces) {
-        self.positions.iter_mut().enumerate().for_each(|(index, x)| *x = -forces.spacing * index as f64);
+        for (index, x) in self.positions.iter_mut().enumerate() {
+            *x = -forces.spacing * index as f64;
+        }
         self.velocities.fill(0.0);
         self.compute_forces(forces);
     }
@@ -70,7 +72,9 @@ impl Chain {
             0.0
         };
         if back != 0.0 {
-            self.positions.iter_mut().for_each(|x| *x -= back);
+            for x in &mut self.positions {
+                *x -= back;
+            }
         }
         self.compute_forces(forces);
         let decay = (1.0 + damping * step / 2.0).recip();
@@ -165,7 +169,9 @@ impl Energies {
     }
 
     pub fn clear(&mut self) {
-        self.quantised.iter_mut().chain([&mut self.each]).for_each(|energies| energies.fill(0.0));
+        for energies in self.quantised.iter_mut().chain([&mut self.each]) {
+            energies.fill(0.0);
+        }
         self.mean = 0.0;
         self.last_mean = 0.0;
     }
@@ -178,13 +184,17 @@ impl Energies {
         self.quantised.swap(0, 1);
         let [before, now] = &mut self.quantised;
         let [lag, mean_lag] = self.smoothing;
-        now.iter_mut().zip(velocities).for_each(|(energy, p)| *energy = p * p / 2.0);
+        for (energy, p) in now.iter_mut().zip(velocities) {
+            *energy = p * p / 2.0;
+        }
         let total: f64 = now.iter().sum();
         let mean = total / now.len() as f64;
         let quantum = quantum * mean;
         if quantum > 1e-200 {
             let inverse = quantum.recip();
-            now.iter_mut().for_each(|energy| *energy = (*energy * inverse).floor() * quantum);
+            for energy in now.iter_mut() {
+                *energy = (*energy * inverse).floor() * quantum;
+            }
         }
         // Where no particle has a whole quantum, eq. 6 would divide by zero.
         let kept: f64 = now.iter().sum();

@@ -129,7 +129,9 @@ impl PsiVoice {
         let relaxed = self.limiter_gain + (1.0 - self.limiter_gain) * (params.seconds / LIMITER_RELEASE);
         self.limiter_gain = relaxed.min(CEILING / (peak(&self.table) * self.gain));
         let gain = self.gain * self.limiter_gain;
-        self.table.iter_mut().for_each(|value| *value *= gain);
+        for value in &mut self.table {
+            *value *= gain;
+        }
     }
 
     #[inline(always)]
@@ -150,7 +152,7 @@ impl PsiVoice {
                 std::mem::swap(&mut self.behind, &mut self.ahead);
                 self.read();
             }
-            self.lead = self.lead + steps * step;
+            self.lead += steps * step;
             self.gap = step;
         }
     }

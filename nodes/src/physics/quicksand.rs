@@ -70,7 +70,9 @@ impl Quicksand {
             self.turn_offset =
                 (self.turn_offset + back * self.turns_per_unit(forces, mapping)).rem_euclid(1.0);
             let particles = self.chain.velocities.len();
-            self.voices[0].position[..particles].iter_mut().for_each(|position| *position -= back as f32);
+            for position in &mut self.voices[0].position[..particles] {
+                *position -= back as f32;
+            }
         }
         self.map_to_voices(forces, mapping);
         // Eq. 11 counts whole milliseconds, and so gives none for most steps.

@@ -158,7 +158,9 @@ impl Wavefunction {
     #[inline(always)]
     pub fn measure(&mut self, density: &mut [f32]) -> Moments {
         const NORM_TOLERANCE: f32 = 1e-5;
-        density.iter_mut().zip(&self.psi).for_each(|(density, psi)| *density = psi.norm_sqr());
+        for (density, psi) in density.iter_mut().zip(&self.psi) {
+            *density = psi.norm_sqr();
+        }
         let norm = sum_of_pairs(density, &self.positions, |density, _| density);
         if norm < f32::MIN_POSITIVE {
             return Moments::default();
@@ -169,8 +171,12 @@ impl Wavefunction {
                 / norm;
         if (norm - 1.0).abs() > NORM_TOLERANCE {
             let scale = norm.sqrt().recip();
-            self.psi.iter_mut().for_each(|psi| *psi *= scale);
-            density.iter_mut().for_each(|density| *density /= norm);
+            for psi in &mut self.psi {
+                *psi *= scale;
+            }
+            for density in density.iter_mut() {
+                *density /= norm;
+            }
         }
         Moments { position, spread: variance.sqrt() }
     }
@@ -180,7 +186,9 @@ impl Wavefunction {
     pub fn momentum_density(&mut self, density: &mut [f32]) {
         self.spectrum.copy_from_slice(&self.psi);
         self.forward.run(&mut self.spectrum);
-        density.iter_mut().zip(&self.spectrum).for_each(|(density, bin)| *density = bin.norm_sqr());
+        for (density, bin) in density.iter_mut().zip(&self.spectrum) {
+            *density = bin.norm_sqr();
+        }
         density.rotate_right(self.psi.len() / 2);
     }
 
@@ -206,5 +214,7 @@ impl Wavefunction {
 /// Multiplies by `factors`, or with `sign` −1 by their conjugates.
 #[inline(always)]
 fn apply_propagator(psi: &mut [Complex32], factors: &[Complex32], sign: f32) {
-    psi.iter_mut().zip(factors).for_each(|(psi, factor)| *psi *= Complex32::new(factor.re, sign * factor.im));
+    for (psi, factor) in psi.iter_mut().zip(factors) {
+        *psi *= Complex32::new(factor.re, sign * factor.im);
+    }
 }

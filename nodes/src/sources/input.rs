@@ -31,7 +31,9 @@ impl Node for SoundInput {
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         for (side, output) in [LEFT, RIGHT].into_iter().enumerate() {
             let out = io.output(output);
-            io.frames().for_each(|frame| out.set_lane(frame, 0, io.outside_sound()[frame][side]));
+            for frame in io.frames() {
+                out.set_lane(frame, 0, io.outside_sound()[frame][side]);
+            }
             out.settle();
         }
     }

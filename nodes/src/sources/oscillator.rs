@@ -157,7 +157,7 @@ impl Oscillator {
                 let mut phases = [phase; BATCH];
                 for now in &mut phases {
                     *now = phase;
-                    phase = phase + pitch.step;
+                    phase += pitch.step;
                 }
                 let samples = self.samples(wave, phases, width, &pitch);
                 for (offset, sample) in samples.into_iter().enumerate() {
@@ -210,8 +210,8 @@ impl Oscillator {
                 sample = left.simd_gt(0.0).select((old - sample).mul_add(old_share, sample), sample);
             }
             out.set(frame, sample * (pitch.gain * level.at(frame)));
-            phase = phase + pitch.step;
-            old_phase = old_phase + pitch.step;
+            phase += pitch.step;
+            old_phase += pitch.step;
             last = input;
             left = (left - 1.0).max(0.0);
         }

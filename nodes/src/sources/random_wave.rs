@@ -84,7 +84,9 @@ fn draw_wave<S: Simd>(simd: S, seed: u64, wave: &mut [f32]) {
         series.add_cycle(simd, if index == 0 { 1.0 } else { between(-0.4, 1.0) }, wave);
     }
     let scale = peak(wave).recip();
-    wave.iter_mut().for_each(|value| *value *= scale);
+    for value in wave.iter_mut() {
+        *value *= scale;
+    }
 }
 
 impl Node for RandomWave {
@@ -108,7 +110,9 @@ impl Node for RandomWave {
                 io.table_output(TABLE).publish(lane, 0, &voice.table);
             }
             let read = |cycle: &mut [Complex32]| {
-                cycle.iter_mut().zip(voice.table).for_each(|(point, value)| *point = value.into())
+                for (point, value) in cycle.iter_mut().zip(voice.table) {
+                    *point = value.into();
+                }
             };
             if io.is_used(OUT) {
                 let playback = PlaybackInputs::new(io, lane, [FREQ, LEVEL], voice.renewed);
@@ -120,7 +124,9 @@ impl Node for RandomWave {
     }
 
     fn reset(&mut self) {
-        self.voices.iter_mut().for_each(|voice| voice.variant = None);
+        for voice in &mut self.voices {
+            voice.variant = None;
+        }
         self.players.reset();
     }
 

@@ -45,7 +45,9 @@ impl Node for Wavetable {
             let playback = PlaybackInputs::new(io, lane, [FREQ, LEVEL], renewed);
             let read = |cycle: &mut [Complex32]| {
                 table.read(lane, &mut self.table);
-                cycle.iter_mut().zip(&self.table).for_each(|(point, &value)| *point = value.into());
+                for (point, &value) in cycle.iter_mut().zip(&self.table) {
+                    *point = value.into();
+                }
             };
             self.players
                 .play(io.simd, lane, &playback, read, |frame, sample| out.set_lane(frame, lane, sample.re));

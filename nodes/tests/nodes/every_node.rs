@@ -52,9 +52,9 @@ mod player {
                         let saw = |step: usize| {
                             if is_down { (time * (step + voice) % 97) as f32 / 48.0 - 1.0 } else { 0.0 }
                         };
-                        outs.iter()
-                            .zip([is_down.into(), wobble, saw(5), saw(31)])
-                            .for_each(|(out, value)| out.set_lane(frame, lane, value));
+                        for (out, value) in outs.iter().zip([is_down.into(), wobble, saw(5), saw(31)]) {
+                            out.set_lane(frame, lane, value);
+                        }
                         if is_down {
                             io.wake(group * GROUP + lane);
                         }
@@ -237,7 +237,9 @@ fn play((rig, tap): &(Rig, Option<&str>), block: usize) -> Vec<Vec<f32>> {
 
 fn each_variant(check: impl Fn(&'static NodeSpec, &str)) {
     for spec in REGISTRY.iter() {
-        variants(spec).iter().for_each(|set| check(spec, set));
+        for set in &variants(spec) {
+            check(spec, set);
+        }
     }
 }
 
@@ -281,9 +283,9 @@ fn the_declaration_is_whole() {
         let helps = (spec.inputs.iter().map(|input| input.help))
             .chain(spec.settings.iter().map(|setting| setting.help))
             .chain(spec.outputs().iter().map(|output| output.help));
-        helps
-            .chain([spec.summary, spec.explanation])
-            .for_each(|help| assert!(help.ends_with('.'), "{}: {help:?}", spec.kind));
+        for help in helps.chain([spec.summary, spec.explanation]) {
+            assert!(help.ends_with('.'), "{}: {help:?}", spec.kind);
+        }
         for input in spec.inputs {
             let inside = [input.default, input.travel.0, input.travel.1]
                 .iter()

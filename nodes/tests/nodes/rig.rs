@@ -130,7 +130,9 @@ pub fn render(engine: &mut Engine, frames: usize, block: usize) -> Vec<Vec<f32>>
     let channels = engine.channels();
     let mut out = vec![0.0; frames * channels];
     assert_no_alloc::assert_no_alloc(|| {
-        out.chunks_mut(block.saturating_mul(channels)).for_each(|block| engine.render(block))
+        for block in out.chunks_mut(block.saturating_mul(channels)) {
+            engine.render(block);
+        }
     });
     assert_eq!(assert_no_alloc::violation_count(), 0, "the audio thread touched the heap");
     (0..channels).map(|channel| out.iter().copied().skip(channel).step_by(channels).collect()).collect()

@@ -73,7 +73,9 @@ impl DriftResampler {
         // After a stall, what has piled up is too old to play.
         if std::mem::take(&mut self.is_filling) || length > 4.0 * self.wanted_length {
             let surplus = (length - 1.5 * self.wanted_length).max(0.0) as usize;
-            self.queue.read_chunk(surplus).into_iter().for_each(|old| old.commit_all());
+            if let Ok(old) = self.queue.read_chunk(surplus) {
+                old.commit_all();
+            }
             self.mean_length = self.wanted_length;
         }
         self.mean_length += self.weight * (self.queue.slots() as f64 - self.mean_length);
@@ -119,7 +121,9 @@ mod tests {
                             sent += 1;
                         }
                     }
-                    callback.chunks_mut(BLOCK).for_each(|block| drift_resampler.fill(block));
+                    for block in callback.chunks_mut(BLOCK) {
+                        drift_resampler.fill(block);
+                    }
                 }
             });
             assert_eq!(assert_no_alloc::violation_count(), 0);

@@ -13,12 +13,16 @@ const PAUSE: Duration = Duration::from_millis(50);
 pub fn read_ahead(file: &SoundFile, rate: u32, start: f64) -> Result<(SoundSource, Worker)> {
     let mut stream = file.stream(rate)?;
     let skipped = if file.is_looped { 0 } else { crate::score::frames_in(start.min(file.seconds()), rate) };
-    (0..skipped).for_each(|_| stream.fill(&mut [[0.0; 2]]));
+    for _ in 0..skipped {
+        stream.fill(&mut [[0.0; 2]]);
+    }
     let (mut producer, mut consumer) = rtrb::RingBuffer::new(SECONDS_AHEAD * rate as usize);
     let mut top_up = move || {
         if let Ok(mut room) = producer.write_chunk(producer.slots()) {
             let (first, second) = room.as_mut_slices();
-            [first, second].into_iter().for_each(|frames| stream.fill(frames));
+            for frames in [first, second] {
+                stream.fill(frames);
+            }
             room.commit_all();
         }
     };

@@ -64,7 +64,9 @@ pub fn parse(bytes: &[u8]) -> Result<MidiFile> {
 
     let mut score = Score::default();
     if header.format == Format::Sequential {
-        tracks.iter().for_each(|track| append(&mut score, track, header.timing));
+        for track in &tracks {
+            append(&mut score, track, header.timing);
+        }
     } else {
         let mut merged = tracks.concat();
         merged.sort_by_key(|&(tick, _)| tick);

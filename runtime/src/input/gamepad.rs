@@ -35,7 +35,9 @@ pub fn start(bus: Bus) -> Result<Worker> {
                 devices.gamepads = gilrs.gamepads().map(|(_, pad)| pad.name().to_owned()).collect()
             })
         };
-        gilrs.gamepads().for_each(|(id, _)| _ = numbers.of(id.into()));
+        for (id, _) in gilrs.gamepads() {
+            numbers.of(id.into());
+        }
         list(&gilrs);
         while !stop.is_raised() {
             let Some(event) =
@@ -44,7 +46,9 @@ pub fn start(bus: Bus) -> Result<Worker> {
                 continue;
             };
             gilrs.update(&event);
-            numbers.translate(event.id.into(), event.event).into_iter().for_each(|event| bus.play(event));
+            for event in numbers.translate(event.id.into(), event.event) {
+                bus.play(event);
+            }
             if matches!(event.event, EventType::Connected | EventType::Disconnected) {
                 list(&gilrs);
             }

@@ -64,7 +64,7 @@ impl MappingSource {
                 ];
                 node.set.extend(
                     set.into_iter()
-                        .filter(|(_, value, usual)| value != usual)
+                        .filter(|(_, value, default)| value != default)
                         .map(|(name, value, _)| (name.to_owned(), value.into())),
                 );
                 Self {

@@ -35,8 +35,12 @@ impl MidiSource {
 impl Drop for MidiSource {
     fn drop(&mut self) {
         let reset = Message::Control { controller: Message::RESET_CONTROLLERS, value: 0 };
-        self.notes.iter().for_each(|&(channel, key)| self.bus.play(Message::NoteOff { key }.on(channel)));
-        self.channels.iter().for_each(|&channel| self.bus.play(reset.on(channel)));
+        for &(channel, key) in &self.notes {
+            self.bus.play(Message::NoteOff { key }.on(channel));
+        }
+        for &channel in &self.channels {
+            self.bus.play(reset.on(channel));
+        }
     }
 }
 

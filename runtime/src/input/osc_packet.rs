@@ -31,8 +31,11 @@ pub fn read(packet: &[u8]) -> Vec<Option<OscMessage>> {
     if !packet.contains(&0) {
         let lines = str::from_utf8(packet).unwrap_or_default().split([';', '\n']);
         messages.extend(lines.filter(|line| !line.trim().is_empty()).map(of_text));
-    } else if count(b"#bundle\0") + count(b"[[") <= MAX_NESTED && count(b"[") <= 16 * MAX_NESTED {
-        rosc::decoder::decode_udp(packet).into_iter().for_each(|(_, packet)| gather(packet, &mut messages));
+    } else if count(b"#bundle\0") + count(b"[[") <= MAX_NESTED
+        && count(b"[") <= 16 * MAX_NESTED
+        && let Ok((_, packet)) = rosc::decoder::decode_udp(packet)
+    {
+        gather(packet, &mut messages);
     }
     if messages.is_empty() { vec![None] } else { messages }
 }

@@ -83,7 +83,9 @@ impl Limiter {
         if from < 1.0 || to < 1.0 {
             for (index, frame) in self.current.chunks_exact_mut(self.channels).enumerate() {
                 let gain = from + (to - from) * (index + 1) as f32 / BLOCK as f32;
-                frame.iter_mut().for_each(|sample| *sample = (*sample * gain).clamp(-1.0, 1.0));
+                for sample in frame.iter_mut() {
+                    *sample = (*sample * gain).clamp(-1.0, 1.0);
+                }
             }
         }
     }
@@ -101,8 +103,9 @@ mod tests {
         let mut limiter = Limiter::new(1, 48_000);
         let mut out = vec![0.0; input.len()];
         let mut samples = input.iter().copied();
-        out.chunks_mut(100)
-            .for_each(|chunk| limiter.fill(chunk, |block| block.fill_with(|| samples.next().unwrap_or(0.0))));
+        for chunk in out.chunks_mut(100) {
+            limiter.fill(chunk, |block| block.fill_with(|| samples.next().unwrap_or(0.0)));
+        }
         (out, limiter.take_overload())
     }
 

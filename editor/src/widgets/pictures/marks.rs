@@ -20,8 +20,12 @@ pub fn draw(frame: &mut Frame, marks: &Marks, mut area: Rectangle, colour: Color
         let mut points =
             ground.iter().enumerate().map(|(index, &y)| place(index as f32 / (ground.len() - 1) as f32, y));
         let line = Path::new(|path| {
-            points.next().into_iter().for_each(|first| path.move_to(first));
-            points.for_each(|point| path.line_to(point));
+            if let Some(first) = points.next() {
+                path.move_to(first);
+            }
+            for point in points {
+                path.line_to(point);
+            }
         });
         frame.stroke(&line, faint);
     }

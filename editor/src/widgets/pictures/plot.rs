@@ -13,14 +13,16 @@ pub fn draw_plot(frame: &mut Frame, plot: &Plot, area: Rectangle, colour: Color,
     };
     let trace = |path: &mut Builder, curve: &Curve| {
         path.move_to(place(0.0, curve[0]));
-        curve.iter().enumerate().skip(1).for_each(|(index, &height)| {
+        for (index, &height) in curve.iter().enumerate().skip(1) {
             path.line_to(place(index as f32 / (curve.len() - 1) as f32, height))
-        });
+        }
     };
     frame.fill(
         &Path::new(|path| {
             trace(path, &plot.main);
-            [1.0, 0.0].into_iter().for_each(|x| path.line_to(place(x, plot.baseline)));
+            for x in [1.0, 0.0] {
+                path.line_to(place(x, plot.baseline));
+            }
             path.close();
         }),
         style::blend(style::WELL, colour, 0.14),

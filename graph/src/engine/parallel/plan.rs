@@ -48,23 +48,25 @@ impl Plan {
                 free_at[thread].max(ready)
                     + TRANSFER_SECONDS * needs().filter(|need| need.thread != thread).count() as f32
             };
-            let usual = needs()
+            let preferred = needs()
                 .max_by(|a, b| a.finish.total_cmp(&b.finish))
                 .or(before.last())
                 .map_or(0, |task| task.thread);
             let soonest = (0..threads).min_by(|&a, &b| start_on(a).total_cmp(&start_on(b))).unwrap_or(0);
             let thread = if scatter {
                 stage % threads
-            } else if start_on(soonest) + MIN_MIGRATION_GAIN < start_on(usual) {
+            } else if start_on(soonest) + MIN_MIGRATION_GAIN < start_on(preferred) {
                 soonest
             } else {
-                usual
+                preferred
             };
             task.thread = thread;
             task.finish = start_on(thread) + task.cost;
             task.is_awaited = false;
             free_at[thread] = task.finish;
-            task.needs.iter().for_each(|&need| before[need].is_awaited |= before[need].thread != thread);
+            for &need in &task.needs {
+                before[need].is_awaited |= before[need].thread != thread;
+            }
         }
         let alone: f32 = self.tasks.iter().map(|task| task.cost).sum();
         let saving = alone - free_at.into_iter().fold(0.0, f32::max);
@@ -97,7 +99,9 @@ mod tests {
 
     fn threads_of(stages: &[(f32, &[usize])]) -> Vec<usize> {
         let mut plan = Plan::new(stages.iter().map(|(_, needs)| needs.to_vec()));
-        plan.tasks.iter_mut().zip(stages).for_each(|(task, (micros, _))| task.cost = micros * 1e-6);
+        for (task, (micros, _)) in plan.tasks.iter_mut().zip(stages) {
+            task.cost = micros * 1e-6;
+        }
         plan.assign_threads(4, false);
         plan.tasks.iter().filter(|_| plan.threads > 1).map(|task| task.thread).collect()
     }

@@ -43,8 +43,8 @@ impl ThreadingPolicy {
     /// After each block.
     pub fn note(&mut self, seconds: f32, has_shared: bool) {
         if has_shared {
-            self.parallel_seconds = self.parallel_seconds + seconds;
-            self.parallel_blocks = self.parallel_blocks + 1;
+            self.parallel_seconds += seconds;
+            self.parallel_blocks += 1;
         }
         if self.block == 1 {
             // The work may have grown since the last trial.

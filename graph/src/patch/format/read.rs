@@ -61,7 +61,9 @@ pub fn read(text: &str, registry: Registry) -> Reading {
             Problem::error("a number has a decimal comma", "write decimals with a point, as in 0.5");
         problems.push(Problem { position: Some(lines.position_at(comma)), ..problem });
     }
-    commas.into_iter().for_each(|comma| text.replace_range(comma..=comma, "."));
+    for comma in commas {
+        text.replace_range(comma..=comma, ".");
+    }
     match Item::root(&text) {
         Ok(_) => read_well_formed(&text, registry, problems),
         Err(error) => Reading::of(None, [problems, vec![syntax_problem(&text, &error)]].concat()),

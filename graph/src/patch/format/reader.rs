@@ -196,11 +196,9 @@ impl<'a> Reader<'a> {
         let mut found = [None; N];
         let mut unknown = Unknown::new();
         for field in &mut fields {
-            names
-                .iter()
-                .find(|name| name.eq_ignore_ascii_case(&field.name))
-                .into_iter()
-                .for_each(|name| (*name).clone_into(&mut field.name));
+            if let Some(name) = names.iter().find(|name| name.eq_ignore_ascii_case(&field.name)) {
+                (*name).clone_into(&mut field.name);
+            }
         }
         for field in self.without_repeats(fields, "the field") {
             if let Some(index) = names.iter().position(|name| *name == field.name) {

@@ -76,10 +76,9 @@ impl Stick {
             0.0
         };
         if is_on || self.mode == StickMode::Steer {
-            self.ramps
-                .iter_mut()
-                .zip(self.tilt)
-                .for_each(|(ramp, tilt)| ramp.set_target(tilt * scale, params.smoothing));
+            for (ramp, tilt) in self.ramps.iter_mut().zip(self.tilt) {
+                ramp.set_target(tilt * scale, params.smoothing);
+            }
         }
         self.steering = params.steering;
     }
@@ -132,7 +131,7 @@ impl Button {
         self.samples_to_wait = self.samples_to_wait.saturating_sub(1);
         if self.changes_due > 0 && self.samples_to_wait == 0 {
             self.is_high = !self.is_high;
-            self.changes_due = self.changes_due - 1;
+            self.changes_due -= 1;
             self.samples_to_wait = MIN_PRESS_SAMPLES;
         }
         self.is_high

@@ -150,7 +150,9 @@ impl Node for Gamepad {
         }
         for (index, output) in used() {
             let out = io.output(output);
-            io.frames().for_each(|frame| out.set_lane(frame, 0, block[frame][index]));
+            for frame in io.frames() {
+                out.set_lane(frame, 0, block[frame][index]);
+            }
             out.settle();
         }
     }

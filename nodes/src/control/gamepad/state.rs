@@ -72,10 +72,9 @@ impl Gamepad {
             // One mouse cannot hold a layer's button and a stick as well.
             stick.set_target(params, is_on || self.held.is_some_and(|held| held as usize == 2 * side));
         }
-        self.triggers
-            .iter_mut()
-            .zip(self.trigger_targets)
-            .for_each(|(ramp, pull)| ramp.set_target(pull, params.smoothing));
+        for (ramp, pull) in self.triggers.iter_mut().zip(self.trigger_targets) {
+            ramp.set_target(pull, params.smoothing);
+        }
     }
 
     pub fn is_moving(&self) -> bool {

@@ -119,10 +119,9 @@ impl Channels {
                 channel.bend_range = entered(channel.bend_range);
                 // The members of a zone share one range.
                 let Channel { manager, bend_range, .. } = *channel;
-                self.0
-                    .iter_mut()
-                    .filter(|other| manager.is_some() && other.manager == manager)
-                    .for_each(|other| other.bend_range = bend_range);
+                for other in self.0.iter_mut().filter(|other| manager.is_some() && other.manager == manager) {
+                    other.bend_range = bend_range;
+                }
             }
             (FINE_TUNING, _) => channel.fine_tuning = entered(channel.fine_tuning),
             (COARSE_TUNING, DATA_COARSE) => channel.coarse_tuning = value,

@@ -123,10 +123,9 @@ impl Node for Keys {
                 self.allocator.handle_event(event);
             }
             self.allocator.tick(|voice, values, is_gated| {
-                self.values[voice / GROUP]
-                    .iter_mut()
-                    .zip(values)
-                    .for_each(|(lanes, value)| lanes.0[voice % GROUP] = value);
+                for (lanes, value) in self.values[voice / GROUP].iter_mut().zip(values) {
+                    lanes.0[voice % GROUP] = value;
+                }
                 if is_gated {
                     io.wake(voice);
                 }

@@ -137,8 +137,8 @@ impl Node for Exciter {
     }
 
     fn reset(&mut self) {
-        self.voices
-            .iter_mut()
-            .for_each(|voice| (voice.pulses, voice.friction, voice.friction_target) = Default::default());
+        for voice in &mut self.voices {
+            (voice.pulses, voice.friction, voice.friction_target) = Default::default();
+        }
     }
 }

@@ -163,7 +163,9 @@ impl MembraneNode {
             let input = |id| io.input(id).lane(lane).at(start);
             let is_struck = state.trigger.rises(gate.at(start)) | io.is_poked(lane, start);
             let until = state.trigger.next_rise(start + 1..end, |frame| gate.at(frame)).unwrap_or(end);
-            (start..until).for_each(|frame| forces[frame] = force.at(frame));
+            for (frame, sample) in (start..until).zip(&mut forces[start..until]) {
+                *sample = force.at(frame);
+            }
             let forces = Some(&forces[start..until]).filter(|forces| crate::dsp::math::peak(forces) > 0.0);
 
             if start == 0 || is_struck {

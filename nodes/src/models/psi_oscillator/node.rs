@@ -63,7 +63,9 @@ impl Node for PsiOscillator {
             let voice = &self.voices[lane];
             let playback = PlaybackInputs::new(io, lane, [FREQ, LEVEL], voice.renewed);
             let read = |cycle: &mut [Complex32]| {
-                cycle.iter_mut().zip(voice.table()).for_each(|(point, &value)| *point = value.into())
+                for (point, &value) in cycle.iter_mut().zip(voice.table()) {
+                    *point = value.into();
+                }
             };
             self.players
                 .play(io.simd, lane, &playback, read, |frame, sample| out.set_lane(frame, lane, sample.re));

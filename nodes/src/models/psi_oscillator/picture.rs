@@ -28,7 +28,9 @@ pub(super) fn plot(voice: &Voice, readout: Readout, view: &View) -> Plot {
     let floor = potential.into_iter().fold(0.0, f32::min);
     // A low wall looks low, and a high one still fits.
     let scale = POTENTIAL_HEIGHT / (potential.into_iter().fold(floor, f32::max) - floor).hypot(1.0);
-    potential.iter_mut().for_each(|value| *value = (*value - floor) * scale);
+    for value in &mut potential {
+        *value = (*value - floor) * scale;
+    }
 
     let is_sounding = view.is_awake && voice.renewed.is_some();
     let mut plot =

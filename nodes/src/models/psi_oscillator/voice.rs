@@ -111,10 +111,9 @@ impl Voice {
         } else {
             let packet = Packet { center: input(CENTER), width: input(WIDTH) };
             let cell = 1.0 / self.scratch.len() as f32;
-            self.scratch
-                .iter_mut()
-                .enumerate()
-                .for_each(|(index, height)| *height = packet.at(index as f32 * cell));
+            for (index, height) in self.scratch.iter_mut().enumerate() {
+                *height = packet.at(index as f32 * cell);
+            }
         }
         self.note.release(&self.scratch, input(MOMENTUM), input(START));
         self.moments[1] = self.note.moments();

@@ -181,7 +181,9 @@ impl Node for Reverb {
 
     fn reset(&mut self) {
         self.input_stage.low_cuts = Default::default();
-        self.rooms.iter_mut().for_each(|room| room.state = State::Idle);
+        for room in &mut self.rooms {
+            room.state = State::Idle;
+        }
         if let Some(active) = self.rooms.last_mut() {
             active.channels.iter_mut().for_each(Room::clear);
             active.activate(true);
@@ -190,7 +192,9 @@ impl Node for Reverb {
 
     fn inherit(&mut self, old: &mut Self) {
         self.input_stage = old.input_stage;
-        self.rooms.last_mut().into_iter().for_each(|active| active.activate(false));
+        if let Some(active) = self.rooms.last_mut() {
+            active.activate(false);
+        }
         for index in (0..old.rooms.len()).rev() {
             if old.rooms[index].state != State::Idle && self.rooms.len() < OWN_ROOMS + INHERITED[1] {
                 let mut room = old.rooms.remove(index);
@@ -212,7 +216,7 @@ impl Node for Reverb {
             let stem = move |(delay, gain): (f32, f32)| {
                 Mark::new(delay / longest, 0.5 + reach * gain / strongest, gain / strongest)
             };
-            taps(side).take(MOST_MARKS / 2).map(stem)
+            taps(side).take(MAX_MARKS / 2).map(stem)
         };
         Picture::Marks(Marks::new(MarkStyle::Stems, [(0, 0.5), (1, -0.5)].into_iter().flat_map(stems)))
     }
@@ -224,7 +228,9 @@ impl Reverb {
             self.input_stage.wants_new_room = !self.draw_room(false);
         }
         let low_cut = input(LOW_CUT) / self.rate;
-        self.input_stage.low_cuts.iter_mut().for_each(|filter| filter.tune(low_cut));
+        for filter in &mut self.input_stage.low_cuts {
+            filter.tune(low_cut);
+        }
         if let Some(active) = self.rooms.last_mut() {
             active.controls = Controls { amplitude: input(AMPLITUDE), low_cut, drift: input(DRIFT) };
         }
@@ -236,22 +242,19 @@ impl Reverb {
             rooms.iter().position(|room| room.state == State::Idle && !room.is_inherited)
         };
         let Some(index) = idle(&self.rooms) else { return false };
-        self.rooms
-            .iter_mut()
-            .filter(|room| room.state == State::Active)
-            .for_each(|room| room.state = State::Ringing);
+        for room in self.rooms.iter_mut().filter(|room| room.state == State::Active) {
+            room.state = State::Ringing;
+        }
         let mut room = self.rooms.remove(index);
         for (channel, (distribution, generator)) in room.channels.iter_mut().zip(&mut self.sides) {
             channel.redraw(distribution, generator);
         }
         room.activate(is_first);
         self.rooms.push(room);
-        if idle(&self.rooms).is_none() {
-            self.rooms
-                .iter_mut()
-                .find(|room| !room.is_inherited)
-                .into_iter()
-                .for_each(|oldest| oldest.state = State::Fading);
+        if idle(&self.rooms).is_none()
+            && let Some(oldest) = self.rooms.iter_mut().find(|room| !room.is_inherited)
+        {
+            oldest.state = State::Fading;
         }
         true
     }

@@ -79,9 +79,13 @@ impl StereoRoom {
                 channel.begin_block(io.simd, Controls { amplitude, ..self.controls });
             }
             let mut samples = [0.0; BLOCK];
-            frames.clone().for_each(|frame| samples[frame] = input[side][frame] * send(frame));
+            for frame in frames.clone() {
+                samples[frame] = input[side][frame] * send(frame);
+            }
             channel.run(io.simd, &mut samples, frames.clone());
-            frames.clone().for_each(|frame| wet[side][frame] += samples[frame] * fade(frame));
+            for frame in frames.clone() {
+                wet[side][frame] += samples[frame] * fade(frame);
+            }
             is_audible |= peak(&samples) > 0.1 * SILENCE;
         }
         self.tail_left = if is_audible {

@@ -102,7 +102,9 @@ impl Node for Panner {
     }
 
     fn reset(&mut self) {
-        self.groups.iter_mut().for_each(|group| group.cached_for = None);
+        for group in &mut self.groups {
+            group.cached_for = None;
+        }
     }
 
     fn picture(&mut self, _: &View) -> Picture {

@@ -103,7 +103,7 @@ impl Node for Bank {
             }
             let until = end.min(start + left.ceil() as usize);
             self.render_segment(io, start..until, (1.0 - left / length) as f32, length.recip() as f32);
-            left = left - (until - start) as f64;
+            left -= (until - start) as f64;
             start = until;
         }
         self.timing = Some((length, left));

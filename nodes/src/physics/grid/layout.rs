@@ -146,7 +146,7 @@ impl Layout {
         axes[order[0]].stride = 1;
         for &axis in &order[1..] {
             axes[axis].stride = stride;
-            origin = origin + stride;
+            origin += stride;
             stride *= axes[axis].count() + 2;
         }
         let rows_per_run =
@@ -167,7 +167,9 @@ impl Layout {
         };
         layout.rows = layout.face(layout.order[0]).collect();
         layout.runs = layout.rows.iter().step_by(rows_per_run).map(|row| layout.index(row) / LANES).collect();
-        (0..layout.axes.len()).for_each(|axis| layout.join(axis));
+        for axis in 0..layout.axes.len() {
+            layout.join(axis);
+        }
         layout
     }
 
@@ -214,7 +216,7 @@ impl Layout {
             for &index in &self.order {
                 let count = if index == across { 1 } else { self.axes[index].count() };
                 point[index] = self.axes[index].moving.start + (number % count) as isize;
-                number = number / count;
+                number /= count;
             }
             point
         })
@@ -225,7 +227,9 @@ impl Layout {
         let next = (axis + 1) % self.axes.len();
         let last_of_next = self.axes[next].points - 1;
         let with = |mut point: Point, changes: &[(usize, isize)]| {
-            changes.iter().for_each(|&(axis, at)| point[axis] = at);
+            for &(axis, at) in changes {
+                point[axis] = at;
+            }
             point
         };
         // The point that a ghost cell at the low end or the high end copies.

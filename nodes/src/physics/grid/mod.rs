@@ -100,7 +100,9 @@ impl Grid {
     }
 
     pub fn silence(&mut self) {
-        [&mut self.now, &mut self.before, &mut self.laplacian].into_iter().for_each(|field| field.fill(0.0));
+        for field in [&mut self.now, &mut self.before, &mut self.laplacian] {
+            field.fill(0.0);
+        }
         self.is_ringing = false;
         self.limiter_gain = 1.0;
     }

@@ -58,9 +58,9 @@ pub fn sum(
         rest = before;
     }
     let add_up = |(first, totals): &mut (usize, &mut [(f32, f32)])| {
-        (*first..)
-            .zip(totals.iter_mut())
-            .for_each(|(piece, total)| *total = work(runs_of(layout, piece..piece + 1)));
+        for (piece, total) in (*first..).zip(totals.iter_mut()) {
+            *total = work(runs_of(layout, piece..piece + 1));
+        }
     };
     if count == 1 {
         add_up(&mut slabs[0])

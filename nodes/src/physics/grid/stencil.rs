@@ -128,11 +128,11 @@ pub fn sums<S: Simd>(simd: S, executor: &impl Executor, layout: &Layout, field: 
                     let mut run_squares = f32x16::splat(simd, 0.0);
                     for (values, mask) in field.as_chunks().0[start..].iter().zip(&layout.mask) {
                         let values = f32x16::load_array(simd, *values) * f32x16::load_array(simd, *mask);
-                        run_sum = run_sum + values;
+                        run_sum += values;
                         run_squares = values.mul_add(values, run_squares);
                     }
-                    sum = sum + run_sum;
-                    squares = squares + run_squares;
+                    sum += run_sum;
+                    squares += run_squares;
                 }
                 (sum.reduce_sum(), squares.reduce_sum())
             },

@@ -97,7 +97,9 @@ impl BallModes {
             std::array::from_fn(|axis| if axis < self.dimensions { 2.0 * place[axis] - 1.0 } else { 0.0 });
         let radius = crate::dsp::math::peak(&direction);
         let length = direction.iter().map(|part| part * part).sum::<f32>().sqrt();
-        direction.iter_mut().for_each(|part| *part /= length.max(f32::MIN_POSITIVE));
+        for part in &mut direction {
+            *part /= length.max(f32::MIN_POSITIVE);
+        }
         // Every mode is zero on the rim.
         Polar { radius: radius.min(0.98), direction }
     }

@@ -17,12 +17,13 @@ impl RadialWaves {
         let mut table = vec![0.0; (max_argument + 1) * points];
         for point in 1..points {
             let column = orders_at(dimensions, ((point - 1) as f64 / DENSITY).max(1e-6));
-            table.chunks_mut(points).zip(column).for_each(|(row, value)| row[point] = value as f32);
+            for (row, value) in table.chunks_mut(points).zip(column) {
+                row[point] = value as f32;
+            }
         }
-        table
-            .chunks_mut(points)
-            .enumerate()
-            .for_each(|(order, row)| row[0] = if order % 2 == 0 { row[2] } else { -row[2] });
+        for (order, row) in table.chunks_mut(points).enumerate() {
+            row[0] = if order % 2 == 0 { row[2] } else { -row[2] };
+        }
         Self { table, points }
     }
 

@@ -222,7 +222,9 @@ impl HighWeights {
                             .unwrap_or_default();
                         modes.heights(&strike, &strike, modes.count() + first, weights, scratch);
                         modes.heights(&pickup, &strike, modes.count() + first, &mut heard, scratch);
-                        weights.iter_mut().zip(heard).for_each(|(weight, heard)| *weight *= heard);
+                        for (weight, heard) in weights.iter_mut().zip(heard) {
+                            *weight *= heard;
+                        }
                         has_changed = true;
                     }
                 }

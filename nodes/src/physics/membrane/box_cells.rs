@@ -93,7 +93,7 @@ impl Convolver {
                 }
                 Some(_) => {
                     self.sums.swap(0, 1);
-                    job.axis = job.axis + 1;
+                    job.axis += 1;
                     job.done = None;
                     0
                 }
@@ -123,7 +123,9 @@ impl Convolver {
         }
         if job.axis == 0 {
             self.sums[0].fill(0.0);
-            self.terms.iter().for_each(|&(cell, weight)| self.sums[0][CHUNK + cell] = weight);
+            for &(cell, weight) in &self.terms {
+                self.sums[0][CHUNK + cell] = weight;
+            }
             job.axis = 1;
         } else {
             // Of the last axis only the octave itself is wanted.

@@ -100,11 +100,9 @@ impl BoxModes {
         let mut plane = [[0.0; DRAWN_WAVES]; DRAWN_WAVES];
         for ((waves, height), displacement) in self.waves.iter().zip(heights).zip(displacement) {
             let down = if first_aside == 1 { 0 } else { usize::from(waves[1]) - 1 };
-            plane
-                .get_mut(usize::from(waves[0]) - 1)
-                .and_then(|line| line.get_mut(down))
-                .into_iter()
-                .for_each(|sum| *sum += *height * displacement);
+            if let Some(sum) = plane.get_mut(usize::from(waves[0]) - 1).and_then(|line| line.get_mut(down)) {
+                *sum += *height * displacement;
+            }
         }
         let is_flat = first_aside == 1 || self.shares.len() == 1;
         slice.values.fill(0.0);
@@ -118,10 +116,10 @@ impl BoxModes {
                 } else {
                     downs.map(|(down, sum)| sum * mode_shape(down + 1, slice.y(row))).sum()
                 };
-                slice.values[row * slice.columns..][..slice.columns]
-                    .iter_mut()
-                    .zip(wave)
-                    .for_each(|(value, wave)| *value += height * wave);
+                for (value, wave) in slice.values[row * slice.columns..][..slice.columns].iter_mut().zip(wave)
+                {
+                    *value += height * wave;
+                }
             }
         }
     }
@@ -131,14 +129,12 @@ impl BoxModes {
     fn heights_across(&self, first_axis: usize, place: &PerAxis, heights: &mut [f32], sines: &mut [f32]) {
         heights.fill(1.0);
         for axis in first_axis..self.shares.len() {
-            sines[..self.max_waves[axis]]
-                .iter_mut()
-                .enumerate()
-                .for_each(|(index, sine)| *sine = mode_shape(index + 1, clamp_inside(place[axis])));
-            heights
-                .iter_mut()
-                .zip(&self.waves)
-                .for_each(|(height, waves)| *height *= sines[usize::from(waves[axis]) - 1]);
+            for (index, sine) in sines[..self.max_waves[axis]].iter_mut().enumerate() {
+                *sine = mode_shape(index + 1, clamp_inside(place[axis]));
+            }
+            for (height, waves) in heights.iter_mut().zip(&self.waves) {
+                *height *= sines[usize::from(waves[axis]) - 1];
+            }
         }
     }
 }

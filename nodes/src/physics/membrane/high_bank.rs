@@ -52,11 +52,15 @@ impl HighBank {
     }
 
     pub fn silence(&mut self) {
-        self.0.iter_mut().filter(|tile| tile.is_ringing).for_each(|tile| *tile = Tile::default());
+        for tile in self.0.iter_mut().filter(|tile| tile.is_ringing) {
+            *tile = Tile::default();
+        }
     }
 
     pub fn retune(&mut self) {
-        self.0.iter_mut().for_each(|tile| tile.is_tuned = false);
+        for tile in &mut self.0 {
+            tile.is_tuned = false;
+        }
     }
 
     #[inline(always)]
@@ -223,8 +227,8 @@ impl<S: Simd> Recurrence<S> {
             }
             other[run] = self.twice_cosine[run].mul_sub(now[run], other[run]);
         }
-        self.envelope = self.envelope * self.decay;
-        self.inverse_envelope = self.inverse_envelope * self.decay.recip();
+        self.envelope *= self.decay;
+        self.inverse_envelope *= self.decay.recip();
         other
     }
 }

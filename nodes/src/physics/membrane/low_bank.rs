@@ -92,8 +92,8 @@ impl LowBank {
                 |(_, shares)| load(shares),
             );
             for side in 0..INTERLEAVE {
-                input_gain[side] = input_gain[side] * shares[side];
-                change[side] = change[side] - from[side];
+                input_gain[side] *= shares[side];
+                change[side] -= from[side];
             }
             for (sample, sum) in sums.iter_mut().enumerate() {
                 let force = drive.force.map_or(0.0, |(forces, _)| forces[sample]);

@@ -108,7 +108,9 @@ impl Membrane {
 
     pub fn silence(&mut self) {
         self.low.silence();
-        self.residual.iter_mut().for_each(|(bank, _)| bank.silence());
+        if let Some((bank, _)) = &mut self.residual {
+            bank.silence();
+        }
         self.high.silence();
         self.is_ringing = false;
     }
@@ -183,12 +185,9 @@ impl Membrane {
             excitation.high.push(gain);
         }
         let gain = if power > 0.0 { power.sqrt().recip() as f32 } else { 0.0 };
-        excitation
-            .low
-            .as_flattened_mut()
-            .iter_mut()
-            .chain(&mut excitation.high)
-            .for_each(|share| *share *= gain);
+        for share in excitation.low.as_flattened_mut().iter_mut().chain(&mut excitation.high) {
+            *share *= gain;
+        }
         excitation.is_stale = false;
     }
 
@@ -196,12 +195,9 @@ impl Membrane {
     #[inline(always)]
     pub fn strike<S: Simd>(&mut self, simd: S, velocity: f32) {
         let shares = self.excitation.low.as_flattened();
-        self.low
-            .displacement
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(shares)
-            .for_each(|(displacement, share)| *displacement += velocity * share);
+        for (displacement, share) in self.low.displacement.as_flattened_mut().iter_mut().zip(shares) {
+            *displacement += velocity * share;
+        }
         self.high.strike(
             simd,
             ModalGains { weights: &self.weights.values, gains: &self.excitation.high },
@@ -263,7 +259,9 @@ impl Membrane {
                 slice,
                 &mut self.scratch,
             );
-            slice.values.iter_mut().for_each(|value| *value *= self.slice_gain);
+            for value in slice.values.iter_mut() {
+                *value *= self.slice_gain;
+            }
         } else {
             slice.values.fill(0.0);
         }
@@ -297,11 +295,11 @@ impl Membrane {
                     .iter()
                     .zip(self.pickup_weights[1].as_flattened())
                     .map(|(old, new)| new + (old - new) * to_go);
-                to.as_flattened_mut()
-                    .iter_mut()
-                    .zip(from.as_flattened_mut())
-                    .zip(weights)
-                    .for_each(|((to, from), weight)| *to += std::mem::take(from) * weight);
+                for ((to, from), weight) in
+                    to.as_flattened_mut().iter_mut().zip(from.as_flattened_mut()).zip(weights)
+                {
+                    *to += std::mem::take(from) * weight;
+                }
             }
         }
         self.excitation.struck = *struck;

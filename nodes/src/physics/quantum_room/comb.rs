@@ -157,7 +157,9 @@ pub fn run_all<S: Simd>(
         for (run, sound) in sound.iter_mut().enumerate() {
             let frame = run * LANES;
             // The hardware prefetcher cannot track hundreds of streams, so the next block's line is prefetched here.
-            ring.get(comb.read_index(frame) + BLOCK_SIZE + LANES).into_iter().for_each(prefetch);
+            if let Some(ahead) = ring.get(comb.read_index(frame) + BLOCK_SIZE + LANES) {
+                prefetch(ahead);
+            }
             if clock + (frame + LANES) as u64 > comb.whole as u64 {
                 let past = &ring[comb.read_index(frame)..][..LANES + 1];
                 let progress = ramp + frame as f32 / BLOCK_SIZE as f32;

@@ -93,7 +93,9 @@ impl Room {
     }
 
     pub fn clear(&mut self) {
-        self.combs.iter_mut().for_each(|comb| comb.clear(&mut self.memory));
+        for comb in &mut self.combs {
+            comb.clear(&mut self.memory);
+        }
         self.clock = 0;
         self.normalizer = Normalizer::default();
     }

@@ -34,10 +34,9 @@ fn an_lfo_has_its_shape_phase_and_reset() {
         ("square", [1.0, 1.0, -1.0]),
     ] {
         let out = Rig::new().node("it", "lfo", &format!("wave={wave} freq=2 level=3")).tap("it.out", 1.0);
-        [0.0, 0.625, 0.875]
-            .into_iter()
-            .zip(eighths)
-            .for_each(|(time, value)| assert_near(at(&out, time), 3.0 * value, 1e-4));
+        for (time, value) in [0.0, 0.625, 0.875].into_iter().zip(eighths) {
+            assert_near(at(&out, time), 3.0 * value, 1e-4);
+        }
     }
     assert_near(value("lfo", "freq=0 phase=0.25"), 1.0, 1e-6);
     assert_eq!(at_each_tick(&clocked("lfo", "wave=saw freq=33", "reset").tap("it.out", 0.01)), [-1.0; 5]);
@@ -149,9 +148,9 @@ fn arithmetic_rescaling_and_notes() {
         ("distance", 10.0),
         ("greater", 0.0),
     ];
-    operations.into_iter().for_each(|(name, result)| {
+    for (name, result) in operations {
         assert_near(value("math", &format!("a=-7 b=3 operation={name}")), result, 1e-6)
-    });
+    }
     for (kind, set, expected) in [
         ("math", "a=1 operation=divide", 0.0),
         ("rescale", "in=15 in_low=10 in_high=30 out_low=8 out_high=0", 6.0),

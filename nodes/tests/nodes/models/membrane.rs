@@ -169,7 +169,9 @@ fn scatter_lowers_the_clicks_and_keeps_the_spectrum() {
     assert!(peak(&scattered) < 0.5 * peak(&plain), "{} and {}", peak(&scattered), peak(&plain));
     let [plain, scattered] =
         [plain, scattered].map(|sound| thirds(sound.into_iter().map(f64::from), 110.0, 10_000.0));
-    plain.iter().zip(scattered).for_each(|(plain, scattered)| assert_near(scattered, *plain, 0.2));
+    for (plain, scattered) in plain.iter().zip(scattered) {
+        assert_near(scattered, *plain, 0.2);
+    }
 }
 
 fn played((kind, set): (&str, &str), more: &str, times: &[f64]) -> Rig {

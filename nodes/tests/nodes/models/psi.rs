@@ -68,7 +68,9 @@ fn a_packet_is_whole_again_after_each_revival() {
 fn the_right_share_tunnels_through_the_wall() {
     let mut wave = thrown_at_the_wall(512);
     let mut density = vec![0.0; 512];
-    (0..4000).for_each(|_| wave.step(0.01, Direction::Forwards));
+    for _ in 0..4000 {
+        wave.step(0.01, Direction::Forwards);
+    }
     wave.measure(&mut density);
     assert_near(density[257..].iter().sum::<f32>().into(), 0.2946, 2e-4);
 }
@@ -99,11 +101,15 @@ fn a_sharp_wall_on_many_points_does_not_hiss() {
         10.0 * (high / density.iter().sum::<f32>()).log10()
     };
     let mut plain = thrown_at_the_wall(512);
-    (0..4200).for_each(|_| plain.step(0.1, Direction::Forwards));
+    for _ in 0..4200 {
+        plain.step(0.1, Direction::Forwards);
+    }
     let mut voice = PsiVoice::new(512, Readout::Density);
     voice.wavefunction.set_potential(WALL, &[0.0; 512]);
     voice.release(&packet(512, 0.25, 0.05), 0.8, 0.0);
-    (0..3750).for_each(|_| voice.advance(at_speed(42.0)));
+    for _ in 0..3750 {
+        voice.advance(at_speed(42.0));
+    }
     let plain = high_wave_numbers(&mut plain);
     let ours = high_wave_numbers(&mut voice.wavefunction);
     assert!(plain > -30.0 && ours < -50.0, "{plain} dB plain, {ours} dB ours");
@@ -114,7 +120,9 @@ fn the_norm_holds_for_ten_minutes() {
     let mut voice = PsiVoice::new(128, Readout::Density);
     voice.wavefunction.set_potential(WALL, &[0.0; 128]);
     voice.release(&packet(128, 0.25, 0.05), 0.8, 0.0);
-    (0..22_500).for_each(|_| voice.advance(at_speed(420.0)));
+    for _ in 0..22_500 {
+        voice.advance(at_speed(420.0));
+    }
     assert_near(voice.wavefunction.values().iter().map(|psi| f64::from(psi.norm_sqr())).sum(), 1.0, 2e-5);
 }
 
@@ -125,9 +133,13 @@ fn negative_speed_retraces_the_way() {
     voice.release(&packet(128, 0.25, 0.05), 0.8, 0.0);
     voice.advance(at_speed(0.0));
     let first = voice.table().to_vec();
-    (0..333).for_each(|_| voice.advance(at_speed(42.0)));
+    for _ in 0..333 {
+        voice.advance(at_speed(42.0));
+    }
     assert!(largest_difference(voice.table(), &first) > 0.5);
-    (0..333).for_each(|_| voice.advance(at_speed(-42.0)));
+    for _ in 0..333 {
+        voice.advance(at_speed(-42.0));
+    }
     assert!(largest_difference(voice.table(), &first) < 0.01);
     assert_near(voice.moments().position.into(), 0.25, 1e-4);
 }

@@ -39,10 +39,9 @@ fn the_chain_and_its_amplitudes_follow_the_equations() {
         (0.1, [0.04900, -11.91332, -10.88666]),
         (0.3, [0.31102, -6.01853, -13.57119]),
     ] {
-        [0, 16, 33]
-            .into_iter()
-            .zip(expected)
-            .for_each(|(lane, expected)| assert_near(at(&x[lane], seconds), expected, 2e-5));
+        for (lane, expected) in [0, 16, 33].into_iter().zip(expected) {
+            assert_near(at(&x[lane], seconds), expected, 2e-5);
+        }
     }
     assert_near(at(&amp[16], 0.01), 0.04255, 1e-5);
     assert_near(at(&amp[33], 0.1), 0.09111, 1e-5);
@@ -109,7 +108,9 @@ fn a_chain_that_has_travelled_for_thirty_days_moves_as_a_new_one() {
     let [mut new, mut old] = [0.0, 477_465.0 * TAU].map(|distance| {
         let mut sand = Quicksand::new(34);
         sand.restart(&FORCES, &MAPPING);
-        sand.chain.positions.iter_mut().for_each(|x| *x += distance);
+        for x in &mut sand.chain.positions {
+            *x += distance;
+        }
         sand
     });
     let mut turned = None;
@@ -180,7 +181,9 @@ fn the_panner_has_the_papers_gains() {
     ] {
         let ring = panned(&format!("place={place}")).lanes("ring.out", 0.01);
         assert_eq!(ring.len(), gains.len());
-        ring.iter().zip(gains).for_each(|(speaker, gain)| assert_near(at(speaker, 0.0), gain, 1e-5));
+        for (speaker, gain) in ring.iter().zip(gains) {
+            assert_near(at(speaker, 0.0), gain, 1e-5);
+        }
     }
 }
 
@@ -192,9 +195,9 @@ fn a_moving_sound_keeps_its_power_in_the_ring_and_in_stereo() {
             .wire("turn.out", "ring.place");
         let stereo = vec![rig.tap("ring.left", 1.0), rig.tap("ring.right", 1.0)];
         for channels in [&rig.lanes("ring.out", 1.0), &stereo] {
-            (0..48_000).for_each(|frame| {
+            for frame in 0..48_000 {
                 assert_near(channels.iter().map(|it| f64::from(it[frame]).powi(2)).sum(), 1.0, 1e-3)
-            });
+            }
             assert!(channels.iter().all(|channel| largest_step(channel) < 2e-3));
         }
         let rightmost = if speakers == 2 { 0.5 } else { 0.25 };

@@ -143,11 +143,11 @@ impl Stream {
                 *decoder = next;
                 has_ended = false;
             }
-            self.decoded
-                .as_flattened_mut()
-                .iter_mut()
-                .filter(|sample| !is_valid_sample(**sample))
-                .for_each(|sample| *sample = 0.0);
+            for sample in
+                self.decoded.as_flattened_mut().iter_mut().filter(|sample| !is_valid_sample(**sample))
+            {
+                *sample = 0.0;
+            }
             match &mut self.resampler {
                 Some(resampler) => resampler.convert(&mut self.decoded, has_ended, &mut self.ready),
                 None => self.ready.extend(self.decoded.drain(..)),
