@@ -433,6 +433,19 @@ fn every_instruction_set_of_the_machine_agrees_with_its_best() {
 }
 
 #[test]
+fn a_reset_leaves_the_heap_alone_and_the_node_plays_on() {
+    each_variant(|spec, set| {
+        let (rig, tap) = Case::all_outputs(spec, set).harness("voices=2", &[]);
+        let (mut controller, mut engine) = rig.start(tap);
+        render(&mut engine, rig.frames(SECONDS / 2.0), 64);
+        assert_no_alloc::assert_no_alloc(|| engine.reset_nodes());
+        assert_eq!(assert_no_alloc::violation_count(), 0, "{} {set}", spec.kind);
+        render(&mut engine, rig.frames(SECONDS / 2.0), 64);
+        assert_eq!(controller.take_failures(), [], "{} {set}", spec.kind);
+    });
+}
+
+#[test]
 fn threads_change_no_bit() {
     for spec in REGISTRY.iter() {
         each_case_of(spec, "", &|case| {

@@ -2,8 +2,12 @@
 
 use eigenpatch_graph::{Config, Controller, Engine, Event, Listen, Message, Patch, Registry, Timed, patch};
 use eigenpatch_nodes::REGISTRY;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub const RATE: f64 = 48_000.0;
+
+/// Of any test's engine.
+static HAS_WORKER_TOUCHED_HEAP: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone)]
 pub struct Rig {
@@ -85,6 +89,10 @@ impl Rig {
     pub fn start(&self, tap: Option<&str>) -> (Controller, Engine) {
         let mut config = self.config.clone();
         config.listen = tap.map_or(Listen::Output, |tap| Listen::Tap(tap.parse().unwrap()));
+        config.worker_hooks.run_job = |job| {
+            assert_no_alloc::assert_no_alloc(job);
+            HAS_WORKER_TOUCHED_HEAP.fetch_or(assert_no_alloc::violation_count() > 0, Relaxed);
+        };
         let (controller, mut engine) = eigenpatch_graph::start(&self.patch(), self.registry, config).unwrap();
         engine.set_score(
             self.score
@@ -135,6 +143,7 @@ pub fn render(engine: &mut Engine, frames: usize, block: usize) -> Vec<Vec<f32>>
         }
     });
     assert_eq!(assert_no_alloc::violation_count(), 0, "the audio thread touched the heap");
+    assert!(!HAS_WORKER_TOUCHED_HEAP.load(Relaxed), "a worker touched the heap");
     (0..channels).map(|channel| out.iter().copied().skip(channel).step_by(channels).collect()).collect()
 }
 
