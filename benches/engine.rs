@@ -3,7 +3,7 @@
 mod common;
 
 use common::*;
-use eigenpatch_graph::patch::Wire;
+use eigenpatch_graph::patch::{Port, Wire};
 use eigenpatch_graph::{Config, Message, Patch, Timed};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -102,6 +102,29 @@ fn editing() {
     }
 }
 
+/// What one step of a drag costs the editing thread.
+fn knobs() {
+    for count in [2, 1000] {
+        let mut patch = read(&text_of(&sines(count)));
+        let (mut controller, mut engine) = start(&patch, 0, watched());
+        let port: Port = "s1.freq".parse().unwrap();
+        let mut block = [0.0; 2 * 64];
+        let turn = |step: u32| {
+            patch
+                .node_at_mut(&port.node)
+                .unwrap()
+                .set
+                .insert(port.name.clone(), f64::from(200 + step).into());
+            let seconds = seconds_of(|| controller.edit_knob(&patch, &port));
+            engine.render(&mut block);
+            seconds
+        };
+        let mut times: Vec<f64> = (0..1000).map(turn).collect();
+        times.sort_by(f64::total_cmp);
+        println!("a knob among {count:4} nodes is sent in {:.2} µs (median)", 1e6 * times[500]);
+    }
+}
+
 /// Each with the pictures on, and a chord of four that is struck every second.
 fn heaviest_examples() {
     let chords = (0..20u64).flat_map(|second| {
@@ -188,10 +211,11 @@ fn live() {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 7] = [
         ("one", one_thread),
         ("loading", loading),
         ("editing", editing),
+        ("knobs", knobs),
         ("examples", heaviest_examples),
         ("threads", threads),
         ("live", live),
