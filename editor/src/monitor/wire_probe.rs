@@ -49,7 +49,7 @@ impl WireProbe {
                 .to_vec(),
             _ => self.history.iter().copied().collect(),
         };
-        // A flat line card_options the same at any length.
+        // A flat line looks the same at any length.
         let is_flat = !self.trace.is_empty() && trace.iter().chain(&self.trace).all(|&value| value == now);
         let has_moved = !is_flat && trace != self.trace;
         if has_moved {
