@@ -10,7 +10,7 @@ pub struct MappingSource {
     pub node: PatchNode,
     pub id: String,
     pub output: &'static str,
-    /// The settings in which another node must agree to source for the same control.
+    /// The settings in which another node must agree to stand for the same control.
     identity: &'static [&'static str],
     /// Whether it springs back to zero.
     pub springs_back: bool,
