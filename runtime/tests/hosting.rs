@@ -9,6 +9,8 @@ use eigenpatch_runtime::document::{Change, Document, Mirror};
 use eigenpatch_runtime::examples::EXAMPLES;
 use eigenpatch_runtime::input::OscMessage;
 use eigenpatch_runtime::output::{Protection, peak};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
 #[global_allocator]
@@ -216,4 +218,33 @@ fn a_mirror_follows_every_kind_of_change() {
     assert_follows(running.document(), Change::Edited);
     running.open(Document::new(Patch::default(), None));
     assert_follows(running.document(), Change::Opened);
+}
+
+#[test]
+fn an_interruption_waits_for_a_slow_callback_and_silences_the_next_ones() {
+    let Host { runtime, mut processor, .. } = Host::of((r#""in": (kind: "input")"#, "in.left"));
+    let (entered, has_entered) = std::sync::mpsc::channel();
+    let blocks = Arc::new(AtomicU32::new(0));
+    let counted = blocks.clone();
+    runtime.lock().set_audio_input(Box::new(move |frames| {
+        frames.fill([0.5; 2]);
+        if entered.send(()).is_ok() {
+            std::thread::sleep(Duration::from_millis(700));
+        }
+        counted.fetch_add(1, SeqCst);
+    }));
+    let mut out = [0.0; CALLBACK];
+    std::thread::scope(|scope| {
+        scope.spawn(|| processor.process(&mut out, |sample| sample));
+        has_entered.recv().unwrap();
+        drop(has_entered);
+        runtime.meters().interrupt_callbacks();
+        assert!(blocks.load(SeqCst) > 0);
+    });
+    processor.process(&mut out, |sample| sample);
+    assert_eq!(peak(&out), 0.0);
+
+    drop(processor);
+    runtime.lock().processor(MONO).unwrap().process(&mut out, |sample| sample);
+    assert_eq!(peak(&out), 0.5);
 }

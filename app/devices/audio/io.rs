@@ -176,7 +176,7 @@ impl AudioIo {
     }
 
     fn stop_driver(&mut self) {
-        self.runtime.meters().finish_callback();
+        self.runtime.meters().interrupt_callbacks();
         self.driver = Driver::None;
         self.input = Input::Closed;
     }

@@ -1,9 +1,10 @@
 //! What the audio callback and the other threads tell one another, through atomics.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
-
-const MAX_CALLBACK_WAIT: Duration = Duration::from_millis(500);
+use std::sync::atomic::{
+    AtomicBool, AtomicU32, AtomicU64,
+    Ordering::{Relaxed, SeqCst},
+};
+use std::time::Duration;
 
 /// A peak-hold of values from zero up. Such floats order as their bits do.
 #[derive(Default)]
@@ -60,15 +61,12 @@ impl Meters {
         self.is_muted.store(is_muted, Relaxed);
     }
 
-    /// Call it before stopping a stream, which waits for its callback. If a heavy patch keeps that for long, the
-    /// processor is told to give silence from its next block on.
-    pub fn finish_callback(&self) {
-        let began = Instant::now();
-        let callback = self.callbacks.load(Relaxed);
-        while callback % 2 == 1 && self.callbacks.load(Relaxed) == callback {
-            if began.elapsed() > MAX_CALLBACK_WAIT {
-                return self.is_interrupted.store(true, Relaxed);
-            }
+    /// Makes the processor give silence, until a host next asks for it, and waits for the callback that is running.
+    /// Call it before stopping a stream: JACK cancels a thread that is still in its callback, which aborts the process.
+    pub fn interrupt_callbacks(&self) {
+        self.is_interrupted.store(true, SeqCst);
+        let callback = self.callbacks.load(SeqCst);
+        while callback % 2 == 1 && self.callbacks.load(SeqCst) == callback {
             std::thread::sleep(Duration::from_millis(1));
         }
     }

@@ -11,7 +11,7 @@ use crate::redraw::RedrawFlag;
 use crossbeam::channel::Sender;
 use eigenpatch_graph::{BLOCK, Engine, Event, Message, Timed};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::time::Instant;
 
 /// Where the meters start: −60 dB.
@@ -98,11 +98,11 @@ impl Processor {
     /// The same, for a callback that `began` at that time.
     pub fn process_at<T>(&mut self, began: Instant, out: &mut [T], convert: impl Fn(f32) -> T) -> f32 {
         let channels = self.channels();
-        self.links.meters.callbacks.fetch_add(1, Relaxed);
+        self.links.meters.callbacks.fetch_add(1, SeqCst);
         self.timeline.mark(began, self.frames, out.len() / channels);
         for out in out.chunks_mut(self.block.len()) {
             self.block.fill(0.0);
-            if !self.links.meters.is_interrupted.load(Relaxed) {
+            if !self.links.meters.is_interrupted.load(SeqCst) {
                 self.take_inputs();
                 self.fill_block((out.len() / channels) as u64);
             }
@@ -112,7 +112,7 @@ impl Processor {
         }
 
         let meters = &self.links.meters;
-        meters.callbacks.fetch_add(1, Relaxed);
+        meters.callbacks.fetch_add(1, SeqCst);
         meters.frames.store(self.frames, Relaxed);
         meters.is_finished.store(self.frames >= self.end, Relaxed);
         meters.overload.raise(self.output_stage.take_overload().unwrap_or(0.0));
