@@ -158,7 +158,7 @@ impl Files {
             Next::Leftover => Self::offer_leftover(document)
                 .or_else(|| Some(Effect::Notice(Notice::info("No unsaved work has been left behind.")))),
             Next::Quit => {
-                document.runtime().autosave().clear();
+                document.runtime().autosave().stop();
                 self.last_work.keep(true);
                 Some(Effect::Quit)
             }

@@ -97,11 +97,13 @@ pub struct Autosave {
     /// Of the document, as it was last kept.
     kept_revision: u64,
     stale_since: Option<Instant>,
+    is_stopped: bool,
 }
 
 impl Autosave {
     pub(crate) fn set_data_folder(&mut self, data: Option<&Path>) {
         self.folder = data.map(|data| data.join("recovery"));
+        self.is_stopped = false;
     }
 
     /// The newest. A file that makes no sense is left where it is.
@@ -131,13 +133,20 @@ impl Autosave {
         }
     }
 
+    /// The user is quitting. What they have discarded is not kept again, however long the program takes to end.
+    pub fn stop(&mut self) {
+        self.clear();
+        self.is_stopped = true;
+    }
+
     /// `record` gives `None` for a document with no unsaved work.
     pub(crate) fn keep_if_due(
         &mut self,
         revision: u64,
         record: impl FnOnce() -> Option<Record>,
     ) -> Result<()> {
-        if revision == self.kept_revision
+        if self.is_stopped
+            || revision == self.kept_revision
             || self.stale_since.get_or_insert_with(Instant::now).elapsed() < DELAY
         {
             return Ok(());
@@ -158,5 +167,26 @@ impl Autosave {
             (1..1000).map(|count| folder.join(format!("{count}.ron"))).filter_map(LockedFile::claim);
         self.file = self.file.take().or_else(|| free.find(|file| !file.path.exists()).map(Arc::new));
         write_whole(&self.file.as_ref().with_context(|| cannot_write(folder))?.path, &ron::to_string(record)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nothing_is_kept_once_the_user_has_quit() {
+        let data = tempfile::tempdir().unwrap();
+        let document = Document::unsaved(Default::default(), None);
+        let mut autosave = Autosave::default();
+        autosave.set_data_folder(Some(data.path()));
+        let is_kept = |autosave: &mut Autosave, revision| {
+            autosave.stale_since = Some(Instant::now() - DELAY);
+            autosave.keep_if_due(revision, || Record::of_unsaved(&document)).unwrap();
+            data.path().join("recovery/1.ron").exists()
+        };
+        assert!(is_kept(&mut autosave, 1));
+        autosave.stop();
+        assert!(!is_kept(&mut autosave, 2));
     }
 }
