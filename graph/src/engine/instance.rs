@@ -44,7 +44,7 @@ pub struct OutputView {
 pub(crate) type Kernels = SmallVec<[BoxedKernel; 1]>;
 
 #[derive(Default)]
-#[repr(C)]
+#[repr(C, align(64))]
 pub(crate) struct NodeInstance {
     pub kernels: Kernels,
     pub knobs: Vec<Knob>,
@@ -53,19 +53,19 @@ pub(crate) struct NodeInstance {
     pub knobs_are_moving: bool,
     /// It has not run yet, so it must be told of the notes that are already down.
     pub is_new: bool,
-    /// The engine's clock up to which it is silenced. `FOR_GOOD` after a panic.
-    pub silent_until: u64,
-    silence_blocks: u32,
-    pub has_stale_tables: bool,
-    /// The output that the editor looks at.
-    pub watched: Option<usize>,
     /// It has been triggered in this block.
     pub is_triggered: bool,
+    silence_blocks: u32,
+    /// The engine's clock up to which it is silenced. `FOR_GOOD` after a panic.
+    pub silent_until: u64,
+    /// The output that the editor looks at.
+    pub watched: Option<usize>,
     /// Seconds spent on it in this block, and its loads in the last blocks that were timed.
     pub busy_seconds: f32,
     loads: [f32; 3],
     stats: Option<Arc<NodeStats>>,
     pub view: Option<triple_buffer::Input<NodeView>>,
+    pub has_stale_tables: bool,
 }
 
 #[derive(Default)]

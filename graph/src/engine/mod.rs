@@ -7,6 +7,7 @@ mod instance;
 mod mixer;
 mod parallel;
 mod params;
+mod prefetch;
 mod runner;
 mod views;
 mod wire_probe;

@@ -2,11 +2,12 @@
 
 use super::instance::NodeInstance;
 use super::mixer::Mixer;
+use super::prefetch::prefetch_step;
 use super::wire_probe::WireProbe;
 use crate::buffer::{LaneSet, Row, Signal};
 use crate::node::{Call, SILENCE, Scope};
 use crate::schedule::{Feed, Mix, Pace, Stage, Step};
-use crate::unwind::{Panic, catch};
+use crate::unwind::Panic;
 use crate::{BLOCK, GROUP};
 use fearless_simd::{dispatch, prelude::*};
 use std::cell::Cell;
@@ -37,7 +38,12 @@ impl Runner<'_> {
     pub(super) fn run_stages(&self, stages: &[Stage], instances: &mut [NodeInstance]) {
         let first = stages.first().map_or(0, |stage| stage.steps.start);
         dispatch!(self.scope.context.level, simd => for stage in stages {
-            let (steps, instances) = (&self.steps[stage.steps.clone()], &mut instances[stage.steps.start - first..stage.steps.end - first]);
+            let ahead = stage.steps.end + 1;
+            if let (Some(step), Some(instance)) = (self.steps.get(ahead), instances.get(ahead - first)) {
+                prefetch_step(step, instance);
+            }
+            let steps = &self.steps[stage.steps.clone()];
+            let instances = &mut instances[stage.steps.start - first..stage.steps.end - first];
             if let ([step], [instance], false) = (steps, &mut *instances, stage.by_frame)
                 && step.is_plain
                 && self.is_on_fast_path(step, instance)
@@ -176,8 +182,8 @@ impl Runner<'_> {
             holding: Cell::default(),
         };
         let kernel = &mut instance.kernels[group].0;
-        if let Err(panic) = catch(|| kernel.run(self.scope.context.level, &call)) {
-            self.disable(step, instance, panic);
+        if let Err(panic) = kernel.run(self.scope.context.level, &call) {
+            self.disable(step, instance, *panic);
             return false;
         }
         if !call.holding.get().is_empty() && step.is_heard {
@@ -346,10 +352,19 @@ impl Runner<'_> {
     #[inline(always)]
     pub(super) fn copy_out<S: Simd>(&self, simd: S, sink: &Step, out: &mut [f32]) {
         let Feed::Buffer(buffer) = sink.feeds[0] else { return out.fill(0.0) };
-        for channel in 0..sink.lanes {
-            let lane = Signal::read(simd, self.scope.arena, buffer, channel / GROUP).lane(channel % GROUP);
-            for (frame, samples) in out.chunks_exact_mut(sink.lanes).enumerate() {
-                samples[channel] = lane.at(frame);
+        if sink.lanes == 2 {
+            let signal = Signal::read(simd, self.scope.arena, buffer, 0);
+            for (frame, pair) in (0..BLOCK).zip(out.as_chunks_mut().0) {
+                let lanes = signal.at(frame);
+                *pair = [lanes[0], lanes[1]];
+            }
+        } else {
+            for channel in 0..sink.lanes {
+                let lane =
+                    Signal::read(simd, self.scope.arena, buffer, channel / GROUP).lane(channel % GROUP);
+                for (frame, samples) in out.chunks_exact_mut(sink.lanes).enumerate() {
+                    samples[channel] = lane.at(frame);
+                }
             }
         }
         // Each output node is finite, but their sum need not be.

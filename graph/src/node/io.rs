@@ -11,18 +11,20 @@ use fearless_simd::prelude::*;
 use std::cell::Cell;
 use std::ops::Range;
 
+/// Its fields are written with wide stores and read back at once, which stalls if a store spans two cache lines.
+#[repr(C, align(64))]
 pub(crate) struct Call<'a> {
     pub scope: &'a Scope<'a>,
-    /// It has not run yet, so it is told of the notes that are already down.
-    pub is_new: bool,
     pub step: &'a Step,
     pub knobs: &'a [Knob],
     pub group: usize,
-    pub awake: LaneSet,
     pub frames: Range<usize>,
     /// The lane, counted over all groups, that has been triggered.
     pub triggered: Option<usize>,
+    pub awake: LaneSet,
     pub holding: Cell<LaneSet>,
+    /// It has not run yet, so it is told of the notes that are already down.
+    pub is_new: bool,
 }
 
 pub struct Io<'a, S: Simd> {

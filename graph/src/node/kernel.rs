@@ -4,7 +4,7 @@ use super::build::Build;
 use super::io::{Call, Io};
 use super::picture::{Picture, View};
 use super::port::InputId;
-use crate::unwind::catch;
+use crate::unwind::{Panic, catch};
 use fearless_simd::{Level, Simd, dispatch};
 use std::any::Any;
 
@@ -59,7 +59,8 @@ impl Node for Inert {
 
 /// A node with its type and the instruction set hidden.
 pub(crate) trait Kernel: Send + Any {
-    fn run(&mut self, level: Level, call: &Call);
+    /// The error is boxed so that the result fits in a register.
+    fn run(&mut self, level: Level, call: &Call) -> Result<(), Box<Panic>>;
     fn reset_state(&mut self);
     fn draw(&mut self, view: &View) -> Picture;
     fn set_touch(&mut self, place: Option<(f32, f32)>);
@@ -68,8 +69,9 @@ pub(crate) trait Kernel: Send + Any {
 }
 
 impl<N: Node> Kernel for N {
-    fn run(&mut self, level: Level, call: &Call) {
-        dispatch!(level, simd => self.process(&Io::new(simd, call)));
+    fn run(&mut self, level: Level, call: &Call) -> Result<(), Box<Panic>> {
+        // The catch is inlined here. In the runner, which has target features of its own, it would be two more calls.
+        catch(|| dispatch!(level, simd => self.process(&Io::new(simd, call)))).map_err(Box::new)
     }
 
     fn reset_state(&mut self) {
