@@ -1,7 +1,7 @@
 //! A running node: its state, its knobs and its failures.
 
 use crate::buffer::Tables;
-use crate::node::{BoxedKernel, Build, Inert, Kernel, Knob, KnobChanges, Picture, Scope, SharedState};
+use crate::node::{BoxedKernel, Build, Kernel, Knob, KnobChanges, Picture, Scope, SharedState};
 use crate::patch::network::Vertex;
 use crate::sizes::blocks_in;
 use crate::spec::{Carries, InputId, Role};
@@ -105,6 +105,7 @@ impl NodeInstance {
                 lanes: (vertex.lanes - first_lane).min(GROUP),
                 channels: config.channels,
                 settings: &vertex.settings,
+                level: config.simd,
                 seed: vertex.seed,
                 first_lane,
                 knobs: &vertex.knobs,
@@ -159,9 +160,7 @@ impl NodeInstance {
         match Self::kernels(vertex, config) {
             Ok(kernels) => instance.kernels = kernels,
             Err(panic) => {
-                instance
-                    .kernels
-                    .extend((0..vertex.lanes.div_ceil(GROUP)).map(|_| BoxedKernel(Box::new(Inert))));
+                instance.kernels.extend((0..vertex.lanes.div_ceil(GROUP)).map(|_| BoxedKernel::inert()));
                 instance.disable(panic);
             }
         }

@@ -182,7 +182,7 @@ impl Runner<'_> {
             holding: Cell::default(),
         };
         let kernel = &mut instance.kernels[group].0;
-        if let Err(panic) = kernel.run(self.scope.context.level, &call) {
+        if let Err(panic) = kernel.run(&call) {
             self.disable(step, instance, *panic);
             return false;
         }

@@ -14,6 +14,7 @@ pub struct Build<'a> {
     pub channels: usize,
     pub settings: &'a Settings,
     pub(crate) knobs: &'a [f32],
+    pub(crate) level: fearless_simd::Level,
     pub(crate) seed: u64,
     pub(crate) first_lane: usize,
     pub(crate) all_lanes: usize,

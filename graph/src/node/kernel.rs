@@ -60,7 +60,7 @@ impl Node for Inert {
 /// A node with its type and the instruction set hidden.
 pub(crate) trait Kernel: Send + Any {
     /// The error is boxed so that the result fits in a register.
-    fn run(&mut self, level: Level, call: &Call) -> Result<(), Box<Panic>>;
+    fn run(&mut self, call: &Call) -> Result<(), Box<Panic>>;
     fn reset_state(&mut self);
     fn draw(&mut self, view: &View) -> Picture;
     fn set_touch(&mut self, place: Option<(f32, f32)>);
@@ -68,41 +68,72 @@ pub(crate) trait Kernel: Send + Any {
     fn played_value(&self, input: InputId) -> Option<f32>;
 }
 
-impl<N: Node> Kernel for N {
-    fn run(&mut self, level: Level, call: &Call) -> Result<(), Box<Panic>> {
+/// Chooses the instruction set once, so that no call has to.
+pub(crate) fn boxed<N: Node>(node: N, level: Level) -> Box<dyn Kernel> {
+    dispatch!(level, simd => Box::new(Dispatched { node, simd }) as Box<dyn Kernel>)
+}
+
+struct Dispatched<N, S> {
+    node: N,
+    simd: S,
+}
+
+impl<N: Node, S: Simd> Kernel for Dispatched<N, S> {
+    fn run(&mut self, call: &Call) -> Result<(), Box<Panic>> {
+        let simd = self.simd;
+        let node = &mut self.node;
         // The catch is inlined here. In the runner, which has target features of its own, it would be two more calls.
-        catch(|| dispatch!(level, simd => self.process(&Io::new(simd, call)))).map_err(Box::new)
+        catch(|| {
+            simd.vectorize(
+                #[inline(always)]
+                move || node.process(&Io::new(simd, call)),
+            )
+        })
+        .map_err(box_panic)
     }
 
     fn reset_state(&mut self) {
-        self.reset();
+        self.node.reset();
     }
 
     fn draw(&mut self, view: &View) -> Picture {
-        self.picture(view)
+        self.node.picture(view)
     }
 
     fn played_value(&self, input: InputId) -> Option<f32> {
-        self.played(input)
+        self.node.played(input)
     }
 
     fn set_touch(&mut self, place: Option<(f32, f32)>) {
-        self.touch(place);
+        self.node.touch(place);
     }
 
     fn inherit_from(&mut self, old: &mut dyn Any) {
-        if let Some(old) = old.downcast_mut() {
-            self.inherit(old);
+        if let Some(old) = old.downcast_mut::<Self>() {
+            self.node.inherit(&mut old.node);
         }
     }
+}
+
+#[cold]
+#[inline(never)]
+fn box_panic(panic: Panic) -> Box<Panic> {
+    Box::new(panic)
 }
 
 /// Owns a node, and catches a panic in its destructor.
 pub(crate) struct BoxedKernel(pub Box<dyn Kernel>);
 
+impl BoxedKernel {
+    /// It does nothing, and takes no memory.
+    pub fn inert() -> Self {
+        Self(boxed(Inert, Level::baseline()))
+    }
+}
+
 impl Drop for BoxedKernel {
     fn drop(&mut self) {
-        let node = std::mem::replace(&mut self.0, Box::new(Inert));
+        let node = std::mem::replace(&mut self.0, boxed(Inert, Level::baseline()));
         // The node is gone either way, and the panic hook has reported it.
         let _ = catch(|| drop(node));
     }

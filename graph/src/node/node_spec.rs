@@ -1,7 +1,7 @@
 //! A node's declaration. Its panel, saving, polyphony and checks all follow from it.
 
 use super::build::Build;
-use super::kernel::{Kernel, Node};
+use super::kernel::{self, Kernel, Node};
 use super::picture::PictureKind;
 use super::port::{Carries, Input, InputId, Output, Ports, Setting, SettingId, Settings, Size};
 
@@ -187,7 +187,7 @@ impl NodeSpec {
             memory: |_, _| Ok(0.0),
             size: size_of::<N>(),
             all_outputs: ports.outputs,
-            build: |build| Box::new(N::new(build)),
+            build: |build| kernel::boxed(N::new(build), build.level),
         }
     }
 
