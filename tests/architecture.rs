@@ -147,7 +147,7 @@ fn the_libraries_depend_on_no_device_and_the_runtime_on_no_window() {
         ("eigenpatch-runtime", &["cpal", "midir", "clap", "iced", "winit"][..]),
         ("eigenpatch-editor", &["cpal", "midir", "clap"]),
     ] {
-        let arguments = ["tree", "--frozen", "--edges", "normal", "--prefix", "none", "--package", package];
+        let arguments = ["tree", "--locked", "--edges", "normal", "--prefix", "none", "--package", package];
         let tree =
             String::from_utf8(Command::new(env!("CARGO")).args(arguments).output().unwrap().stdout).unwrap();
         let names: Vec<_> = tree.lines().filter_map(|line| line.split(' ').next()).collect();
