@@ -23,6 +23,7 @@ run  library libX11-xcb.so         libx11-xcb1         libX11-xcb               
 run  library libXcursor.so         libxcursor1         libXcursor                      libxcursor
 run  library libXi.so              libxi6              libXi                           libxi
 run  library libxkbcommon-x11.so   libxkbcommon-x11-0  libxkbcommon-x11                libxkbcommon-x11
+test program c++                   build-essential     gcc-c++                         gcc
 test program Xvfb                  xvfb                xorg-x11-server-Xvfb            xorg-server-xvfb
 test program xdotool               xdotool             xdotool                         xdotool
 test program import                imagemagick         ImageMagick                     imagemagick
