@@ -37,8 +37,9 @@ pub struct Quicksand {
     energies: Energies,
     /// Before the last step and after it.
     pub voices: [Voices; 2],
-    /// The turns that shifting the chain back has removed from eq. 12.
+    /// What eq. 12 lacks of the turns so far, since the chain is shifted back and `turns_per_unit` may change.
     turn_offset: f64,
+    turns_per_unit: f64,
 }
 
 impl Quicksand {
@@ -50,6 +51,7 @@ impl Quicksand {
             energies: Energies::new(particles),
             voices: [voices.clone(), voices],
             turn_offset: 0.0,
+            turns_per_unit: 0.0,
         }
     }
 
@@ -57,24 +59,31 @@ impl Quicksand {
         self.chain.restart(forces);
         self.energies.clear();
         self.turn_offset = 0.0;
-        self.map_to_voices(forces, mapping);
+        self.turns_per_unit = self.turns_per_unit(forces, mapping);
+        self.map_to_voices(mapping);
     }
 
     /// Returns the seconds that the step lasts.
     #[inline(always)]
     pub fn step(&mut self, forces: &Forces, mapping: &Mapping) -> f64 {
+        let turns_per_unit = self.turns_per_unit(forces, mapping);
+        if turns_per_unit != self.turns_per_unit {
+            // The way that the driven end has already come keeps its turns, so a change acts the same at any time.
+            let kept = self.chain.positions[0] * (self.turns_per_unit - turns_per_unit);
+            self.turn_offset = (self.turn_offset + kept).rem_euclid(1.0);
+            self.turns_per_unit = turns_per_unit;
+        }
         let back = self.chain.step(forces);
         self.energies.update(&self.chain.velocities, forces, mapping.quantum, mapping.smoothing);
         self.voices.swap(0, 1);
         if back != 0.0 {
-            self.turn_offset =
-                (self.turn_offset + back * self.turns_per_unit(forces, mapping)).rem_euclid(1.0);
+            self.turn_offset = (self.turn_offset + back * turns_per_unit).rem_euclid(1.0);
             let particles = self.chain.velocities.len();
             for position in &mut self.voices[0].position[..particles] {
                 *position -= back as f32;
             }
         }
-        self.map_to_voices(forces, mapping);
+        self.map_to_voices(mapping);
         // Eq. 11 counts whole milliseconds, and so gives none for most steps.
         ((1000.0 * mapping.tempo * self.loudness(mapping)).floor() / 1000.0).max(mapping.min_interval)
     }
@@ -89,9 +98,9 @@ impl Quicksand {
 
     /// Eqs. 3, 9 and 12.
     #[inline(always)]
-    fn map_to_voices(&mut self, forces: &Forces, mapping: &Mapping) {
+    fn map_to_voices(&mut self, mapping: &Mapping) {
         let x = &self.chain.positions;
-        let turns_per_unit = self.turns_per_unit(forces, mapping);
+        let turns_per_unit = self.turns_per_unit;
         let reference = x[mapping.reference.min(x.len() - 1)];
         let voices = &mut self.voices[1];
         for (((x, freq), place), position) in

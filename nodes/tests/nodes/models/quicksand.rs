@@ -290,3 +290,20 @@ fn an_overheated_chain_stays_within_full_scale() {
     let loudest = peak(&steady("step=0.9 strength=100 damping=0").lanes("fk.out", 2.0).concat());
     assert!((0.5..1.0).contains(&loudest), "{loudest}");
 }
+
+#[test]
+fn a_late_change_of_rotation_does_not_spin_the_ring() {
+    let wheel = eigenpatch_graph::Message::Control { controller: 1, value: 127 }.on(0);
+    let turns_after =
+        |seconds: f64| {
+            let rig = steady("particles=4 pull=0.02 strength=0 damping=1")
+                .node("cc", "midi_cc", "")
+                .wire_with("cc.out", "fk.rotation", "range: (0.1, 1.0)");
+            let place = rig.event(seconds, wheel).tap("fk.place", seconds + 0.1);
+            let steps =
+                between(&place, seconds, seconds + 0.1).windows(2).map(|pair| f64::from(pair[1] - pair[0]));
+            steps.map(|step| (step - step.round()).abs()).sum::<f64>()
+        };
+    assert!(turns_after(0.5) > 0.01);
+    assert_near(turns_after(20.0), turns_after(0.5), 0.01);
+}
