@@ -96,7 +96,7 @@ fn pitch(line: &str) -> Result<f64> {
     })
 }
 
-/// The file's numbers after its first, with −1 for each silent key.
+/// The file's numbers after its first, with −1 for each silent key, and −1.5 for degree −1.
 fn keymap(text: &str) -> Result<Vec<f64>> {
     const FIELDS: [&str; 7] = [
         "the map's size",
@@ -136,10 +136,12 @@ fn keymap(text: &str) -> Result<Vec<f64>> {
     for _ in 0..numbers.remove(0) as usize {
         numbers.push(match words.next() {
             None | Some((_, "x" | "X")) => -1.0,
-            Some((number, word)) => word
-                .parse::<i16>()
-                .with_context(|| format!("line {number}: {word:?} is neither a degree nor x"))?
-                .into(),
+            Some((number, word)) => match word.replace('−', "-").parse::<i32>() {
+                Ok(-1) => -1.5,
+                degree => degree
+                    .with_context(|| format!("line {number}: {word:?} is neither a degree nor x"))?
+                    .into(),
+            },
         });
     }
     Ok(numbers)
@@ -161,6 +163,10 @@ mod tests {
         assert_eq!(
             keymap("! map\n4\n0\n127\n60\n69 ! A\n440.5\n7\n0\nx\n2\n").unwrap(),
             [0.0, 127.0, 60.0, 69.0, 440.5, 7.0, 0.0, -1.0, 2.0, -1.0]
+        );
+        assert_eq!(
+            keymap("3\n0\n127\n60\n60\n440\n7\n0\n-1\n-40000\n").unwrap()[6..],
+            [0.0, -1.5, -40_000.0]
         );
     }
 

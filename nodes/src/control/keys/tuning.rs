@@ -7,6 +7,8 @@ const MAX_DEGREES: usize = 4096;
 /// The numbers of a keyboard map that come before its degrees.
 const HEADER: usize = 6;
 const UNMAPPED: f64 = -1.0;
+/// How degree −1 is written, since −1 is a silent key. It is rounded towards zero.
+const DEGREE_MINUS_ONE: f64 = -1.5;
 /// Every key, with degree 0 on middle C at its usual pitch.
 const DEFAULT_MAP: [f64; HEADER] = [0.0, 127.0, 60.0, 60.0, 261.625_565_300_598_6, 0.0];
 
@@ -23,10 +25,13 @@ pub const KEYMAP: List = List {
     range: (-1e9, 1e9),
     default: &[],
     rule: "[] or [first key, last key, key of degree 0, reference key, its Hz, degree of the octave], \
-        then a degree for each key of the pattern, or -1 for a silent key other than the reference",
+        then a degree for each key of the pattern, or -1 for a silent key other than the reference (-1.5 is degree -1)",
     obeys: |map| {
-        let is_whole =
-            |(index, number): (usize, &f64)| index == 4 || number.fract() == 0.0 && number.abs() <= 1e6;
+        let is_whole = |(index, number): (usize, &f64)| {
+            index == 4
+                || index >= HEADER && *number == DEGREE_MINUS_ONE
+                || number.fract() == 0.0 && number.abs() <= 1e6
+        };
         let is_valid = || {
             map.iter().enumerate().all(is_whole)
                 && map[4] > 0.0
