@@ -9,6 +9,11 @@ use eigenpatch_graph::spec::{NodeSpec, Part};
 
 pub fn blank_node(spec: &NodeSpec) -> PatchNode {
     let mut node = PatchNode::new(spec.kind);
+    node.set.extend(
+        spec.added_with
+            .iter()
+            .map(|&(name, value)| (name.to_owned(), eigenpatch_graph::patch::Value::from_typed(value))),
+    );
     node.inside = (spec.part == Part::Subpatch).then(Default::default);
     node
 }

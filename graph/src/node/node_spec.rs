@@ -148,6 +148,8 @@ pub struct NodeSpec {
     pub sketch: Option<Sketch>,
     pub part: Part,
     pub presets: &'static [Preset],
+    /// What the editor sets on a new one, where a default has to stay as it was released. Values are as a user types them.
+    pub added_with: &'static [(&'static str, &'static str)],
     /// Whether its sound depends on its seed.
     pub is_random: bool,
     /// Whether it plays the sound that comes from outside.
@@ -179,6 +181,7 @@ impl NodeSpec {
             sketch: None,
             part: Part::Ordinary,
             presets: &[],
+            added_with: &[],
             inherits: false,
             is_random: false,
             takes_sound: false,
@@ -226,6 +229,10 @@ impl NodeSpec {
 
     pub const fn presets(self, presets: &'static [Preset]) -> Self {
         Self { presets, ..self }
+    }
+
+    pub const fn added_with(self, added_with: &'static [(&'static str, &'static str)]) -> Self {
+        Self { added_with, ..self }
     }
 
     /// When it is rebuilt, `Node::inherit` takes the place of the crossfade. Its lanes and tables must never change size.

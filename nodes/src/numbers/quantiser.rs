@@ -25,6 +25,8 @@ ports! {
     inputs {
         IN = Input::frequency("in", "The pitch to snap.").slider(20.0, 5000.0, Taper::Logarithmic);
         ROOT = Input::number("root", "The scale's first note, in semitones above C.").range(-128.0, 128.0).slider(0.0, 11.0, Taper::Even);
+        HYSTERESIS = Input::number("hysteresis", "The cents by which a pitch must pass the point between two notes before the note changes.")
+            .range(0.0, 1200.0).slider(0.0, 50.0, Taper::Even).minor();
     }
     settings {
         SCALE = Setting::choice::<Scale>("scale", "The notes that are allowed.");
@@ -45,16 +47,27 @@ ports! {
 pub static SPEC: NodeSpec = NodeSpec::new::<Quantiser>("quantiser", "Quantiser", Family::Numbers, PORTS)
     .summary("Moves any pitch to the nearest note of a scale, so that wandering values make a tune.")
     .explanation("A scale is a ladder of pitches. Whatever comes in is moved to the nearest rung.")
-    .synonyms("quantizer scale tune snap key");
+    .synonyms("quantizer scale tune snap key")
+    .added_with(&[("hysteresis", "10")]);
 
 const MIDDLE_C: f64 = 60.0;
+/// A pitch within so many semitones of halfway is a tie, and goes down. It covers the rounding of a frequency.
+const TIE: f64 = 1e-4;
 
 struct Quantiser {
     /// In semitones, rising from 0 to the period.
     degrees: Vec<f64>,
     unit: Unit,
     /// Each lane's last inputs and result, since most pitches stay for a while.
-    lanes: [Option<([f32; 2], f32)>; GROUP],
+    lanes: [Option<Snapped>; GROUP],
+}
+
+#[derive(Clone, Copy)]
+struct Snapped {
+    inputs: [f32; 3],
+    /// As a key number.
+    note: f64,
+    out: f32,
 }
 
 impl Scale {
@@ -77,7 +90,32 @@ fn snap(degrees: &[f64], key: f64, root: f64) -> f64 {
     let above = degrees.partition_point(|&degree| degree <= within).clamp(1, degrees.len() - 1);
     let lower = degrees[above - 1];
     let upper = degrees[above];
-    key - within + if within - lower <= upper - within { lower } else { upper }
+    key - within + if within - lower <= upper - within + 2.0 * TIE { lower } else { upper }
+}
+
+#[inline(always)]
+fn quantise(degrees: &[f64], unit: Unit, inputs: [f32; 3], before: Option<Snapped>) -> Snapped {
+    let [pitch, root, hysteresis] = inputs.map(f64::from);
+    let key = match unit {
+        Unit::Note => pitch,
+        Unit::Hertz if pitch == 0.0 => return Snapped { inputs, note: f64::NEG_INFINITY, out: 0.0 },
+        Unit::Hertz => 69.0 + 12.0 * (pitch.abs() / 440.0).log2(),
+    };
+    let nearest = snap(degrees, key, root);
+    // However wide the hysteresis, a pitch that has reached another note takes it.
+    let stays = |before: &Snapped| {
+        let distance = (key - before.note).abs();
+        hysteresis > 0.0
+            && before.inputs[1] == inputs[1]
+            && distance < (key - nearest).abs() + 2.0 * hysteresis / 100.0
+            && distance < (nearest - before.note).abs() - TIE
+    };
+    let note = before.filter(stays).map_or(nearest, |before| before.note);
+    let out = match unit {
+        Unit::Note => note,
+        Unit::Hertz => 440f64.copysign(pitch) * ((note - 69.0) / 12.0).exp2(),
+    };
+    Snapped { inputs, note, out: out as f32 }
 }
 
 impl Node for Quantiser {
@@ -103,20 +141,9 @@ impl Node for Quantiser {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(&mut self.lanes, [IN, ROOT], [OUT], |last, inputs| {
-            let [pitch, root] = inputs.map(f64::from);
-            let snapped = || match self.unit {
-                Unit::Note => snap(&self.degrees, pitch, root),
-                Unit::Hertz if pitch == 0.0 => 0.0,
-                Unit::Hertz => {
-                    440f64.copysign(pitch)
-                        * ((snap(&self.degrees, 69.0 + 12.0 * (pitch.abs() / 440.0).log2(), root) - 69.0)
-                            / 12.0)
-                            .exp2()
-                }
-            };
-            last.take_if(|(before, _)| *before != inputs);
-            [last.get_or_insert_with(|| (inputs, snapped() as f32)).1]
+        io.by_lane(&mut self.lanes, [IN, ROOT, HYSTERESIS], [OUT], |last, inputs| match *last {
+            Some(last) if last.inputs == inputs => [last.out],
+            before => [last.insert(quantise(&self.degrees, self.unit, inputs, before)).out],
         });
     }
 
