@@ -2,11 +2,27 @@
 
 use crate::seed::{hash_name, mix_seeds};
 
-/// A message on one of MIDI's sixteen channels or from one of the gamepads, each counted from 0.
+/// A message on a MIDI channel or from one of the gamepads, each counted from 0.
+///
+/// Each MIDI port has sixteen channels of its own, so `channel` is 16 × the port + the channel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Event {
     pub channel: u8,
     pub message: Message,
+}
+
+impl Event {
+    pub const CHANNELS_A_PORT: u8 = 16;
+    pub const PORTS: u8 = 16;
+
+    pub fn port(self) -> u8 {
+        self.channel / Self::CHANNELS_A_PORT
+    }
+
+    /// From 0 to 15.
+    pub fn channel_in_port(self) -> u8 {
+        self.channel % Self::CHANNELS_A_PORT
+    }
 }
 
 /// MIDI's keys and values run from 0 to 127, and a bend from −8192 to 8191.
@@ -40,6 +56,45 @@ pub enum Message {
         address: OscAddress,
         value: f32,
     },
+    Program(u8),
+    /// The channel's next note sounds beside the earlier notes of its key, and does not end them.
+    Overlap,
+    /// Ends the notes of a key but for this many `newer` ones. A `NoteOff` ends them all.
+    OlderNotesOff {
+        key: u8,
+        newer: u8,
+    },
+    /// Lifts every key and pedal of the port.
+    ReleaseAll,
+    /// Silences the port, and puts its controllers and tunings as they were at the start.
+    Reset,
+    Tuning(Tuning),
+    /// It acts on the whole port.
+    Master(Master),
+    /// The exact tempo of the port's MIDI clock, in beats a minute.
+    Tempo(f32),
+}
+
+/// The MIDI Tuning Standard. A change that `is_immediate` also moves the notes that are sounding.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Tuning {
+    /// One key of one of the port's tuning programs. `pitch` is in equal semitones, with A4 at 69.
+    Key { bank: u8, program: u8, key: u8, pitch: f32, is_immediate: bool },
+    /// On one channel, an offset for one of the twelve notes in every octave. C is 0.
+    Octave { note: u8, semitones: f32, is_immediate: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Master {
+    /// From 0 to 1, before it is squared.
+    Volume(f32),
+    /// From −1 to 1.
+    Balance(f32),
+    /// Both are in semitones.
+    FineTuning(f32),
+    CoarseTuning(f32),
 }
 
 /// MIDI clock.
@@ -105,7 +160,11 @@ impl OscAddress {
 }
 
 impl Message {
+    pub const VOLUME: u8 = 7;
+    pub const PAN: u8 = 10;
+    pub const EXPRESSION: u8 = 11;
     pub const SUSTAIN_PEDAL: u8 = 64;
+    pub const SOSTENUTO_PEDAL: u8 = 66;
     pub const SLIDE: u8 = 74;
     pub const ALL_SOUND_OFF: u8 = 120;
     pub const RESET_CONTROLLERS: u8 = 121;
@@ -113,12 +172,28 @@ impl Message {
 
     /// The mode messages above all-notes-off imply it.
     pub fn ends_all_notes(self) -> bool {
-        matches!(self, Self::Control { controller: Self::ALL_SOUND_OFF | Self::ALL_NOTES_OFF.., .. })
+        matches!(
+            self,
+            Self::Control { controller: Self::ALL_SOUND_OFF | Self::ALL_NOTES_OFF.., .. }
+                | Self::ReleaseAll
+                | Self::Reset
+        )
     }
 
     /// Whether it belongs to a MIDI channel.
     pub fn is_of_a_channel(self) -> bool {
-        !matches!(self, Self::Transport(_) | Self::Pad { .. } | Self::Osc { .. })
+        !matches!(self, Self::Transport(_) | Self::Tempo(_) | Self::Pad { .. } | Self::Osc { .. })
+            && !self.is_of_a_port()
+    }
+
+    /// Whether it acts on all sixteen channels of its port.
+    pub fn is_of_a_port(self) -> bool {
+        matches!(self, Self::ReleaseAll | Self::Reset | Self::Master(_) | Self::Tuning(Tuning::Key { .. }))
+    }
+
+    /// Both wrap round at sixteen.
+    pub fn on_port(self, port: u8, channel: u8) -> Event {
+        self.on(port % Event::PORTS * Event::CHANNELS_A_PORT + channel % Event::CHANNELS_A_PORT)
     }
 
     pub fn on(self, channel: u8) -> Event {

@@ -12,7 +12,7 @@ pub type Mask<S> = mask32x16<S>;
 pub struct LaneSet(pub(crate) u16);
 
 impl LaneSet {
-    pub(crate) const ALL: Self = Self(u16::MAX);
+    pub const ALL: Self = Self(u16::MAX);
 
     /// The lanes of `group` that exist on a wire of `lanes`.
     pub(crate) fn existing(lanes: usize, group: usize) -> Self {

@@ -8,14 +8,20 @@ use crate::spec::{Carries, Role};
 pub(super) struct VoicePlan {
     /// For each vertex, the vertex whose voices it belongs to. That one belongs to itself.
     pub owner: Vec<Option<usize>>,
+    /// The same, with the voices that can never sleep. They can still be cut off.
+    pub cut_with: Vec<Option<usize>>,
     pub is_heard: Vec<bool>,
 }
 
 impl VoicePlan {
     pub fn new(network: &Network, order: &Order) -> Self {
-        let mut plan =
-            Self { owner: owners(network, order), is_heard: network.upstream_of(|vertex| vertex == SINK) };
+        let mut plan = Self {
+            owner: owners(network, order),
+            cut_with: Vec::new(),
+            is_heard: network.upstream_of(|vertex| vertex == SINK),
+        };
         plan.release_mixers(network, order);
+        plan.cut_with = plan.owner.clone();
         // A table is never silent, so voices that let one out can never sleep.
         for edge in &network.edges {
             if network.carries(edge) == Carries::Table && plan.is_exit(edge) {

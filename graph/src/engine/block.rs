@@ -66,4 +66,7 @@ pub(super) fn run(
     for &source in may_sleep {
         shared[source].voices.end_block();
     }
+    for &source in always_awake {
+        shared[source].voices.end_cut();
+    }
 }

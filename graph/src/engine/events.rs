@@ -82,6 +82,9 @@ impl Events {
         for index in self.first_new..self.list.len() {
             let timed = self.list[index];
             let ends = |note: Event| match (timed.event.message, note.message) {
+                (message, Message::NoteOn { .. }) if message.is_of_a_port() => {
+                    message.ends_all_notes() && note.port() == timed.event.port()
+                }
                 _ if note.channel != timed.event.channel => false,
                 (
                     Message::NoteOn { key, .. } | Message::NoteOff { key },

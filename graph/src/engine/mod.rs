@@ -4,12 +4,14 @@ mod block;
 mod events;
 mod graph;
 mod instance;
+mod midi_clock;
 mod mixer;
 mod parallel;
 mod params;
 mod prefetch;
 mod runner;
 mod views;
+mod voice_cut;
 mod wire_probe;
 
 pub(crate) use graph::{CompiledGraph, KeptKnob};
@@ -25,6 +27,7 @@ use crate::unwind::catch;
 use crate::worker_pool::WorkerPool;
 use crate::{BLOCK, Config, Event, ParamId, Timed};
 use events::Events;
+use midi_clock::MidiClock;
 use parallel::{ThreadingMode, ThreadingPolicy};
 use params::{ParamChange, ParamQueue};
 use runner::Monitoring;
@@ -60,6 +63,7 @@ pub struct Engine {
     commands: rtrb::Consumer<Command>,
     garbage: rtrb::Producer<Box<CompiledGraph>>,
     events: Events,
+    midi_clock: MidiClock,
     params: ParamQueue,
     sound_source: Option<SoundSource>,
     watch: Arc<WireProbe>,
@@ -78,6 +82,7 @@ impl Engine {
         Self {
             pool: WorkerPool::new(config.threads, config.scatters, config.worker_hooks),
             policy: ThreadingPolicy::default(),
+            midi_clock: MidiClock::new(config.rate),
             config,
             graph,
             commands: link.commands,
@@ -184,6 +189,7 @@ impl Engine {
     fn run_block(&mut self) {
         self.apply_commands();
         self.events.gather(self.clock);
+        self.midi_clock.run_block(self.clock, self.events.new_ones());
         let mut sound = [[0.0; 2]; BLOCK];
         if let Some(source) = &mut self.sound_source
             && catch(|| source(&mut sound)).is_err()
@@ -207,6 +213,7 @@ impl Engine {
             events_with_held_notes: self.events.with_held_notes(),
             knob_changes: &self.params.in_block,
             sound: &sound,
+            song_positions: &self.midi_clock.positions,
             holds_sound: false.into(),
         };
         let monitoring = Monitoring {

@@ -317,6 +317,11 @@ impl Runner<'_> {
     }
 
     fn finish(&self, step: &Step, instance: &mut NodeInstance) {
+        if let Some(link) = step.cut_with
+            && self.scope.shared[link.source].voices.is_any_cut()
+        {
+            self.cut_voices(step, instance, link);
+        }
         if self.monitoring.draws && self.is_monitored(step) {
             self.draw(step, instance);
         }

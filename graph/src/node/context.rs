@@ -19,6 +19,16 @@ pub(crate) struct BlockTime {
     pub faded: f32,
 }
 
+/// Where MIDI clock stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SongPosition {
+    /// From the start of the song.
+    pub beats: f64,
+    /// 0 until it is known.
+    pub bpm: f32,
+}
+
 pub(crate) struct ProcessContext<'a> {
     pub level: Level,
     pub rate: u32,
@@ -30,6 +40,7 @@ pub(crate) struct ProcessContext<'a> {
     pub events_with_held_notes: &'a [Timed],
     pub knob_changes: &'a KnobChanges,
     pub sound: &'a [[f32; 2]; BLOCK],
+    pub song_positions: &'a [Option<SongPosition>; BLOCK],
     /// Set if a node that is heard still holds sound.
     pub holds_sound: AtomicBool,
 }

@@ -1,6 +1,6 @@
 //! A node's inputs, outputs and events for one call.
 
-use super::context::Scope;
+use super::context::{Scope, SongPosition};
 use super::knob::Knob;
 use super::port::{InputId, OutputId};
 use super::table::{TableReader, TableWriter};
@@ -149,6 +149,11 @@ impl<'a, S: Simd> Io<'a, S> {
         placed.filter(move |(frame, _)| frames.contains(frame))
     }
 
+    /// `None` while MIDI clock is stopped, and until its first tick.
+    pub fn song_position(&self, frame: usize) -> Option<SongPosition> {
+        self.call.scope.context.song_positions[frame % BLOCK]
+    }
+
     /// Whether the user has clicked the node's picture: that acts on one lane, at the first frame of a block.
     #[inline(always)]
     pub fn is_poked(&self, lane: usize, frame: usize) -> bool {
@@ -219,6 +224,12 @@ impl<'a, S: Simd> Io<'a, S> {
     #[inline(always)]
     pub fn wake_each(&self, voices: impl Iterator<Item = usize>) {
         self.call.scope.shared[self.call.step.vertex].voices.wake_each(voices);
+    }
+
+    /// On a node whose lanes are voices: fades the sound of these voices over this block, from one gain to another.
+    /// Once that is 0, their nodes' lanes are reset and they sleep. Bit n is voice n.
+    pub fn cut_voices(&self, voices: u128, gains: [f32; 2]) {
+        self.call.scope.shared[self.call.step.vertex].voices.cut(voices, gains);
     }
 
     /// The threads that are free to share this node's own work. Its sound must not depend on how many there are.

@@ -4,6 +4,7 @@ use super::build::Build;
 use super::io::{Call, Io};
 use super::picture::{Picture, View};
 use super::port::InputId;
+use crate::buffer::LaneSet;
 use crate::unwind::{Panic, catch};
 use fearless_simd::{Level, Simd, dispatch};
 use std::any::Any;
@@ -26,6 +27,10 @@ pub trait Node: Send + Sized + 'static {
 
     /// Forgets all sound, after the node has put out NaN or infinity.
     fn reset(&mut self);
+
+    /// Forgets the sound of these lanes, whose voices have been cut off. They then sleep until their next notes,
+    /// so a node that holds no tail needs nothing here.
+    fn reset_lanes(&mut self, _lanes: LaneSet) {}
 
     /// What the editor draws, if the spec declares a picture. It must not change the sound.
     fn picture(&mut self, _view: &View) -> Picture {
@@ -62,6 +67,7 @@ pub(crate) trait Kernel: Send + Any {
     /// The error is boxed so that the result fits in a register.
     fn run(&mut self, call: &Call) -> Result<(), Box<Panic>>;
     fn reset_state(&mut self);
+    fn reset_lane_states(&mut self, lanes: LaneSet);
     fn draw(&mut self, view: &View) -> Picture;
     fn set_touch(&mut self, place: Option<(f32, f32)>);
     fn inherit_from(&mut self, old: &mut dyn Any);
@@ -94,6 +100,10 @@ impl<N: Node, S: Simd> Kernel for Dispatched<N, S> {
 
     fn reset_state(&mut self) {
         self.node.reset();
+    }
+
+    fn reset_lane_states(&mut self, lanes: LaneSet) {
+        self.node.reset_lanes(lanes);
     }
 
     fn draw(&mut self, view: &View) -> Picture {

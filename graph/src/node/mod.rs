@@ -13,6 +13,7 @@ mod table;
 mod voices;
 
 pub use build::Build;
+pub use context::SongPosition;
 pub(crate) use context::{BlockTime, ProcessContext, Scope, SharedState};
 pub(crate) use io::Call;
 pub use io::Io;

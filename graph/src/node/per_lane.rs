@@ -2,7 +2,7 @@
 
 use super::io::Io;
 use crate::GROUP;
-use crate::buffer::Vector;
+use crate::buffer::{LaneSet, Vector};
 use fearless_simd::prelude::*;
 
 /// A number that a node remembers for each lane. Lanes that sleep keep theirs.
@@ -11,6 +11,13 @@ use fearless_simd::prelude::*;
 pub struct PerLane(pub [f32; GROUP]);
 
 impl PerLane {
+    /// Sets these lanes to zero.
+    pub fn clear(&mut self, lanes: LaneSet) {
+        for lane in lanes.iter() {
+            self.0[lane] = 0.0;
+        }
+    }
+
     #[inline(always)]
     pub fn load<S: Simd>(&self, io: &Io<S>) -> Vector<S> {
         Vector::load_array(io.simd, self.0)

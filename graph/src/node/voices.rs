@@ -3,7 +3,7 @@
 use crate::GROUP;
 use crate::buffer::LaneSet;
 use crate::schedule::VoiceLink;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 /// A bit for each of up to 128 voices.
 #[derive(Default)]
@@ -37,6 +37,9 @@ pub(crate) struct Voices {
     asleep: Bits,
     /// Those that have given a reason to stay awake in this block.
     busy: Bits,
+    /// Those that are being cut off, and the bits of their gain at the start and the end of this block.
+    cut: Bits,
+    cut_gains: [AtomicU32; 2],
     shown: AtomicUsize,
 }
 
@@ -61,8 +64,34 @@ impl Voices {
     }
 
     pub fn end_block(&self) {
-        self.asleep.set(self.asleep.get() | !self.busy.get());
+        let silenced = if self.cut_gains()[1] == 0.0 { self.cut.get() } else { 0 };
+        self.asleep.set(self.asleep.get() | !self.busy.get() | silenced);
         self.busy.set(0);
+        self.end_cut();
+    }
+
+    pub fn cut(&self, voices: u128, gains: [f32; 2]) {
+        self.cut.set(voices);
+        for (stored, gain) in self.cut_gains.iter().zip(gains) {
+            stored.store(gain.to_bits(), Relaxed);
+        }
+    }
+
+    pub fn end_cut(&self) {
+        self.cut.set(0);
+    }
+
+    #[inline(always)]
+    pub fn is_any_cut(&self) -> bool {
+        self.cut.get() != 0
+    }
+
+    pub fn cut_gains(&self) -> [f32; 2] {
+        self.cut_gains.each_ref().map(|gain| f32::from_bits(gain.load(Relaxed)))
+    }
+
+    pub fn cut_in(&self, link: VoiceLink, lanes: usize, group: usize) -> LaneSet {
+        lanes_of(self.cut.get(), link, lanes, group)
     }
 
     pub fn show(&self, voice: usize) {
@@ -79,12 +108,7 @@ impl Voices {
 
     #[inline(always)]
     pub fn awake_in(&self, link: VoiceLink, lanes: usize, group: usize) -> LaneSet {
-        let awake = !self.asleep.get();
-        let existing = LaneSet::existing(lanes, group);
-        if lanes == link.voices {
-            return LaneSet((awake >> (group * GROUP)) as u16 & existing.0);
-        }
-        existing.filter(|lane| awake >> ((group * GROUP + lane) % link.voices) & 1 == 1)
+        lanes_of(!self.asleep.get(), link, lanes, group)
     }
 
     pub fn keep_awake(&self, link: VoiceLink, group: usize, lanes: LaneSet) {
@@ -104,4 +128,13 @@ fn voices_of(link: VoiceLink, group: usize, lanes: LaneSet) -> u128 {
     } else {
         lanes.iter().fold(0, |voices, lane| voices | 1 << ((group * GROUP + lane) % link.voices))
     }
+}
+
+#[inline(always)]
+fn lanes_of(voices: u128, link: VoiceLink, lanes: usize, group: usize) -> LaneSet {
+    let existing = LaneSet::existing(lanes, group);
+    if lanes == link.voices {
+        return LaneSet((voices >> (group * GROUP)) as u16 & existing.0);
+    }
+    existing.filter(|lane| voices >> ((group * GROUP + lane) % link.voices) & 1 == 1)
 }

@@ -33,6 +33,8 @@ pub(crate) struct Step {
     /// Whether its lanes follow its inputs, so that it runs once for each group.
     pub follows: bool,
     pub voice: Option<VoiceLink>,
+    /// The voices whose cutting off silences it, whether or not it sleeps with them.
+    pub cut_with: Option<VoiceLink>,
     pub is_heard: bool,
     pub has_delays: bool,
     pub has_tables: bool,
