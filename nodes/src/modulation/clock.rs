@@ -1,8 +1,6 @@
 //! A musical clock.
 
-use super::midi_clock::MidiClock;
 use crate::dsp::control::Trigger;
-use eigenpatch_graph::Message;
 use eigenpatch_graph::node::*;
 
 choice!(
@@ -39,67 +37,133 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Clock>("clock", "Clock", Family::Mod
     )
     .synonyms("metronome metro tempo bpm pulse trigger sync");
 
+/// How long `division` must stand still before the ticks go back on the grid.
+const SETTLING_SECONDS: f32 = 0.02;
+
 struct Clock {
     samples_per_minute: f64,
+    settling_samples: u32,
+    sync: SyncSource,
     lanes: [LaneState; GROUP],
-    midi: Option<MidiClock>,
 }
 
-/// Beats times `samples_per_minute`: a sum of tempos, which is exact, so no tick ever slips by a sample.
 #[derive(Clone, Copy, Default)]
 struct LaneState {
     reset: Trigger,
+    /// Beats times `samples_per_minute`: a sum of tempos, which is exact, so no tick ever slips by a sample.
     tempo_sum: f64,
+    /// `None` before the first beat.
+    last: Option<Position>,
+    samples_off_grid: u32,
+    /// It came back to the grid in the middle of a tick, which it leaves out.
+    skips_tick: bool,
+    /// It has been off the grid, and has not ticked on it since.
+    is_rejoining: bool,
+    last_tick_beats: f64,
     was_high: bool,
     frame: usize,
 }
 
+#[derive(Clone, Copy)]
+struct Position {
+    beats: f64,
+    division: f32,
+    /// Of a pair of ticks, from 0 to 1.
+    phase: f64,
+}
+
+impl LaneState {
+    /// The phase in a pair of ticks. On the grid that is beats × division, which a moving division would sweep
+    /// through all the beats so far. So while it moves, the phase is integrated.
+    #[inline(always)]
+    fn pair_phase(&mut self, beats: f64, division: f32, grid_pairs: f64, settling_samples: u32) -> f64 {
+        let mut pairs = grid_pairs;
+        if let Some(last) = self.last {
+            self.skips_tick |= self.samples_off_grid == 1 && division == last.division && !self.was_high;
+            self.samples_off_grid = if division == last.division {
+                self.samples_off_grid.saturating_sub(1)
+            } else {
+                settling_samples
+            };
+            if self.samples_off_grid > 0 {
+                self.is_rejoining = true;
+                pairs = last.phase + (beats - last.beats) * f64::from(division) / 2.0;
+            }
+        }
+        let phase = pairs - pairs.floor();
+        self.last = Some(Position { beats, division, phase });
+        phase
+    }
+
+    /// As a tick begins. The first on the grid is left out if it crowds the one before.
+    #[inline(always)]
+    fn begin_tick(&mut self, beats: f64, division: f32) {
+        if self.samples_off_grid == 0 && std::mem::take(&mut self.is_rejoining) {
+            self.skips_tick = (0.0..0.5).contains(&((beats - self.last_tick_beats) * f64::from(division)));
+        }
+        self.last_tick_beats = beats;
+    }
+
+    fn restart(&mut self) {
+        self.tempo_sum = 0.0;
+        self.last = None;
+        self.samples_off_grid = 0;
+        self.skips_tick = false;
+        self.is_rejoining = false;
+    }
+}
+
 impl Node for Clock {
     fn new(build: &Build) -> Self {
-        let midi = (build.settings.choice::<SyncSource>(SYNC) == SyncSource::Midi).then(MidiClock::default);
-        Self { samples_per_minute: 60.0 * f64::from(build.rate), lanes: Default::default(), midi }
+        Self {
+            samples_per_minute: 60.0 * f64::from(build.rate),
+            settling_samples: (SETTLING_SECONDS * build.rate) as u32,
+            sync: build.settings.choice(SYNC),
+            lanes: Default::default(),
+        }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        // Beats and their length in samples, at each frame at which MIDI clock runs.
-        let mut midi_position = [None; BLOCK];
-        if let Some(midi) = &mut self.midi {
-            let mut events = io.events().peekable();
-            for frame in io.frames() {
-                while let Some((_, event)) = events.next_if(|&(at, _)| at <= frame) {
-                    if let Message::Transport(message) = event.message {
-                        midi.handle(message);
-                    }
-                }
-                midi_position[frame] = midi.advance();
-            }
-        }
         for lane in &mut self.lanes {
             lane.frame = io.frames().start;
         }
+        let beats_per_sum = self.samples_per_minute.recip();
         io.by_lane(
             &mut self.lanes,
             [BPM, DIVISION, SWING, WIDTH, RESET],
             [GATE, RATE, PHASE],
             |lane, [bpm, division, swing, width, reset]| {
-                let restarts = lane.reset.rises(reset) && self.midi.is_none();
-                let now = if restarts { 0.0 } else { lane.tempo_sum };
-                lane.tempo_sum = now + f64::from(bpm);
+                let restarts = lane.reset.rises(reset) && self.sync == SyncSource::Free;
+                if restarts {
+                    lane.restart();
+                }
+                let now = lane.tempo_sum;
+                lane.tempo_sum += f64::from(bpm);
                 lane.frame += 1;
-                let (pairs, bpm) = match midi_position[lane.frame - 1] {
-                    Some((beats, samples)) => {
-                        (beats * f64::from(division) / 2.0, (self.samples_per_minute / samples) as f32)
+                let (beats, ticks, bpm) = match self.sync {
+                    SyncSource::Free => {
+                        (now * beats_per_sum, now * f64::from(division) / self.samples_per_minute, bpm)
                     }
-                    None if self.midi.is_some() => return [0.0; 3],
-                    None => (now * f64::from(division) / self.samples_per_minute / 2.0, bpm),
+                    SyncSource::Midi => {
+                        let Some(song) = io.song_position(lane.frame - 1) else {
+                            lane.restart();
+                            return [0.0; 3];
+                        };
+                        (song.beats, song.beats * f64::from(division), song.bpm)
+                    }
                 };
-                let in_pair = 2.0 * (pairs - pairs.floor());
+                let in_pair = 2.0 * lane.pair_phase(beats, division, ticks / 2.0, self.settling_samples);
                 let second = 1.0 + f64::from(swing);
                 let phase =
                     if in_pair < second { in_pair / second } else { (in_pair - second) / (2.0 - second) };
+                let is_in_tick = phase < f64::from(width);
+                lane.skips_tick &= is_in_tick;
+                if is_in_tick && !lane.was_high && !lane.skips_tick {
+                    lane.begin_tick(beats, division);
+                }
                 // A gate that is high at a reset drops for a sample, so that the first beat rises.
-                lane.was_high = phase < f64::from(width) && !(restarts && lane.was_high);
+                lane.was_high = is_in_tick && !lane.skips_tick && !(restarts && lane.was_high);
                 [lane.was_high.into(), bpm * division / 60.0, phase as f32]
             },
         );

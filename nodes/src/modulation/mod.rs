@@ -5,7 +5,6 @@ pub mod clock;
 pub mod curve;
 pub mod follower;
 pub mod lfo;
-mod midi_clock;
 pub mod random;
 pub mod sample_hold;
 pub mod sequencer;

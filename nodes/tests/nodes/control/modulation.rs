@@ -2,6 +2,7 @@
 
 use crate::measure::*;
 use crate::rig::{RATE, Rig, at};
+use eigenpatch_graph::Message;
 
 fn rises(gate: &[f32]) -> Vec<usize> {
     (0..gate.len()).filter(|&frame| gate[frame] > 0.5 && (frame == 0 || gate[frame - 1] <= 0.5)).collect()
@@ -63,6 +64,52 @@ fn a_clock_ticks_on_the_very_sample_for_minutes() {
         .note(60, 0.1, 0.8)
         .note(60, 0.9, 1.0);
     assert_eq!(rises(&reset.tap("it.gate", 1.0)), [0, 4801, 28_800, 43_200]);
+}
+
+#[test]
+fn a_division_that_changes_late_gives_no_burst_and_then_keeps_to_the_new_grid() {
+    for change in (0..12).map(|step| 30.0 + 0.021 * f64::from(step)) {
+        let rig = Rig::new().node("it", "clock", "").node("cc", "midi_cc", "").wire_with(
+            "cc.out",
+            "it.division",
+            "range: (2.0, 4.0)",
+        );
+        let wheel = Message::Control { controller: 1, value: 127 }.on(0);
+        let ticks = rises(&rig.event(change, wheel).tap("it.gate", 32.0));
+        let count = |from: f64, to: f64| {
+            ticks.iter().filter(|&&tick| (from * RATE..to * RATE).contains(&(tick as f64))).count()
+        };
+        assert!(count(change, change + 0.06) <= 1, "{change}");
+        assert!(ticks[ticks.len() - 8..].iter().copied().eq((248..256).map(|tick| 6000 * tick)));
+    }
+}
+
+#[test]
+fn hysteresis_stops_a_noisy_sweep_from_chattering() {
+    let changes = |set| {
+        let rig = Rig::new()
+            .node("it", "quantiser", set)
+            .node("sweep", "lfo", "wave=saw freq=0.25")
+            .node("noise", "noise", "");
+        let rig = rig.wire_with("sweep.out", "it.in", "range: (261.63, 523.25)").wire_with(
+            "noise.out",
+            "it.in",
+            "depth: 0.0025",
+        );
+        rig.tap("it.out", 3.99).windows(2).filter(|pair| pair[0] != pair[1]).count()
+    };
+    assert!(changes("") > 1000);
+    assert_eq!(changes("hysteresis=10"), 7);
+}
+
+#[test]
+fn a_tie_goes_down_in_either_unit() {
+    let hertz = |key: f64| 440.0 * ((key - 69.0) / 12.0).exp2();
+    for key in [25.0, 49.0, 61.0, 63.0, 64.5, 66.0, 68.0, 70.0, 94.0] {
+        let lower = (key - 0.5f64).floor();
+        assert_eq!(value("quantiser", &format!("unit=note in={key}")), lower);
+        assert_near(value("quantiser", &format!("in={}", hertz(key))), hertz(lower), 1e-3);
+    }
 }
 
 #[test]
