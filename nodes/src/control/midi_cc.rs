@@ -1,8 +1,8 @@
 //! One MIDI controller.
 
 use super::held_value::{HeldValue, SMOOTHING_INPUT};
-use eigenpatch_graph::Message;
 use eigenpatch_graph::node::*;
+use eigenpatch_graph::{Event, Message};
 
 ports! {
     inputs {
@@ -29,6 +29,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<MidiCc>("midi_cc", "MIDI CC", Family
     .controller();
 
 const FINE_OFFSET: u8 = 32;
+const MODULATION_WHEEL: u8 = 1;
+const SOFT_PEDAL: u8 = 67;
 
 struct MidiCc {
     held: HeldValue,
@@ -36,6 +38,26 @@ struct MidiCc {
     /// Counted from 0.
     only_channel: Option<u8>,
     coarse: Option<u8>,
+    /// The channel, with its port, that last moved it. Only that one's resets act on it.
+    sender: Option<u8>,
+}
+
+/// Where Reset All Controllers puts a controller (RP-015), if it moves it.
+fn after_reset_of_controllers(controller: u8) -> Option<u8> {
+    match controller {
+        MODULATION_WHEEL | Message::SUSTAIN_PEDAL..=SOFT_PEDAL => Some(0),
+        Message::EXPRESSION => Some(127),
+        _ => None,
+    }
+}
+
+/// Likewise for a General MIDI reset.
+fn after_reset(controller: u8) -> Option<u8> {
+    match controller {
+        Message::VOLUME => Some(100),
+        Message::PAN => Some(64),
+        _ => after_reset_of_controllers(controller),
+    }
 }
 
 impl Node for MidiCc {
@@ -45,23 +67,35 @@ impl Node for MidiCc {
             controller: build.settings.count(CONTROLLER) as u8,
             only_channel: (build.settings.count(CHANNEL) as u8).checked_sub(1),
             coarse: None,
+            sender: None,
         }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        self.held.process(io, [VALUE, SMOOTHING], OUT, |event| match event.message {
-            _ if self.only_channel.is_some_and(|only| only != event.channel) => None,
-            Message::Control { controller, value } if controller == self.controller => {
-                self.coarse = Some(value);
-                Some(f32::from(value) / 127.0)
-            }
-            Message::Control { controller, value }
-                if self.controller < FINE_OFFSET && controller == self.controller + FINE_OFFSET =>
-            {
-                Some((f32::from(self.coarse?) * 128.0 + f32::from(value)) / 16_383.0)
-            }
-            _ => None,
+        self.held.process(io, [VALUE, SMOOTHING], OUT, |event| {
+            let is_senders_port =
+                self.sender.is_some_and(|sender| sender / Event::CHANNELS_A_PORT == event.port());
+            let coarse = match event.message {
+                Message::Reset if is_senders_port => after_reset(self.controller)?,
+                _ if self.only_channel.is_some_and(|only| only != event.channel_in_port()) => return None,
+                Message::Control { controller, value } if controller == self.controller => {
+                    self.sender = Some(event.channel);
+                    value
+                }
+                _ if self.sender != Some(event.channel) => return None,
+                Message::Control { controller: Message::RESET_CONTROLLERS, .. } => {
+                    after_reset_of_controllers(self.controller)?
+                }
+                Message::Control { controller, value }
+                    if self.controller < FINE_OFFSET && controller == self.controller + FINE_OFFSET =>
+                {
+                    return Some((f32::from(self.coarse?) * 128.0 + f32::from(value)) / 16_383.0);
+                }
+                _ => return None,
+            };
+            self.coarse = Some(coarse);
+            Some(f32::from(coarse) / 127.0)
         });
     }
 

@@ -140,6 +140,13 @@ impl Node for Adsr {
         self.state = State::default();
     }
 
+    fn reset_lanes(&mut self, lanes: LaneSet) {
+        let State { is_held, is_attacking, from, remaining, level, .. } = &mut self.state;
+        for state in [is_held, is_attacking, from, remaining, level] {
+            state.clear(lanes);
+        }
+    }
+
     fn picture(&mut self, view: &View) -> Picture {
         const HEIGHT: f32 = 0.92;
         // Square roots leave a short stage visible beside a long one.

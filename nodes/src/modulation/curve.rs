@@ -131,6 +131,12 @@ impl Node for CurveNode {
         self.playheads = Default::default();
     }
 
+    fn reset_lanes(&mut self, lanes: LaneSet) {
+        for lane in lanes.iter() {
+            self.playheads[lane].time = None;
+        }
+    }
+
     fn picture(&mut self, view: &View) -> Picture {
         let (low, high) =
             self.breakpoints.points.iter().fold((0f32, 1f32), |(low, high), point| {

@@ -42,4 +42,10 @@ impl Node for Follower {
     fn reset(&mut self) {
         self.lanes = Default::default();
     }
+
+    fn reset_lanes(&mut self, lanes: LaneSet) {
+        for lane in lanes.iter() {
+            self.lanes[lane] = Default::default();
+        }
+    }
 }

@@ -67,9 +67,13 @@ impl Node for Delay {
     }
 
     fn reset(&mut self) {
-        for lane in &mut self.lanes {
-            lane.line.clear();
-            lane.quiet_for = u32::MAX;
+        self.reset_lanes(LaneSet::ALL.filter(|lane| lane < self.lanes.len()));
+    }
+
+    fn reset_lanes(&mut self, lanes: LaneSet) {
+        for lane in lanes.iter() {
+            self.lanes[lane].line.clear();
+            self.lanes[lane].quiet_for = u32::MAX;
         }
     }
 }

@@ -172,4 +172,11 @@ impl Node for Filter {
         self.state = Default::default();
         self.mono_state = self.mono_state.map(|_| [0.0; 2]);
     }
+
+    fn reset_lanes(&mut self, lanes: LaneSet) {
+        for state in &mut self.state {
+            state.clear(lanes);
+        }
+        self.mono_state = self.mono_state.map(|_| [0.0; 2]);
+    }
 }

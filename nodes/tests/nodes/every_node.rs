@@ -113,6 +113,7 @@ fn with_events(mut rig: Rig) -> Rig {
             (0.03, Message::Bend(4000)),
             (0.03, Message::Pressure(70)),
             (0.03, control(Message::SLIDE)),
+            (0.03, control(Message::PAN)),
             (0.04, control(0)),
             (0.04, control(1)),
             (0.05, Message::NoteOff { key: 60 }),
@@ -358,11 +359,6 @@ fn each_lane_equals_that_voice_played_alone() {
         if case.is_whole_node() {
             ensemble.0.seed = 1;
             assert_eq!(play(&ensemble, 64) != lanes, spec.is_random, "{case} must say whether it is random");
-        }
-        // A known fault: while its voices sleep, a clock misses MIDI clock's ticks and falls behind.
-        if (spec.kind, case.set) == ("clock", "sync=\"midi\"") {
-            assert!(play(&case.harness("first=0", &[]), 64)[0] != lanes[0], "{case} is mended: remove this");
-            return;
         }
         for voice in VOICES {
             // Each lane has its own random numbers, so such a voice must keep its lane.

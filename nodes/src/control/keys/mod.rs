@@ -1,13 +1,18 @@
 //! Notes from a keyboard or a file, with a lane for each voice.
 
 mod allocator;
-mod channels;
+mod channel;
+mod cutoff;
+mod ports;
+mod programs;
 mod tuning;
 mod voice;
 
 use allocator::VoiceAllocator;
+use eigenpatch_graph::Message;
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::patch::{Patch, Value};
+use ports::{Mpe, Ports};
 
 choice!(
     enum Overlap {
@@ -25,17 +30,21 @@ ports! {
     settings {
         VOICES = Setting::count("voices", "How many notes can sound at once.", 1, 128).default(16);
         CHANNEL = Setting::word_or_number("channel", "The MIDI channel that it listens to.", "all", 16);
-        MONO = Setting::choice::<Overlap>("mono", "With one voice: whether a key pressed over another attacks anew.");
+        MONO = Setting::choice::<Overlap>("mono", "With one voice, or in MIDI's mono mode: whether a key pressed over another attacks anew.");
         SCALE = Setting::list("scale", "A Scala scale's degrees, in cents. Drop a .scl file on the window to load one.", tuning::SCALE);
         KEYMAP = Setting::list("keymap", "A Scala keyboard map's numbers. Drop a .kbm file on the window to load one.", tuning::KEYMAP);
+        BEND_RANGE = Setting::number("bend_range", "The semitones of a full pitch bend, until a MIDI message sets them.", (0.0, 127.0), 2.0);
+        MPE = Setting::choice::<Mpe>("mpe", "With auto, a zone message turns MPE on. With on, channels 2 to 16 bend a note each by up to 48 semitones.");
     }
     outputs {
         FREQ = Output::control("freq", "The pitch in Hz, with bend and glide. 0 until the voice's first note.").any_value()
             .span(27.5, 4186.0).lanes(EACH_VOICE);
-        GATE = Output::control("gate", "1 while the key or the sustain pedal holds the note.").lanes(EACH_VOICE).rests();
+        GATE = Output::control("gate", "1 while the key or a pedal holds the note.").lanes(EACH_VOICE).rests();
         VELOCITY = Output::control("velocity", "How hard the key was struck.").lanes(EACH_VOICE);
         PRESSURE = Output::control("pressure", "How hard the key is pressed now.").lanes(EACH_VOICE).minor();
         SLIDE = Output::control("slide", "Where along the key the finger is: controller 74.").lanes(EACH_VOICE).minor();
+        VOLUME = Output::control("volume", "The channel's gain: controllers 7 and 11, each squared. 1 until they speak.").lanes(EACH_VOICE).minor();
+        PAN = Output::sound("pan", "The channel's place, from −1 on the left to 1 on the right: controller 10.").lanes(EACH_VOICE).minor();
     }
 }
 
@@ -46,10 +55,11 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Keys>("keys", "Keys", Family::Contro
          runs once for each lane, so one oscillator on the canvas is a whole chord.",
     )
     .synonyms("keyboard midi notes poly mpe piano cv")
-    .lanes(Lanes::Voices(VOICES));
+    .lanes(Lanes::Voices(VOICES))
+    .memory(|_, _| Ok(Ports::BYTES as f64));
 
-/// In the order of [`voice::Voice::tick`].
-const OUTPUTS: [OutputId; 5] = [FREQ, GATE, VELOCITY, PRESSURE, SLIDE];
+/// In the order of [`voice::Outputs`].
+const OUTPUTS: [OutputId; 7] = [FREQ, GATE, VELOCITY, PRESSURE, SLIDE, VOLUME, PAN];
 
 /// Gives every `keys` node a scale, a keyboard map or both, as those settings take them.
 /// Fails with the rule that the numbers break.
@@ -81,17 +91,15 @@ struct Keys {
 impl Node for Keys {
     fn new(build: &Build) -> Self {
         let voices = build.settings.count(VOICES);
-        let is_legato = voices == 1 && build.settings.choice::<Overlap>(MONO) == Overlap::Legato;
+        let is_legato = build.settings.choice::<Overlap>(MONO) == Overlap::Legato;
+        let pitches = tuning::pitches(build.settings.numbers(SCALE), build.settings.numbers(KEYMAP));
+        let ports = Ports::new(pitches, build.settings.number(BEND_RANGE), build.settings.choice(MPE));
+        let before_any_note = OUTPUTS.map(|output| PerLane([f32::from(output == VOLUME); GROUP]));
         Self {
-            allocator: VoiceAllocator::new(
-                voices,
-                is_legato,
-                tuning::pitches(build.settings.numbers(SCALE), build.settings.numbers(KEYMAP)),
-                build.rate,
-            ),
+            allocator: VoiceAllocator::new(voices, is_legato, ports, build.rate),
             only_channel: (build.settings.count(CHANNEL) as u8).checked_sub(1),
             rate: build.rate,
-            values: vec![Default::default(); voices.div_ceil(GROUP)],
+            values: vec![before_any_note; voices.div_ceil(GROUP)],
         }
     }
 
@@ -100,8 +108,11 @@ impl Node for Keys {
         let only_channel = self.only_channel;
         let mut events = io
             .events()
+            .filter(|(_, event)| !matches!(event.message, Message::Program(_)))
             .filter(|(_, event)| {
-                event.message.is_of_a_channel() && only_channel.is_none_or(|only| only == event.channel)
+                event.message.is_of_a_port()
+                    || event.message.is_of_a_channel()
+                        && only_channel.is_none_or(|only| only == event.channel_in_port())
             })
             .peekable();
         let is_static = events.peek().is_none() && !self.allocator.is_moving();
@@ -114,15 +125,16 @@ impl Node for Keys {
                     io.output_group(output, group).fill(value.load(io));
                 }
             }
-            return;
+            return self.fade_cut_voices(io);
         }
 
+        self.allocator.has_mix_outputs = io.is_used(VOLUME) || io.is_used(PAN);
         self.allocator.glide_samples = (io.input(GLIDE).lane(0).at(0) * self.rate) as u32;
         for frame in io.frames() {
             while let Some((_, event)) = events.next_if(|&(at, _)| at <= frame) {
                 self.allocator.handle_event(event);
             }
-            self.allocator.tick(|voice, values, is_gated| {
+            self.allocator.tick(io.clock() + frame as u64, |voice, values, is_gated| {
                 for (lanes, value) in self.values[voice / GROUP].iter_mut().zip(values) {
                     lanes.0[voice % GROUP] = value;
                 }
@@ -139,7 +151,19 @@ impl Node for Keys {
             }
         }
         io.show(self.allocator.newest());
+        self.fade_cut_voices(io);
     }
 
     fn reset(&mut self) {}
+}
+
+impl Keys {
+    #[inline(always)]
+    fn fade_cut_voices<S: Simd>(&mut self, io: &Io<S>) {
+        if io.frames().end == BLOCK
+            && let Some((voices, gains)) = self.allocator.cutoff.next_block()
+        {
+            io.cut_voices(voices, gains);
+        }
+    }
 }

@@ -15,6 +15,9 @@ pub enum Hold {
     Key,
 }
 
+/// Freq, gate, velocity, pressure, slide, volume and pan.
+pub type Outputs = [f32; 7];
+
 #[derive(Clone, Default)]
 pub struct Voice {
     pub note: Option<Note>,
@@ -27,22 +30,41 @@ pub struct Voice {
     pub bend: Ramp,
     pub pressure: Ramp,
     pub slide: Ramp,
+    pub volume: Ramp,
+    pub pan: Ramp,
     /// The gate has yet to rise for this note.
     pub needs_trigger: bool,
     gate: bool,
+    /// The sample before which the gate does not fall.
+    earliest_fall: u64,
 }
 
 impl Voice {
-    /// Moves on one sample, and gives freq, gate, velocity, pressure and slide.
-    pub fn tick(&mut self) -> [f32; 5] {
-        // To retrigger, a high gate drops for one sample. Even a note of no length gives a rising edge.
+    /// Moves on to the sample `now`. A gate that rises stays high for `min_gate` samples, or until the next note.
+    pub fn tick(&mut self, now: u64, min_gate: u32) -> Outputs {
+        // To retrigger, a high gate drops for one sample.
         if self.needs_trigger {
             (self.gate, self.needs_trigger) = (!self.gate, self.gate);
+            self.earliest_fall = now + u64::from(min_gate);
         } else {
-            self.gate = self.hold != Hold::Released;
+            self.gate = self.hold != Hold::Released || now < self.earliest_fall;
         }
         let freq = 440.0 * ((self.pitch.tick() + self.bend.tick()) / 12.0).exp2();
-        [freq as f32, self.gate.into(), self.velocity, self.pressure.tick() as f32, self.slide.tick() as f32]
+        [
+            freq as f32,
+            self.gate.into(),
+            self.velocity,
+            self.pressure.tick() as f32,
+            self.slide.tick() as f32,
+            self.volume.tick() as f32,
+            self.pan.tick() as f32,
+        ]
+    }
+
+    /// Lets the gate fall at the next sample, however short the note.
+    pub fn cut(&mut self) {
+        self.needs_trigger = false;
+        self.earliest_fall = 0;
     }
 
     pub fn is_gated(&self) -> bool {
@@ -50,7 +72,7 @@ impl Voice {
     }
 
     pub fn is_moving(&self) -> bool {
-        let ramps = [self.pitch, self.bend, self.pressure, self.slide];
+        let ramps = [self.pitch, self.bend, self.pressure, self.slide, self.volume, self.pan];
         self.needs_trigger
             || self.gate != (self.hold != Hold::Released)
             || ramps.iter().any(|ramp| ramp.samples_left > 0)
@@ -73,6 +95,11 @@ impl Ramp {
             self.target = target;
             self.samples_left = samples;
         }
+    }
+
+    /// A glide that is under way ends on time.
+    pub fn retarget(&mut self, target: f64, min_samples: u32) {
+        self.set_target(target, self.samples_left.max(min_samples));
     }
 
     fn tick(&mut self) -> f64 {

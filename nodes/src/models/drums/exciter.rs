@@ -137,7 +137,12 @@ impl Node for Exciter {
     }
 
     fn reset(&mut self) {
-        for voice in &mut self.voices {
+        self.reset_lanes(LaneSet::ALL.filter(|lane| lane < self.voices.len()));
+    }
+
+    fn reset_lanes(&mut self, lanes: LaneSet) {
+        for lane in lanes.iter() {
+            let voice = &mut self.voices[lane];
             (voice.pulses, voice.friction, voice.friction_target) = Default::default();
         }
     }

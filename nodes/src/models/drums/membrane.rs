@@ -135,7 +135,12 @@ impl Node for MembraneNode {
     }
 
     fn reset(&mut self) {
-        for (drum, state) in &mut self.voices {
+        self.reset_lanes(LaneSet::ALL.filter(|lane| lane < self.voices.len()));
+    }
+
+    fn reset_lanes(&mut self, lanes: LaneSet) {
+        for lane in lanes.iter() {
+            let (drum, state) = &mut self.voices[lane];
             drum.silence();
             state.diffuser.clear();
         }

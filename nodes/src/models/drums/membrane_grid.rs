@@ -153,7 +153,12 @@ impl Node for MembraneGrid {
     }
 
     fn reset(&mut self) {
-        for voice in &mut self.voices {
+        self.reset_lanes(LaneSet::ALL.filter(|lane| lane < self.voices.len()));
+    }
+
+    fn reset_lanes(&mut self, lanes: LaneSet) {
+        for lane in lanes.iter() {
+            let voice = &mut self.voices[lane];
             voice.grid.silence();
             voice.state.diffuser.clear();
             voice.force.clear();

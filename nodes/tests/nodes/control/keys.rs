@@ -4,30 +4,30 @@ use crate::measure::*;
 use crate::rig::{Rig, at};
 use eigenpatch_graph::{Event, Message};
 
-fn keys(set: &str) -> Rig {
+pub(super) fn keys(set: &str) -> Rig {
     Rig::new().node("keys", "keys", set)
 }
 
-fn on(key: u8) -> Message {
+pub(super) fn on(key: u8) -> Message {
     Message::NoteOn { key, velocity: 100 }
 }
 
-fn control(channel: u8, controller: u8, value: u8) -> Event {
+pub(super) fn control(channel: u8, controller: u8, value: u8) -> Event {
     Message::Control { controller, value }.on(channel)
 }
 
-fn pedal(value: u8) -> Event {
+pub(super) fn pedal(value: u8) -> Event {
     control(0, Message::SUSTAIN_PEDAL, value)
 }
 
-fn parameter(rig: Rig, channel: u8, number: u8, value: [u8; 2]) -> Rig {
+pub(super) fn parameter(rig: Rig, channel: u8, number: u8, value: [u8; 2]) -> Rig {
     [(101, 0), (100, number), (6, value[0]), (38, value[1])]
         .into_iter()
         .fold(rig, |rig, (controller, value)| rig.event(0.0, control(channel, controller, value)))
 }
 
 /// The pitches, as key numbers, of the voices whose gate is high.
-fn sounding(rig: &Rig, seconds: f64) -> Vec<f64> {
+pub(super) fn sounding(rig: &Rig, seconds: f64) -> Vec<f64> {
     let gates = rig.lanes("keys.gate", seconds + 0.01);
     let freqs = rig.lanes("keys.freq", seconds + 0.01);
     let key = |freq: &Vec<f32>| (6900.0 + cents(at(freq, seconds), 440.0)).round() / 100.0;
@@ -35,7 +35,7 @@ fn sounding(rig: &Rig, seconds: f64) -> Vec<f64> {
 }
 
 /// For each voice, the frames at which its gate rises.
-fn rises(rig: &Rig) -> Vec<Vec<usize>> {
+pub(super) fn rises(rig: &Rig) -> Vec<Vec<usize>> {
     let of = |gate: &Vec<f32>| {
         (0..gate.len())
             .filter(|&frame| gate[frame] == 1.0 && (frame == 0 || gate[frame - 1] == 0.0))
@@ -114,14 +114,13 @@ fn a_note_of_no_length_still_triggers() {
 }
 
 #[test]
-fn all_notes_off_ends_its_channels_notes_pedal_or_not() {
-    let rig = keys("")
-        .event(0.0, pedal(127))
-        .note(60, 0.0, 0.1)
-        .note(62, 0.0, 0.9)
-        .event(0.0, on(70).on(1))
-        .event(0.2, control(0, 123, 0));
-    assert_eq!(sounding(&rig, 0.3), [70.0]);
+fn all_notes_off_and_each_mode_message_lift_their_channels_keys_but_not_its_pedal() {
+    for controller in 123..=127 {
+        let rig =
+            keys("").event(0.0, pedal(127)).note(60, 0.0, 0.1).note(62, 0.0, 0.9).event(0.0, on(70).on(1));
+        let rig = rig.event(0.2, control(0, controller, 0)).event(0.4, pedal(0));
+        assert_eq!([0.3, 0.5].map(|time| sounding(&rig, time)), [vec![60.0, 62.0, 70.0], vec![70.0]]);
+    }
 }
 
 #[test]
@@ -201,5 +200,6 @@ fn a_scale_starts_on_middle_c_and_repeats_at_its_last_degree() {
     assert_eq!(chord("scale=[386,702,1900]"), [41.0, 60.0, 63.86, 67.02, 82.86]);
     // Only keys 58 to 63, in threes from 59, each three a fifth higher and its last silent. Key 62 is 440 Hz.
     assert_eq!(chord("keymap=[58,63,59,62,440,7,0,2,-1]"), [64.0, 69.0]);
+    assert_eq!(chord("keymap=[60,62,60,60,440,12,0,-1.5,-2]"), [69.0, 68.0, 67.0]);
     assert_eq!(chord("scale=[100] keymap=[0,127,0,61,440,88]"), [65.0, 68.0, 69.0, 70.0, 72.0]);
 }

@@ -3,4 +3,5 @@
 mod adsr;
 mod controllers;
 mod keys;
+mod midi_channels;
 mod modulation;
