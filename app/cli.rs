@@ -5,6 +5,7 @@ use clap::{Args, Parser, Subcommand};
 use eigenpatch_graph::Config;
 use eigenpatch_graph::patch::{Port, Value};
 use eigenpatch_runtime::files::wav;
+use eigenpatch_runtime::midi::ChannelSet;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -114,6 +115,9 @@ pub struct PerformanceArgs {
     /// A MIDI file for the patch to play
     #[arg(long, value_name = "FILE")]
     pub midi: Option<PathBuf>,
+    /// Play only these channels of the MIDI file, such as 1-9,11-16
+    #[arg(long, value_name = "CHANNELS", requires = "midi")]
+    pub midi_channels: Option<ChannelSet>,
     /// A sound file for the input node: WAV, AIFF, FLAC, MP3 or Ogg
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,

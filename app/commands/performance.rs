@@ -2,15 +2,16 @@
 
 use crate::cli::{EngineArgs, PerformanceArgs};
 use anyhow::{Context, Result, bail};
-use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Port, Value, check_value};
 use eigenpatch_graph::spec::NodeSpec;
+use eigenpatch_graph::{Event, Patch};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::Runtime;
 use eigenpatch_runtime::audio::SessionConfig;
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::files::sound::SoundFile;
 use eigenpatch_runtime::files::{is_same_file, midi, patches, scala};
+use eigenpatch_runtime::midi::{ChannelSet, Usage};
 use eigenpatch_runtime::score::Score;
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -35,7 +36,12 @@ fn choose_preset(patch: &mut Patch, target: &Port, name: &Value) -> Result<bool>
 
 impl Performance {
     /// `destination` is the file that is about to be written.
-    pub fn prepare(args: &PerformanceArgs, engine: &EngineArgs, destination: Option<&Path>) -> Result<Self> {
+    pub fn prepare(
+        args: &PerformanceArgs,
+        engine: &EngineArgs,
+        destination: Option<&Path>,
+        tap: Option<&Port>,
+    ) -> Result<Self> {
         let mut sources =
             [&args.midi, &args.input, &args.scale, &args.keymap].into_iter().flatten().chain([&args.patch]);
         if let Some(path) = destination.filter(|path| sources.any(|source| is_same_file(source, path))) {
@@ -77,12 +83,15 @@ impl Performance {
         }
 
         let input = args.input.as_deref().map(read_sound).transpose()?;
-        let score = args.midi.as_deref().map(read_score).transpose()?;
+        let tap = tap.map(|tap| patch.spelt(REGISTRY, tap));
+        let score = args
+            .midi
+            .as_deref()
+            .map(|path| read_score(path, args.midi_channels, &patch, tap.as_ref()))
+            .transpose()?;
         let performance = Self { patch, score, input };
-        if args.midi.as_ref().or(args.scale.as_ref()).or(args.keymap.as_ref()).is_some()
-            && !performance.has(|spec| spec.takes_notes() || spec.is_controller && args.midi.is_some())
-        {
-            eprintln!("warning: the patch has no keys node, so notes and tunings do nothing");
+        if args.scale.as_ref().or(args.keymap.as_ref()).is_some() && !performance.has(NodeSpec::takes_notes) {
+            eprintln!("warning: the patch has no keys node, so the tuning does nothing");
         }
         if performance.input.is_some() && !performance.has(|spec| spec.takes_sound) {
             eprintln!("warning: the patch has no input node, so it does not play the sound file");
@@ -130,12 +139,32 @@ pub fn warn_of_overload(peak: f32) {
     eprintln!("warning: the limiter acted: the sound peaked {:.1} dB above full scale", 20.0 * peak.log10());
 }
 
-fn read_score(path: &Path) -> Result<Score> {
-    let file = midi::read(path)?;
-    if let Some(damage) = file.damage {
-        eprintln!("warning: {}: {damage}; it plays as far as it goes", path.display());
+fn read_score(path: &Path, channels: Option<ChannelSet>, patch: &Patch, tap: Option<&Port>) -> Result<Score> {
+    let midi::MidiFile { mut score, damage, has_unknown_sysex, ports } = midi::read(path)?;
+    let warn = |text: &str| eprintln!("warning: {}: {text}", path.display());
+    if let Some(damage) = damage {
+        warn(&format!("{damage}; it plays as far as it goes"));
     }
-    Ok(file.score)
+    if ports > Event::PORTS.into() {
+        warn(&format!("it has more than {} ports, so some of them share their channels", Event::PORTS));
+    }
+    score.events.retain(|&(_, event)| channels.is_none_or(|channels| channels.passes(event)));
+    let usage = Usage::of(score.events.iter().map(|&(_, event)| event), has_unknown_sysex);
+    if channels.is_none() && usage.plays_drums_as_notes(patch) {
+        warn(
+            "channel 10 holds drums in General MIDI, but is played as notes; --midi-channels 1-9,11-16 leaves it out",
+        );
+    }
+    let has_keys = patch.has(REGISTRY, &NodeSpec::takes_notes);
+    match usage.ignored_by(patch, tap) {
+        Some(ignored) if has_keys => warn(&format!("the patch ignores {ignored}")),
+        Some(ignored) => warn(&format!("the patch has no keys node, and ignores {ignored}")),
+        None if !has_keys && score.events.is_empty() => {
+            warn("the patch has no keys node, and the file has no events")
+        }
+        None => {}
+    }
+    Ok(score)
 }
 
 fn read_sound(path: &Path) -> Result<SoundFile> {

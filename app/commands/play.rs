@@ -18,7 +18,7 @@ const POLL_PERIOD: Duration = Duration::from_millis(10);
 const FADE_OUT_TIME: Duration = Duration::from_millis(20);
 
 pub fn play(args: &PlayArgs) -> Result<()> {
-    let performance = Performance::prepare(&args.performance, &args.engine, args.record.as_deref())?;
+    let performance = Performance::prepare(&args.performance, &args.engine, args.record.as_deref(), None)?;
     let interrupt = Interrupt::listen()?;
     performance.warn_if_unheard();
     let (settings, warning) = Settings::load(Folders::of_user().config.as_deref());
@@ -49,7 +49,7 @@ pub fn play(args: &PlayArgs) -> Result<()> {
     }
     audio.start()?;
 
-    let failure = run(&runtime, &mut audio, &interrupt);
+    let failure = run(&runtime, &mut audio, &controllers, &interrupt);
     runtime.lock().fade_out();
     // The device plays what it has been given.
     sleep(FADE_OUT_TIME + 3 * audio.output().latency());
@@ -64,7 +64,12 @@ pub fn play(args: &PlayArgs) -> Result<()> {
 }
 
 /// Plays to the end, whatever goes wrong. Gives what was still wrong then.
-fn run(runtime: &Runtime, audio: &mut AudioIo, interrupt: &Interrupt) -> Option<anyhow::Error> {
+fn run(
+    runtime: &Runtime,
+    audio: &mut AudioIo,
+    controllers: &Controllers,
+    interrupt: &Interrupt,
+) -> Option<anyhow::Error> {
     let mut device_failure = None;
     let mut recording_failure = None;
     let mut failed_nodes = BTreeSet::new();
@@ -88,6 +93,9 @@ fn run(runtime: &Runtime, audio: &mut AudioIo, interrupt: &Interrupt) -> Option<
             if let RuntimeEvent::RecordingStopped(error) = event {
                 recording_failure = Some(error.context("the recording is not whole"));
             }
+        }
+        for warning in controllers.midi.take_warnings() {
+            eprintln!("warning: {warning}");
         }
         warn_of_failures(runtime, &mut failed_nodes);
         if !has_warned_of_level && let Some(peak) = runtime.meters().take_overload() {

@@ -21,7 +21,8 @@ const DEFAULT_SECONDS: f64 = 10.0;
 const MAX_TAIL_SECONDS: f64 = 30.0;
 
 pub fn render(args: &RenderArgs) -> Result<()> {
-    let mut performance = Performance::prepare(&args.performance, &args.engine, Some(&args.output))?;
+    let mut performance =
+        Performance::prepare(&args.performance, &args.engine, Some(&args.output), args.tap.as_ref())?;
     let interrupt = Interrupt::listen()?;
     let simd = Some(instruction_set()?);
     let (listen, format) = signal_and_format(args, &performance)?;

@@ -1,6 +1,6 @@
 //! Gamepads, MIDI and OSC. Each is read on a thread of its own, so it plays while the window is busy.
 
-use super::midi;
+use super::midi::MidiInputs;
 use anyhow::Result;
 use eigenpatch_runtime::Worker;
 use eigenpatch_runtime::input::{Bus, gamepad, osc};
@@ -9,7 +9,7 @@ use std::net::SocketAddr;
 pub struct Controllers {
     bus: Bus,
     _gamepads: Worker,
-    midi: Option<Worker>,
+    pub midi: MidiInputs,
     osc: Option<(SocketAddr, Worker)>,
 }
 
@@ -19,15 +19,9 @@ impl Controllers {
         Ok(Self {
             bus: bus.clone(),
             _gamepads: gamepad::start(bus.clone())?,
-            midi: Some(midi::start(bus.clone(), midi_inputs)?),
+            midi: MidiInputs::start(bus.clone(), midi_inputs)?,
             osc: None,
         })
-    }
-
-    pub fn choose_midi(&mut self, inputs: Option<Vec<String>>) -> Result<()> {
-        self.midi = None;
-        self.midi = Some(midi::start(self.bus.clone(), inputs)?);
-        Ok(())
     }
 
     /// With `None`, stops listening.

@@ -1,17 +1,21 @@
 //! MIDI ports, through midir. They are listed several times a second, so they may come and go.
 
 use super::alsa_messages;
-use anyhow::Result;
+use anyhow::{Result, anyhow};
+use crossbeam::channel::{Receiver, bounded};
 use eigenpatch_runtime::Worker;
 use eigenpatch_runtime::input::{Bus, MidiSource};
 use midir::{MidiInput, MidiInputConnection, MidiInputPort};
-use std::collections::BTreeMap;
-use std::time::Duration;
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 const CLIENT: &str = "Eigenpatch";
 const PERIOD: Duration = Duration::from_millis(250);
 /// While the system has no MIDI at all.
 const SLOW_PERIOD: Duration = Duration::from_secs(1);
+const MAX_UNREAD_WARNINGS: usize = 64;
 
 pub fn port_names() -> Result<Vec<String>> {
     Ok(ports(&MidiInput::new(CLIENT)?).into_iter().map(|(name, _)| name).collect())
@@ -36,37 +40,124 @@ fn ports(input: &MidiInput) -> Vec<(String, MidiInputPort)> {
         .collect()
 }
 
-pub fn start(bus: Bus, choice: Option<Vec<String>>) -> Result<Worker> {
-    Ok(Worker::start("MIDI ports", move |stop| {
-        let _quiet = alsa_messages::suppress();
-        let mut lister = None;
-        let mut open = BTreeMap::<String, MidiInputConnection<MidiSource>>::new();
-        loop {
-            lister = lister.or_else(|| may_have_midi().then(|| MidiInput::new(CLIENT).ok())?);
-            let present = lister.as_ref().map(ports).unwrap_or_default();
-            open.retain(|id, _| present.iter().any(|(_, port)| port.id() == *id));
-            for (_, port) in present.iter().filter(|(name, _)| is_chosen(choice.as_deref(), name)) {
-                if !open.contains_key(&port.id()) {
-                    open.extend(connect(port, &bus).map(|connection| (port.id(), connection)));
+/// Plays from the chosen ports for as long as it lives. Its one thread is kept when the choice changes, since
+/// CoreMIDI tells of new ports only on the thread that used it first.
+pub struct MidiInputs {
+    choice: Arc<Mutex<Option<Vec<String>>>>,
+    warnings: Receiver<String>,
+    _thread: Worker,
+}
+
+impl MidiInputs {
+    pub fn start(bus: Bus, choice: Option<Vec<String>>) -> Result<Self> {
+        let choice = Arc::new(Mutex::new(choice));
+        let (sender, warnings) = bounded(MAX_UNREAD_WARNINGS);
+        let shared_choice = choice.clone();
+        let _thread = Worker::start("MIDI ports", move |stop| {
+            let _quiet = alsa_messages::suppress();
+            let mut lister = None;
+            let mut open = OpenPorts::new();
+            let mut said = BTreeSet::new();
+            loop {
+                lister = lister.or_else(|| may_have_midi().then(|| MidiInput::new(CLIENT).ok())?);
+                run_system_loop();
+                let present = lister.as_ref().map(ports).unwrap_or_default();
+                let choice = lock(&shared_choice).clone();
+                let mut faults = update(&mut open, &present, choice.as_deref(), &bus);
+                faults.extend(unmatched(&present, choice.as_deref().unwrap_or_default()));
+                for fault in faults.difference(&said) {
+                    let _ = sender.try_send(fault.clone());
+                }
+                said = faults;
+                // A JACK client sees nothing of a server that has been started again.
+                lister.take_if(|_| cfg!(feature = "jack-midi") && present.is_empty());
+                if !stop.sleep(if lister.is_some() { PERIOD } else { SLOW_PERIOD }) {
+                    break;
                 }
             }
-            let listed = present.iter().map(|(name, port)| (name.clone(), open.contains_key(&port.id())));
-            bus.edit_devices(|devices| devices.midi_ports = listed.collect());
-            // A JACK client sees nothing of a server that has been started again.
-            lister.take_if(|_| cfg!(feature = "jack-midi") && present.is_empty());
-            if !stop.sleep(if lister.is_some() { PERIOD } else { SLOW_PERIOD }) {
-                break;
-            }
-        }
-    })?)
+        })?;
+        Ok(Self { choice, warnings, _thread })
+    }
+
+    pub fn choose(&self, choice: Option<Vec<String>>) {
+        *lock(&self.choice) = choice;
+    }
+
+    /// Each is given once, and again only after it has cleared.
+    pub fn take_warnings(&self) -> Vec<String> {
+        self.warnings.try_iter().collect()
+    }
 }
+
+/// By id and name, since on Windows all the ports of one device have the same id.
+type OpenPorts = BTreeMap<(String, String), OpenPort>;
+
+struct OpenPort {
+    _connection: MidiInputConnection<()>,
+    source: Arc<Mutex<MidiSource>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Opens the ports that are present and chosen, and closes the others. Gives why any could not be opened.
+fn update(
+    open: &mut OpenPorts,
+    present: &[(String, MidiInputPort)],
+    choice: Option<&[String]>,
+    bus: &Bus,
+) -> BTreeSet<String> {
+    let key = |(name, port): &(String, MidiInputPort)| (port.id(), name.clone());
+    let chosen = || present.iter().filter(|(name, _)| is_chosen(choice, name));
+    let mut faults = BTreeSet::new();
+    open.retain(|own, _| chosen().any(|named| key(named) == *own));
+    for named @ (name, port) in chosen() {
+        match open.entry(key(named)) {
+            Entry::Occupied(entry) => lock(&entry.get().source).check_sensing(Instant::now()),
+            Entry::Vacant(entry) => match connect(port, MidiSource::new(bus.clone(), name)) {
+                Ok(port) => drop(entry.insert(port)),
+                Err(error) => {
+                    faults.insert(format!(
+                        "the MIDI port {name:?} cannot be opened ({error}); another program may have it"
+                    ));
+                }
+            },
+        }
+    }
+    let listed = present.iter().map(|named| (named.0.clone(), open.contains_key(&key(named))));
+    bus.edit_devices(|devices| devices.midi_ports = listed.collect());
+    faults
+}
+
+fn unmatched(present: &[(String, MidiInputPort)], choice: &[String]) -> impl Iterator<Item = String> {
+    choice
+        .iter()
+        .filter(|part| !present.iter().any(|(name, _)| is_chosen(Some(std::slice::from_ref(part)), name)))
+        .map(|part| format!("no MIDI port has {part:?} in its name; `eigenpatch devices` lists them"))
+}
+
+/// CoreMIDI updates its list of ports from the thread's run loop.
+#[cfg(target_os = "macos")]
+fn run_system_loop() {
+    use core_foundation::{base::TCFType, runloop::CFRunLoop, string::CFString};
+    let mode = CFString::from_static_string("kCFRunLoopDefaultMode");
+    CFRunLoop::run_in_mode(mode.as_concrete_TypeRef(), Duration::ZERO, false);
+}
+
+#[cfg(not(target_os = "macos"))]
+fn run_system_loop() {}
 
 /// A look for ALSA's sequencer costs far less than a try at opening it.
 fn may_have_midi() -> bool {
     !cfg!(target_os = "linux") || cfg!(feature = "jack-midi") || std::path::Path::new("/dev/snd/seq").exists()
 }
 
-fn connect(port: &MidiInputPort, bus: &Bus) -> Option<MidiInputConnection<MidiSource>> {
-    let receive = |_, bytes: &[u8], source: &mut MidiSource| source.receive(bytes);
-    MidiInput::new(CLIENT).ok()?.connect(port, "in", receive, MidiSource::new(bus.clone())).ok()
+fn connect(port: &MidiInputPort, source: MidiSource) -> Result<OpenPort> {
+    let source = Arc::new(Mutex::new(source));
+    let own = source.clone();
+    let receive = move |_, bytes: &[u8], (): &mut ()| lock(&own).receive(bytes);
+    let _connection =
+        MidiInput::new(CLIENT)?.connect(port, "in", receive, ()).map_err(|error| anyhow!("{error}"))?;
+    Ok(OpenPort { _connection, source })
 }

@@ -61,7 +61,7 @@ impl Devices {
     }
 
     pub fn choose_midi(&mut self, inputs: Option<Vec<String>>) -> Result<()> {
-        self.controllers.choose_midi(inputs.clone())?;
+        self.controllers.midi.choose(inputs.clone());
         self.save(|settings| settings.midi_inputs.clone_from(&inputs))
     }
 

@@ -29,7 +29,8 @@ impl Host for Standalone {
             DeviceEvent::Found(_) => Notice::info(event.to_string()),
             _ => Notice::warning(event.to_string()),
         };
-        self.devices.audio.poll().into_iter().map(notice).collect()
+        let of_midi = self.devices.controllers.midi.take_warnings().into_iter().map(Notice::warning);
+        self.devices.audio.poll().into_iter().map(notice).chain(of_midi).collect()
     }
 
     fn status(&self) -> HostStatus {

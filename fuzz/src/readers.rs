@@ -83,13 +83,15 @@ pub fn tunings(bytes: &[u8]) -> bool {
 
 pub fn midi_files(bytes: &[u8]) -> bool {
     // At so low a rate, the first seconds of the score fall within the frames that are played.
-    midi::parse(bytes).is_ok_and(|file| play(&keys(), 48_000, file.score.timed(100)))
+    midi::parse(bytes).is_ok_and(|file| {
+        play(&keys(), 48_000, [file.score.timed(100), file.score.clock_from(0.0, 100)].concat())
+    })
 }
 
 pub fn live_midi(bytes: &[u8]) -> bool {
     thread_local!(static BUS: Bus = Bus::default());
     let inputs = BUS.with(|bus| {
-        let mut source = MidiSource::new(bus.clone());
+        let mut source = MidiSource::new(bus.clone(), "");
         for message in [bytes].into_iter().chain(bytes.chunks(3)) {
             source.receive(message);
         }
@@ -99,7 +101,9 @@ pub fn live_midi(bytes: &[u8]) -> bool {
     let timed = |(frame, input)| {
         if let InputEvent::Event(event) = input { Some(Timed { frame, event }) } else { None }
     };
-    !inputs.is_empty() && play(&keys(), 48_000, (0..).zip(inputs).filter_map(timed).collect())
+    // A source that goes always lets go of its port.
+    let is_played = |input: &InputEvent| matches!(input, InputEvent::Event(event) if !matches!(event.message, eigenpatch_graph::Message::ReleaseAll | eigenpatch_graph::Message::Reset));
+    inputs.iter().any(is_played) && play(&keys(), 48_000, (0..).zip(inputs).filter_map(timed).collect())
 }
 
 pub fn sound_files(bytes: &[u8]) -> bool {

@@ -4,6 +4,7 @@ use crate::audio::{Meters, SessionConfig};
 use crate::document::{Autosave, Document, Record};
 use crate::input::Bus;
 use crate::running_patch::{RunningPatch, RuntimeEvent};
+use crate::score::Score;
 use crate::worker::Worker;
 use crossbeam::channel::{Receiver, Sender, bounded};
 use std::path::Path;
@@ -38,6 +39,7 @@ impl Runtime {
     /// It makes no sound until a host runs its [`RunningPatch::processor`].
     pub fn new(document: Document, config: SessionConfig) -> std::io::Result<Self> {
         let bus = Bus::default();
+        bus.reserve_midi_ports(config.score.as_ref().map_or(0, Score::ports));
         let meters = Arc::new(Meters::default());
         let events = bounded(MAX_UNREAD_EVENTS);
         let patch = Arc::new(Mutex::new(RunningPatch::new(

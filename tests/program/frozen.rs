@@ -56,11 +56,8 @@ fn every_output_of_the_first_release_keeps_its_waveform() {
         let (sound, stderr) = sandbox.render(&format!(
             "outputs.ron --midi notes.mid --input in.wav --seconds 0.25 --threads 1 {flags}"
         ));
-        assert_eq!(
-            (sound.channels.len() as f64, sound.seconds(), stderr.as_str()),
-            (lanes, 0.25, ""),
-            "{port} {flags}"
-        );
+        assert_eq!((sound.channels.len() as f64, sound.seconds()), (lanes, 0.25), "{port} {flags}");
+        assert!(stderr.lines().all(|line| line.contains("notes.mid: ")), "{stderr}");
         let (mean, projections) = fingerprint(&sound);
         let squares: f64 =
             projections.iter().zip(old_projections).map(|(now, old)| (now - old).powi(2)).sum();

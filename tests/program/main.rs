@@ -7,6 +7,7 @@ mod frozen;
 mod input_files;
 #[cfg(target_os = "linux")]
 mod live;
+mod midi_files;
 mod render;
 mod sandbox;
 #[cfg(target_os = "linux")]

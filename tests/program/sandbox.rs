@@ -137,18 +137,26 @@ impl Sandbox {
 
     /// A type 0 file whose ticks are milliseconds. Each message comes with its time.
     pub fn write_midi(&self, name: &str, messages: &[(u32, [u8; 3])], end: u32) {
-        let mut track = Vec::new();
-        let mut now = 0;
-        for &(time, message) in messages.iter().chain(&[(end, [0xff, 0x2f, 0])]) {
-            let wait = time - std::mem::replace(&mut now, time);
-            track.extend([(wait >> 14) as u8 | 0x80, (wait >> 7) as u8 | 0x80, wait as u8 & 0x7f]);
-            track.extend(message);
+        let messages: Vec<_> = messages.iter().map(|(time, bytes)| (*time, &bytes[..])).collect();
+        self.write_tracks(name, &[&messages], end);
+    }
+
+    /// The same with any bytes, and of type 1 if there are several tracks.
+    pub fn write_tracks(&self, name: &str, tracks: &[&[(u32, &[u8])]], end: u32) {
+        let mut file =
+            [b"MThd\0\0\0\x06\0".as_slice(), &[(tracks.len() > 1).into(), 0, tracks.len() as u8, 1, 0xf4]]
+                .concat();
+        for messages in tracks {
+            let mut track = Vec::new();
+            let mut now = 0;
+            for &(time, message) in messages.iter().chain(&[(end, &[0xff, 0x2f, 0][..])]) {
+                let wait = time - std::mem::replace(&mut now, time);
+                track.extend([(wait >> 14) as u8 | 0x80, (wait >> 7) as u8 | 0x80, wait as u8 & 0x7f]);
+                track.extend(message);
+            }
+            file.extend([b"MTrk".as_slice(), &(track.len() as u32).to_be_bytes(), &track].concat());
         }
-        self.write(
-            name,
-            [b"MThd\0\0\0\x06\0\0\0\x01\x01\xf4MTrk".as_slice(), &(track.len() as u32).to_be_bytes(), &track]
-                .concat(),
-        );
+        self.write(name, file);
     }
 }
 

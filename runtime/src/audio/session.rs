@@ -83,7 +83,11 @@ impl Session {
         config.simd = session.simd.unwrap_or(config.simd);
         let (controller, mut engine) = eigenpatch_graph::start(patch, REGISTRY, config)?;
         if let Some(score) = &session.score {
-            engine.set_score(score.after(start).timed(format.rate));
+            let mut events = score.timed_from(start, format.rate);
+            if patch.has(REGISTRY, &|spec| spec.kind == "clock") {
+                events.extend(score.clock_from(start, format.rate));
+            }
+            engine.set_score(events);
         }
         let (source, mut current_source) = slot::<SoundSource>();
         engine.set_sound_source(Box::new(move |frames| {

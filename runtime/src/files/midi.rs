@@ -1,9 +1,11 @@
 //! Standard MIDI files of types 0, 1 and 2, bare or in an RMID wrapper.
 
-use crate::score::Score;
+use super::midi_track::{self, Item, PortName};
+use crate::midi::{Unknown, decode, pair_notes};
+use crate::score::{Score, TempoChange};
 use anyhow::{Context, Result, anyhow, bail};
 use eigenpatch_graph::{Event, Message};
-use midly::{EventIter, Format, Fps, MetaMessage, MidiMessage, Timing, TrackEventKind};
+use midly::{Format, Fps, Timing};
 use std::path::Path;
 
 const MAX_MEGABYTES: u64 = 256;
@@ -14,19 +16,14 @@ pub struct MidiFile {
     pub score: Score,
     /// What is wrong with a file that plays only as far as it goes.
     pub damage: Option<String>,
+    pub has_unknown_sysex: bool,
+    /// Past sixteen, they share their channels.
+    pub ports: usize,
 }
 
 pub fn read(path: &Path) -> Result<MidiFile> {
     parse(&super::text::read_bytes(path, MAX_MEGABYTES)?)
         .with_context(|| format!("cannot play {}", path.display()))
-}
-
-#[derive(Clone, Copy)]
-enum Item {
-    Event(Event),
-    Tempo(u32),
-    /// Only takes time.
-    Other,
 }
 
 pub fn parse(bytes: &[u8]) -> Result<MidiFile> {
@@ -49,7 +46,7 @@ pub fn parse(bytes: &[u8]) -> Result<MidiFile> {
     let promised = chunks.size_hint().0;
     let (tracks, are_whole): (Vec<_>, Vec<bool>) = track_chunks(chunks.unread())
         .map(|(bytes, is_all_there)| {
-            let (items, ends) = read_track(EventIter::new(bytes));
+            let (items, ends) = midi_track::read(bytes);
             (items, ends && is_all_there)
         })
         .unzip();
@@ -62,17 +59,20 @@ pub fn parse(bytes: &[u8]) -> Result<MidiFile> {
             .then(|| format!("it is cut off after {} of its {promised} tracks", tracks.len())),
     };
 
-    let mut score = Score::default();
+    let mut reader = Reader::new(header.timing);
+    let tracks: Vec<_> = tracks.iter().map(|track| reader.decode_track(track)).collect();
     if header.format == Format::Sequential {
         for track in &tracks {
-            append(&mut score, track, header.timing);
+            reader.append(track);
         }
     } else {
         let mut merged = tracks.concat();
-        merged.sort_by_key(|&(tick, _)| tick);
-        append(&mut score, &merged, header.timing);
+        merged.sort_by_key(|entry| (entry.tick, entry.priority));
+        reader.append(&merged);
     }
-    Ok(MidiFile { score, damage })
+    let Reader { mut score, ports, has_unknown_sysex, .. } = reader;
+    score.events = pair_notes(&score.events);
+    Ok(MidiFile { score, damage, has_unknown_sysex, ports: ports.len() })
 }
 
 /// Each track's bytes, and whether the file has all that it should. midly would not tell.
@@ -91,64 +91,108 @@ fn track_chunks(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], bool)> {
     })
 }
 
-/// The track's items by tick, and whether it reaches its end.
-fn read_track(mut events: EventIter) -> (Vec<(u64, Item)>, bool) {
-    let mut items = Vec::new();
-    let mut tick = 0;
-    loop {
-        let status = events.running_status();
-        let Some(Ok(event)) = events.next() else { return (items, false) };
-        tick += u64::from(event.delta.as_int());
-        // The standard ends running status at a sysex or meta event, but real files go on with it.
-        *events.running_status_mut() = events.running_status().or(status);
-        let item = match event.kind {
-            TrackEventKind::Midi { channel, message } => {
-                translate(message).map(|message| Item::Event(message.on(channel.as_int())))
-            }
-            TrackEventKind::Meta(MetaMessage::Tempo(tempo)) => Some(Item::Tempo(tempo.as_int())),
-            _ => None,
-        };
-        items.push((tick, item.unwrap_or(Item::Other)));
-        if event.kind == TrackEventKind::Meta(MetaMessage::EndOfTrack) {
-            return (items, true);
-        }
+/// Among the tracks at one tick, what the others depend on comes first. Each track keeps its own order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Priority {
+    Reset,
+    Tuning,
+    Ordinary,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    tick: u64,
+    priority: Priority,
+    action: Action,
+}
+
+#[derive(Clone, Copy)]
+enum Action {
+    Play(Event),
+    /// Microseconds a quarter note.
+    Tempo(u32),
+    Wait,
+}
+
+struct Reader {
+    timing: Timing,
+    score: Score,
+    /// In the order of their first messages.
+    ports: Vec<PortName>,
+    has_unknown_sysex: bool,
+}
+
+impl Reader {
+    fn new(timing: Timing) -> Self {
+        Self { timing, score: Score::default(), ports: Vec::new(), has_unknown_sysex: false }
     }
-}
 
-pub fn translate(message: MidiMessage) -> Option<Message> {
-    Some(match message {
-        MidiMessage::NoteOn { key, vel } if vel > 0 => {
-            Message::NoteOn { key: key.as_int(), velocity: vel.as_int() }
+    fn decode_track(&mut self, items: &[(u64, Item)]) -> Vec<Entry> {
+        let mut entries = Vec::new();
+        let mut port = &PortName::Number(0);
+        for (tick, item) in items {
+            let entry = |action| Entry { tick: *tick, priority: Priority::Ordinary, action };
+            entries.push(entry(Action::Wait));
+            match item {
+                Item::Port(name) => port = name,
+                Item::Other => {}
+                Item::Tempo(tempo) => entries.push(entry(Action::Tempo(*tempo))),
+                Item::Message(bytes) => match decode(bytes, self.number_of(port)) {
+                    // The clock of a file is its tempo map.
+                    Ok(events) => entries.extend(
+                        events
+                            .into_iter()
+                            .filter(|event| !matches!(event.message, Message::Transport(_)))
+                            .map(|event| entry(Action::Play(event))),
+                    ),
+                    Err(Unknown) => self.has_unknown_sysex = true,
+                },
+            }
         }
-        MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
-            Message::NoteOff { key: key.as_int() }
+        for instant in entries.chunk_by_mut(|a, b| a.tick == b.tick) {
+            let mut priority = Priority::Ordinary;
+            for entry in instant.iter_mut().rev() {
+                priority = priority.min(match entry.action {
+                    Action::Play(Event { message: Message::Reset, .. }) => Priority::Reset,
+                    Action::Play(Event { message: Message::Tuning(_), .. }) => Priority::Tuning,
+                    _ => Priority::Ordinary,
+                });
+                entry.priority = priority;
+            }
         }
-        MidiMessage::Controller { controller, value } => {
-            Message::Control { controller: controller.as_int(), value: value.as_int() }
-        }
-        MidiMessage::PitchBend { bend } => Message::Bend(bend.as_int()),
-        MidiMessage::ChannelAftertouch { vel } => Message::Pressure(vel.as_int()),
-        MidiMessage::Aftertouch { key, vel } => {
-            Message::KeyPressure { key: key.as_int(), value: vel.as_int() }
-        }
-        MidiMessage::ProgramChange { .. } => return None,
-    })
-}
+        entries
+    }
 
-fn append(score: &mut Score, items: &[(u64, Item)], timing: Timing) {
-    let tick_seconds = |tempo: u32| match timing {
-        Timing::Metrical(ticks) => f64::from(tempo) / 1e6 / f64::from(ticks.as_int()),
-        Timing::Timecode(Fps::Fps29, ticks) => 1.001 / 30.0 / f64::from(ticks),
-        Timing::Timecode(fps, ticks) => 1.0 / f64::from(fps.as_int()) / f64::from(ticks),
-    };
-    let mut tempo = DEFAULT_TEMPO;
-    let mut last_tick = 0;
-    for &(tick, item) in items {
-        score.seconds += (tick - std::mem::replace(&mut last_tick, tick)) as f64 * tick_seconds(tempo);
-        match item {
-            Item::Event(event) => score.events.push((score.seconds, event)),
-            Item::Tempo(new) => tempo = new,
-            Item::Other => {}
+    fn number_of(&mut self, port: &PortName) -> u8 {
+        const MAX_REMEMBERED: usize = 256;
+        let number = self.ports.iter().position(|known| known == port).unwrap_or(self.ports.len());
+        if number == self.ports.len() && number < MAX_REMEMBERED {
+            self.ports.push(port.clone());
+        }
+        (number % usize::from(Event::PORTS)) as u8
+    }
+
+    fn append(&mut self, entries: &[Entry]) {
+        let tick_seconds = |tempo: u32| match self.timing {
+            Timing::Metrical(ticks) => f64::from(tempo) / 1e6 / f64::from(ticks.as_int()),
+            Timing::Timecode(Fps::Fps29, ticks) => 1.001 / 30.0 / f64::from(ticks),
+            Timing::Timecode(fps, ticks) => 1.0 / f64::from(fps.as_int()) / f64::from(ticks),
+        };
+        let score = &mut self.score;
+        let change = |seconds, tempo: u32| TempoChange { seconds, bpm: 60e6 / f64::from(tempo.max(1)) };
+        let mut tempo = DEFAULT_TEMPO;
+        score.tempo_map.push(change(score.seconds, tempo));
+        let mut last_tick = 0;
+        for &Entry { tick, action, .. } in entries {
+            score.seconds += (tick - std::mem::replace(&mut last_tick, tick)) as f64 * tick_seconds(tempo);
+            match action {
+                Action::Play(event) => score.events.push((score.seconds, event)),
+                Action::Tempo(new) => {
+                    tempo = new;
+                    score.tempo_map.push(change(score.seconds, tempo));
+                }
+                Action::Wait => {}
+            }
         }
     }
 }
@@ -171,7 +215,7 @@ mod tests {
     }
 
     fn times(bytes: &[u8]) -> Vec<f64> {
-        let MidiFile { score, damage } = parse(bytes).unwrap();
+        let MidiFile { score, damage, .. } = parse(bytes).unwrap();
         assert_eq!(damage, None);
         score
             .events
@@ -189,7 +233,11 @@ mod tests {
             [(0.5, Message::NoteOn { key: 60, velocity: 100 }.on(2))]
         );
         assert_eq!(times(&file(1, [0, 96], &[&SLOWER, &NOTE])), [0.75, 1.75]);
-        assert_eq!(times(&file(2, [0, 96], &[&SLOWER, &NOTE, &NOTE])), [0.75, 1.75, 2.25]);
+        assert_eq!(
+            times(&file(2, [0, 96], &[&SLOWER, &NOTE, &NOTE])),
+            [0.75, 1.75, 1.75, 2.25],
+            "a sequence's end releases its notes"
+        );
         assert_eq!(times(&file(1, [-25i8 as u8, 40], &[&SLOWER, &NOTE])), [0.096, 0.192]);
         assert_eq!(times(&file(0, [-29i8 as u8, 4], &[&NOTE])), [0.8008, 1.6016]);
     }
@@ -212,7 +260,11 @@ mod tests {
         for length in 0..whole.len() {
             assert!(parse(&whole[..length]).map_or(true, |file| file.damage.is_some()), "{length} bytes");
         }
-        assert_eq!(parse(&whole[..whole.len() - 2]).unwrap().score.events.len(), 2);
+        let events = parse(&whole[..whole.len() - 2]).unwrap().score.events;
+        assert_eq!(
+            events.iter().filter(|(_, event)| matches!(event.message, Message::NoteOn { .. })).count(),
+            2
+        );
         for (bytes, cause) in [
             (vec![], "empty"),
             (b"RIFF....WAVE".to_vec(), "not a MIDI file"),

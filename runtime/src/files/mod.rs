@@ -2,6 +2,7 @@
 
 mod folders;
 pub mod midi;
+mod midi_track;
 pub mod patches;
 mod paths;
 mod replacement;

@@ -1,6 +1,7 @@
 //! Merges every source of input, for the audio thread, the runtime and the editor.
 
 use super::osc_packet::OscMessage;
+use super::port_numbers::PortNumbers;
 use crate::redraw::RedrawFlag;
 use crate::score::all_notes_off;
 use crossbeam::queue::ArrayQueue;
@@ -49,6 +50,7 @@ struct Shared {
     observed: ArrayQueue<InputEvent>,
     knob_messages: ArrayQueue<(Port, Option<f32>)>,
     devices: Mutex<ConnectedDevices>,
+    midi_ports: Mutex<PortNumbers>,
     redraw: RedrawFlag,
 }
 
@@ -89,6 +91,7 @@ impl Default for Bus {
             observed: ArrayQueue::new(OBSERVER_QUEUE),
             knob_messages: ArrayQueue::new(OBSERVER_QUEUE),
             devices: Mutex::default(),
+            midi_ports: Mutex::default(),
             redraw: RedrawFlag::default(),
         }))
     }
@@ -138,6 +141,15 @@ impl Bus {
 
     pub fn redraw_flag(&self) -> &RedrawFlag {
         &self.0.redraw
+    }
+
+    /// Keeps the first ports for a score.
+    pub(crate) fn reserve_midi_ports(&self, count: u8) {
+        self.midi_ports().reserve(count);
+    }
+
+    pub(super) fn midi_ports(&self) -> MutexGuard<'_, PortNumbers> {
+        self.0.midi_ports.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The queue for a new processor, which is first told how the pads stand.

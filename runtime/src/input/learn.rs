@@ -60,7 +60,10 @@ impl Learner {
                 channel,
                 message: Message::Control { controller: number @ ..Message::ALL_SOUND_OFF, value },
             }) => {
-                vec![(Control::Controller { channel, number }, value.into())]
+                vec![(
+                    Control::Controller { channel: channel % Event::CHANNELS_A_PORT, number },
+                    value.into(),
+                )]
             }
             InputEvent::Osc(OscMessage { ref address, ref numbers }) => {
                 let numbers = if numbers.is_empty() { &[0.0][..] } else { numbers };

@@ -1,99 +1,159 @@
 //! Live MIDI bytes from one source.
 
 use super::Bus;
-use crate::files::midi::translate;
-use eigenpatch_graph::{Event, Message, Transport};
-use midly::live::{LiveEvent, SystemCommon, SystemRealtime};
+use crate::midi::decode;
+use eigenpatch_graph::Message;
 use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
 
-/// One port. Dropping it releases its notes, pedal and bend.
+const ACTIVE_SENSING: u8 = 0xfe;
+/// A device that has sent Active Sensing speaks at least every 300 ms.
+const SENSING_TIMEOUT: Duration = Duration::from_millis(330);
+
+/// One device. Dropping it releases its notes, pedals and bend.
 pub struct MidiSource {
     bus: Bus,
-    notes: BTreeSet<(u8, u8)>,
-    channels: BTreeSet<u8>,
+    name: String,
+    /// It takes one at its first message, since many devices never send any.
+    port: Option<u8>,
+    bent_channels: BTreeSet<u8>,
+    /// The channel and the controller of each that has moved.
+    pedals: BTreeSet<(u8, u8)>,
+    /// When it last spoke, once it has sent Active Sensing.
+    last_sensed: Option<Instant>,
 }
 
 impl MidiSource {
-    pub fn new(bus: Bus) -> Self {
-        Self { bus, notes: BTreeSet::new(), channels: BTreeSet::new() }
+    pub fn new(bus: Bus, name: &str) -> Self {
+        Self {
+            bus,
+            name: name.to_owned(),
+            port: None,
+            bent_channels: BTreeSet::new(),
+            pedals: BTreeSet::new(),
+            last_sensed: None,
+        }
     }
 
     pub fn receive(&mut self, bytes: &[u8]) {
-        let Some(event) = parse(bytes) else { return };
-        match event.message {
-            Message::NoteOn { key, .. } => _ = self.notes.insert((event.channel, key)),
-            Message::NoteOff { key } => _ = self.notes.remove(&(event.channel, key)),
-            Message::Bend(_) | Message::Control { controller: Message::SUSTAIN_PEDAL, .. } => {
-                _ = self.channels.insert(event.channel)
-            }
-            _ => {}
+        let is_sensing = bytes == [ACTIVE_SENSING];
+        if is_sensing || self.last_sensed.is_some() {
+            self.last_sensed = Some(Instant::now());
         }
-        self.bus.play(event);
+        if is_sensing {
+            return;
+        }
+        for event in decode(bytes, self.port()).unwrap_or_default() {
+            match event.message {
+                Message::Bend(_) => {
+                    self.bent_channels.insert(event.channel);
+                }
+                Message::Control {
+                    controller: pedal @ (Message::SUSTAIN_PEDAL | Message::SOSTENUTO_PEDAL),
+                    ..
+                } => {
+                    self.pedals.insert((event.channel, pedal));
+                }
+                _ => {}
+            }
+            self.bus.play(event);
+        }
+    }
+
+    /// Call it a few times a second. It lets go of everything if the device's Active Sensing has stopped, as when
+    /// its cable is pulled out of an interface.
+    pub fn check_sensing(&mut self, now: Instant) {
+        if self.last_sensed.take_if(|last| now.saturating_duration_since(*last) > SENSING_TIMEOUT).is_some() {
+            self.release();
+        }
+    }
+
+    fn port(&mut self) -> u8 {
+        *self.port.get_or_insert_with(|| {
+            let (port, is_stale) = self.bus.midi_ports().take(&self.name);
+            if is_stale {
+                self.bus.play(Message::Reset.on_port(port, 0));
+            }
+            port
+        })
+    }
+
+    fn release(&mut self) {
+        let Some(port) = self.port else { return };
+        self.bus.play(Message::ReleaseAll.on_port(port, 0));
+        for (channel, controller) in std::mem::take(&mut self.pedals) {
+            self.bus.play(Message::Control { controller, value: 0 }.on(channel));
+        }
+        for channel in std::mem::take(&mut self.bent_channels) {
+            self.bus.play(Message::Bend(0).on(channel));
+        }
     }
 }
 
 impl Drop for MidiSource {
     fn drop(&mut self) {
-        let reset = Message::Control { controller: Message::RESET_CONTROLLERS, value: 0 };
-        for &(channel, key) in &self.notes {
-            self.bus.play(Message::NoteOff { key }.on(channel));
-        }
-        for &channel in &self.channels {
-            self.bus.play(reset.on(channel));
+        self.release();
+        if let Some(port) = self.port {
+            self.bus.midi_ports().give_back(port);
         }
     }
-}
-
-fn parse(bytes: &[u8]) -> Option<Event> {
-    let transport = match LiveEvent::parse(bytes).ok()? {
-        LiveEvent::Midi { channel, message } => return Some(translate(message)?.on(channel.as_int())),
-        LiveEvent::Realtime(SystemRealtime::TimingClock) => Transport::Tick,
-        LiveEvent::Realtime(SystemRealtime::Start) => Transport::Start,
-        LiveEvent::Realtime(SystemRealtime::Continue) => Transport::Continue,
-        LiveEvent::Realtime(SystemRealtime::Stop) => Transport::Stop,
-        LiveEvent::Common(SystemCommon::SongPosition(place)) => Transport::Position(place.as_int()),
-        _ => return None,
-    };
-    Some(Message::Transport(transport).on(0))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::input::AudioInput;
+    use eigenpatch_graph::{Event, Transport};
 
-    #[test]
-    fn a_port_that_goes_lets_go_of_its_own_notes_and_pedal() {
+    fn played_by(play: impl FnOnce(&Bus)) -> Vec<Event> {
         let bus = Bus::default();
         let mut queue = bus.attach();
-        let mut source = MidiSource::new(bus);
-        for bytes in [
-            &[0x92, 60, 9][..],
-            &[0x92, 62, 9],
-            &[0x92, 62, 0],
-            &[0xb2, 64, 127],
-            &[0xf2, 1, 1],
-            &[0xfe],
-            &[0x90],
-            &[],
-        ] {
-            source.receive(bytes);
-        }
-        drop(source);
-        let played: Vec<Event> = std::iter::from_fn(|| queue.pop().ok())
-            .filter_map(|(_, input)| match input {
-                AudioInput::Event(event) => Some(event),
-                _ => None,
-            })
-            .collect();
-        let reset = Message::Control { controller: Message::RESET_CONTROLLERS, value: 0 };
+        play(&bus);
+        let event = |(_, input)| if let AudioInput::Event(event) = input { Some(event) } else { None };
+        std::iter::from_fn(|| queue.pop().ok()).filter_map(event).collect()
+    }
+
+    #[test]
+    fn each_device_has_channels_of_its_own_and_lets_go_of_them() {
+        let played = played_by(|bus| {
+            let [mut first, mut second] = ["first", "second"].map(|name| MidiSource::new(bus.clone(), name));
+            first.receive(&[0xff]);
+            for bytes in [&[0xe2, 0, 0][..], &[0xb2, 64, 127], &[0xf2, 1, 1], &[0x90], &[]] {
+                second.receive(bytes);
+            }
+            drop(second);
+        });
+        let pedal = |value| Message::Control { controller: Message::SUSTAIN_PEDAL, value }.on(18);
         assert_eq!(
-            played[4..],
+            played,
             [
-                Message::Transport(Transport::Position(129)).on(0),
-                Message::NoteOff { key: 60 }.on(2),
-                reset.on(2)
+                Message::Reset.on(0),
+                Message::Bend(-8192).on(18),
+                pedal(127),
+                Message::Transport(Transport::Position(129)).on(16),
+                Message::ReleaseAll.on(16),
+                pedal(0),
+                Message::Bend(0).on(18),
+                Message::ReleaseAll.on(0),
             ]
         );
+    }
+
+    #[test]
+    fn notes_end_when_active_sensing_stops_but_only_on_a_device_that_has_sent_it() {
+        for (first, releases) in [(ACTIVE_SENSING, 2), (0xf6, 1)] {
+            let played = played_by(|bus| {
+                let mut source = MidiSource::new(bus.clone(), "");
+                let before = Instant::now();
+                source.receive(&[first]);
+                source.receive(&[0x90, 60, 9]);
+                source.check_sensing(before + Duration::from_millis(300));
+                source.receive(&[0x90, 62, 9]);
+                for _ in 0..2 {
+                    source.check_sensing(Instant::now() + Duration::from_millis(340));
+                }
+            });
+            assert_eq!(played[2..], vec![Message::ReleaseAll.on(0); releases]);
+        }
     }
 }

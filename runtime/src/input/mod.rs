@@ -7,6 +7,7 @@ mod mapping_source;
 mod midi;
 pub mod osc;
 pub mod osc_packet;
+mod port_numbers;
 
 pub(crate) use bus::{AudioInput, Stamped};
 pub use bus::{Bus, ConnectedDevices, InputEvent};

@@ -1,0 +1,12 @@
+//! MIDI 1.0, as files and ports both carry it.
+
+mod channels;
+mod messages;
+mod pairing;
+mod sysex;
+mod usage;
+
+pub use channels::ChannelSet;
+pub(crate) use messages::{Unknown, decode};
+pub(crate) use pairing::pair_notes;
+pub use usage::Usage;
