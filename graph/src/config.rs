@@ -26,6 +26,9 @@ pub struct Config {
     pub pictures: bool,
     /// Whether each node's load is measured, for [`Controller::load`](crate::Controller::load).
     pub timed: bool,
+    /// For live sound. While the patch is far beyond the machine, blocks are cut short and the heaviest nodes are
+    /// suspended: see [`Controller::suspended`](crate::Controller::suspended). The default is off.
+    pub suspends: bool,
     /// The most threads that may make sound, which never changes the sound. The default is 1.
     pub threads: usize,
     /// Uses every thread in every way, whether that pays or not. It is there for tests.
@@ -48,6 +51,7 @@ impl Config {
             listen: Listen::Output,
             pictures: false,
             timed: false,
+            suspends: false,
             threads: 1,
             scatters: false,
             worker_hooks: WorkerHooks::default(),

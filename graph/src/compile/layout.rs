@@ -5,12 +5,16 @@ use super::voices::VoicePlan;
 use crate::GROUP;
 use crate::buffer::{Arena, Buffer, LaneSet, Row};
 use crate::patch::Mode;
-use crate::patch::network::{Edge, Network, Vertex};
+use crate::patch::network::{Edge, Network, SINK, Vertex};
 use crate::schedule::{
     Bend, Fade, Feed, Fit, Map, Mix, Outlet, Pace, Schedule, ScratchBuffers, Stage, Step, Term, VoiceLink,
 };
 use crate::spec::{Carries, Input, Role, Scale};
 use std::collections::{HashMap, HashSet};
+
+/// A few microseconds at least, beside which a look at the clock costs nothing.
+const WORK_BETWEEN_CHECKS: usize = 1024;
+const TABLE_WORK: usize = 32;
 
 /// The schedule, and for each edge the memory of its delayed sample.
 pub(crate) fn lay_out(network: &Network, threads: usize) -> (Schedule, Vec<Vec<Row>>) {
@@ -29,6 +33,7 @@ pub(crate) fn lay_out(network: &Network, threads: usize) -> (Schedule, Vec<Vec<R
         voices: &voices,
         pool: BufferPool::new(ScratchBuffers::rows(threads, scratch_rows)),
         outlets: Vec::new(),
+        unchecked_work: 0,
     };
     layout.outlets.resize(network.vertices.len(), Vec::new());
     let mut dead_after = vec![Vec::new(); order.stages.len()];
@@ -101,6 +106,8 @@ struct Layout<'a> {
     voices: &'a VoicePlan,
     pool: BufferPool,
     outlets: Vec<Vec<Outlet>>,
+    /// Since the last step that checks the time.
+    unchecked_work: usize,
 }
 
 impl Layout<'_> {
@@ -138,7 +145,18 @@ impl Layout<'_> {
         let link =
             |source: usize| VoiceLink { source, voices: network.vertices[source].voices().unwrap_or(1) };
         let has_delays = arriving.iter().any(|&edge| network.edges[edge].delayed);
+        let work = self.work(index, arriving);
+        self.unchecked_work += work;
+        let checks_time = self.unchecked_work >= WORK_BETWEEN_CHECKS;
+        if checks_time {
+            self.unchecked_work = 0;
+        }
         Step {
+            checks_time,
+            is_essential: vertex.spec.takes_notes()
+                || vertex.spec.is_controller
+                || vertex.spec.is_heard()
+                || index == SINK,
             vertex: index,
             lanes: vertex.lanes,
             follows: vertex.spec.lanes.follows(),
@@ -147,12 +165,27 @@ impl Layout<'_> {
             is_heard: self.voices.is_heard[index],
             has_delays,
             has_tables: vertex.spec.all_outputs.iter().any(|output| output.carries == Carries::Table),
-            is_plain: vertex.lanes <= GROUP && self.voices.cut_with[index].is_none() && !has_delays,
+            is_plain: work <= GROUP && !checks_time && self.voices.cut_with[index].is_none() && !has_delays,
             first_group: LaneSet::existing(vertex.lanes, 0),
             feeds,
             tables: tables.into(),
             mixes: mixes.into(),
             outlets: self.outlets[index].as_slice().into(),
+        }
+    }
+
+    /// A rough measure of the most time that a node can take, in lanes of a simple one.
+    fn work(&self, index: usize, arriving: &[usize]) -> usize {
+        let vertex = &self.network.vertices[index];
+        let inputs = arriving.iter().map(|&edge| self.network.lanes_of(&self.network.edges[edge]));
+        let outputs = self.outlets[index].iter().map(|outlet| outlet.buffer.lanes);
+        let lanes = inputs.chain(outputs).fold(vertex.lanes, usize::max);
+        let takes_table =
+            arriving.iter().any(|&edge| self.network.role(&self.network.edges[edge]) == Role::Table);
+        match vertex.spec.load {
+            Some(_) => WORK_BETWEEN_CHECKS,
+            None if takes_table => lanes * TABLE_WORK,
+            None => lanes,
         }
     }
 

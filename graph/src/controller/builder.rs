@@ -99,6 +99,7 @@ impl GraphBuilder<'_> {
         let mut kept_latches = pairs(old_edge);
         kept_latches.retain(|&(_, edge)| !latches[edge].is_empty());
         Box::new(CompiledGraph {
+            ranking: if self.config.suspends { (0..instances.len()).collect() } else { Vec::new() },
             schedule,
             plan,
             step_of,

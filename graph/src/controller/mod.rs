@@ -226,9 +226,27 @@ impl Controller {
         Some(self.monitors.get(id)?.stats.load())
     }
 
-    /// The node with the greatest load, if all of them together are more than the threads can play.
+    /// The nodes that an engine which `suspends` has silenced, each with the share of a core that it needs at least.
+    /// One comes back when it is built again, when one of its knobs is edited, or by [`Self::resume`].
+    pub fn suspended(&self) -> Vec<(NodeId, f32)> {
+        let suspended =
+            self.monitors.iter().filter(|(_, monitor)| monitor.stats.is_suspended.load(Ordering::Acquire));
+        suspended.map(|(id, monitor)| (id.clone(), monitor.stats.load())).collect()
+    }
+
+    /// Lets a suspended node run again. If it is still too heavy, it is suspended again.
+    pub fn resume(&mut self, id: &NodeId) {
+        if let Some(vertex) = self.network.index_of(id) {
+            self.commands.send(Command::Resume { vertex });
+        }
+    }
+
+    /// The running node with the greatest load, if all of them together are more than the threads can play.
     pub fn too_heavy(&self) -> Option<(NodeId, f32)> {
-        let loads = || self.monitors.iter().map(|(id, monitor)| (id, monitor.stats.load()));
+        let running = || {
+            self.monitors.iter().filter(|(_, monitor)| !monitor.stats.is_suspended.load(Ordering::Acquire))
+        };
+        let loads = || running().map(|(id, monitor)| (id, monitor.stats.load()));
         let (id, load) = loads().max_by(|a, b| a.1.total_cmp(&b.1))?;
         (loads().map(|(_, load)| load).sum::<f32>() > self.config.threads as f32 || load > 1.0)
             .then(|| (id.clone(), load))

@@ -32,6 +32,8 @@ pub(crate) struct CompiledGraph {
     pub replacements: Vec<(usize, Result<Kernels, Panic>)>,
     /// Knobs of rebuilt nodes that the edit left alone. They keep what the audio thread has set.
     pub kept_knobs: Vec<KeptKnob>,
+    /// Room to sort the steps by their loads.
+    pub ranking: Vec<usize>,
     /// Whether it has wires that fade. It then plays until they have.
     pub is_transition: bool,
 }

@@ -1,7 +1,9 @@
 //! A running node: its state, its knobs and its failures.
 
+use super::overload::NodeProfile;
 use crate::buffer::Tables;
 use crate::node::{BoxedKernel, Build, Kernel, Knob, KnobChanges, Picture, Scope, SharedState};
+use crate::patch::load::MAX_LOAD;
 use crate::patch::network::Vertex;
 use crate::sizes::blocks_in;
 use crate::spec::{Carries, InputId, Role};
@@ -18,6 +20,7 @@ const FIRST_SILENCE_SECONDS: f32 = 0.005;
 const MAX_SILENCE_SECONDS: f32 = 2.0;
 
 const FOR_GOOD: u64 = u64::MAX;
+const UNTIL_RESUMED: u64 = u64::MAX - 1;
 
 /// What the editor sees of a node.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -56,7 +59,7 @@ pub(crate) struct NodeInstance {
     /// It has been triggered in this block.
     pub is_triggered: bool,
     silence_blocks: u32,
-    /// The engine's clock up to which it is silenced. `FOR_GOOD` after a panic.
+    /// The engine's clock up to which it is silenced. `FOR_GOOD` after a panic, and `UNTIL_RESUMED` while it is suspended.
     pub silent_until: u64,
     /// The output that the editor looks at.
     pub watched: Option<usize>,
@@ -66,11 +69,16 @@ pub(crate) struct NodeInstance {
     stats: Option<Arc<NodeStats>>,
     pub view: Option<triple_buffer::Input<NodeView>>,
     pub has_stale_tables: bool,
+    pub profile: NodeProfile,
+    pub kind: &'static str,
+    /// The least share of a fast core that its settings need.
+    foreseen_load: f32,
 }
 
 #[derive(Default)]
 pub(crate) struct NodeStats {
     pub has_failed: AtomicBool,
+    pub is_suspended: AtomicBool,
     pub panic: OnceLock<Panic>,
     load_bits: AtomicU32,
     /// By input, on a controller's node. NaN where the knob holds.
@@ -155,6 +163,8 @@ impl NodeInstance {
             needs_slow_path: true,
             stats: Some(stats.clone()),
             view: view_input,
+            kind: vertex.spec.kind,
+            foreseen_load: vertex.lane_load as f32,
             ..Self::default()
         };
         match Self::kernels(vertex, config) {
@@ -163,6 +173,9 @@ impl NodeInstance {
                 instance.kernels.extend((0..vertex.lanes.div_ceil(GROUP)).map(|_| BoxedKernel::inert()));
                 instance.disable(panic);
             }
+        }
+        if config.suspends && instance.is_beyond_any_machine() {
+            instance.suspend(0.0);
         }
         let shared = SharedState {
             tables: vertex.spec.all_outputs.iter().enumerate().map(tables).collect(),
@@ -204,7 +217,7 @@ impl NodeInstance {
         let new = std::mem::take(&mut self.busy_seconds) * rate as f32 / BLOCK as f32;
         self.loads = [older, old, new];
         let median = older.max(old).min(older.min(old).max(new));
-        if let Some(stats) = &self.stats {
+        if let Some(stats) = self.stats.as_ref().filter(|_| !self.is_suspended()) {
             stats.load_bits.store((0.75 * stats.load() + 0.25 * median).to_bits(), Ordering::Relaxed);
         }
     }
@@ -250,6 +263,39 @@ impl NodeInstance {
         self.silent_until == FOR_GOOD
     }
 
+    pub fn is_suspended(&self) -> bool {
+        self.silent_until == UNTIL_RESUMED
+    }
+
+    pub fn is_beyond_any_machine(&self) -> bool {
+        f64::from(self.foreseen_load) > MAX_LOAD
+    }
+
+    /// It keeps its state and its `load`, and is silent.
+    #[cold]
+    pub fn suspend(&mut self, load: f32) {
+        if !self.is_disabled() {
+            self.silent_until = UNTIL_RESUMED;
+            self.needs_slow_path = true;
+            self.publish_suspension(load.max(self.foreseen_load));
+        }
+    }
+
+    pub fn resume(&mut self) {
+        if self.is_suspended() {
+            self.silent_until = 0;
+            self.publish_suspension(0.0);
+        }
+    }
+
+    fn publish_suspension(&mut self, load: f32) {
+        self.loads = [0.0; 3];
+        if let Some(stats) = &self.stats {
+            stats.load_bits.store(load.to_bits(), Ordering::Relaxed);
+            stats.is_suspended.store(self.is_suspended(), Ordering::Release);
+        }
+    }
+
     /// Silences it for good, since a panic may have left its state in any condition.
     #[cold]
     pub fn disable(&mut self, panic: Panic) {
@@ -279,6 +325,7 @@ impl NodeInstance {
 
     /// Swaps in kernels that inherit from the present ones, which are left in their place.
     pub fn replace_kernels(&mut self, replacements: &mut Kernels) {
+        self.resume();
         for (group, replacement) in replacements.iter_mut().enumerate() {
             self.with_kernel(group, |old| replacement.0.inherit_from(old));
             std::mem::swap(replacement, &mut self.kernels[group]);
@@ -287,7 +334,7 @@ impl NodeInstance {
 
     /// Resets and flags the node, and silences it for longer the more often it fails.
     pub fn fail(&mut self, clock: u64, rate: u32) {
-        if self.is_disabled() {
+        if self.is_disabled() || self.is_suspended() {
             return;
         }
         let longest = blocks_in(MAX_SILENCE_SECONDS, rate);

@@ -6,6 +6,7 @@ mod graph;
 mod instance;
 mod midi_clock;
 mod mixer;
+mod overload;
 mod parallel;
 mod params;
 mod prefetch;
@@ -21,17 +22,19 @@ pub(crate) use parallel::Plan;
 pub(crate) use wire_probe::WireProbe;
 
 use crate::denormals::without_denormals;
-use crate::node::{BlockTime, ProcessContext};
+use crate::node::{BlockTime, ProcessContext, TimeLimit};
 use crate::sizes::blocks_in;
 use crate::unwind::catch;
 use crate::worker_pool::WorkerPool;
 use crate::{BLOCK, Config, Event, ParamId, Timed};
 use events::Events;
 use midi_clock::MidiClock;
+use overload::OverloadGuard;
 use parallel::{ThreadingMode, ThreadingPolicy};
 use params::{ParamChange, ParamQueue};
 use runner::Monitoring;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 const FADE_SECONDS: f32 = 0.005;
 const PICTURE_SECONDS: f32 = 1.0 / 60.0;
@@ -40,6 +43,7 @@ const IDLE_PICTURE_SECONDS: f32 = 0.2;
 pub(crate) enum Command {
     Swap(Box<CompiledGraph>),
     Trigger { vertex: usize },
+    Resume { vertex: usize },
     Probe { vertex: usize, output: Option<usize> },
     Touch { vertex: usize, place: Option<(f32, f32)> },
     SetParam { vertex: usize, input: usize, value: f32, is_gate: bool },
@@ -69,6 +73,8 @@ pub struct Engine {
     watch: Arc<WireProbe>,
     pool: WorkerPool,
     policy: ThreadingPolicy,
+    overload_guard: Option<OverloadGuard>,
+    interrupt: Option<Arc<AtomicBool>>,
     holds_sound: bool,
     clock: u64,
     fade_blocks_left: u32,
@@ -83,6 +89,8 @@ impl Engine {
             pool: WorkerPool::new(config.threads, config.scatters, config.worker_hooks),
             policy: ThreadingPolicy::default(),
             midi_clock: MidiClock::new(config.rate),
+            overload_guard: config.suspends.then(|| OverloadGuard::new(config.rate)),
+            interrupt: None,
             config,
             graph,
             commands: link.commands,
@@ -152,6 +160,12 @@ impl Engine {
         self.sound_source = Some(source);
     }
 
+    /// While `flag` is set, blocks are cut short and their sound is not the patch's. It lets another thread or a
+    /// signal handler end a long [`Self::render`].
+    pub fn set_interrupt(&mut self, flag: Arc<AtomicBool>) {
+        self.interrupt = Some(flag);
+    }
+
     /// Whether a node may still sound though the output is silent, as a delay does between echoes.
     pub fn holds_sound(&self) -> bool {
         self.holds_sound
@@ -204,7 +218,11 @@ impl Engine {
         let is_idle = self.watch.is_idle.load(std::sync::atomic::Ordering::Relaxed);
         let period = blocks_in(if is_idle { IDLE_PICTURE_SECONDS } else { PICTURE_SECONDS }, rate)
             .next_power_of_two() as usize;
+        let deadline = self.overload_guard.as_mut().map(OverloadGuard::begin_block);
+        let profiles = self.overload_guard.as_ref().is_some_and(OverloadGuard::is_profiling);
+        let period = if profiles { 1 } else { period };
         let context = ProcessContext {
+            time_limit: TimeLimit::new(deadline, self.interrupt.as_deref()),
             level: self.config.simd,
             rate,
             time: BlockTime { clock: self.clock, faded: faded(self.fade_blocks_left) },
@@ -217,8 +235,9 @@ impl Engine {
             holds_sound: false.into(),
         };
         let monitoring = Monitoring {
-            draws: self.config.pictures,
-            times: self.config.timed,
+            draws: self.config.pictures && !profiles,
+            times: self.config.timed || profiles,
+            profiles,
             phase: (self.clock / BLOCK as u64) as usize & (period - 1),
             phase_mask: period - 1,
             watch: &self.watch,
@@ -241,6 +260,9 @@ impl Engine {
         if let Some(began) = began {
             self.policy.note(began.elapsed().as_secs_f32(), self.pool.has_shared.take());
         }
+        if let Some(guard) = &mut self.overload_guard {
+            guard.end_block(&mut self.graph, context.time_limit.is_reached());
+        }
         self.holds_sound = context.holds_sound.into_inner();
     }
 
@@ -252,7 +274,12 @@ impl Engine {
         {
             match command {
                 Command::SetParam { vertex, input, value, is_gate } => {
-                    self.graph.instance(vertex).moving_knob(input).set(value);
+                    let instance = self.graph.instance(vertex);
+                    instance.moving_knob(input).set(value);
+                    // The knob may have made it lighter.
+                    if !instance.is_beyond_any_machine() {
+                        instance.resume();
+                    }
                     // A gate that rises and falls at once is still high for a block.
                     if is_gate {
                         break;
@@ -266,6 +293,7 @@ impl Engine {
                     self.watch.clear();
                 }
                 Command::Trigger { vertex } => self.graph.instance(vertex).trigger(),
+                Command::Resume { vertex } => self.graph.instance(vertex).resume(),
                 Command::Touch { vertex, place } => {
                     self.graph.instance(vertex).for_each_kernel(|kernel| kernel.set_touch(place));
                 }

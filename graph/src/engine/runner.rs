@@ -14,11 +14,16 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::time::Instant;
 
-/// What is measured for the editor in this block.
+/// Inside a feedback loop.
+const FRAMES_BETWEEN_CHECKS: usize = 16;
+
+/// What is measured in this block.
 #[derive(Clone, Copy)]
 pub(crate) struct Monitoring<'a> {
     pub draws: bool,
     pub times: bool,
+    /// Every call of every node is timed, to find those that overload the engine.
+    pub profiles: bool,
     /// Nodes are drawn and timed round-robin: those whose vertex, under the mask, equals the phase.
     pub phase: usize,
     pub phase_mask: usize,
@@ -111,11 +116,18 @@ impl Runner<'_> {
         // Timing each frame would cost more than the frame, so the nodes share the loop's time.
         let began =
             (self.monitoring.times && steps.iter().any(|step| self.is_monitored(step))).then(Instant::now);
-        let mut is_on_fast_path = steps
-            .iter()
-            .zip(&*instances)
-            .all(|(step, instance)| !instance.needs_slow_path && step.lanes <= GROUP && step.voice.is_none());
+        let checks_time = steps.iter().any(|step| step.checks_time);
+        let mut is_on_fast_path = !self.monitoring.profiles
+            && steps.iter().zip(&*instances).all(|(step, instance)| {
+                !instance.needs_slow_path && step.lanes <= GROUP && step.voice.is_none()
+            });
         for frame in 0..BLOCK {
+            if checks_time
+                && frame.is_multiple_of(FRAMES_BETWEEN_CHECKS)
+                && self.scope.context.time_limit.check()
+            {
+                is_on_fast_path = false;
+            }
             for (step, instance) in steps.iter().zip(&mut *instances) {
                 if is_on_fast_path {
                     self.mix_frame(simd, step, instance, 0, frame);
@@ -137,11 +149,16 @@ impl Runner<'_> {
     fn run<S: Simd>(&self, simd: S, step: &Step, instance: &mut NodeInstance, frames: Range<usize>) {
         let is_whole = frames.len() == BLOCK;
         let began = (is_whole && self.monitoring.times && self.is_monitored(step)).then(Instant::now);
+        let time_limit = &self.scope.context.time_limit;
+        if is_whole && step.checks_time {
+            time_limit.check();
+        }
         let triggered = instance.is_triggered.then(|| self.wake_shown_lane(step));
         instance.prepare_knobs(&self.scope);
         for group in step.groups() {
             let awake = self.awake(step, group);
-            if awake.is_empty() || self.scope.context.time.clock < instance.silent_until {
+            let is_skipped = time_limit.is_reached() && !step.is_essential;
+            if awake.is_empty() || is_skipped || self.scope.context.time.clock < instance.silent_until {
                 self.silence(step, group);
                 continue;
             }
@@ -152,7 +169,11 @@ impl Runner<'_> {
             } else {
                 self.mix_frame(simd, step, instance, group, frames.start);
             }
+            let called = self.monitoring.profiles.then(Instant::now);
             self.call(step, instance, group, awake, frames.clone(), triggered);
+            if let Some(called) = called {
+                instance.profile.add(called.elapsed());
+            }
         }
         if let Some(began) = began {
             instance.busy_seconds = began.elapsed().as_secs_f32();

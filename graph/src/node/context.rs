@@ -1,6 +1,7 @@
 //! What the engine gives to every node in a block.
 
 use super::knob::KnobChanges;
+use super::time_limit::TimeLimit;
 use super::voices::Voices;
 use crate::buffer::{Arena, Tables};
 use crate::schedule::ScratchBuffers;
@@ -41,6 +42,7 @@ pub(crate) struct ProcessContext<'a> {
     pub knob_changes: &'a KnobChanges,
     pub sound: &'a [[f32; 2]; BLOCK],
     pub song_positions: &'a [Option<SongPosition>; BLOCK],
+    pub time_limit: TimeLimit<'a>,
     /// Set if a node that is heard still holds sound.
     pub holds_sound: AtomicBool,
 }

@@ -232,6 +232,12 @@ impl<'a, S: Simd> Io<'a, S> {
         self.call.scope.shared[self.call.step.vertex].voices.cut(voices, gains);
     }
 
+    /// Whether the block has been cut short. A long kernel asks between its parts, and then returns at once with
+    /// silence for the rest. Live, it reads the clock.
+    pub fn is_interrupted(&self) -> bool {
+        self.call.scope.context.time_limit.check()
+    }
+
     /// The threads that are free to share this node's own work. Its sound must not depend on how many there are.
     pub fn threads(&self) -> usize {
         self.call.scope.pool.map_or(1, |pool| pool.threads())

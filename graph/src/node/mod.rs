@@ -10,6 +10,7 @@ mod per_lane;
 mod picture;
 pub(crate) mod port;
 mod table;
+mod time_limit;
 mod voices;
 
 pub use build::Build;
@@ -28,6 +29,7 @@ pub use picture::{
 };
 pub use port::{Input, InputId, List, Output, OutputId, Setting, Size, Taper};
 pub use table::{TableReader, TableWriter};
+pub(crate) use time_limit::TimeLimit;
 
 pub use crate::buffer::{LaneReader, LaneSet, Mask, Signal, Vector, Writer, exp2};
 pub use crate::{BLOCK, GROUP, choice, ports, presets};

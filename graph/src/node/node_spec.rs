@@ -130,6 +130,9 @@ pub struct Handle {
 /// From the settings and the rate: the bytes that one lane takes, or why the settings do not go together.
 pub type Memory = fn(&Settings, f32) -> Result<f64, String>;
 
+/// From the settings and the rate: the least share of a fast desktop's core that one sounding lane takes.
+pub type Load = fn(&Settings, f32) -> f64;
+
 #[non_exhaustive]
 pub struct NodeSpec {
     /// The name in patch files. It never changes.
@@ -160,6 +163,7 @@ pub struct NodeSpec {
     pub(crate) all_outputs: &'static [Output],
     pub(crate) inherits: bool,
     pub(crate) memory: Memory,
+    pub(crate) load: Option<Load>,
     /// Of the node itself, in bytes.
     pub(crate) size: usize,
     pub(crate) build: fn(&Build) -> Box<dyn Kernel>,
@@ -188,6 +192,7 @@ impl NodeSpec {
             is_controller: false,
             claims: |_| 0,
             memory: |_, _| Ok(0.0),
+            load: None,
             size: size_of::<N>(),
             all_outputs: ports.outputs,
             build: |build| kernel::boxed(N::new(build), build.level),
@@ -225,6 +230,11 @@ impl NodeSpec {
     /// For a node that takes more than its own size from the heap. It is built only if this passes and the patch fits.
     pub const fn memory(self, memory: Memory) -> Self {
         Self { memory, ..self }
+    }
+
+    /// For a node that can take much time. One that can take milliseconds in a call also asks `Io::is_interrupted`.
+    pub const fn load(self, load: Load) -> Self {
+        Self { load: Some(load), ..self }
     }
 
     pub const fn presets(self, presets: &'static [Preset]) -> Self {

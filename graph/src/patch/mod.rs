@@ -4,6 +4,7 @@ mod bypass;
 pub(crate) mod flatten;
 mod format;
 mod limits;
+pub(crate) mod load;
 pub(crate) mod memory;
 mod model;
 pub(crate) mod network;

@@ -1,6 +1,7 @@
 //! A patch with its names resolved and its lanes counted.
 
 use super::flatten::{KnobRoutes, dissolve_ports, open_out};
+use super::load;
 use crate::node::Inert;
 use crate::patch::{Mode, NodeId, PatchNode, Wire};
 use crate::schedule::Fade;
@@ -37,6 +38,8 @@ pub(crate) struct Vertex {
     pub claimed: u128,
     /// What one lane takes from the heap, or why the settings do not go together.
     pub lane_bytes: Result<f64, String>,
+    /// The least share of a fast core that one sounding lane takes.
+    pub lane_load: f64,
     /// Of a function in its spec, so that it is never built, or of the running node.
     pub panic: Option<Panic>,
 }
@@ -44,9 +47,15 @@ pub(crate) struct Vertex {
 impl Vertex {
     fn new(id: &NodeId, node: &PatchNode, spec: &'static NodeSpec, patch_seed: u64, rate: u32) -> Self {
         let settings = Settings::read(spec.settings, |name| node.set.get(name));
-        let declared = catch(|| ((spec.claims)(&settings), (spec.memory)(&settings, rate as f32)));
+        let declared = catch(|| {
+            (
+                (spec.claims)(&settings),
+                (spec.memory)(&settings, rate as f32),
+                load::of_lane(spec, &settings, rate),
+            )
+        });
         let panic = declared.as_ref().err().cloned();
-        let (claimed, lane_bytes) = declared.unwrap_or((0, Ok(0.0)));
+        let (claimed, lane_bytes, lane_load) = declared.unwrap_or((0, Ok(0.0), 0.0));
         Self {
             id: id.clone(),
             spec,
@@ -56,6 +65,7 @@ impl Vertex {
             widest: 1,
             claimed,
             lane_bytes,
+            lane_load,
             panic,
             wired_sizes: vec![0; spec.inputs.len()],
             knobs: spec.inputs.iter().map(|input| node.knob(input.name, input)).collect(),

@@ -1,10 +1,10 @@
 //! Whether a patch's names and values fit the nodes' declarations.
 
 use super::limits::{MAX_LEVELS, MAX_PROBLEMS, too_deep};
-use super::memory;
 use super::network::Network;
 use super::problem::Place;
 use super::{NodeId, Patch, PatchNode, Port, Problem, Value, Wire};
+use super::{load, memory};
 use crate::spec::{Carries, Input, NodeSpec, Options, Output, Part, Role, Setting};
 use crate::{Config, Registry};
 
@@ -15,7 +15,8 @@ pub fn validate(patch: &Patch, registry: Registry) -> Vec<Problem> {
     let mut problems = Vec::new();
     Level { patch, registry, path: None }.validate(0, &mut problems);
     if !problems.iter().any(Problem::is_fatal) {
-        problems.extend(memory_problem(&Network::whole(patch, registry, &Config::default())));
+        let network = Network::whole(patch, registry, &Config::default());
+        problems.extend(memory_problem(&network).or_else(|| load::warning(&network)));
     }
     problems
 }

@@ -38,7 +38,11 @@ pub(crate) struct Step {
     pub is_heard: bool,
     pub has_delays: bool,
     pub has_tables: bool,
-    /// It has one group of lanes, and no voice and no delayed wire.
+    /// The time limit is checked before it.
+    pub checks_time: bool,
+    /// It takes events, so it must run in every block, even in one that is cut short.
+    pub is_essential: bool,
+    /// It is light and has one group of lanes, and no voice and no delayed wire.
     pub is_plain: bool,
     /// The lanes of that group.
     pub first_group: LaneSet,

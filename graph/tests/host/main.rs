@@ -4,6 +4,7 @@
 #[allow(dead_code, reason = "these tests use a part of it")]
 mod kit;
 mod misuse;
+mod overload;
 mod panics;
 mod params;
 mod rig;

@@ -1,6 +1,7 @@
 //! The hyper-membrane over the whole audio band.
 
 use super::{SurfaceView, VoiceState, per_axis, pickup, stretch, strike};
+use crate::models::lanes_in_time;
 use crate::physics::drum::{Footprint, MAX_AXES};
 use crate::physics::membrane::{BLOCK_SIZE, Body, Form, HighWeights, Material, Membrane, Places};
 use eigenpatch_graph::node::*;
@@ -86,7 +87,15 @@ pub static SPEC: NodeSpec = NodeSpec::new::<MembraneNode>("membrane", "Hyper-mem
         "Plate": size = "[1, 0.73]", width = "0.05", decay = "6", damping = "0.02", stiffness = "0.5", detail = "1024";
         "Eight dimensions": size = "[1, 0.83, 0.71, 0.64, 0.59, 0.55, 0.52, 0.49]", width = "0.03", decay = "2.5", damping = "0.04";
     })
-    .memory(|settings, _| Ok(BYTES_PER_RESONATOR * settings.count(DETAIL) as f64));
+    .memory(|settings, _| Ok(BYTES_PER_RESONATOR * settings.count(DETAIL) as f64))
+    .load(|settings, rate| {
+        // Below three dimensions, few of the modes lie under Nyquist.
+        let most = if settings.numbers(SIZE).len() < 3 { 128 } else { usize::MAX };
+        SECONDS_PER_RESONATOR * settings.count(DETAIL).min(most) as f64 * f64::from(rate)
+    });
+
+/// For one sample, on a fast core.
+const SECONDS_PER_RESONATOR: f64 = 2e-11;
 
 const BYTES_PER_RESONATOR: f64 = 40.0;
 /// The amplitude of a full strike, as if it were one sine.
@@ -127,7 +136,7 @@ impl Node for MembraneNode {
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let out = io.output(OUT).cleared();
-        for lane in io.awake().iter() {
+        for lane in lanes_in_time(io) {
             self.play(io, lane, &out);
         }
         out.settle();

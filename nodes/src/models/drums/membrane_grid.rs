@@ -89,10 +89,20 @@ pub static SPEC: NodeSpec = NodeSpec::new::<MembraneGrid>("membrane_grid", "Memb
         "Torus": points = "[37, 29, 17]", edges = "[loop, loop, loop]", width = "0.12", decay = "4";
         "Drone": points = "[24, 24]", edges = "[cross_one_way]", tension = "0.5";
     })
-    .memory(|settings, _| Ok(BYTES_PER_NUMBER * shape(settings)?.size()));
+    .memory(|settings, _| Ok(BYTES_PER_NUMBER * shape(settings)?.size()))
+    .load(|settings, _| SECONDS_PER_POINT * points(settings) * settings.count(RATE) as f64);
+
+/// For one step, on a fast core.
+const SECONDS_PER_POINT: f64 = 1.7e-10;
+/// The points that are stepped between two looks at the time limit: about 0.2 ms of work.
+const POINTS_BETWEEN_CHECKS: f64 = 1e6;
 
 /// A full strike's mean square is 1 at first, and half of that while it rings.
 const OUTPUT_GAIN: f32 = 0.2;
+
+fn points(settings: &Settings) -> f64 {
+    settings.numbers(POINTS).iter().product()
+}
 
 fn shape(settings: &Settings) -> Result<Shape, String> {
     let points: Vec<usize> = settings.numbers(POINTS).iter().map(|&points| points as usize).collect();
@@ -105,6 +115,9 @@ struct MembraneGrid {
     /// The engine's and the grid's.
     rates: [u32; 2],
     surface_view: SurfaceView,
+    points: f64,
+    /// Stepped since the time limit was last checked.
+    unchecked_points: f64,
 }
 
 struct Voice {
@@ -139,6 +152,8 @@ impl Node for MembraneGrid {
             axes: layout.axes.len(),
             rates,
             surface_view: SurfaceView::new(),
+            points: points(build.settings),
+            unchecked_points: 0.0,
         }
     }
 
@@ -213,7 +228,14 @@ impl MembraneGrid {
             if frame == 0 {
                 state.begin_block(input(SCATTER), input(DECAY));
             }
+            if self.unchecked_points > POINTS_BETWEEN_CHECKS {
+                if io.is_interrupted() {
+                    return;
+                }
+                self.unchecked_points = 0.0;
+            }
             if is_struck {
+                self.unchecked_points += self.points;
                 grid.set_footprint(io.simd, state.footprint);
                 grid.strike(io.simd, input(VELOCITY));
             }
@@ -229,6 +251,7 @@ impl MembraneGrid {
             *since_step += grid_rate;
             while *since_step >= rate {
                 *since_step -= rate;
+                self.unchecked_points += self.points;
                 let stretch = per_axis(STRETCH1, axes, 1.0, input);
                 let loss = loss_for(input(DECAY)) / grid_rate as f32;
                 grid.set_material(Material {

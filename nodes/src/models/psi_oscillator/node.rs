@@ -16,7 +16,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<PsiOscillator>("psi_oscillator", "ψ
     )
     .synonyms("psi schrodinger schroedinger quantum wave packet vco")
     .memory(|settings, _| Ok(170.0 * settings.count(POINTS) as f64))
-    .picture(PictureKind::TallPlot)
+    .load(|settings, _| 5e-6 * settings.count(POINTS) as f64)
+.picture(PictureKind::TallPlot)
     .sketch(Sketch::Handles(&[
         Handle { across: CENTER, up: WIDTH, is_upside_down: true },
         Handle { across: BARRIER_AT, up: BARRIER, is_upside_down: false },
@@ -52,7 +53,7 @@ impl Node for PsiOscillator {
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let moments = (io.is_used(POSITION) || io.is_used(SPREAD))
             .then(|| [io.output(POSITION).cleared(), io.output(SPREAD).cleared()]);
-        for lane in io.awake().iter() {
+        for lane in crate::models::lanes_in_time(io) {
             self.voices[lane].run(io, lane, self.timing, moments.as_ref());
         }
         if !io.is_used(OUT) {

@@ -53,6 +53,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Reverb>("quantum_reverb", "Quantum r
     .picture(PictureKind::TallPlot)
     .random()
     .inheriting()
+.load(|settings, rate| 2e-9 * settings.count(STATES) as f64 * f64::from(rate))
     .memory(|settings, rate| {
         let TapDistribution { states, substates, mean, spread, threshold, offset, jitter, .. } = distribution(settings);
         let taps = states as f64 * (1.0 + threshold * (substates - 1) as f64);

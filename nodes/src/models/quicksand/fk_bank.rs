@@ -61,6 +61,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Bank>("fk_bank", "FK bank", Family::
     )
     .synonyms("frenkel kontorova chain quicksand oscillator bank friction avalanche")
     .lanes(Lanes::Fixed)
+.load(|settings, _| 1e-4 * settings.count(PARTICLES) as f64)
     .picture(PictureKind::TallPlot)
     .sketch(Sketch::Touch);
 

@@ -100,8 +100,11 @@ impl Grid {
     }
 
     pub fn silence(&mut self) {
-        for field in [&mut self.now, &mut self.before, &mut self.laplacian] {
-            field.fill(0.0);
+        // At rest they are zero already.
+        if self.is_ringing {
+            for field in [&mut self.now, &mut self.before, &mut self.laplacian] {
+                field.fill(0.0);
+            }
         }
         self.is_ringing = false;
         self.limiter_gain = 1.0;
