@@ -5,6 +5,7 @@ use signal_hook::consts::signal;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+#[derive(Clone)]
 pub struct Interrupt(Arc<AtomicBool>);
 
 impl Interrupt {
@@ -22,6 +23,10 @@ impl Interrupt {
             signal_hook::flag::register(signal, flag.clone()).context("cannot listen for Ctrl-C")?;
         }
         Ok(Self(flag))
+    }
+
+    pub fn flag(&self) -> Arc<AtomicBool> {
+        self.0.clone()
     }
 
     pub fn is_raised(&self) -> bool {

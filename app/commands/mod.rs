@@ -4,6 +4,7 @@ mod interrupt;
 mod nodes;
 mod performance;
 mod play;
+mod progress;
 #[cfg(test)]
 mod reference;
 mod render;

@@ -12,10 +12,12 @@ use eigenpatch_runtime::files::Folders;
 use eigenpatch_runtime::{Runtime, RuntimeEvent};
 use std::collections::BTreeSet;
 use std::thread::sleep;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const POLL_PERIOD: Duration = Duration::from_millis(10);
 const FADE_OUT_TIME: Duration = Duration::from_millis(20);
+/// A patch that cannot keep up is stopped by the wall clock, this long after its seconds.
+const MAX_OVERRUN: Duration = Duration::from_millis(300);
 
 pub fn play(args: &PlayArgs) -> Result<()> {
     let performance = Performance::prepare(&args.performance, &args.engine, args.record.as_deref(), None)?;
@@ -49,7 +51,7 @@ pub fn play(args: &PlayArgs) -> Result<()> {
     }
     audio.start()?;
 
-    let failure = run(&runtime, &mut audio, &controllers, &interrupt);
+    let failure = run(&runtime, &mut audio, &controllers, &interrupt, args.performance.seconds);
     runtime.lock().fade_out();
     // The device plays what it has been given.
     sleep(FADE_OUT_TIME + 3 * audio.output().latency());
@@ -69,7 +71,10 @@ fn run(
     audio: &mut AudioIo,
     controllers: &Controllers,
     interrupt: &Interrupt,
+    seconds: Option<f64>,
 ) -> Option<anyhow::Error> {
+    let began = Instant::now();
+    let mut suspended = BTreeSet::new();
     let mut device_failure = None;
     let mut recording_failure = None;
     let mut failed_nodes = BTreeSet::new();
@@ -77,7 +82,10 @@ fn run(
     let mut has_warned_of_load = false;
     loop {
         sleep(POLL_PERIOD);
-        let is_over = runtime.meters().is_finished() || interrupt.is_raised();
+        let is_overdue = runtime.meters().time_late() > MAX_OVERRUN
+            && seconds
+                .is_some_and(|seconds| began.elapsed().saturating_sub(MAX_OVERRUN).as_secs_f64() > seconds);
+        let is_over = runtime.meters().is_finished() || is_overdue || interrupt.is_raised();
         for event in audio.poll() {
             eprintln!("{}{event}", if matches!(event, DeviceEvent::Found(_)) { "" } else { "warning: " });
             match event {
@@ -101,6 +109,14 @@ fn run(
         if !has_warned_of_level && let Some(peak) = runtime.meters().take_overload() {
             has_warned_of_level = true;
             warn_of_overload(peak);
+        }
+        let mut suspension = runtime.lock().suspension();
+        suspension.0.retain(|(id, _)| suspended.insert(id.clone()));
+        if !suspension.0.is_empty() {
+            eprintln!(
+                "warning: the patch is too heavy to play live, so {}. It can still be rendered",
+                suspension.describe(usize::MAX)
+            );
         }
         let load_warning = runtime.lock().overload_warning();
         if !has_warned_of_load && let Some(warning) = load_warning {

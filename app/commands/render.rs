@@ -2,6 +2,7 @@
 
 use super::interrupt::Interrupt;
 use super::performance::{Performance, warn_of_failures, warn_of_overload};
+use super::progress::Progress;
 use crate::cli::{RenderArgs, instruction_set};
 use anyhow::{Context, Result, ensure};
 use eigenpatch_graph::patch::check_output;
@@ -14,7 +15,7 @@ use eigenpatch_runtime::files::wav::{Format, Layout, Wav};
 use eigenpatch_runtime::offline::Renderer;
 use eigenpatch_runtime::output::Protection;
 use eigenpatch_runtime::score::{Score, frames_in};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
 use std::collections::BTreeSet;
 
 const DEFAULT_SECONDS: f64 = 10.0;
@@ -46,6 +47,7 @@ pub fn render(args: &RenderArgs) -> Result<()> {
         mode: Mode::Offline,
         protection: if format == Format::F32 { Protection::None } else { Protection::Limiter },
         listen,
+        interrupt: Some(interrupt.flag()),
         threads: args.engine.threads.or_else(|| std::thread::available_parallelism().ok().map(usize::from)),
         simd,
         ..SessionConfig::default()
@@ -55,20 +57,16 @@ pub fn render(args: &RenderArgs) -> Result<()> {
     layout.check_length(frames_in(seconds + tail_seconds, rate))?;
     let (replacement, file) = Replacement::begin(&args.output)?;
     let mut wav = Wav::new(file, &args.output, layout, patch_text)?;
-    let mut write = |samples: &[f32]| {
-        ensure!(!interrupt.is_raised(), "interrupted; nothing was written");
-        wav.write(samples)
-    };
-
     let frames = frames_in(seconds, rate);
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left")?;
-    let progress = ProgressBar::new(frames).with_style(style).with_finish(ProgressFinish::AndClear);
-    renderer.render_body(frames, |samples| {
-        progress.inc((samples.len() / layout.channels) as u64);
-        write(samples)
-    })?;
-    drop(progress);
-    renderer.render_tail(frames_in(tail_seconds, rate), args.tap.is_none(), write)?;
+    let mut progress = Progress::new(frames, rate)?;
+    renderer.on_progress(move |done| {
+        ensure!(!interrupt.is_raised(), "interrupted; nothing was written");
+        progress.show(done);
+        Ok(())
+    });
+    renderer.render_body(frames, |samples| wav.write(samples))?;
+    renderer.render_tail(frames_in(tail_seconds, rate), args.tap.is_none(), |samples| wav.write(samples))?;
+    drop(renderer);
     wav.finish()?;
     replacement.finish()?;
 

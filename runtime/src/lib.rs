@@ -21,7 +21,7 @@ mod worker;
 
 pub use param::Param;
 pub use redraw::RedrawFlag;
-pub use running_patch::{NodeFailure, RunningPatch, RuntimeEvent};
+pub use running_patch::{NodeFailure, RunningPatch, RuntimeEvent, Suspension};
 pub use runtime::Runtime;
 pub use worker::{StopSignal, Worker};
 

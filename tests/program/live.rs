@@ -185,14 +185,36 @@ fn with_no_device_or_no_display_it_says_what_to_do() {
 }
 
 #[test]
-fn a_node_too_heavy_to_play_is_named_and_still_renders() {
+fn a_node_too_heavy_to_play_is_suspended_and_named_and_still_renders() {
     let sandbox = Sandbox::new();
     let _jack = Jack::start(&sandbox);
     // Sixteen times the rate and three times the points of a grid that takes a third of a core.
     let heavy = "paper-drum --set drum.rate=192000 --set drum.points=[28,24,24,24]";
-    let said = sandbox.run(&format!("play {heavy} --seconds 0.05")).stderr;
-    assert!(said.contains("too heavy") && said.contains("\"drum\" takes"), "{said}");
+    let said = sandbox.run(&format!("play {heavy} --seconds 3")).stderr;
+    assert!(said.contains("too heavy") && said.contains("\"drum\" is suspended"), "{said}");
     assert!(sandbox.render(&format!("{heavy} --seconds 0.01")).0.peak() > 0.001);
+}
+
+#[test]
+fn a_render_that_would_take_hours_is_warned_of_shows_the_time_left_and_stops_at_ctrl_c() {
+    let sandbox = Sandbox::new();
+    let example = include_str!("../../patches/paper-drum.ron");
+    sandbox.write(
+        "heavy.ron",
+        example.replace(r#""scatter": 0.5"#, r#""rate": 192000, "points": [40, 40, 40, 40]"#),
+    );
+    sandbox.refuses("check heavy.ron", 0, "too heavy for any computer");
+    let mut render = sandbox
+        .eigenpatch("render heavy.ron --seconds 100 -o out.wav")
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut said =
+        std::io::BufRead::lines(std::io::BufReader::new(render.stderr.take().unwrap())).map(Result::unwrap);
+    assert!(said.any(|line| line.contains("% rendered, about") && line.ends_with("left")));
+    assert!(sandbox.command("kill", &format!("-INT {}", render.id())).status().unwrap().success());
+    assert!(said.any(|line| line.contains("interrupted")) && !render.wait().unwrap().success());
+    assert!(!sandbox.path("out.wav").exists());
 }
 
 #[test]

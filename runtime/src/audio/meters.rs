@@ -32,6 +32,7 @@ pub struct Meters {
     pub(super) overload: Gauge,
     xruns: AtomicU32,
     pub(super) late_callbacks: AtomicU32,
+    pub(super) microseconds_late: AtomicU64,
     /// That the present engine has played.
     pub(super) frames: AtomicU64,
     /// Counts the starts and the ends of callbacks, so it is odd during one.
@@ -45,6 +46,11 @@ impl Meters {
     /// Whether the session's seconds have been played.
     pub fn is_finished(&self) -> bool {
         self.is_finished.load(Relaxed)
+    }
+
+    /// By how much all the callbacks together have overrun their deadlines.
+    pub fn time_late(&self) -> Duration {
+        Duration::from_micros(self.microseconds_late.load(Relaxed))
     }
 
     pub fn is_muted(&self) -> bool {

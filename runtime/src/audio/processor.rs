@@ -122,6 +122,7 @@ impl Processor {
         meters.peak_load.raise(load);
         meters.recent_load.raise(load);
         meters.late_callbacks.fetch_add((load > 1.0).into(), Relaxed);
+        meters.microseconds_late.fetch_add((1e6 * (load - 1.0) * deadline) as u64, Relaxed);
         load
     }
 

@@ -16,7 +16,7 @@ use eigenpatch_graph::{Config, Controller, Listen, Patch, SoundSource};
 use eigenpatch_nodes::REGISTRY;
 use fearless_simd::Level;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct StreamFormat {
@@ -26,7 +26,7 @@ pub struct StreamFormat {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
-    /// Nodes are timed, and a sound file is read ahead on a thread of its own.
+    /// Nodes are timed and may be suspended, and a sound file is read ahead on a thread of its own.
     #[default]
     Live,
     /// As `Live`, and nodes draw themselves for an editor.
@@ -48,6 +48,8 @@ pub struct SessionConfig {
     pub seconds: Option<f64>,
     /// `None` is one, since live a worker that loses its core would hold up the sound.
     pub threads: Option<usize>,
+    /// Once it is set, the engine gives up its blocks at once.
+    pub interrupt: Option<Arc<AtomicBool>>,
     /// `None` is the machine's best.
     pub simd: Option<Level>,
 }
@@ -78,10 +80,14 @@ impl Session {
         let mut config = Config::new(format.rate, format.channels);
         config.pictures = session.mode == Mode::LiveWithPictures;
         config.timed = session.mode != Mode::Offline;
+        config.suspends = session.mode != Mode::Offline;
         config.listen = session.listen.clone();
         config.threads = session.threads.unwrap_or(1);
         config.simd = session.simd.unwrap_or(config.simd);
         let (controller, mut engine) = eigenpatch_graph::start(patch, REGISTRY, config)?;
+        if let Some(flag) = &session.interrupt {
+            engine.set_interrupt(flag.clone());
+        }
         if let Some(score) = &session.score {
             let mut events = score.timed_from(start, format.rate);
             if patch.has(REGISTRY, &|spec| spec.kind == "clock") {

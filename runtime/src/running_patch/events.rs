@@ -33,3 +33,24 @@ impl fmt::Display for NodeFailure {
         }
     }
 }
+
+/// Nodes that were silenced as too heavy, each with the share of a core that it needs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Suspension(pub Vec<(NodeId, f32)>);
+
+impl Suspension {
+    /// Names up to `most` of them.
+    pub fn describe(&self, most: usize) -> String {
+        let mut names: Vec<_> =
+            self.0.iter().take(most).map(|(id, _)| format!("{:?}", id.as_str())).collect();
+        names.extend((self.0.len() > most).then(|| format!("{} more", self.0.len() - most)));
+        let load = 100.0 * self.0.iter().map(|(_, load)| load).sum::<f32>();
+        match names.split_last() {
+            Some((last, others @ [_, ..])) => format!(
+                "{} and {last} are suspended: they take at least {load:.0}% of a core",
+                others.join(", ")
+            ),
+            _ => format!("{} is suspended: it takes at least {load:.0}% of a core", names.concat()),
+        }
+    }
+}

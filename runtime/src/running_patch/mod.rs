@@ -6,5 +6,5 @@ mod polling;
 mod sound;
 mod state;
 
-pub use events::{NodeFailure, RuntimeEvent};
+pub use events::{NodeFailure, RuntimeEvent, Suspension};
 pub use state::RunningPatch;

@@ -1,6 +1,6 @@
 //! The engine's processor, its input and its recording.
 
-use super::events::{NodeFailure, RuntimeEvent};
+use super::events::{NodeFailure, RuntimeEvent, Suspension};
 use super::state::RunningPatch;
 use crate::audio::{ProcessorGuard, RecordTarget, Recorder, Session, StreamFormat};
 use crate::files::sound::SoundFile;
@@ -48,7 +48,11 @@ impl RunningPatch {
             .collect()
     }
 
-    /// Names the heaviest node, while the patch is too heavy to play.
+    pub fn suspension(&self) -> Suspension {
+        Suspension(self.session.as_ref().map(|session| session.controller.suspended()).unwrap_or_default())
+    }
+
+    /// Names the heaviest node that is running, while the patch is too heavy to play.
     pub fn overload_warning(&self) -> Option<String> {
         let (id, load) = self.session.as_ref()?.controller.too_heavy()?;
         Some(format!(
