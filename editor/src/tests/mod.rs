@@ -7,6 +7,7 @@ mod host;
 mod keyboard;
 mod lifetime;
 mod nodes;
+mod renaming;
 mod values;
 mod wires;
 

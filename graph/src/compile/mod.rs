@@ -1,10 +1,12 @@
 //! From a patch to a schedule, off the audio thread.
 //!
 //! `prune` keeps what is heard or shown, `order` finds cycles and a running order, `voices` finds what may
-//! sleep, `transition` joins two networks for a crossfade, and `layout` places the buffers, and `param_map`
+//! sleep, `matching` finds the nodes that survive an edit,
+//! `transition` joins two networks for a crossfade, and `layout` places the buffers, and `param_map`
 //! finds an input by its handle.
 
 mod layout;
+mod matching;
 mod order;
 mod param_map;
 mod prune;
@@ -13,6 +15,7 @@ mod transition;
 mod voices;
 
 pub(crate) use layout::lay_out;
+pub(crate) use matching::{keep_edge_order, match_vertices};
 pub(crate) use param_map::{ParamMap, ParamTarget};
 pub(crate) use prune::running_network;
 pub use queries::{lanes_into, loop_closers, memory_of, on_unmarked_loops};

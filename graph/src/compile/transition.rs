@@ -18,20 +18,10 @@ pub(crate) struct Transition {
 }
 
 impl Transition {
-    /// With `keep_nodes` false nothing survives, as when another patch is opened.
-    pub fn new(old: &Network, new: &Network, keep_nodes: bool) -> Self {
+    /// `old_vertex` has, for each new vertex, the old one that goes on as it.
+    pub fn new(old: &Network, new: &Network, mut old_vertex: Vec<Option<usize>>) -> Self {
         let mut network = new.clone();
         network.vertices[SINK] = old.vertices[SINK].clone();
-        let by_id: HashMap<_, _> =
-            old.vertices.iter().enumerate().map(|(index, vertex)| (&vertex.id, index)).collect();
-        let mut old_vertex: Vec<Option<usize>> = (new.vertices.iter())
-            .map(|vertex| {
-                by_id.get(&vertex.id).copied().filter(|&index| {
-                    let old = &old.vertices[index];
-                    keep_nodes && (old.is_built_like(vertex) || old.can_be_inherited_by(vertex))
-                })
-            })
-            .collect();
         old_vertex[SINK] = Some(SINK);
         let is_replaced = |&index: &usize| {
             index != SINK
@@ -89,7 +79,12 @@ impl Transition {
         Self { network, old_vertex, old_edge, replacements }
     }
 
-    /// Whether anything but knobs differs.
+    /// Whether any vertex has another place.
+    pub fn reorders(&self) -> bool {
+        self.old_vertex.iter().enumerate().any(|(index, &was)| was != Some(index))
+    }
+
+    /// Whether anything but knobs and ids differs.
     pub fn changes_structure(&self, new: &Network) -> bool {
         self.network.vertices.len() != new.vertices.len()
             || self.old_vertex.contains(&None)

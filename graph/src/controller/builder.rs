@@ -59,6 +59,11 @@ impl GraphBuilder<'_> {
         self.build(network, &in_place(network.vertices.len()), &in_place(network.edges.len()))
     }
 
+    /// The graph of a network that differs only in its ids and knobs, and so needs no crossfade.
+    pub fn renamed(&mut self, transition: &Transition, network: &Network) -> Box<CompiledGraph> {
+        self.build(network, &transition.old_vertex, &transition.old_edge)
+    }
+
     /// Builds only the nodes that have no old vertex.
     fn build(
         &mut self,

@@ -3,7 +3,7 @@
 mod builder;
 mod outbox;
 
-use crate::compile::{ParamMap, ParamTarget, Transition, running_network};
+use crate::compile::{ParamMap, ParamTarget, Transition, keep_edge_order, match_vertices, running_network};
 use crate::engine::{Command, CompiledGraph, Engine, Link, NodeMonitor, NodeView, WireProbe};
 use crate::patch::network::{Network, SINK};
 use crate::patch::{NodeId, Port, Problem, check_output, memory_problem, validate};
@@ -102,7 +102,7 @@ struct Edit {
 }
 
 impl Controller {
-    /// Fades to an edited patch. Nodes that it still has keep their state.
+    /// Fades to an edited patch. Nodes that it still has keep their state, also under another id or in another subpatch.
     /// Whatever [`validate`] would report is left out.
     pub fn edit(&mut self, patch: &Patch) {
         let keeps_nodes = self.waiting.as_ref().is_none_or(|edit| edit.keeps_nodes);
@@ -305,7 +305,14 @@ impl Controller {
             vertex.panic =
                 self.monitors.get(&vertex.id).and_then(|monitor| monitor.stats.panic.get().cloned());
         }
-        let transition = Transition::new(&self.network, &network, edit.keeps_nodes);
+        let old_vertex = if edit.keeps_nodes {
+            match_vertices(&self.network, &network)
+        } else {
+            vec![None; network.vertices.len()]
+        };
+        keep_edge_order(&self.network, &mut network, &old_vertex);
+        let has_renamed = self.rename_monitors(&network, &old_vertex);
+        let transition = Transition::new(&self.network, &network, old_vertex);
         self.send_changed_knobs(&network, &transition);
 
         let params = ParamMap::new(&network);
@@ -316,15 +323,35 @@ impl Controller {
         let fading = transition
             .changes_structure(&network)
             .then(|| builder.transition(&transition, &network, edit.keeps_nodes));
-        let settled = (fading.is_some() || has_new_params).then(|| builder.settled(&network));
+        let settled = match fading {
+            Some(_) => Some(builder.settled(&network)),
+            None => (has_new_params || transition.reorders()).then(|| builder.renamed(&transition, &network)),
+        };
         for graph in fading.into_iter().chain(settled) {
             self.commands.send(Command::Swap(graph));
             self.graphs_in_flight += 1;
         }
         self.network = network;
-        if transition.old_vertex.contains(&None) {
+        if has_renamed || transition.old_vertex.contains(&None) {
             self.send_watch(true);
         }
+    }
+
+    /// Gives whether any node has another id.
+    fn rename_monitors(&mut self, network: &Network, old_vertex: &[Option<usize>]) -> bool {
+        let mut has_renamed = false;
+        for (vertex, &was) in network.vertices.iter().zip(old_vertex) {
+            if let Some(old) = was.map(|was| &self.network.vertices[was].id).filter(|&old| *old != vertex.id)
+                && let Some(monitor) = self.monitors.remove(old)
+            {
+                self.monitors.insert(vertex.id.clone(), monitor);
+                has_renamed = true;
+            }
+        }
+        if has_renamed {
+            self.send_watch(false);
+        }
+        has_renamed
     }
 
     fn send_changed_knobs(&mut self, network: &Network, transition: &Transition) {

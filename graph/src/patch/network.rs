@@ -80,8 +80,9 @@ impl Vertex {
     /// Whether a node built for `self` would be the same as one built for `other`.
     pub fn is_built_like(&self, other: &Self) -> bool {
         self.claimed == other.claimed
-            && (self.spec, &self.settings, self.seed, self.lanes, self.widest, &self.wired_sizes)
-                == (other.spec, &other.settings, other.seed, other.lanes, other.widest, &other.wired_sizes)
+            && (self.seed == other.seed || !self.spec.is_random)
+            && (self.spec, &self.settings, self.lanes, self.widest, &self.wired_sizes)
+                == (other.spec, &other.settings, other.lanes, other.widest, &other.wired_sizes)
     }
 
     /// Takes in a wire of `lanes`. Gives whether the node has grown.
@@ -136,6 +137,8 @@ pub(crate) struct Edge {
     pub mode: Mode,
     pub curve: f32,
     pub delayed: bool,
+    /// Whether the patch says `feedback`. The compiler may delay others, or move this delay.
+    pub is_marked: bool,
     pub fade: Fade,
     /// Whether the edit that is being faded in made or removed it.
     pub is_edited: bool,
@@ -153,6 +156,7 @@ impl Edge {
             mode: Mode::Plain,
             curve: 0.0,
             delayed: false,
+            is_marked: false,
             fade: Fade::Full,
             is_edited: false,
             wire: None,
@@ -164,7 +168,7 @@ impl Edge {
 pub(crate) struct Network {
     /// The sink, then the nodes in the order of their ids.
     pub vertices: Vec<Vertex>,
-    /// In canonical order.
+    /// In canonical order, or as they were before their nodes were renamed.
     pub edges: Vec<Edge>,
     pub channels: usize,
     pub knob_routes: Arc<KnobRoutes>,
@@ -213,6 +217,7 @@ impl Network {
                 mode: wire.mode,
                 curve: wire.curve,
                 delayed: wire.feedback,
+                is_marked: wire.feedback,
                 wire: Some(index),
                 ..Edge::plain(from, output, to, input)
             };
