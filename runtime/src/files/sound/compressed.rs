@@ -1,6 +1,6 @@
 //! AIFF, FLAC, MP3, Ogg and the compressed kinds of WAV, through symphonia.
 
-use super::decoder::{Decoder, Frame, Header, Progress};
+use super::decoder::{Decoder, Frame, Header, Progress, is_placeholder};
 use anyhow::{Context, Result, anyhow};
 use std::fs::File;
 use symphonia::core::codecs::audio::AudioDecoder;
@@ -13,6 +13,7 @@ struct Symphonia {
     decoder: Box<dyn AudioDecoder>,
     track: u32,
     samples: Vec<f32>,
+    header: Header,
 }
 
 pub fn open(file: File) -> Result<(Header, Box<dyn Decoder>)> {
@@ -27,7 +28,7 @@ pub fn open(file: File) -> Result<(Header, Box<dyn Decoder>)> {
             error => anyhow!("its header cannot be read ({error})"),
         })?;
     let (header, decoder, track) = begin(format.as_ref())?;
-    Ok((header, Box::new(Symphonia { format, decoder, track, samples: Vec::new() })))
+    Ok((header, Box::new(Symphonia { format, decoder, track, samples: Vec::new(), header })))
 }
 
 fn begin(format: &dyn FormatReader) -> Result<(Header, Box<dyn AudioDecoder>, u32)> {
@@ -40,10 +41,15 @@ fn begin(format: &dyn FormatReader) -> Result<(Header, Box<dyn AudioDecoder>, u3
     })?;
     // An MP3 file's length is a guess unless its encoder wrote it down, and then it wrote its delay too.
     let is_guess = format.format_info().short_name.starts_with("mp") && track.delay.is_none();
+    let channels = parameters.channels.as_ref().map_or(1, |channels| channels.count());
+    let frame_bytes = channels as u64
+        * u64::from(parameters.bits_per_coded_sample.or(parameters.bits_per_sample).unwrap_or(0) / 8);
+    let is_open_ended =
+        track.num_frames.is_some_and(|frames| is_placeholder(frames.saturating_mul(frame_bytes)));
     let header = Header {
         rate: parameters.sample_rate.context("it does not say its rate")?,
-        channels: parameters.channels.as_ref().map_or(1, |channels| channels.count()),
-        promised_frames: track.num_frames.filter(|_| !is_guess),
+        channels,
+        promised_frames: track.num_frames.filter(|_| !is_guess && !is_open_ended),
     };
     Ok((header, decoder, track.id))
 }
@@ -61,6 +67,12 @@ impl Decoder for Symphonia {
                 anyhow::ensure!(rate == Some(header.0.rate), "its rate changes");
                 (_, self.decoder, self.track) = header;
                 return Ok(Progress::More);
+            }
+            Err(Error::IoError(_))
+                if self.header.promised_frames.is_none()
+                    && self.format.format_info().short_name == "aiff" =>
+            {
+                return Ok(Progress::End);
             }
             Err(error) => return Err(error.into()),
         };

@@ -22,3 +22,9 @@ pub trait Decoder: Send {
     /// Adds the next few frames: the first two channels, or the only one twice.
     fn decode(&mut self, frames: &mut Vec<Frame>) -> Result<Progress>;
 }
+
+/// Whether a length in bytes is what a program that writes to a pipe puts in its header: about 2 GB or 4 GB.
+pub fn is_placeholder(bytes: u64) -> bool {
+    const SOX_AIFF: u64 = 0x7f00_0000;
+    [SOX_AIFF, 1 << 31, 1 << 32].iter().any(|&round| bytes.abs_diff(round) <= 1 << 17)
+}

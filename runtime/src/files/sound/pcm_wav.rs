@@ -1,6 +1,6 @@
 //! WAV files with a fixed size of sample. symphonia lacks RIFX, RF64, many channels and short headers.
 
-use super::decoder::{Decoder, Frame, Header, Progress};
+use super::decoder::{Decoder, Frame, Header, Progress, is_placeholder};
 use anyhow::{Context, Result, ensure};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -56,6 +56,9 @@ pub fn open(file: &mut File) -> Result<Option<(Header, Box<dyn Decoder>)>> {
     let length =
         length.filter(|&length| length > 0 || number(&start, 4, 4).is_some_and(|whole| whole > position));
 
+    let rest = file.metadata()?.len().saturating_sub(position);
+    let is_exact = number(&start, 4, 4) == Some(position + rest - 8);
+    let length = length.filter(|&length| is_exact || long_length.is_some() || !is_placeholder(length));
     let field = |at, count| number(&format, at, count).context("its WAV format chunk is missing or cut off");
     let encoding = match if field(0, 2)? == EXTENSIBLE { field(24, 4)? } else { field(0, 2)? } {
         1 => Encoding::Integer,
