@@ -4,7 +4,7 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
 use eigenpatch_graph::Config;
 use eigenpatch_graph::patch::{Port, Value};
-use eigenpatch_runtime::files::wav;
+use eigenpatch_runtime::files::sound_writer;
 use eigenpatch_runtime::midi::ChannelSet;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::ops::RangeInclusive;
@@ -24,7 +24,7 @@ pub struct Cli {
 pub enum Command {
     /// Play a patch live with no window, until Ctrl-C or --seconds
     Play(PlayArgs),
-    /// Render a patch to a WAV file
+    /// Render a patch to a WAV or FLAC file
     Render(RenderArgs),
     /// Report every problem in patches
     Check {
@@ -66,7 +66,7 @@ pub struct PlayArgs {
     pub engine: EngineArgs,
     #[command(flatten)]
     pub device: DeviceArgs,
-    /// Also write what is played
+    /// Also write what is played, as WAV or FLAC
     #[arg(long, value_name = "OUT.wav")]
     pub record: Option<PathBuf>,
 }
@@ -75,7 +75,7 @@ pub struct PlayArgs {
 pub struct RenderArgs {
     #[command(flatten)]
     pub performance: PerformanceArgs,
-    /// The file to write
+    /// The file to write: FLAC if its name says so, and otherwise WAV. - is standard output
     #[arg(short, long, value_name = "OUT.wav")]
     pub output: PathBuf,
     /// Integer formats pass through the safety limiter [default: s24]
@@ -95,7 +95,7 @@ pub enum Format {
     S16,
 }
 
-impl From<Format> for wav::Format {
+impl From<Format> for sound_writer::Format {
     fn from(format: Format) -> Self {
         match format {
             Format::F32 => Self::F32,
@@ -130,7 +130,7 @@ pub struct PerformanceArgs {
     /// Override an input or a setting. Repeatable
     #[arg(long, value_name = "NODE.NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(Port, Value)>,
-    /// Leave the patch out of the WAV file that is written
+    /// Leave the patch out of the sound file that is written
     #[arg(long)]
     pub no_patch: bool,
 }

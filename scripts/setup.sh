@@ -28,6 +28,8 @@ test program Xvfb                  xvfb                xorg-x11-server-Xvfb     
 test program xdotool               xdotool             xdotool                         xdotool
 test program import                imagemagick         ImageMagick                     imagemagick
 test program sox                   sox                 sox                             sox
+test program flac                  flac                flac                            flac
+test program python3               python3             python3                         python
 test program lame                  lame                lame                            lame
 test program /usr/bin/time         time                time                            time
 test program umockdev-run          umockdev            umockdev                        umockdev

@@ -9,6 +9,7 @@ use crate::settings::{AudioSettings, Settings};
 use anyhow::{Context, Result, anyhow};
 use eigenpatch_runtime::audio::SessionConfig;
 use eigenpatch_runtime::files::Folders;
+use eigenpatch_runtime::files::sound_writer::Container;
 use eigenpatch_runtime::{Runtime, RuntimeEvent};
 use std::collections::BTreeSet;
 use std::thread::sleep;
@@ -21,7 +22,9 @@ const MAX_OVERRUN: Duration = Duration::from_millis(300);
 
 pub fn play(args: &PlayArgs) -> Result<()> {
     let performance = Performance::prepare(&args.performance, &args.engine, args.record.as_deref(), None)?;
+    args.record.as_deref().map(Container::of).transpose()?;
     let interrupt = Interrupt::listen()?;
+    interrupt.defer();
     performance.warn_if_unheard();
     let (settings, warning) = Settings::load(Folders::of_user().config.as_deref());
     if let Some(warning) = warning {

@@ -11,17 +11,22 @@ use eigenpatch_graph::{Config, Listen};
 use eigenpatch_nodes::{REGISTRY, natural_channels};
 use eigenpatch_runtime::audio::{Mode, SessionConfig, StreamFormat};
 use eigenpatch_runtime::files::Replacement;
-use eigenpatch_runtime::files::wav::{Format, Layout, Wav};
+use eigenpatch_runtime::files::sound_writer::{
+    Container, Destination, Format, Layout, SoundWriter, standard_output,
+};
 use eigenpatch_runtime::offline::Renderer;
 use eigenpatch_runtime::output::Protection;
 use eigenpatch_runtime::score::{Score, frames_in};
 
 use std::collections::BTreeSet;
+use std::fs::File;
+use std::path::Path;
 
 const DEFAULT_SECONDS: f64 = 10.0;
 const MAX_TAIL_SECONDS: f64 = 30.0;
 
 pub fn render(args: &RenderArgs) -> Result<()> {
+    let container = Container::of(&args.output)?;
     let mut performance =
         Performance::prepare(&args.performance, &args.engine, Some(&args.output), args.tap.as_ref())?;
     let interrupt = Interrupt::listen()?;
@@ -53,28 +58,50 @@ pub fn render(args: &RenderArgs) -> Result<()> {
         ..SessionConfig::default()
     })?;
     let mut renderer = Renderer::new(&runtime, StreamFormat { rate, channels }, args.engine.block)?;
-    let layout = Layout { format, channels: renderer.channels(), rate };
-    layout.check_length(frames_in(seconds + tail_seconds, rate))?;
-    let (replacement, file) = Replacement::begin(&args.output)?;
-    let mut wav = Wav::new(file, &args.output, layout, patch_text)?;
+    let layout = Layout::new(container, format, renderer.channels(), rate)?;
     let frames = frames_in(seconds, rate);
+    let (replacement, file, destination) =
+        open(&args.output, args.performance.seconds.map(|_| frames), &interrupt)?;
+    if let Destination::File = destination {
+        layout.check_length(frames_in(seconds + tail_seconds, rate))?;
+    }
+    let mut writer = SoundWriter::new(file, &args.output, layout, destination, patch_text)?;
     let mut progress = Progress::new(frames, rate)?;
     renderer.on_progress(move |done| {
         ensure!(!interrupt.is_raised(), "interrupted; nothing was written");
         progress.show(done);
         Ok(())
     });
-    renderer.render_body(frames, |samples| wav.write(samples))?;
-    renderer.render_tail(frames_in(tail_seconds, rate), args.tap.is_none(), |samples| wav.write(samples))?;
+    renderer.render_body(frames, |samples| writer.write(samples))?;
+    renderer
+        .render_tail(frames_in(tail_seconds, rate), args.tap.is_none(), |samples| writer.write(samples))?;
     drop(renderer);
-    wav.finish()?;
-    replacement.finish()?;
+    writer.finish()?;
+    replacement.map(Replacement::finish).transpose()?;
 
     if let Some(peak) = runtime.meters().take_overload() {
         warn_of_overload(peak);
     }
     warn_of_failures(&runtime, &mut BTreeSet::new());
     Ok(())
+}
+
+/// `frames` is the exact length, if that is known.
+fn open(
+    path: &Path,
+    frames: Option<u64>,
+    interrupt: &Interrupt,
+) -> Result<(Option<Replacement>, File, Destination)> {
+    if let Some(file) = standard_output(path)? {
+        return Ok((None, file, Destination::Stream { frames }));
+    }
+    // A pipe may block for good, and leaves nothing to remove.
+    if !path.exists() || path.is_file() {
+        interrupt.defer();
+    }
+    let (replacement, file) = Replacement::begin(path)?;
+    let destination = Destination::of(&file, frames);
+    Ok((Some(replacement), file, destination))
 }
 
 fn signal_and_format(args: &RenderArgs, performance: &Performance) -> Result<(Listen, Format)> {

@@ -8,7 +8,7 @@ use eigenpatch_runtime::audio::{SessionConfig, StreamFormat};
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::examples::EXAMPLES;
 use eigenpatch_runtime::files::sound::SoundFile;
-use eigenpatch_runtime::files::{decode_text, midi, scala, wav_patch};
+use eigenpatch_runtime::files::{decode_text, embedded_patch, midi, scala};
 use eigenpatch_runtime::input::{Bus, InputEvent, MidiSource, osc_packet};
 use eigenpatch_runtime::score::Score;
 use eigenpatch_runtime::units::parse_value;
@@ -107,7 +107,7 @@ pub fn live_midi(bytes: &[u8]) -> bool {
 }
 
 pub fn sound_files(bytes: &[u8]) -> bool {
-    wav_patch::read(&mut std::io::Cursor::new(bytes));
+    embedded_patch::read(&mut std::io::Cursor::new(bytes));
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), bytes).unwrap();
     let Ok(mut stream) = SoundFile::open(file.path()).and_then(|file| file.stream(48_000)) else {

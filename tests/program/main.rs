@@ -8,6 +8,8 @@ mod input_files;
 #[cfg(target_os = "linux")]
 mod live;
 mod midi_files;
+#[cfg(unix)]
+mod output_files;
 mod render;
 mod sandbox;
 #[cfg(target_os = "linux")]

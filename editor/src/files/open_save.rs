@@ -14,7 +14,7 @@ use eigenpatch_graph::patch::{self, has_comments};
 use eigenpatch_runtime::RunningPatch;
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::files::patches::{self, Source};
-use eigenpatch_runtime::files::{Folders, cannot_write, free_name, is_same_file, write_whole};
+use eigenpatch_runtime::files::{Folders, cannot_write, free_name, is_same_file, sync, write_whole};
 use std::path::{Path, PathBuf};
 
 pub struct Files {
@@ -199,7 +199,7 @@ fn write_keeping_comments(path: &Path, text: &str) -> Result<Option<PathBuf>> {
     let backup = is_commented.then(|| free_name(&path.with_added_extension("bak")));
     if let Some(backup) = &backup {
         let copied = std::fs::copy(path, backup)
-            .and_then(|_| std::fs::File::options().write(true).open(backup)?.sync_all());
+            .and_then(|_| sync(&std::fs::File::options().write(true).open(backup)?));
         copied.inspect_err(|_| _ = std::fs::remove_file(backup)).with_context(|| cannot_write(backup))?;
     }
     write_whole(path, text).map(|()| backup)

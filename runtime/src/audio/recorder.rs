@@ -1,9 +1,9 @@
-//! Writes what is played to WAV files, on a thread of its own.
+//! Writes what is played to sound files, on a thread of its own.
 //!
 //! The header is brought up to date ten times a second, so a file that is cut off still opens.
 
 use crate::files::cannot_write;
-use crate::files::wav::{Format, Layout, Wav};
+use crate::files::sound_writer::{Container, Destination, Format, Layout, SoundWriter, standard_output};
 use crate::worker::Worker;
 use anyhow::{Context, Result, anyhow};
 use crossbeam::channel::{Receiver, bounded};
@@ -54,19 +54,28 @@ impl Recorder {
         rate: u32,
         channels: usize,
     ) -> Result<(Self, RecordSink)> {
-        let layout = Layout { format: Format::F32, channels, rate };
+        anyhow::ensure!(
+            !is_continuation || target.path.is_file(),
+            "the device has changed, and a stream cannot go on in another format"
+        );
+        let container = Container::of(&target.path)?;
+        let format = if container == Container::Wav { Format::F32 } else { Format::S24 };
+        let layout = Layout::new(container, format, channels, rate)?;
         let RecordTarget { path: first, patch } = target.clone();
         let create = move |is_continuation: bool| {
             let path = if is_continuation { crate::files::free_name(&first) } else { first.clone() };
-            let mut wav = Wav::new(
-                File::create(&path).with_context(|| cannot_write(&path))?,
-                &path,
-                layout,
-                patch.clone(),
-            )?;
-            wav.flush().map(|()| wav)
+            let (file, destination) = match standard_output(&path)? {
+                Some(file) => (file, Destination::Stream { frames: None }),
+                None => {
+                    let file = File::create(&path).with_context(|| cannot_write(&path))?;
+                    let destination = Destination::of(&file, None);
+                    (file, destination)
+                }
+            };
+            let mut writer = SoundWriter::new(file, &path, layout, destination, patch.clone())?;
+            writer.flush().map(|()| writer)
         };
-        let mut wav = create(is_continuation)?;
+        let mut writer = create(is_continuation)?;
         let (queue, mut played) = rtrb::RingBuffer::new(BUFFER_SECONDS * rate as usize * channels);
         let sink = RecordSink { queue, has_gap: Arc::default() };
         let has_gap = sink.has_gap.clone();
@@ -77,14 +86,14 @@ impl Recorder {
                 while is_running {
                     is_running = stop.sleep(PERIOD);
                     let chunk = played.read_chunk(played.slots())?;
-                    if !wav.has_room_for(chunk.len()) {
-                        std::mem::replace(&mut wav, create(true)?).finish()?;
+                    if writer.check_room_for(chunk.len()).is_err() {
+                        std::mem::replace(&mut writer, create(true)?).finish()?;
                     }
                     let (first, second) = chunk.as_slices();
-                    wav.write(first).and_then(|()| wav.write(second)).and_then(|()| wav.flush())?;
+                    writer.write(first).and_then(|()| writer.write(second)).and_then(|()| writer.flush())?;
                     chunk.commit_all();
                 }
-                wav.finish()?;
+                writer.finish()?;
                 if has_gap.load(Relaxed) {
                     Err(anyhow!("it has a gap, since the disk did not keep up"))
                 } else {

@@ -1,5 +1,6 @@
 //! Reading and writing what users keep on disk.
 
+pub mod embedded_patch;
 mod folders;
 pub mod midi;
 mod midi_track;
@@ -8,11 +9,10 @@ mod paths;
 mod replacement;
 pub mod scala;
 pub mod sound;
+pub mod sound_writer;
 mod text;
-pub mod wav;
-pub mod wav_patch;
 
 pub use folders::Folders;
 pub use paths::{cannot_write, free_name, is_same_file, plain_stem};
-pub use replacement::{Replacement, write_whole};
+pub use replacement::{Replacement, sync, write_whole};
 pub use text::{decode_text, plain_text, read_text};

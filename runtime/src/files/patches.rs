@@ -1,6 +1,6 @@
 //! Finds a patch by path or by an example's name, and words its problems.
 
-use super::{decode_text, read_text, wav_patch};
+use super::{decode_text, embedded_patch, read_text};
 use crate::examples::{EXAMPLES, Example};
 use anyhow::{Context, Result, bail};
 use eigenpatch_graph::Patch;
@@ -71,7 +71,7 @@ pub fn load_keeping_unknowns(name: &Path) -> Result<Loaded> {
     let carried = std::fs::File::open(name)
         .ok()
         .filter(|_| name.is_file())
-        .and_then(|mut file| wav_patch::read(&mut file));
+        .and_then(|mut file| embedded_patch::read(&mut file));
     let (text, path) = match (Example::named(&as_text), carried) {
         (_, Some(bytes)) => {
             (decode_text(&bytes.with_context(|| format!("cannot open {}", name.display()))?), None)

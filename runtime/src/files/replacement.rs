@@ -3,6 +3,7 @@
 use super::cannot_write;
 use anyhow::{Context, Result};
 use std::fs::{self, File};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
@@ -16,7 +17,13 @@ pub struct Replacement {
 impl Replacement {
     pub fn begin(path: &Path) -> Result<(Self, File)> {
         let begin = || {
-            let target = fs::canonicalize(path).unwrap_or_else(|_| end_of_links(path));
+            // A pipe's link, as /dev/stdout may be, leads to no path.
+            let is_special = fs::metadata(path).is_ok_and(|facts| !facts.is_file());
+            let target = if is_special {
+                path.to_owned()
+            } else {
+                fs::canonicalize(path).unwrap_or_else(|_| end_of_links(path))
+            };
             let old = fs::metadata(&target).ok();
             if old.is_some() {
                 // A rename would go round the file's own permissions.
@@ -46,15 +53,27 @@ impl Replacement {
 
     pub fn finish(self) -> Result<()> {
         let Some(draft) = self.draft else { return Ok(()) };
-        draft
-            .as_file()
-            .sync_all()
+        sync(draft.as_file())
             .and_then(|()| Ok(draft.persist(&self.target)?))
             .with_context(|| cannot_write(&self.target))?;
         // The new name is on the disk only once its folder is. Not every system can be asked for that.
         let _ = File::open(folder_of(&self.target)).and_then(|folder| folder.sync_all());
         Ok(())
     }
+}
+
+/// Waits until the file is on the disk, where its file system can be asked to. On macOS `sync_all` is
+/// `F_FULLFSYNC`, which SMB and other network file systems refuse.
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all().or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })
+}
+
+fn is_unsupported(error: &io::Error) -> bool {
+    // The standard library has no kind for ENOTTY, nor for macOS's ENOTSUP.
+    const ENOTTY: i32 = 25;
+    const ENOTSUP: i32 = 45;
+    matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
+        || cfg!(target_os = "macos") && matches!(error.raw_os_error(), Some(ENOTTY | ENOTSUP))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -111,6 +130,14 @@ mod tests {
             ),
             ("new", 0o640)
         );
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn what_cannot_be_synced_is_no_failure_but_a_full_disk_is() {
+        let null = File::options().write(true).open("/dev/null").unwrap();
+        assert!(null.sync_all().is_err() && sync(&null).is_ok());
+        assert!(!is_unsupported(&ErrorKind::StorageFull.into()));
     }
 
     /// The test runs itself again as the program that saves, since only a process can be killed.
