@@ -48,7 +48,13 @@ struct LockedFile {
 
 impl LockedFile {
     fn claim(path: PathBuf) -> Option<Self> {
-        let lock = File::options().create(true).append(true).open(path.with_extension("lock")).ok()?;
+        // Windows cannot lock a file that is open only for appending.
+        let lock = File::options()
+            .create(true)
+            .write(true)
+            .truncate(false)
+            .open(path.with_extension("lock"))
+            .ok()?;
         // A file system with no locks must not stop the work from being kept.
         (!matches!(lock.try_lock(), Err(fs::TryLockError::WouldBlock))).then_some(Self { path, _lock: lock })
     }
