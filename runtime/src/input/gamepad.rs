@@ -7,10 +7,11 @@ use eigenpatch_graph::spec::Choice;
 use eigenpatch_graph::{Event, Message, PadControl};
 use gilrs::ev::filter::{Filter, axis_dpad_to_button};
 use gilrs::{Axis, Button, EventType, Gilrs, GilrsBuilder};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// How long the end of the program may wait for this thread.
 const READ_TIMEOUT: Duration = Duration::from_millis(100);
+const DISCOVERY_TIME: Duration = Duration::from_millis(300);
 
 /// Its own filters would make the dead zone a second time, and drop the finest moves.
 fn open() -> Result<Gilrs> {
@@ -22,7 +23,13 @@ fn open() -> Result<Gilrs> {
 }
 
 pub fn names() -> Result<Vec<String>> {
-    Ok(open()?.gamepads().map(|(_, pad)| pad.name().to_owned()).collect())
+    let mut gilrs = open()?;
+    // On macOS a pad is known only once the event that connects it has been read.
+    let began = Instant::now();
+    while cfg!(target_os = "macos") && began.elapsed() < DISCOVERY_TIME {
+        gilrs.next_event_blocking(Some(READ_TIMEOUT));
+    }
+    Ok(gilrs.gamepads().map(|(_, pad)| pad.name().to_owned()).collect())
 }
 
 pub fn start(bus: Bus) -> Result<Worker> {
