@@ -82,8 +82,8 @@ impl Performance {
             }
         }
 
-        let input = args.input.as_deref().map(read_sound).transpose()?;
         let tap = tap.map(|tap| patch.spelt(REGISTRY, tap));
+        let input = args.input.as_deref().map(|path| read_sound(path, &patch, tap.as_ref())).transpose()?;
         let score = args
             .midi
             .as_deref()
@@ -167,9 +167,10 @@ fn read_score(path: &Path, channels: Option<ChannelSet>, patch: &Patch, tap: Opt
     Ok(score)
 }
 
-fn read_sound(path: &Path) -> Result<SoundFile> {
+fn read_sound(path: &Path, patch: &Patch, tap: Option<&Port>) -> Result<SoundFile> {
     let file = SoundFile::open(path)?;
-    for warning in &file.warnings {
+    let unheard = file.unheard_channels(patch).filter(|_| tap.is_none_or(|tap| tap.name != "channels"));
+    for warning in file.warnings.iter().chain(&unheard) {
         eprintln!("warning: {}: {warning}", path.display());
     }
     Ok(file)

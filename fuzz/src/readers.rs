@@ -113,9 +113,9 @@ pub fn sound_files(bytes: &[u8]) -> bool {
     let Ok(mut stream) = SoundFile::open(file.path()).and_then(|file| file.stream(48_000)) else {
         return false;
     };
-    let mut frames = [[0.0; 2]; 64];
+    let mut frames = [0.0; 128];
     stream.fill(&mut frames);
-    assert!(frames.as_flattened().iter().all(|sample| sample.is_finite()));
+    assert!(frames.iter().all(|sample| sample.is_finite()));
     true
 }
 

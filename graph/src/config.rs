@@ -21,6 +21,8 @@ pub struct Config {
     /// Samples a second.
     pub rate: u32,
     pub channels: usize,
+    /// Of the sound that comes from outside, for an output that has a lane for each. The default is 2.
+    pub input_channels: usize,
     pub listen: Listen,
     /// Whether nodes draw themselves for [`Controller::view`](crate::Controller::view).
     pub pictures: bool,
@@ -48,6 +50,7 @@ impl Config {
         Self {
             rate,
             channels,
+            input_channels: 2,
             listen: Listen::Output,
             pictures: false,
             timed: false,

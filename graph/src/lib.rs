@@ -24,7 +24,7 @@ mod worker_pool;
 
 pub use config::{Config, Listen};
 pub use controller::{Controller, StartError, start};
-pub use engine::{Engine, NodeView, OutputView, SoundSource};
+pub use engine::{ChannelSource, Engine, NodeView, OutputView, SoundSource};
 pub use event::{Event, Master, Message, OscAddress, PadControl, Timed, Transport, Tuning};
 pub use id::ParamId;
 pub use patch::Patch;

@@ -226,8 +226,8 @@ fn an_interruption_waits_for_a_slow_callback_and_silences_the_next_ones() {
     let (entered, has_entered) = std::sync::mpsc::channel();
     let blocks = Arc::new(AtomicU32::new(0));
     let counted = blocks.clone();
-    runtime.lock().set_audio_input(Box::new(move |frames| {
-        frames.fill([0.5; 2]);
+    runtime.lock().set_audio_input(eigenpatch_runtime::audio::InputSource::new(2, move |block| {
+        block.fill(0.5);
         if entered.send(()).is_ok() {
             std::thread::sleep(Duration::from_millis(700));
         }

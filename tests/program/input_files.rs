@@ -208,3 +208,32 @@ fn memory_is_the_same_for_ten_minutes_as_for_one() {
     // Holding even the 16-bit input would take 12,000 more.
     assert!(peak_kilobytes(10) - peak_kilobytes(1) < 3000);
 }
+
+#[test]
+fn each_channel_of_a_file_gets_a_lane_at_any_rate() {
+    let sandbox = Sandbox::new();
+    sandbox.write("all.ron", r#"Patch(version: 1, nodes: {"in": (kind: "input"), "out": (kind: "output")}, wires: [(from: "in.left", to: "out.left")])"#);
+    for (channels, name, rate) in
+        [(1, "in.wav", 48_000), (6, "in.flac", 44_100), (3, "in.aiff", 48_000), (20, "in.wav", 96_000)]
+    {
+        let tones: String = (1..=channels).map(|channel| format!(" sine {}", 100 * channel)).collect();
+        let made = sandbox
+            .command("sox", &format!("-n -r {rate} -b 24 -c {channels} {name} synth 1{tones} gain -6"))
+            .status();
+        assert!(made.unwrap().success());
+        let (sound, said) = sandbox.render(&format!("all.ron --input {name} --seconds 1 --tap in.channels"));
+        let pitch = |lane: &Vec<f32>| {
+            crate::sandbox::Sound { spec: sound.spec, channels: vec![lane.clone()] }.pitch()
+        };
+        assert!(
+            sound.channels.iter().map(pitch).eq((1..=channels).map(|channel| 100.0 * channel as f32))
+                && said.is_empty(),
+            "{name}: {said}"
+        );
+        let (right, said) = sandbox.render(&format!("all.ron --input {name} --seconds 1 --tap in.right"));
+        assert!(
+            right.channels[0] == sound.channels[1 % channels] && said.contains("first two") == (channels > 2),
+            "{said}"
+        );
+    }
+}

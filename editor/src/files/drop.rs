@@ -34,7 +34,7 @@ fn has_input(document: &DocumentHandle) -> bool {
 pub fn loop_sound(document: &DocumentHandle, path: &Path) -> Effect {
     let played = SoundFile::open(path).and_then(|mut file| {
         file.is_looped = true;
-        let warning = file.warnings.first().cloned();
+        let warning = file.warnings.first().cloned().or_else(|| file.unheard_channels(document.root()));
         document.runtime().lock().play_file(Some(file)).map(|()| warning)
     });
     let path = path.display();

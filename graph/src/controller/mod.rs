@@ -132,6 +132,13 @@ impl Controller {
         self.poll();
     }
 
+    /// Changes [`Config::input_channels`], and with it the lanes in `patch`, which is the one that is playing.
+    pub fn set_input_channels(&mut self, patch: &Patch, channels: usize) {
+        if std::mem::replace(&mut self.config.input_channels, channels) != channels {
+            self.edit(patch);
+        }
+    }
+
     /// Plays an event at the start of the next block.
     pub fn send(&mut self, event: Event) {
         self.events.send(event);

@@ -112,6 +112,7 @@ impl NodeInstance {
                 rate: config.rate as f32,
                 lanes: (vertex.lanes - first_lane).min(GROUP),
                 channels: config.channels,
+                input_channels: vertex.input_channels,
                 settings: &vertex.settings,
                 level: config.simd,
                 seed: vertex.seed,

@@ -6,6 +6,7 @@ mod graph;
 mod instance;
 mod midi_clock;
 mod mixer;
+mod outside_sound;
 mod overload;
 mod parallel;
 mod params;
@@ -18,6 +19,7 @@ mod wire_probe;
 pub(crate) use graph::{CompiledGraph, KeptKnob};
 pub(crate) use instance::{NodeInstance, NodeMonitor};
 pub use instance::{NodeView, OutputView};
+pub use outside_sound::{ChannelSource, SoundSource};
 pub(crate) use parallel::Plan;
 pub(crate) use wire_probe::WireProbe;
 
@@ -29,6 +31,7 @@ use crate::worker_pool::WorkerPool;
 use crate::{BLOCK, Config, Event, ParamId, Timed};
 use events::Events;
 use midi_clock::MidiClock;
+use outside_sound::OutsideSound;
 use overload::OverloadGuard;
 use parallel::{ThreadingMode, ThreadingPolicy};
 use params::{ParamChange, ParamQueue};
@@ -50,9 +53,6 @@ pub(crate) enum Command {
     AdoptPlayed { vertex: usize, input: usize, value: f32 },
 }
 
-/// Fills one block of the sound that comes from outside, left and right, on the engine's thread.
-pub type SoundSource = Box<dyn FnMut(&mut [[f32; 2]]) + Send>;
-
 /// The engine's ends of what it shares with its controller.
 pub(crate) struct Link {
     pub commands: rtrb::Consumer<Command>,
@@ -69,7 +69,7 @@ pub struct Engine {
     events: Events,
     midi_clock: MidiClock,
     params: ParamQueue,
-    sound_source: Option<SoundSource>,
+    outside_sound: OutsideSound,
     watch: Arc<WireProbe>,
     pool: WorkerPool,
     policy: ThreadingPolicy,
@@ -97,7 +97,7 @@ impl Engine {
             garbage: link.garbage,
             events: Events::new(link.events),
             params: ParamQueue::new(),
-            sound_source: None,
+            outside_sound: OutsideSound::new(),
             watch: link.watch,
             holds_sound: false,
             clock: 0,
@@ -156,8 +156,18 @@ impl Engine {
         self.graph.params.targets(id).any(|target| target.is_gate)
     }
 
-    pub fn set_sound_source(&mut self, source: SoundSource) {
-        self.sound_source = Some(source);
+    pub fn set_sound_source(&mut self, mut source: SoundSource) {
+        self.set_channel_source(Box::new(move |samples| {
+            let frames = &mut samples.as_chunks_mut().0[..BLOCK];
+            frames.fill([0.0; 2]);
+            source(frames);
+            2
+        }));
+    }
+
+    /// In place of a [`SoundSource`]. [`Config::input_channels`] says how many of its channels get a lane.
+    pub fn set_channel_source(&mut self, source: ChannelSource) {
+        self.outside_sound.set_source(source);
     }
 
     /// While `flag` is set, blocks are cut short and their sound is not the patch's. It lets another thread or a
@@ -204,12 +214,7 @@ impl Engine {
         self.apply_commands();
         self.events.gather(self.clock);
         self.midi_clock.run_block(self.clock, self.events.new_ones());
-        let mut sound = [[0.0; 2]; BLOCK];
-        if let Some(source) = &mut self.sound_source
-            && catch(|| source(&mut sound)).is_err()
-        {
-            sound = [[0.0; 2]; BLOCK];
-        }
+        self.outside_sound.next_block();
         self.params.apply(self.clock, &mut self.graph);
         let rate = self.config.rate;
         let faded = |blocks_left: u32| 1.0 - blocks_left as f32 / blocks_in(FADE_SECONDS, rate) as f32;
@@ -230,7 +235,7 @@ impl Engine {
             events: self.events.new_ones(),
             events_with_held_notes: self.events.with_held_notes(),
             knob_changes: &self.params.in_block,
-            sound: &sound,
+            sound: &self.outside_sound.block,
             song_positions: &self.midi_clock.positions,
             holds_sound: false.into(),
         };

@@ -12,6 +12,8 @@ pub struct Build<'a> {
     pub lanes: usize,
     /// The device's channels.
     pub channels: usize,
+    /// Of the sound from outside, on a node that takes it.
+    pub input_channels: usize,
     pub settings: &'a Settings,
     pub(crate) knobs: &'a [f32],
     pub(crate) level: fearless_simd::Level,

@@ -30,6 +30,15 @@ pub struct SongPosition {
     pub bpm: f32,
 }
 
+/// One block of the sound that comes from outside.
+pub(crate) struct OutsideBlock {
+    /// The first two channels, or the only one twice.
+    pub stereo: [[f32; 2]; BLOCK],
+    /// Interleaved.
+    pub samples: Vec<f32>,
+    pub channels: usize,
+}
+
 pub(crate) struct ProcessContext<'a> {
     pub level: Level,
     pub rate: u32,
@@ -40,7 +49,7 @@ pub(crate) struct ProcessContext<'a> {
     /// The same, after the notes that were already down.
     pub events_with_held_notes: &'a [Timed],
     pub knob_changes: &'a KnobChanges,
-    pub sound: &'a [[f32; 2]; BLOCK],
+    pub sound: &'a OutsideBlock,
     pub song_positions: &'a [Option<SongPosition>; BLOCK],
     pub time_limit: TimeLimit<'a>,
     /// Set if a node that is heard still holds sound.

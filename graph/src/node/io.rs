@@ -162,7 +162,13 @@ impl<'a, S: Simd> Io<'a, S> {
 
     /// This block of the sound that comes from outside, left and right.
     pub fn outside_sound(&self) -> &'a [[f32; 2]; BLOCK] {
-        self.call.scope.context.sound
+        &self.call.scope.context.sound.stereo
+    }
+
+    /// One frame of that sound, with all its channels. It is empty while there is none.
+    pub fn outside_frame(&self, frame: usize) -> &'a [f32] {
+        let sound = self.call.scope.context.sound;
+        &sound.samples[frame % BLOCK * sound.channels..][..sound.channels]
     }
 
     /// For a node that works on one number at a time: calls `tick` with each lane's state and inputs

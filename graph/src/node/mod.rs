@@ -15,7 +15,7 @@ mod voices;
 
 pub use build::Build;
 pub use context::SongPosition;
-pub(crate) use context::{BlockTime, ProcessContext, Scope, SharedState};
+pub(crate) use context::{BlockTime, OutsideBlock, ProcessContext, Scope, SharedState};
 pub(crate) use io::Call;
 pub use io::Io;
 pub(crate) use kernel::{BoxedKernel, Kernel};

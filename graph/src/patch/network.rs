@@ -33,6 +33,8 @@ pub(crate) struct Vertex {
     pub widest: usize,
     /// For each input that shapes the node, the size of what is wired there. Otherwise 0.
     pub wired_sizes: Vec<usize>,
+    /// Of the sound from outside, on a node that takes it. Otherwise 1.
+    pub input_channels: usize,
     pub knobs: Vec<f32>,
     /// By all the nodes of its kind.
     pub claimed: u128,
@@ -45,7 +47,8 @@ pub(crate) struct Vertex {
 }
 
 impl Vertex {
-    fn new(id: &NodeId, node: &PatchNode, spec: &'static NodeSpec, patch_seed: u64, rate: u32) -> Self {
+    fn new(id: &NodeId, node: &PatchNode, spec: &'static NodeSpec, patch_seed: u64, config: &Config) -> Self {
+        let rate = config.rate;
         let settings = Settings::read(spec.settings, |name| node.set.get(name));
         let declared = catch(|| {
             (
@@ -63,6 +66,7 @@ impl Vertex {
             seed: mix_seeds(patch_seed, node.seed.unwrap_or_else(|| id.seed())),
             lanes: 1,
             widest: 1,
+            input_channels: if spec.takes_sound { config.input_channels.clamp(1, MAX_LANES) } else { 1 },
             claimed,
             lane_bytes,
             lane_load,
@@ -79,7 +83,7 @@ impl Vertex {
 
     /// Whether a node built for `self` would be the same as one built for `other`.
     pub fn is_built_like(&self, other: &Self) -> bool {
-        self.claimed == other.claimed
+        (self.claimed, self.input_channels) == (other.claimed, other.input_channels)
             && (self.seed == other.seed || !self.spec.is_random)
             && (self.spec, &self.settings, self.lanes, self.widest, &self.wired_sizes)
                 == (other.spec, &other.settings, other.lanes, other.widest, &other.wired_sizes)
@@ -101,6 +105,7 @@ impl Vertex {
     pub fn output_lanes(&self, output: usize, channels: usize) -> usize {
         match self.spec.lanes {
             Lanes::Follow | Lanes::Copies(_) => self.lanes,
+            _ if self.spec.all_outputs[output].has_input_channels => self.input_channels,
             Lanes::Fixed | Lanes::Voices(_) => self.spec.all_outputs[output]
                 .lanes
                 .count(&self.settings, channels, &self.wired_sizes)
@@ -193,9 +198,9 @@ impl Network {
 
     /// Of a patch with no subpatches. Whatever `validate` would report is left out.
     pub fn of_flat(patch: &Patch, registry: Registry, config: &Config) -> Self {
-        let mut vertices = vec![Vertex::new(&"".into(), &PatchNode::new(""), &SINK_SPEC, 0, config.rate)];
+        let mut vertices = vec![Vertex::new(&"".into(), &PatchNode::new(""), &SINK_SPEC, 0, config)];
         let known = patch.nodes.iter().filter_map(|(id, node)| Some((id, node, registry.get(&node.kind)?)));
-        vertices.extend(known.map(|(id, node, spec)| Vertex::new(id, node, spec, patch.seed, config.rate)));
+        vertices.extend(known.map(|(id, node, spec)| Vertex::new(id, node, spec, patch.seed, config)));
         let mut claimed: HashMap<&str, u128> = HashMap::new();
         for vertex in &vertices {
             *claimed.entry(vertex.spec.kind).or_default() |= vertex.claimed;

@@ -7,6 +7,7 @@ ports! {
     outputs {
         LEFT = Output::sound("left", "The first channel.");
         RIGHT = Output::sound("right", "The second channel, or the first again if there is only one.");
+        CHANNELS = Output::sound("channels", "A lane for each channel of the file or the device.").input_channels().minor();
     }
 }
 
@@ -20,11 +21,13 @@ pub static SPEC: NodeSpec = NodeSpec::new::<SoundInput>("input", "Input", Family
     .lanes(Lanes::Fixed)
     .taking_sound();
 
-struct SoundInput;
+struct SoundInput {
+    channels: usize,
+}
 
 impl Node for SoundInput {
-    fn new(_: &Build) -> Self {
-        Self
+    fn new(build: &Build) -> Self {
+        Self { channels: build.input_channels }
     }
 
     #[inline(always)]
@@ -33,6 +36,17 @@ impl Node for SoundInput {
             let out = io.output(output);
             for frame in io.frames() {
                 out.set_lane(frame, 0, io.outside_sound()[frame][side]);
+            }
+            out.settle();
+        }
+        for group in (0..self.channels.div_ceil(GROUP)).filter(|_| io.is_used(CHANNELS)) {
+            let out = io.output_group(CHANNELS, group).cleared();
+            for frame in io.frames() {
+                let samples =
+                    io.outside_frame(frame).iter().take(self.channels).skip(group * GROUP).take(GROUP);
+                for (lane, &sample) in samples.enumerate() {
+                    out.set_lane(frame, lane, sample);
+                }
             }
             out.settle();
         }

@@ -7,8 +7,6 @@ use eigenpatch_graph::BLOCK;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Adjustable, Async, FixedAsync, Resampler, SincInterpolationParameters, WindowFunction};
 
-pub type Frame = [f32; 2];
-
 /// Five times what cheap crystals are off by, and under 4 cents.
 const MAX_CORRECTION: f64 = 2e-3;
 /// The queue's length swings with every callback, so it is averaged over this long.
@@ -18,9 +16,11 @@ const SETTLING_SECONDS: f64 = 4.0;
 const FILTER_TAPS: usize = 64;
 
 pub struct DriftResampler {
-    queue: rtrb::Consumer<Frame>,
+    /// Of whole frames, interleaved.
+    queue: rtrb::Consumer<f32>,
+    channels: usize,
     resampler: Async<f32>,
-    taken: Vec<Frame>,
+    taken: Vec<f32>,
     input_rate: f64,
     /// The share of each block in the average.
     weight: f64,
@@ -32,8 +32,13 @@ pub struct DriftResampler {
 
 impl DriftResampler {
     /// `callback_seconds` is the input's and the output's together.
-    pub fn new(input_rate: u32, rate: u32, callback_seconds: f64) -> Result<(rtrb::Producer<Frame>, Self)> {
-        let (producer, queue) = rtrb::RingBuffer::new(2 * input_rate as usize);
+    pub fn new(
+        input_rate: u32,
+        rate: u32,
+        channels: usize,
+        callback_seconds: f64,
+    ) -> Result<(rtrb::Producer<f32>, Self)> {
+        let (producer, queue) = rtrb::RingBuffer::new(2 * input_rate as usize * channels);
         let filter = SincInterpolationParameters::new(FILTER_TAPS, WindowFunction::BlackmanHarris2);
         let input_rate = f64::from(input_rate);
         let rate = f64::from(rate);
@@ -42,16 +47,17 @@ impl DriftResampler {
             1.0 + 2.0 * MAX_CORRECTION,
             &filter,
             BLOCK,
-            2,
+            channels,
             FixedAsync::Output,
         )?;
-        let taken = vec![[0.0; 2]; resampler.input_frames_max()];
-        let wanted_length = callback_seconds * input_rate + 2.0 * taken.len() as f64;
+        let taken = vec![0.0; channels * resampler.input_frames_max()];
+        let wanted_length = callback_seconds * input_rate + 2.0 * resampler.input_frames_max() as f64;
         let weight = BLOCK as f64 / rate / AVERAGING_SECONDS;
         Ok((
             producer,
             Self {
                 queue,
+                channels,
                 resampler,
                 taken,
                 input_rate,
@@ -63,37 +69,43 @@ impl DriftResampler {
         ))
     }
 
+    fn length(&self) -> usize {
+        self.queue.slots() / self.channels
+    }
+
     /// One block.
-    pub fn fill(&mut self, out: &mut [Frame]) {
-        out.fill([0.0; 2]);
-        let length = self.queue.slots() as f64;
+    pub fn fill(&mut self, out: &mut [f32]) {
+        out.fill(0.0);
+        let length = self.length() as f64;
         if self.is_filling && length < self.wanted_length {
             return;
         }
         // After a stall, what has piled up is too old to play.
         if std::mem::take(&mut self.is_filling) || length > 4.0 * self.wanted_length {
             let surplus = (length - 1.5 * self.wanted_length).max(0.0) as usize;
-            if let Ok(old) = self.queue.read_chunk(surplus) {
+            if let Ok(old) = self.queue.read_chunk(surplus * self.channels) {
                 old.commit_all();
             }
             self.mean_length = self.wanted_length;
         }
-        self.mean_length += self.weight * (self.queue.slots() as f64 - self.mean_length);
+        self.mean_length += self.weight * (self.length() as f64 - self.mean_length);
         let correction = (self.wanted_length - self.mean_length) / self.input_rate / SETTLING_SECONDS;
         let _ = self
             .resampler
             .set_resample_ratio_relative(1.0 + correction.clamp(-MAX_CORRECTION, MAX_CORRECTION), false);
 
         let count = self.resampler.input_frames_next();
-        let Some(taken) = self.taken.get_mut(..count).filter(|_| self.queue.slots() >= count) else {
+        let Some(taken) =
+            self.taken.get_mut(..count * self.channels).filter(|taken| self.queue.slots() >= taken.len())
+        else {
             // The callbacks are larger or less even than was thought.
             self.is_filling = true;
             self.wanted_length = (1.25 * self.wanted_length).min(0.25 * self.input_rate);
             return;
         };
         taken.fill_with(|| self.queue.pop().unwrap_or_default());
-        let from = InterleavedSlice::new(taken.as_flattened(), 2, count);
-        if let (Ok(from), Ok(mut to)) = (from, InterleavedSlice::new_mut(out.as_flattened_mut(), 2, BLOCK)) {
+        let from = InterleavedSlice::new(taken, self.channels, count);
+        if let (Ok(from), Ok(mut to)) = (from, InterleavedSlice::new_mut(out, self.channels, BLOCK)) {
             let _ = self.resampler.process_into_buffer(&from, &mut to, None);
         }
     }
@@ -109,7 +121,7 @@ mod tests {
         // In 100 s, 500 parts in a million is several times the queue.
         for drift in [-5e-4, 5e-4] {
             let (mut producer, mut drift_resampler) =
-                DriftResampler::new(44_100, 48_000, 441.0 / 44_100.0 + 512.0 / 48_000.0).unwrap();
+                DriftResampler::new(44_100, 48_000, 2, 441.0 / 44_100.0 + 512.0 / 48_000.0).unwrap();
             let mut sent = 0u32;
             let mut heard = vec![[0.0; 2]; 100 * 48_000];
             assert_no_alloc::assert_no_alloc(|| {
@@ -117,12 +129,14 @@ mod tests {
                     while f64::from(sent + 441) / 44_100.0 <= index as f64 * 512.0 / 48_000.0 * (1.0 + drift)
                     {
                         for _ in 0..441 {
-                            producer.push([(TAU * f64::from(sent) / 44.1).sin() as f32; 2]).unwrap();
+                            producer
+                                .push_entire_slice(&[(TAU * f64::from(sent) / 44.1).sin() as f32; 2])
+                                .unwrap();
                             sent += 1;
                         }
                     }
                     for block in callback.chunks_mut(BLOCK) {
-                        drift_resampler.fill(block);
+                        drift_resampler.fill(block.as_flattened_mut());
                     }
                 }
             });

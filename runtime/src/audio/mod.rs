@@ -1,6 +1,7 @@
 //! The audio thread's side of a running patch, and what feeds and records it.
 
 mod drift;
+mod input_source;
 mod meters;
 mod processor;
 mod read_ahead;
@@ -9,7 +10,8 @@ mod session;
 mod slot;
 mod timeline;
 
-pub use drift::{DriftResampler, Frame};
+pub use drift::DriftResampler;
+pub use input_source::{InputSource, WantedInput};
 pub use meters::{Gauge, Meters};
 pub use processor::{Processor, ProcessorGuard};
 pub use recorder::{RecordTarget, Recorder};

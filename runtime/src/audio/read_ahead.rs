@@ -1,22 +1,27 @@
 //! Decodes a sound file on a thread of its own, since the audio thread may not touch a disk.
 
+use super::InputSource;
 use crate::files::sound::SoundFile;
 use crate::worker::Worker;
 use anyhow::Result;
-use eigenpatch_graph::SoundSource;
+
 use std::time::Duration;
 
 const SECONDS_AHEAD: usize = 4;
+const MAX_SAMPLES_AHEAD: usize = 1 << 24;
 const PAUSE: Duration = Duration::from_millis(50);
 
 /// From `start` seconds on, unless it is looped.
-pub fn read_ahead(file: &SoundFile, rate: u32, start: f64) -> Result<(SoundSource, Worker)> {
+pub fn read_ahead(file: &SoundFile, rate: u32, start: f64) -> Result<(InputSource, Worker)> {
+    let channels = file.channels;
     let mut stream = file.stream(rate)?;
     let skipped = if file.is_looped { 0 } else { crate::score::frames_in(start.min(file.seconds()), rate) };
+    let mut frame = vec![0.0; channels];
     for _ in 0..skipped {
-        stream.fill(&mut [[0.0; 2]]);
+        stream.fill(&mut frame);
     }
-    let (mut producer, mut consumer) = rtrb::RingBuffer::new(SECONDS_AHEAD * rate as usize);
+    let (mut producer, mut consumer) =
+        rtrb::RingBuffer::new((SECONDS_AHEAD * rate as usize).min(MAX_SAMPLES_AHEAD / channels) * channels);
     let mut top_up = move || {
         if let Ok(mut room) = producer.write_chunk(producer.slots()) {
             let (first, second) = room.as_mut_slices();
@@ -32,5 +37,11 @@ pub fn read_ahead(file: &SoundFile, rate: u32, start: f64) -> Result<(SoundSourc
             top_up();
         }
     })?;
-    Ok((Box::new(move |frames| frames.fill_with(|| consumer.pop().unwrap_or_default())), worker))
+    // A block is taken whole or not at all, so that the channels keep their places.
+    let take = move |block: &mut [f32]| {
+        if consumer.pop_entire_slice(block).is_err() {
+            block.fill(0.0)
+        }
+    };
+    Ok((InputSource::new(channels, take), worker))
 }

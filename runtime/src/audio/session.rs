@@ -1,5 +1,6 @@
 //! One engine, at one rate. It outlives a device that comes back as it was.
 
+use super::input_source::InputSource;
 use super::meters::Meters;
 use super::processor::{Links, Processor, ProcessorGuard};
 use super::read_ahead::read_ahead;
@@ -12,7 +13,7 @@ use crate::score::{Score, frames_in};
 use crate::worker::Worker;
 use anyhow::Result;
 use crossbeam::channel::{Receiver, Sender, bounded};
-use eigenpatch_graph::{Config, Controller, Listen, Patch, SoundSource};
+use eigenpatch_graph::{ChannelSource, Config, Controller, Listen, Patch};
 use eigenpatch_nodes::REGISTRY;
 use fearless_simd::Level;
 use std::sync::Arc;
@@ -58,7 +59,7 @@ pub(crate) struct Session {
     pub controller: Controller,
     pub format: StreamFormat,
     pub record_sink: SlotSender<RecordSink>,
-    source: SlotSender<SoundSource>,
+    source: SlotSender<ChannelSource>,
     read_ahead: Option<Worker>,
     mode: Mode,
     meters: Arc<Meters>,
@@ -81,6 +82,7 @@ impl Session {
         config.pictures = session.mode == Mode::LiveWithPictures;
         config.timed = session.mode != Mode::Offline;
         config.suspends = session.mode != Mode::Offline;
+        config.input_channels = session.input.as_ref().map_or(config.input_channels, |file| file.channels);
         config.listen = session.listen.clone();
         config.threads = session.threads.unwrap_or(1);
         config.simd = session.simd.unwrap_or(config.simd);
@@ -95,11 +97,9 @@ impl Session {
             }
             engine.set_score(events);
         }
-        let (source, mut current_source) = slot::<SoundSource>();
-        engine.set_sound_source(Box::new(move |frames| {
-            if let Some(fill) = current_source.current() {
-                fill(frames);
-            }
+        let (source, mut current_source) = slot::<ChannelSource>();
+        engine.set_channel_source(Box::new(move |samples| {
+            current_source.current().map_or(0, |fill| fill(samples))
         }));
         let (record_sink, current_sink) = slot();
         let mut this = Self {
@@ -114,7 +114,7 @@ impl Session {
             idle_processor: bounded(1),
         };
         if let Some(file) = &session.input {
-            this.play_file(file, start)?;
+            this.play_file(patch, file, start)?;
         }
 
         meters.frames.store(0, Relaxed);
@@ -144,19 +144,22 @@ impl Session {
         self.start + self.meters.frames.load(Relaxed) as f64 / f64::from(self.format.rate)
     }
 
-    pub fn set_source(&mut self, source: Option<SoundSource>) {
-        self.source.send(source);
+    pub fn set_source(&mut self, patch: &Patch, source: Option<InputSource>) {
+        if let Some(source) = &source {
+            self.controller.set_input_channels(patch, source.channels);
+        }
+        self.source.send(source.map(|source| source.fill));
         self.read_ahead = None;
     }
 
     /// From `start` seconds on.
-    pub fn play_file(&mut self, file: &SoundFile, start: f64) -> Result<()> {
+    pub fn play_file(&mut self, patch: &Patch, file: &SoundFile, start: f64) -> Result<()> {
         if self.mode == Mode::Offline {
             let mut stream = file.stream(self.format.rate)?;
-            self.set_source(Some(Box::new(move |frames| stream.fill(frames))));
+            self.set_source(patch, Some(InputSource::new(file.channels, move |block| stream.fill(block))));
         } else {
             let (source, worker) = read_ahead(file, self.format.rate, start)?;
-            self.set_source(Some(source));
+            self.set_source(patch, Some(source));
             self.read_ahead = Some(worker);
         }
         Ok(())

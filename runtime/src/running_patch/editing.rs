@@ -1,6 +1,7 @@
 //! Edits, each of which reaches the history and the engine.
 
-use super::state::{RunningPatch, has_input_node};
+use super::state::RunningPatch;
+use crate::audio::WantedInput;
 use crate::document::Document;
 use crate::files::patches::Source;
 use eigenpatch_graph::patch::{Port, Problem, Value};
@@ -98,7 +99,7 @@ impl RunningPatch {
         self.absorb_params();
         self.played.0.clear();
         let result = change(&mut self.document);
-        self.has_input_node = has_input_node(self.document.patch());
+        self.wanted_input = WantedInput::by(self.document.patch());
         if let Some(session) = &mut self.session {
             send(&mut session.controller, self.document.patch());
         }

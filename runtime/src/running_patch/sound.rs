@@ -2,10 +2,10 @@
 
 use super::events::{NodeFailure, RuntimeEvent, Suspension};
 use super::state::RunningPatch;
-use crate::audio::{ProcessorGuard, RecordTarget, Recorder, Session, StreamFormat};
+use crate::audio::{InputSource, ProcessorGuard, RecordTarget, Recorder, Session, StreamFormat, WantedInput};
 use crate::files::sound::SoundFile;
 use anyhow::{Context, Result};
-use eigenpatch_graph::{Controller, Patch, SoundSource};
+use eigenpatch_graph::{Controller, Patch};
 use std::path::Path;
 use std::time::Instant;
 
@@ -70,23 +70,23 @@ impl RunningPatch {
         }
     }
 
-    /// Whether an `input` node is waiting for the host's audio input.
-    pub fn wants_audio_input(&self) -> bool {
-        self.has_input_node && self.config.input.is_none()
+    /// What an `input` node is waiting for of the host's audio input.
+    pub fn wanted_input(&self) -> Option<WantedInput> {
+        self.wanted_input.filter(|_| self.config.input.is_none())
     }
 
     /// It lasts until a file is played, or the engine starts afresh.
-    pub fn set_audio_input(&mut self, source: SoundSource) {
+    pub fn set_audio_input(&mut self, source: InputSource) {
         if let Some(session) = &mut self.session {
-            session.set_source(Some(source));
+            session.set_source(self.document.patch(), Some(source));
         }
     }
 
     /// In place of the audio input. `None` stops it.
     pub fn play_file(&mut self, file: Option<SoundFile>) -> Result<()> {
         match (&mut self.session, &file) {
-            (Some(session), Some(file)) => session.play_file(file, 0.0)?,
-            (Some(session), None) => session.set_source(None),
+            (Some(session), Some(file)) => session.play_file(self.document.patch(), file, 0.0)?,
+            (Some(session), None) => session.set_source(self.document.patch(), None),
             (None, _) => {}
         }
         self.config.input = file;

@@ -1,14 +1,14 @@
 //! What the runtime's lock guards.
 
 use super::events::RuntimeEvent;
-use crate::audio::{Meters, Recorder, Session, SessionConfig};
+use crate::audio::{Meters, Recorder, Session, SessionConfig, WantedInput};
 use crate::document::Document;
 use crate::input::Bus;
 use crate::param::Param;
 use crossbeam::channel::Sender;
-use eigenpatch_graph::Patch;
+
 use eigenpatch_graph::patch::Port;
-use eigenpatch_nodes::REGISTRY;
+
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -19,7 +19,7 @@ pub struct RunningPatch {
     /// `None` until a host first asks for a processor.
     pub(super) session: Option<Session>,
     pub(super) recorder: Option<Recorder>,
-    pub(super) has_input_node: bool,
+    pub(super) wanted_input: Option<WantedInput>,
     pub(super) params: Vec<Param>,
     /// Where the controller nodes stood at the last look, and when that was.
     pub(super) played: (Vec<(Port, f32)>, Instant),
@@ -37,7 +37,7 @@ impl RunningPatch {
         events: Sender<RuntimeEvent>,
     ) -> Self {
         Self {
-            has_input_node: has_input_node(document.patch()),
+            wanted_input: WantedInput::by(document.patch()),
             document,
             config,
             session: None,
@@ -53,8 +53,4 @@ impl RunningPatch {
     pub fn document(&self) -> &Document {
         &self.document
     }
-}
-
-pub(super) fn has_input_node(patch: &Patch) -> bool {
-    patch.has(REGISTRY, &|spec| spec.takes_sound)
 }

@@ -77,6 +77,7 @@ pub struct Output {
     pub(crate) lanes: Size,
     pub(crate) points: Size,
     pub(crate) rests: bool,
+    pub(crate) has_input_channels: bool,
     pub(crate) span_settings: Option<[SettingId; 2]>,
 }
 
@@ -93,6 +94,7 @@ impl Output {
             lanes: Size::Exactly(1),
             points: Size::Exactly(0),
             rests: false,
+            has_input_channels: false,
             span_settings: None,
         }
     }
@@ -137,6 +139,11 @@ impl Output {
     /// The lane count, on a node that fixes its own.
     pub const fn lanes(self, lanes: Size) -> Self {
         Self { lanes, ..self }
+    }
+
+    /// A lane for each channel of the sound that comes from outside, on a node that is `taking_sound`.
+    pub const fn input_channels(self) -> Self {
+        Self { has_input_channels: true, ..self }
     }
 
     /// Falls to zero after a key goes up, so it can shut a voice.

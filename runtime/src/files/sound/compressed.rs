@@ -1,6 +1,6 @@
 //! AIFF, FLAC, MP3, Ogg and the compressed kinds of WAV, through symphonia.
 
-use super::decoder::{Decoder, Frame, Header, Progress, is_placeholder};
+use super::decoder::{Decoder, Header, Progress, is_placeholder};
 use anyhow::{Context, Result, anyhow};
 use std::fs::File;
 use symphonia::core::codecs::audio::AudioDecoder;
@@ -41,7 +41,7 @@ fn begin(format: &dyn FormatReader) -> Result<(Header, Box<dyn AudioDecoder>, u3
     })?;
     // An MP3 file's length is a guess unless its encoder wrote it down, and then it wrote its delay too.
     let is_guess = format.format_info().short_name.starts_with("mp") && track.delay.is_none();
-    let channels = parameters.channels.as_ref().map_or(1, |channels| channels.count());
+    let channels = parameters.channels.as_ref().map_or(1, |channels| channels.count().max(1));
     let frame_bytes = channels as u64
         * u64::from(parameters.bits_per_coded_sample.or(parameters.bits_per_sample).unwrap_or(0) / 8);
     let is_open_ended =
@@ -55,7 +55,7 @@ fn begin(format: &dyn FormatReader) -> Result<(Header, Box<dyn AudioDecoder>, u3
 }
 
 impl Decoder for Symphonia {
-    fn decode(&mut self, frames: &mut Vec<Frame>) -> Result<Progress> {
+    fn decode(&mut self, samples: &mut Vec<f32>) -> Result<Progress> {
         let packet = match self.format.next_packet() {
             Ok(Some(packet)) if packet.track_id == self.track => packet,
             Ok(Some(_)) => return Ok(Progress::More),
@@ -82,7 +82,13 @@ impl Decoder for Symphonia {
         };
         let channels = decoded.spec().channels().count().max(1);
         decoded.copy_to_vec_interleaved(&mut self.samples);
-        frames.extend(self.samples.chunks_exact(channels).map(|frame| [frame[0], frame[1 % channels]]));
+        // A later part of the file may have other channels than its header.
+        let fitted = |frame: &'_ [f32], channel: usize| {
+            frame.get(channel).copied().unwrap_or(if channel == 1 { frame[0] } else { 0.0 })
+        };
+        for frame in self.samples.chunks_exact(channels) {
+            samples.extend((0..self.header.channels).map(|channel| fitted(frame, channel)));
+        }
         Ok(Progress::More)
     }
 }

@@ -2,8 +2,6 @@
 
 use anyhow::Result;
 
-pub type Frame = [f32; 2];
-
 #[derive(Clone, Copy)]
 pub struct Header {
     pub rate: u32,
@@ -19,8 +17,8 @@ pub enum Progress {
 }
 
 pub trait Decoder: Send {
-    /// Adds the next few frames: the first two channels, or the only one twice.
-    fn decode(&mut self, frames: &mut Vec<Frame>) -> Result<Progress>;
+    /// Adds the next few frames, interleaved, with the channels that the header gave.
+    fn decode(&mut self, samples: &mut Vec<f32>) -> Result<Progress>;
 }
 
 /// Whether a length in bytes is what a program that writes to a pipe puts in its header: about 2 GB or 4 GB.

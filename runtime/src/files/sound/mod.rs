@@ -1,12 +1,14 @@
-//! Sound files as a stream of stereo frames at the engine's rate. Memory does not grow with their length.
+//! Sound files as a stream of frames at the engine's rate. Memory does not grow with their length.
 
 mod compressed;
 mod decoder;
 mod pcm_wav;
 mod resample;
 
+use crate::audio::WantedInput;
 use anyhow::{Context, Result, ensure};
-use decoder::{Decoder, Frame, Header, Progress};
+use decoder::{Decoder, Header, Progress};
+use eigenpatch_graph::{MAX_LANES, Patch};
 use resample::Resampler;
 use std::collections::VecDeque;
 use std::fs::File;
@@ -43,6 +45,8 @@ fn open_decoder(path: &Path) -> Result<(Header, Box<dyn Decoder>)> {
 pub struct SoundFile {
     pub path: PathBuf,
     pub is_looped: bool,
+    /// Those that are played.
+    pub channels: usize,
     rate: u32,
     frames: u64,
     pub warnings: Vec<String>,
@@ -57,13 +61,22 @@ impl SoundFile {
         self.frames as f64 / f64::from(self.rate)
     }
 
+    /// If the patch takes only the first two of more channels.
+    pub fn unheard_channels(&self, patch: &Patch) -> Option<String> {
+        (self.channels > 2 && WantedInput::by(patch) == Some(WantedInput::Stereo)).then(|| format!("only the first two of its {} channels are played; the input node's channels output has them all", self.channels))
+    }
+
     pub fn stream(&self, rate: u32) -> Result<Stream> {
-        let (_, decoder) =
+        let (header, decoder) =
             open_decoder(&self.path).with_context(|| format!("cannot play {}", self.path.display()))?;
-        let resampler = (rate != self.rate).then(|| Resampler::new(self.rate, rate)).transpose()?;
+        let resampler =
+            (rate != self.rate).then(|| Resampler::new(self.rate, rate, self.channels)).transpose()?;
         let loop_path = (self.is_looped && self.frames > 0).then(|| self.path.clone());
         Ok(Stream {
             decoder: Some(decoder),
+            file_channels: header.channels,
+            channels: self.channels,
+            chunk: Vec::new(),
             loop_path,
             has_sounded: false,
             resampler,
@@ -80,8 +93,8 @@ impl SoundFile {
         let mut has_no_numbers = false;
         loop {
             let progress = decoder.decode(&mut chunk);
-            frames += chunk.len() as u64;
-            has_no_numbers |= chunk.drain(..).flatten().any(|sample| !is_valid_sample(sample));
+            frames += (chunk.len() / header.channels) as u64;
+            has_no_numbers |= chunk.drain(..).any(|sample| !is_valid_sample(sample));
             match progress {
                 Ok(Progress::More) => {}
                 Ok(Progress::Skipped) => damage = Some("parts of it cannot be decoded".to_owned()),
@@ -103,12 +116,14 @@ impl SoundFile {
             damage.map(|damage| format!("{damage}; it plays as far as it goes")),
             has_no_numbers
                 .then(|| "it holds NaN, infinity or numbers past 10¹², which play as silence".to_owned()),
-            (header.channels > 2)
-                .then(|| format!("only the first two of its {} channels are played", header.channels)),
+            (header.channels > MAX_LANES).then(|| {
+                format!("only the first {MAX_LANES} of its {} channels are played", header.channels)
+            }),
         ];
         Ok(Self {
             path: path.to_owned(),
             is_looped: false,
+            channels: header.channels.min(MAX_LANES),
             rate: header.rate,
             frames,
             warnings: warnings.into_iter().flatten().collect(),
@@ -123,31 +138,37 @@ pub struct Stream {
     loop_path: Option<PathBuf>,
     has_sounded: bool,
     resampler: Option<Resampler>,
-    decoded: Vec<Frame>,
-    ready: VecDeque<Frame>,
+    file_channels: usize,
+    channels: usize,
+    /// With the file's channels.
+    chunk: Vec<f32>,
+    decoded: Vec<f32>,
+    ready: VecDeque<f32>,
 }
 
 impl Stream {
-    /// After the end it gives silence.
-    pub fn fill(&mut self, out: &mut [Frame]) {
+    /// With interleaved frames. After the end it gives silence.
+    pub fn fill(&mut self, out: &mut [f32]) {
         while self.ready.len() < out.len()
             && let Some(decoder) = &mut self.decoder
         {
             // The scan has reported whatever goes wrong here.
-            let before = self.decoded.len();
-            let mut has_ended = matches!(decoder.decode(&mut self.decoded), Ok(Progress::End) | Err(_));
-            self.has_sounded |= self.decoded.len() > before;
+            self.chunk.clear();
+            let mut has_ended = matches!(decoder.decode(&mut self.chunk), Ok(Progress::End) | Err(_));
+            self.has_sounded |= !self.chunk.is_empty();
+            // The file may have been written anew since the scan.
+            for frame in self.chunk.chunks_exact(self.file_channels) {
+                let samples = frame.iter().map(|&sample| if is_valid_sample(sample) { sample } else { 0.0 });
+                self.decoded.extend(samples.chain(std::iter::repeat(0.0)).take(self.channels));
+            }
             let loop_path =
                 self.loop_path.as_deref().filter(|_| has_ended && std::mem::take(&mut self.has_sounded));
-            if let Some(Ok((_, next))) = loop_path.map(open_decoder) {
+            if let Some(Ok((header, next))) = loop_path.map(open_decoder) {
+                self.file_channels = header.channels;
                 *decoder = next;
                 has_ended = false;
             }
-            for sample in
-                self.decoded.as_flattened_mut().iter_mut().filter(|sample| !is_valid_sample(**sample))
-            {
-                *sample = 0.0;
-            }
+
             match &mut self.resampler {
                 Some(resampler) => resampler.convert(&mut self.decoded, has_ended, &mut self.ready),
                 None => self.ready.extend(self.decoded.drain(..)),

@@ -1,6 +1,6 @@
 //! WAV files with a fixed size of sample. symphonia lacks RIFX, RF64, many channels and short headers.
 
-use super::decoder::{Decoder, Frame, Header, Progress, is_placeholder};
+use super::decoder::{Decoder, Header, Progress, is_placeholder};
 use anyhow::{Context, Result, ensure};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -90,17 +90,13 @@ pub fn open(file: &mut File) -> Result<Option<(Header, Box<dyn Decoder>)>> {
 }
 
 impl Decoder for PcmWav {
-    fn decode(&mut self, frames: &mut Vec<Frame>) -> Result<Progress> {
+    fn decode(&mut self, samples: &mut Vec<f32>) -> Result<Progress> {
         self.bytes.clear();
         (&mut self.data)
             .take(CHUNK_BYTES.next_multiple_of(self.frame_bytes) as u64)
             .read_to_end(&mut self.bytes)?;
-        let second = if self.frame_bytes > self.sample_bytes { self.sample_bytes } else { 0 };
-        frames.extend(
-            self.bytes
-                .chunks_exact(self.frame_bytes)
-                .map(|frame| [0, second].map(|at| self.sample(&frame[at..at + self.sample_bytes]))),
-        );
+        let whole_frames = &self.bytes[..self.bytes.len() - self.bytes.len() % self.frame_bytes];
+        samples.extend(whole_frames.chunks_exact(self.sample_bytes).map(|bytes| self.sample(bytes)));
         Ok(if self.bytes.is_empty() { Progress::End } else { Progress::More })
     }
 }
