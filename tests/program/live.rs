@@ -168,6 +168,19 @@ fn the_systems_default_device_is_the_first_choice() {
 }
 
 #[test]
+fn a_broken_alsa_configuration_leaves_jack_and_a_missing_midi_port_is_warned_of() {
+    let sandbox = Sandbox::new();
+    let _jack = Jack::start(&sandbox);
+    sandbox.write("alsa.conf", "pcm.default { type");
+    sandbox.refuses("devices", 0, "");
+    let said = sandbox.run("play tone.ron --seconds 1 --midi-port nothing").stderr;
+    assert!(
+        said.contains("Playing on JACK") && said.matches("no MIDI port has \"nothing\"").count() == 1,
+        "{said}"
+    );
+}
+
+#[test]
 fn with_no_device_or_no_display_it_says_what_to_do() {
     let sandbox = Sandbox::new();
     sandbox.refuses("play tone.ron --seconds 1", 1, "no audio device");

@@ -124,8 +124,9 @@ impl<'a> Jack<'a> {
     /// To the program's port that ends in `ours`.
     pub fn connect(&self, from: &str, ours: &str) {
         wait_for("the two ports", || {
-            let to =
-                ports(self.sandbox).into_iter().find(|port| port.contains("cpal") && port.ends_with(ours))?;
+            let to = ports(self.sandbox)
+                .into_iter()
+                .find(|port| port.starts_with("eigenpatch_in:") && port.ends_with(ours))?;
             self.sandbox
                 .command("jack_connect", &format!("{from} {to}"))
                 .output()
@@ -141,7 +142,7 @@ impl<'a> Jack<'a> {
         let ours = || {
             ports(self.sandbox)
                 .into_iter()
-                .filter(|port| port.contains("cpal") && port.contains(":out_"))
+                .filter(|port| port.starts_with("eigenpatch_out:out_"))
                 .collect::<Vec<_>>()
         };
         wait_for("the program's ports", || Some(ours()).filter(|ports| ports.len() == count)).join(" ")

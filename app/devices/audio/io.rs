@@ -183,11 +183,14 @@ impl AudioIo {
 
     /// The input is open only while the patch has a use for it.
     fn update_input(&mut self) {
-        let is_wanted = self.settings.input != InputDevice::Off && self.runtime.lock().wants_audio_input();
-        let Some(host) = self.driver.host().filter(|_| is_wanted) else {
+        let wanted = self.runtime.lock().wanted_input().filter(|_| self.settings.input != InputDevice::Off);
+        let Some((host, wanted)) = self.driver.host().zip(wanted) else {
             self.input = Input::Closed;
             return;
         };
+        if matches!(&self.input, Input::Open(capture) if capture.wanted != wanted) {
+            self.input = Input::Closed;
+        }
         let outcome = match &self.input {
             Input::Open(capture) => match capture.failure.get() {
                 Some(error) => Err(anyhow!("{error}")),
@@ -196,7 +199,7 @@ impl AudioIo {
             Input::FailedAt(time) if time.elapsed() < SEARCH_PERIOD => return,
             _ => {
                 let _quiet = alsa_messages::suppress();
-                Capture::open(host, self.settings.input.name(), &self.output)
+                Capture::open(host, self.settings.input.name(), wanted, &self.output)
             }
         };
         match outcome {

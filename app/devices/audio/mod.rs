@@ -4,9 +4,11 @@ mod capture;
 mod device_list;
 mod driver;
 mod io;
+mod jack;
 mod output;
 mod priority;
 mod search;
+mod stream_config;
 
 pub use device_list::{DeviceList, describe_devices};
 pub use io::{AudioIo, DeviceEvent};

@@ -1,14 +1,12 @@
 //! Chooses an output through cpal, and runs the processor on it.
 
-use super::device_list::{find_device, hosts};
+use super::device_list::{Direction, device_name, find_device, hosts};
 use super::priority::Priority;
+use super::stream_config::{self, Chosen, Wanted};
 use crate::settings::AudioSettings;
 use anyhow::{Context, Result, anyhow, bail};
-use cpal::traits::{DeviceTrait, HostTrait};
-use cpal::{
-    BufferSize, Device, ErrorKind, FromSample, HostId, SampleFormat, SizedSample, Stream, StreamConfig,
-    SupportedBufferSize, SupportedStreamConfigRange,
-};
+use cpal::traits::DeviceTrait;
+use cpal::{Device, ErrorKind, FromSample, HostId, Sample, SampleFormat, SizedSample, Stream, StreamConfig};
 use eigenpatch_graph::Config;
 use eigenpatch_runtime::audio::{ProcessorGuard, StreamFormat};
 use std::sync::{Arc, OnceLock};
@@ -16,10 +14,6 @@ use std::time::Duration;
 
 /// About 10 ms. Sound servers behind ALSA lose sound at less.
 const DEFAULT_BLOCK: u32 = 512;
-/// The best first.
-const FORMATS: [SampleFormat; 4] =
-    [SampleFormat::F32, SampleFormat::I32, SampleFormat::I24, SampleFormat::I16];
-
 /// Why a stream has stopped for good.
 pub type Failure = Arc<OnceLock<cpal::Error>>;
 
@@ -74,40 +68,36 @@ impl Output {
     }
 
     fn find(host: HostId, wanted: &AudioSettings) -> Result<Self> {
-        let device = match &wanted.device {
-            Some(name) => {
-                find_device(cpal::host_from_id(host)?.output_devices()?, name).with_context(|| {
-                    format!("no output device called {name:?}; `eigenpatch devices` lists them")
-                })?
-            }
-            None => cpal::host_from_id(host)?
-                .default_output_device()
-                .context("no output, or no server running")?,
-        };
+        let device =
+            find_device(host, wanted.device.as_deref(), Direction::Output)?.with_context(|| match &wanted
+                .device
+            {
+                Some(name) => format!("no output device called {name:?}; `eigenpatch devices` lists them"),
+                None => "no output, or no server running".to_owned(),
+            })?;
+        let name = device_name(&device);
         let default = device.default_output_config().map_err(|error| match error.kind() {
             ErrorKind::DeviceNotAvailable => anyhow!("no sound card or server"),
             _ => anyhow!(error),
         })?;
         let rate =
             wanted.rate.unwrap_or(default.sample_rate().clamp(*Config::RATES.start(), *Config::RATES.end()));
-        let channels = wanted.channels.unwrap_or(default.channels().into());
         let block = wanted.block.map_or(DEFAULT_BLOCK, |block| block as u32);
-        let Some((format, config, block)) =
-            best_config(device.supported_output_configs()?, rate, channels, block)
+        let offered: Vec<_> = device.supported_output_configs()?.collect();
+        // The default count need not be among those that are offered.
+        let most = offered.iter().map(|range| range.channels()).max().unwrap_or(u16::MAX);
+        let channels =
+            wanted.channels.unwrap_or(usize::from(default.channels().min(most)).min(*Config::CHANNELS.end()));
+        let Some(Chosen { format, config, block }) =
+            stream_config::choose(host, offered.into_iter(), Wanted { rate, channels, block })
         else {
             bail!(
-                "{device} cannot play {channels} channels at {rate} Hz; it offers {} at {} Hz",
+                "{name} cannot play {channels} channels at {rate} Hz; it offers {} at {} Hz",
                 default.channels(),
                 default.sample_rate()
             );
         };
-        Ok(Self {
-            info: OutputInfo { name: device.to_string(), rate, channels, block },
-            device,
-            format,
-            config,
-            host,
-        })
+        Ok(Self { info: OutputInfo { name, rate, channels, block }, device, format, config, host })
     }
 
     /// The stream is paused.
@@ -128,13 +118,16 @@ impl Output {
         // Some converters to integers, here or beyond the server, wrap round at exactly 1.
         const HIGHEST: f32 = 1.0 - f32::EPSILON;
         let meters = processor.meters();
-        let seconds = self.info.latency().as_secs_f32();
-        let mut priority = (self.host.name() == "ALSA").then(Priority::default);
+        let channels = self.info.channels;
+        let device_channels = usize::from(self.config.channels);
+        let mut priority = (self.host.name() == "ALSA").then(Priority::start).transpose()?;
         let fill = move |out: &mut [T], _: &_| {
-            let load = processor.process(out, |sample| T::from_sample(sample.min(HIGHEST)));
             if let Some(priority) = &mut priority {
-                priority.update(load, seconds);
+                priority.note_thread();
             }
+            let samples = out.len() / device_channels * channels;
+            processor.process(&mut out[..samples], |sample| T::from_sample(sample.min(HIGHEST)));
+            pad_frames(out, channels, device_channels);
         };
         self.device
             .build_output_stream(
@@ -143,34 +136,16 @@ impl Output {
                 error_callback(failure, move || meters.count_xrun()),
                 None,
             )
-            .with_context(|| format!("cannot open {}", self.device))
+            .with_context(|| format!("cannot open {}", self.info.name))
     }
 }
 
-/// With the frames in a callback. Those never change the sound, so the nearest that the device takes will do.
-pub fn best_config(
-    offered: impl Iterator<Item = SupportedStreamConfigRange>,
-    rate: u32,
-    channels: usize,
-    block: u32,
-) -> Option<(SampleFormat, StreamConfig, u32)> {
-    let fitting =
-        offered.filter(|range| usize::from(range.channels()) == channels && range.contains_rate(rate));
-    let ranked = fitting.filter_map(|range| {
-        Some((FORMATS.iter().position(|&format| format == range.sample_format())?, range))
-    });
-    let (_, range) = ranked.min_by_key(|(rank, _)| *rank)?;
-    let (block, buffer_size) = match *range.buffer_size() {
-        SupportedBufferSize::Range { min, max } => {
-            (block.min(max).max(min), BufferSize::Fixed(block.min(max).max(min)))
-        }
-        SupportedBufferSize::Unknown => (block, BufferSize::Default),
-    };
-    Some((
-        range.sample_format(),
-        StreamConfig { channels: range.channels(), sample_rate: rate, buffer_size },
-        block,
-    ))
+/// Spreads the frames at the start of `out` over all of it, with silence in the channels that they lack.
+fn pad_frames<T: Sample>(out: &mut [T], channels: usize, device_channels: usize) {
+    for frame in (0..out.len() / device_channels).rev().filter(|_| channels < device_channels) {
+        out.copy_within(frame * channels..(frame + 1) * channels, frame * device_channels);
+        out[frame * device_channels..][channels..device_channels].fill(T::EQUILIBRIUM);
+    }
 }
 
 pub fn error_callback<F: Fn() + Send>(
@@ -183,5 +158,15 @@ pub fn error_callback<F: Fn() + Send>(
         ErrorKind::RealtimeDenied | ErrorKind::DeviceChanged => {}
         // A dead server reports itself many thousand times a second; the first time is kept.
         _ => drop(failure.set(error)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn frames_are_padded_to_the_devices_channels() {
+        let mut out = [1, 2, 3, 4, 5, 6, 9, 9, 9i16];
+        super::pad_frames(&mut out, 2, 3);
+        assert_eq!(out, [1, 2, 0, 3, 4, 0, 5, 6, 0]);
     }
 }
