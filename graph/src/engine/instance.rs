@@ -1,6 +1,6 @@
 //! A running node: its state, its knobs and its failures.
 
-use super::overload::NodeProfile;
+use super::node_profile::NodeProfile;
 use crate::buffer::Tables;
 use crate::node::{BoxedKernel, Build, Kernel, Knob, KnobChanges, Picture, Scope, SharedState};
 use crate::patch::load::MAX_LOAD;
@@ -284,6 +284,10 @@ impl NodeInstance {
 
     pub fn resume(&mut self) {
         if self.is_suspended() {
+            // A ramp from a heavy value would have it suspended again.
+            for knob in &mut self.knobs {
+                knob.jump_to(knob.target());
+            }
             self.silent_until = 0;
             self.publish_suspension(0.0);
         }

@@ -6,6 +6,7 @@ mod graph;
 mod instance;
 mod midi_clock;
 mod mixer;
+mod node_profile;
 mod outside_sound;
 mod overload;
 mod parallel;

@@ -308,6 +308,12 @@ impl NodeSpec {
         input.only_for.map(|output| &self.all_outputs[output.0])
     }
 
+    pub(crate) fn lane_load(&self, settings: &Settings, rate: u32) -> f64 {
+        /// For a node that declares no load.
+        const SECONDS_A_SAMPLE: f64 = 1e-10;
+        self.load.map_or(SECONDS_A_SAMPLE * f64::from(rate), |load| load(settings, rate as f32))
+    }
+
     pub(crate) fn device_output(&self) -> Option<usize> {
         self.all_outputs.iter().position(|output| output.lanes == Size::Channels)
     }

@@ -2,18 +2,11 @@
 
 use super::network::{Network, SINK};
 use super::problem::{Place, Problem};
-use crate::spec::{NodeSpec, Settings};
+
 use crate::worker_pool::MAX_THREADS;
 
 /// In fast cores. The engine cannot use more than this.
 pub(crate) const MAX_LOAD: f64 = MAX_THREADS as f64;
-/// For one lane of a node that declares no load.
-const SECONDS_A_SAMPLE: f64 = 1e-10;
-
-pub(super) fn of_lane(spec: &NodeSpec, settings: &Settings, rate: u32) -> f64 {
-    spec.load.map_or(SECONDS_A_SAMPLE * f64::from(rate), |load| load(settings, rate as f32))
-}
-
 /// If no computer could play it live, even with one key down.
 pub(super) fn warning(network: &Network) -> Option<Problem> {
     let voices = network.vertices.iter().filter_map(|vertex| vertex.voices()).max().unwrap_or(1);

@@ -1,7 +1,7 @@
 //! A patch with its names resolved and its lanes counted.
 
 use super::flatten::{KnobRoutes, dissolve_ports, open_out};
-use super::load;
+
 use crate::node::Inert;
 use crate::patch::{Mode, NodeId, PatchNode, Wire};
 use crate::schedule::Fade;
@@ -51,11 +51,7 @@ impl Vertex {
         let rate = config.rate;
         let settings = Settings::read(spec.settings, |name| node.set.get(name));
         let declared = catch(|| {
-            (
-                (spec.claims)(&settings),
-                (spec.memory)(&settings, rate as f32),
-                load::of_lane(spec, &settings, rate),
-            )
+            ((spec.claims)(&settings), (spec.memory)(&settings, rate as f32), spec.lane_load(&settings, rate))
         });
         let panic = declared.as_ref().err().cloned();
         let (claimed, lane_bytes, lane_load) = declared.unwrap_or((0, Ok(0.0), 0.0));

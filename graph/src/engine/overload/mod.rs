@@ -8,9 +8,8 @@ mod cpu_time;
 mod policy;
 mod selection;
 
-pub(super) use selection::NodeProfile;
-
 use super::graph::CompiledGraph;
+use super::node_profile::NodeProfile;
 use crate::BLOCK;
 use policy::{OverloadPolicy, Verdict};
 use std::time::{Duration, Instant};

@@ -2,39 +2,9 @@
 
 use super::policy::Overload;
 use crate::engine::graph::CompiledGraph;
-use std::time::Duration;
 
 /// What the nodes that play on may take together, as a share of real time.
 const TARGET_LOAD: f32 = 0.7;
-
-/// The time spent in a node's own code while the engine is profiled.
-#[derive(Default)]
-pub(crate) struct NodeProfile {
-    in_block: f32,
-    total: f32,
-    longest: f32,
-    blocks: u32,
-}
-
-impl NodeProfile {
-    pub fn add(&mut self, time: Duration) {
-        self.in_block += time.as_secs_f32();
-    }
-
-    pub(super) fn end_block(&mut self) {
-        self.total += self.in_block;
-        self.longest = self.longest.max(std::mem::take(&mut self.in_block));
-        self.blocks += 1;
-    }
-
-    /// The longest block is left out, since the thread may have been preempted in it.
-    fn seconds_a_block(&self) -> f32 {
-        match self.blocks {
-            0..=2 => self.total / self.blocks.max(1) as f32,
-            blocks => (self.total - self.longest) / (blocks - 1) as f32,
-        }
-    }
-}
 
 pub fn suspend_heaviest(graph: &mut CompiledGraph, overload: Overload, block_seconds: f32) {
     let CompiledGraph { instances, ranking, schedule, .. } = graph;
@@ -60,7 +30,7 @@ pub fn suspend_heaviest(graph: &mut CompiledGraph, overload: Overload, block_sec
         let kind = instances[heaviest].kind;
         let load = instances[heaviest].profile.seconds_a_block() / block_seconds;
         for instance in
-            instances.iter_mut().filter(|it| it.kind == kind && it.profile.total == 0.0 && !it.is_suspended())
+            instances.iter_mut().filter(|it| it.kind == kind && !it.profile.has_run() && !it.is_suspended())
         {
             instance.suspend(load);
         }
