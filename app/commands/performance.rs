@@ -7,7 +7,7 @@ use eigenpatch_graph::spec::NodeSpec;
 use eigenpatch_graph::{Event, Patch};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::Runtime;
-use eigenpatch_runtime::audio::SessionConfig;
+use eigenpatch_runtime::audio::{SessionConfig, unheard_channels};
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::files::sound::SoundFile;
 use eigenpatch_runtime::files::{is_same_file, midi, patches, scala};
@@ -169,7 +169,7 @@ fn read_score(path: &Path, channels: Option<ChannelSet>, patch: &Patch, tap: Opt
 
 fn read_sound(path: &Path, patch: &Patch, tap: Option<&Port>) -> Result<SoundFile> {
     let file = SoundFile::open(path)?;
-    let unheard = file.unheard_channels(patch).filter(|_| tap.is_none_or(|tap| tap.name != "channels"));
+    let unheard = unheard_channels(&file, patch).filter(|_| tap.is_none_or(|tap| tap.name != "channels"));
     for warning in file.warnings.iter().chain(&unheard) {
         eprintln!("warning: {}: {warning}", path.display());
     }

@@ -92,7 +92,9 @@ pub fn find_device(id: HostId, name: Option<&str>, direction: Direction) -> Resu
             position_of(name, &names).map(|index| devices.swap_remove(index))
         }
     };
-    Ok(device.and_then(|device| if jack::is_jack(id) { jack::named_device(direction) } else { Some(device) }))
+    Ok(device.and_then(|device| {
+        if jack::is_jack(id) { jack::named_device(direction == Direction::Input) } else { Some(device) }
+    }))
 }
 
 /// By its name or its id, or else by a part of either.

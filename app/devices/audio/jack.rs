@@ -1,6 +1,5 @@
 //! What cpal's JACK host lacks: a fixed name for its clients, and the count of the server's inputs.
 
-use super::device_list::Direction;
 use cpal::platform::JackHost;
 use cpal::traits::HostTrait;
 use cpal::{Device, HostId};
@@ -14,13 +13,9 @@ pub fn is_jack(host: HostId) -> bool {
     host == HostId::Jack
 }
 
-pub fn named_device(direction: Direction) -> Option<Device> {
+pub fn named_device(is_input: bool) -> Option<Device> {
     type JackDevice = <JackHost as HostTrait>::Device;
-    let open = if direction == Direction::Input {
-        JackDevice::default_input_device
-    } else {
-        JackDevice::default_output_device
-    };
+    let open = if is_input { JackDevice::default_input_device } else { JackDevice::default_output_device };
     let connects_ports = true;
     let starts_server = false;
     open(CLIENT, connects_ports, starts_server).ok().map(Device::from)

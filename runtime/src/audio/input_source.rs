@@ -1,5 +1,6 @@
 //! What feeds the `input` node.
 
+use crate::files::sound::SoundFile;
 use eigenpatch_graph::{BLOCK, ChannelSource, Patch};
 use eigenpatch_nodes::REGISTRY;
 
@@ -41,4 +42,14 @@ fn takes_all_channels(patch: &Patch) -> bool {
     };
     patch.wires.iter().any(|wire| wire.from.name == "channels" && takes_sound(&wire.from.node))
         || patch.nodes.values().filter_map(|node| node.inside.as_deref()).any(takes_all_channels)
+}
+
+/// If the patch takes only the first two of a file's channels.
+pub fn unheard_channels(file: &SoundFile, patch: &Patch) -> Option<String> {
+    (file.channels > 2 && WantedInput::by(patch) == Some(WantedInput::Stereo)).then(|| {
+        format!(
+            "only the first two of its {} channels are played; the input node's channels output has them all",
+            file.channels
+        )
+    })
 }

@@ -11,7 +11,7 @@ mod slot;
 mod timeline;
 
 pub use drift::DriftResampler;
-pub use input_source::{InputSource, WantedInput};
+pub use input_source::{InputSource, WantedInput, unheard_channels};
 pub use meters::{Gauge, Meters};
 pub use processor::{Processor, ProcessorGuard};
 pub use recorder::{RecordTarget, Recorder};

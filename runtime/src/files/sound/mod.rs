@@ -5,10 +5,9 @@ mod decoder;
 mod pcm_wav;
 mod resample;
 
-use crate::audio::WantedInput;
 use anyhow::{Context, Result, ensure};
 use decoder::{Decoder, Header, Progress};
-use eigenpatch_graph::{MAX_LANES, Patch};
+use eigenpatch_graph::MAX_LANES;
 use resample::Resampler;
 use std::collections::VecDeque;
 use std::fs::File;
@@ -59,11 +58,6 @@ impl SoundFile {
 
     pub fn seconds(&self) -> f64 {
         self.frames as f64 / f64::from(self.rate)
-    }
-
-    /// If the patch takes only the first two of more channels.
-    pub fn unheard_channels(&self, patch: &Patch) -> Option<String> {
-        (self.channels > 2 && WantedInput::by(patch) == Some(WantedInput::Stereo)).then(|| format!("only the first two of its {} channels are played; the input node's channels output has them all", self.channels))
     }
 
     pub fn stream(&self, rate: u32) -> Result<Stream> {
