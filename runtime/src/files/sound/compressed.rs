@@ -3,6 +3,7 @@
 use super::decoder::{Decoder, Header, Progress, is_placeholder};
 use anyhow::{Context, Result, anyhow};
 use std::fs::File;
+use std::io::{Read, Seek};
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, TrackType, probe::Hint};
@@ -13,10 +14,25 @@ struct Symphonia {
     decoder: Box<dyn AudioDecoder>,
     track: u32,
     samples: Vec<f32>,
-    header: Header,
+    channels: usize,
+    is_open_ended: bool,
 }
 
-pub fn open(file: File) -> Result<(Header, Box<dyn Decoder>)> {
+/// Whether it is a WAV or AIFF file that was written to a pipe.
+fn is_open_ended(file: &mut File) -> std::io::Result<bool> {
+    let mut start = [[0; 4]; 2];
+    let is_whole = file.read_exact(start.as_flattened_mut()).is_ok();
+    file.rewind()?;
+    let length = u64::from(match &start[0] {
+        b"RIFF" if is_whole => u32::from_le_bytes(start[1]),
+        b"FORM" if is_whole => u32::from_be_bytes(start[1]),
+        _ => 0,
+    });
+    Ok(is_placeholder(length) && file.metadata()?.len() != length + 8)
+}
+
+pub fn open(mut file: File) -> Result<(Header, Box<dyn Decoder>)> {
+    let is_open_ended = is_open_ended(&mut file)?;
     let source = MediaSourceStream::new(Box::new(file), Default::default());
     let format = symphonia::default::get_probe()
         .probe(&Hint::new(), source, Default::default(), Default::default())
@@ -27,8 +43,19 @@ pub fn open(file: File) -> Result<(Header, Box<dyn Decoder>)> {
             }
             error => anyhow!("its header cannot be read ({error})"),
         })?;
-    let (header, decoder, track) = begin(format.as_ref())?;
-    Ok((header, Box::new(Symphonia { format, decoder, track, samples: Vec::new(), header })))
+    let (mut header, decoder, track) = begin(format.as_ref())?;
+    header.promised_frames.take_if(|_| is_open_ended);
+    Ok((
+        header,
+        Box::new(Symphonia {
+            format,
+            decoder,
+            track,
+            samples: Vec::new(),
+            channels: header.channels,
+            is_open_ended,
+        }),
+    ))
 }
 
 fn begin(format: &dyn FormatReader) -> Result<(Header, Box<dyn AudioDecoder>, u32)> {
@@ -42,14 +69,10 @@ fn begin(format: &dyn FormatReader) -> Result<(Header, Box<dyn AudioDecoder>, u3
     // An MP3 file's length is a guess unless its encoder wrote it down, and then it wrote its delay too.
     let is_guess = format.format_info().short_name.starts_with("mp") && track.delay.is_none();
     let channels = parameters.channels.as_ref().map_or(1, |channels| channels.count().max(1));
-    let frame_bytes = channels as u64
-        * u64::from(parameters.bits_per_coded_sample.or(parameters.bits_per_sample).unwrap_or(0) / 8);
-    let is_open_ended =
-        track.num_frames.is_some_and(|frames| is_placeholder(frames.saturating_mul(frame_bytes)));
     let header = Header {
         rate: parameters.sample_rate.context("it does not say its rate")?,
         channels,
-        promised_frames: track.num_frames.filter(|_| !is_guess && !is_open_ended),
+        promised_frames: track.num_frames.filter(|_| !is_guess),
     };
     Ok((header, decoder, track.id))
 }
@@ -68,10 +91,7 @@ impl Decoder for Symphonia {
                 (_, self.decoder, self.track) = header;
                 return Ok(Progress::More);
             }
-            Err(Error::IoError(_))
-                if self.header.promised_frames.is_none()
-                    && self.format.format_info().short_name == "aiff" =>
-            {
+            Err(Error::IoError(_)) if self.is_open_ended => {
                 return Ok(Progress::End);
             }
             Err(error) => return Err(error.into()),
@@ -87,7 +107,7 @@ impl Decoder for Symphonia {
             frame.get(channel).copied().unwrap_or(if channel == 1 { frame[0] } else { 0.0 })
         };
         for frame in self.samples.chunks_exact(channels) {
-            samples.extend((0..self.header.channels).map(|channel| fitted(frame, channel)));
+            samples.extend((0..self.channels).map(|channel| fitted(frame, channel)));
         }
         Ok(Progress::More)
     }
