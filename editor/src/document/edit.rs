@@ -5,7 +5,7 @@ use super::handle::DocumentHandle;
 use super::picture_edits::Values;
 use super::{autowire, edits};
 use crate::notice::Refusal;
-use eigenpatch_graph::patch::{Mode, NodeId, Port, Problem, Value, Wire, check_value, validate};
+use eigenpatch_graph::patch::{MAX_TEXT, Mode, NodeId, Port, Problem, Value, Wire, check_value, validate};
 use eigenpatch_graph::spec::{Preset, Setting};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::document::set_value;
@@ -40,7 +40,7 @@ impl DocumentHandle {
                 }
             }
             Edit::Setting(port, value) => self.set_value(&port, self.checked_setting(&port, value)?),
-            Edit::Text(port, text) => self.set_value(&port, Value::Text(clipped(text))),
+            Edit::Text(port, text) => self.set_value(&port, Value::Text(checked_text(text)?)),
             Edit::Control(Control::Knob(port), value) => self.set_value(&port, value.into()),
             Edit::Control(control, value) => self.edit(|patch| set_wire_control(patch, &control, value)),
             Edit::Reset(control) => {
@@ -53,8 +53,12 @@ impl DocumentHandle {
             Edit::Disconnect(index) => self.edit(|patch| edits::disconnect(patch, index)),
             Edit::Splice(id, index) => self.edit(|patch| autowire::splice(patch, &id, index)),
             Edit::Move(ids, by) => self.edit_silently(|patch| edits::shift_nodes(patch, &ids, by)),
-            Edit::Name(name) => self.edit_silently(|patch| patch.name = clipped(name)),
-            Edit::About(about) => self.edit_silently(|patch| patch.about = clipped(about)),
+            Edit::Name(name) => {
+                checked_text(name).map(|name| self.edit_silently(|patch| patch.name = name))?
+            }
+            Edit::About(about) => {
+                checked_text(about).map(|about| self.edit_silently(|patch| patch.about = about))?
+            }
         }
         Ok(())
     }
@@ -93,6 +97,9 @@ impl DocumentHandle {
     /// The value as it will be used. The whole patch is checked, since one setting may clash with another or
     /// take too much memory.
     fn checked_setting(&self, port: &Port, value: Value) -> Result<Value, Refusal> {
+        if let Value::Text(text) = &value {
+            checked_text(text.clone())?;
+        }
         let mut tried = self.patch().clone();
         set_value(&mut tried, port, value.clone());
         let own = check_value(&tried, REGISTRY, port, &value).filter(Problem::is_error);
@@ -105,7 +112,12 @@ impl DocumentHandle {
     }
 }
 
-/// Short enough to be read back, even if every letter is written as an escape.
-fn clipped(text: String) -> String {
-    text.chars().take(1900).collect()
+/// One that could not be read back is refused, and the text stays as it was.
+fn checked_text(text: String) -> Result<String, Refusal> {
+    match Value::from(text.as_str()).to_string().len() {
+        ..=MAX_TEXT => Ok(text),
+        bytes => Err(format!(
+            "The text would take {bytes} bytes, and the limit is {MAX_TEXT}. Put the rest in another note."
+        )),
+    }
 }

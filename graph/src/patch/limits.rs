@@ -6,6 +6,9 @@ use super::problem::Problem;
 /// How deep subpatches may lie inside one another.
 pub const MAX_LEVELS: usize = 16;
 pub const MAX_BYTES: usize = 16 << 20;
+/// Of a name, an id or a note as it is written, in bytes.
+#[doc(hidden)]
+pub const MAX_TEXT: usize = 20_000;
 pub(super) const MAX_NODES: usize = 10_000;
 pub(super) const MAX_WIRES: usize = 50_000;
 /// The most that are reported of one patch.

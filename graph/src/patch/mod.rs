@@ -19,6 +19,8 @@ pub use crate::value::Value;
 pub use format::{Reading, read};
 #[doc(hidden)] // For Eigenpatch's own editor.
 pub use format::{has_comments, unfenced};
+#[doc(hidden)]
+pub use limits::MAX_TEXT;
 pub use limits::{MAX_BYTES, MAX_BYTES as MOST_BYTES, MAX_LEVELS, MAX_LEVELS as MOST_LEVELS};
 pub use model::{Mode, Patch, PatchNode, Wire};
 pub use problem::{Position, Problem, Severity, nearest};

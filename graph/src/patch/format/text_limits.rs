@@ -2,10 +2,8 @@
 
 use super::tokens::{Token, tokens};
 use crate::patch::Problem;
-use crate::patch::limits::{MAX_BYTES, MAX_LEVELS, MAX_NODES, MAX_WIRES, too_deep, too_many};
+use crate::patch::limits::{MAX_BYTES, MAX_LEVELS, MAX_NODES, MAX_TEXT, MAX_WIRES, too_deep, too_many};
 
-/// Of a name, an id or a note, in bytes.
-const MAX_TEXT: usize = 20_000;
 /// Far more than the deepest subpatches and their lists need.
 const MAX_BRACKETS: usize = 64;
 
