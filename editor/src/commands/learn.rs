@@ -4,16 +4,26 @@ use crate::canvas::Canvas;
 use crate::document::mappings::mode_for;
 use crate::document::{DocumentHandle, Selection, Side, edits};
 use crate::notice::{Notice, Refusal};
-use eigenpatch_graph::patch::{Mode, Port, Wire};
+use eigenpatch_graph::patch::{Mode, NodeId, Port, Wire};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::input::{InputEvent, Learner, Learnt, MappingSource};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 #[derive(Default)]
 pub struct Learn {
     learner: Learner,
     target: Option<Port>,
+    new_source: Option<NewSource>,
 }
+
+/// The node for an OSC control that has just been learnt. Its span is a guess, and grows while the gesture goes on.
+struct NewSource {
+    id: NodeId,
+    learnt: Learnt,
+    since: Instant,
+}
+
+const GESTURE_TIME: Duration = Duration::from_secs(5);
 
 impl Learn {
     /// The input that is waiting for a control.
@@ -29,6 +39,7 @@ impl Learn {
     pub fn stop(&mut self) {
         self.learner.stop();
         self.target = None;
+        self.new_source = None;
     }
 
     /// It needs every event, also while it is not learning.
@@ -38,8 +49,33 @@ impl Learn {
         document: &mut DocumentHandle,
         canvas: &mut Canvas,
     ) -> Option<Notice> {
+        self.widen_span(event, document);
         let learnt = self.learner.observe(event, Instant::now())?;
-        Some(map(document, canvas, &learnt, self.target.take()?).unwrap_or_else(Notice::warning))
+        let nodes_before = document.patch().nodes.len();
+        Some(match map(document, canvas, &learnt, self.target.take()?) {
+            Ok(wire) => {
+                let is_new =
+                    document.patch().nodes.len() > nodes_before && matches!(wire.mode, Mode::Range(..));
+                self.new_source =
+                    is_new.then(|| NewSource { id: wire.from.node.clone(), learnt, since: Instant::now() });
+                Notice::info(format!("Mapped {} to {}.", wire.from, wire.to))
+            }
+            Err(refusal) => Notice::warning(refusal),
+        })
+    }
+
+    fn widen_span(&mut self, event: &InputEvent, document: &mut DocumentHandle) -> Option<()> {
+        self.new_source.take_if(|source| source.since.elapsed() > GESTURE_TIME);
+        let NewSource { id, learnt, .. } = self.new_source.as_mut()?;
+        let before = MappingSource::of(learnt, 1).node;
+        let value = learnt.take_in(event)?;
+        let wider = MappingSource::of(learnt, 1).node.with("value", value);
+        if ["min", "max"].iter().all(|&end| before.set.get(end) == wider.set.get(end))
+            || !document.patch().nodes.contains_key(id)
+        {
+            return None;
+        }
+        document.edit_step(|patch| patch.nodes.get_mut(id).map(|node| node.set.extend(wider.set))).ok()?
     }
 }
 
@@ -48,7 +84,7 @@ fn map(
     canvas: &mut Canvas,
     learnt: &Learnt,
     to: Port,
-) -> Result<Notice, Refusal> {
+) -> Result<Wire, Refusal> {
     let patch = document.patch();
     let input = edits::input_of(patch, &to).ok_or("The input is gone.")?;
     let mut source = MappingSource::of(learnt, document.runtime().bus().devices().gamepads.len());
@@ -76,5 +112,5 @@ fn map(
     })?;
     canvas.select(Some(Selection::Wire(wire.clone())), document);
     canvas.reveal(&wire.from.node);
-    Ok(Notice::info(format!("Mapped {} to {}.", wire.from, wire.to)))
+    Ok(wire)
 }

@@ -45,6 +45,7 @@ impl Ramp {
 
 pub struct HeldValue {
     rate: f32,
+    range: (f32, f32),
     knob: Option<f32>,
     ramp: Ramp,
     is_played: bool,
@@ -52,7 +53,17 @@ pub struct HeldValue {
 
 impl HeldValue {
     pub fn new(build: &Build) -> Self {
-        Self { rate: build.rate, knob: None, ramp: Ramp::default(), is_played: false }
+        Self {
+            rate: build.rate,
+            range: (f32::MIN, f32::MAX),
+            knob: None,
+            ramp: Ramp::default(),
+            is_played: false,
+        }
+    }
+
+    pub fn within(self, low: f32, high: f32) -> Self {
+        Self { range: (low, high), ..self }
     }
 
     /// `read` gives the value that an event sets, if it sets one.
@@ -68,7 +79,7 @@ impl HeldValue {
         let samples = (io.input(smoothing).lane(0).at(0) * self.rate) as u32;
         let before = self.knob.replace(knob);
         if before != Some(knob) {
-            self.ramp.set_target(knob, before.map_or(0, |_| samples));
+            self.ramp.set_target(knob.clamp(self.range.0, self.range.1), before.map_or(0, |_| samples));
             self.is_played = false;
         }
         let mut moves = io.events().filter_map(|(frame, event)| Some((frame, read(event)?))).peekable();
@@ -78,7 +89,7 @@ impl HeldValue {
         let out = io.output(out);
         for frame in io.frames() {
             while let Some((_, value)) = moves.next_if(|&(at, _)| at <= frame) {
-                self.ramp.set_target(value, samples);
+                self.ramp.set_target(value.clamp(self.range.0, self.range.1), samples);
                 self.is_played = true;
             }
             out.set_lane(frame, 0, self.ramp.advance());

@@ -18,6 +18,7 @@ ports! {
         ARGUMENT = Setting::count("argument", "Which of a message's numbers it takes.", 1, 16);
         MIN = Setting::number("min", "The number that a range wire maps to its first value.", ANY, 0.0);
         MAX = Setting::number("max", "The number that a range wire maps to its second value.", ANY, 1.0);
+        CLAMP = Setting::switch("clamp", "Holds a number that lies beyond min or max there. A learnt mapping has it on.", false);
     }
     outputs {
         OUT = Output::control("out", "The number as it was sent.").span_from(MIN, MAX);
@@ -42,7 +43,12 @@ struct OscIn {
 impl Node for OscIn {
     fn new(build: &Build) -> Self {
         let address = OscAddress::new(build.settings.text(ADDRESS), build.settings.count(ARGUMENT) - 1);
-        Self { held: HeldValue::new(build), address }
+        let [min, max] = [MIN, MAX].map(|end| build.settings.number(end) as f32);
+        let held = HeldValue::new(build);
+        Self {
+            held: if build.settings.is_on(CLAMP) { held.within(min.min(max), min.max(max)) } else { held },
+            address,
+        }
     }
 
     #[inline(always)]

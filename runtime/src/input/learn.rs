@@ -34,6 +34,22 @@ pub struct Learnt {
     pub layer: Option<PadControl>,
 }
 
+impl Learnt {
+    /// If the event moves this OSC control: makes `values` the lowest and the highest so far, and gives its number.
+    pub fn take_in(&mut self, event: &InputEvent) -> Option<f32> {
+        let (InputEvent::Osc(message), Control::Osc { address, argument }) = (event, &self.source) else {
+            return None;
+        };
+        let value = *message
+            .numbers
+            .get(*argument)
+            .filter(|value| message.address == *address && value.abs() <= 1e9)?;
+        let [a, b] = self.values;
+        self.values = [a.min(b).min(value), a.max(b).max(value)];
+        Some(value)
+    }
+}
+
 /// It listens all the time, so that it knows where each control stood when learning began.
 #[derive(Default)]
 pub struct Learner {
@@ -52,7 +68,7 @@ impl Learner {
     }
 
     pub fn observe(&mut self, input: &InputEvent, now: Instant) -> Option<Learnt> {
-        let moves = match *input {
+        let mut moves = match *input {
             InputEvent::Event(Event { channel: pad, message: Message::Pad { control, value } }) => {
                 vec![(Control::Pad { pad, control }, value)]
             }
@@ -75,9 +91,22 @@ impl Learner {
             }
             InputEvent::Event(_) => Vec::new(),
         };
+        // Of several numbers, the one that has moved most is asked first.
+        let distance = |(source, value): &(Control, f32)| {
+            self.start
+                .as_ref()
+                .and_then(|start| start.get(source))
+                .map_or(0.0, |start| (value - start).abs() / start.abs().max(1.0))
+        };
+        moves.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
+        // A message that says the same each time is a button's.
+        let is_one_control = moves.len() == 1
+            || moves
+                .iter()
+                .all(|(source, value)| self.latest.get(source).is_some_and(|last| last.0 == *value));
         let mut learnt = None;
         for (source, value) in moves {
-            learnt = learnt.or_else(|| self.detect(&source, value, now));
+            learnt = learnt.or_else(|| self.detect(&source, value, is_one_control, now));
             if self.latest.len() < MAX_REMEMBERED || self.latest.contains_key(&source) {
                 self.latest.insert(source, (value, now));
             }
@@ -85,7 +114,7 @@ impl Learner {
         learnt.inspect(|_| self.stop())
     }
 
-    fn detect(&mut self, source: &Control, value: f32, now: Instant) -> Option<Learnt> {
+    fn detect(&mut self, source: &Control, value: f32, is_one_control: bool, now: Instant) -> Option<Learnt> {
         let last = self.latest.get(source).copied();
         let initial = if matches!(source, Control::Pad { .. }) { 0.0 } else { value };
         let start = self.start.as_mut()?.entry(source.clone()).or_insert(initial);
@@ -121,7 +150,7 @@ impl Learner {
                 !is_fine && (moved >= CONTROLLER_STEPS || last.is_none() && value == 127.0)
             }
             Control::Osc { argument, .. } => {
-                argument == 0 && last.is_none_or(|(_, time)| now - time > SILENCE)
+                is_one_control && argument == 0 && last.is_none_or(|(_, time)| now - time > SILENCE)
                     || moved > OSC_MOVE * start.abs().max(1.0)
             }
         };

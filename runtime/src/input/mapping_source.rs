@@ -51,8 +51,10 @@ impl MappingSource {
                 }
             }
             Control::Osc { address, argument } => {
-                let mut node =
-                    PatchNode::new("osc_in").with("address", address.as_str()).with("value", value);
+                let mut node = PatchNode::new("osc_in")
+                    .with("address", address.as_str())
+                    .with("value", value)
+                    .with("clamp", Value::Bool(true));
                 let low = start.min(value);
                 let high = start.max(value);
                 // A sender's span is not known, so it is the next power of ten that holds what was seen.
@@ -71,7 +73,7 @@ impl MappingSource {
                     node,
                     id: "osc".into(),
                     output: "out",
-                    identity: &["address", "argument"],
+                    identity: &["address", "argument", "clamp"],
                     springs_back: false,
                     span_max: span_max as f32,
                 }
@@ -129,7 +131,15 @@ mod tests {
             ),
             (
                 vec![osc("/far", &[240.0])],
-                r#"osc.out {"address": Text("/far"), "max": Number(1000.0), "value": Number(240.0)}"#,
+                r#"osc.out {"address": Text("/far"), "clamp": Bool(true), "max": Number(1000.0), "value": Number(240.0)}"#,
+            ),
+            (
+                vec![osc("/xy", &[0.5, 0.1]), osc("/xy", &[0.51, 0.2]), osc("/xy", &[0.5, 0.5])],
+                r#"osc.out {"address": Text("/xy"), "argument": Number(2.0), "clamp": Bool(true), "value": Number(0.5)}"#,
+            ),
+            (
+                vec![osc("/xy", &[0.0, 0.0]), osc("/xy", &[0.25, 0.75])],
+                r#"osc.out {"address": Text("/xy"), "argument": Number(2.0), "clamp": Bool(true), "value": Number(0.75)}"#,
             ),
         ] {
             let mut learner = Learner::default();
