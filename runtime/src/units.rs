@@ -57,7 +57,10 @@ pub fn parse_value(text: &str) -> Option<f32> {
             _ => None,
         }
     };
-    note.or_else(in_unit).map(|value| value as f32).filter(|value| value.is_finite())
+    note.or((text == "off").then_some(0.0))
+        .or_else(in_unit)
+        .map(|value| value as f32)
+        .filter(|value| value.is_finite())
 }
 
 #[cfg(test)]

@@ -171,9 +171,9 @@ impl PopupBuilder<'_> {
     fn value_entry(&self, control: Control) -> Option<Popup<Request>> {
         let slider = self.document.slider(&control)?;
         let samples = match slider.input.unit {
-            Unit::Gain => "-6dB, 0.5 or x-1",
+            Unit::Gain => "-6dB, x0.5 or off",
             Unit::Seconds => "250ms or 2s",
-            Unit::Hertz => "440, 1.2k or A3",
+            Unit::Hertz => "440Hz, 1.2k or A3",
             _ => "0.5, 1/4 or 50%",
         };
         let prompt = format!("{}: type a value, such as {samples}.", slider.name);

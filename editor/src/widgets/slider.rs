@@ -34,16 +34,20 @@ impl Slider {
         self.value_text().rsplit(" · ").next().unwrap_or_default().to_owned()
     }
 
-    /// A bare number is in the unit that the slider shows, where it can hardly mean anything else.
+    /// A bare number is in the unit that the slider shows, unless as kilohertz it would be past hearing.
     pub fn read(&self, text: &str) -> Option<f32> {
+        const HIGHEST_KILOHERTZ: f32 = 24.0;
         if text == self.editable_text() {
             return Some(self.value);
         }
         let value = parse_value(text)?;
-        let is_bare = !text.contains(|sign: char| sign.is_alphabetic() || "×%".contains(sign));
+        let is_bare = text.replace('−', "-").replace(',', ".").trim().parse::<f32>().is_ok();
         let value = match self.input.unit {
-            Unit::Gain if is_bare && value < 0.0 => 10f32.powf(value / 20.0),
-            Unit::Seconds if is_bare && self.value < 1.0 && value >= 1.0 => value / 1000.0,
+            Unit::Gain if is_bare && self.value >= 0.0 => 10f32.powf(value / 20.0),
+            Unit::Seconds if is_bare && self.value < 1.0 => value / 1000.0,
+            Unit::Hertz if is_bare && self.value.abs() >= 1000.0 && value.abs() <= HIGHEST_KILOHERTZ => {
+                value * 1000.0
+            }
             _ => value,
         };
         Some(value.clamp(self.input.min, self.input.max))
@@ -128,6 +132,42 @@ pub fn rounded(value: f32, digits: usize) -> f32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_bare_number_is_in_the_unit_that_is_shown() {
+        let [gain, time, pitch] =
+            [Input::level("", "").range(-10.0, 10.0), Input::time("", "", 10.0), Input::frequency("", "")];
+        for (input, value, text, expected) in [
+            (gain, 0.5, "6", 1.9953),
+            (gain, 0.5, "0", 1.0),
+            (gain, 0.0, "-20", 0.1),
+            (gain, 0.5, "x2", 2.0),
+            (gain, 0.5, "off", 0.0),
+            (gain, -1.0, "-2", -2.0),
+            (time, 0.4, "0,5", 0.0005),
+            (time, 0.4, "250", 0.25),
+            (time, 0.4, "2s", 2.0),
+            (time, 2.0, "3", 3.0),
+            (pitch, 1200.0, "2", 2000.0),
+            (pitch, 1200.0, "440", 440.0),
+            (pitch, 440.0, "2", 2.0),
+        ] {
+            let slider = Slider {
+                name: String::new(),
+                input,
+                value,
+                colour: Color::BLACK,
+                wired_at: None,
+                is_replaced: false,
+                idle_output: None,
+            };
+            assert!(
+                (slider.read(text).unwrap() - expected).abs() <= 1e-4 * expected.abs(),
+                "{text} on {}",
+                slider.value_text()
+            );
+        }
+    }
 
     #[test]
     fn every_slider_comes_back_to_its_default_and_reaches_both_ends() {
