@@ -38,12 +38,21 @@ impl Example {
     }
 }
 
-/// Each example with its title and its line about itself.
-pub fn descriptions() -> &'static [(Example, String, String)] {
-    static DESCRIPTIONS: LazyLock<Vec<(Example, String, String)>> = LazyLock::new(|| {
+pub struct Description {
+    pub example: Example,
+    pub title: String,
+    pub about: String,
+    /// The kind and the title of each kind of node in it.
+    pub nodes: String,
+}
+
+pub fn descriptions() -> &'static [Description] {
+    static DESCRIPTIONS: LazyLock<Vec<Description>> = LazyLock::new(|| {
         let described = |&example: &Example| {
             let patch = example.patch();
-            (example, patch.name, patch.about)
+            let used = REGISTRY.iter().filter(|&spec| patch.has(REGISTRY, &|other| other == spec));
+            let nodes = used.map(|spec| format!("{} {} ", spec.kind, spec.title)).collect();
+            Description { example, title: patch.name, about: patch.about, nodes }
         };
         EXAMPLES.iter().map(described).collect()
     });

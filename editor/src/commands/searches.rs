@@ -12,7 +12,7 @@ use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Port};
 use eigenpatch_graph::spec::{Family, NodeSpec, Part};
 use eigenpatch_nodes::REGISTRY;
-use eigenpatch_runtime::examples::descriptions;
+use eigenpatch_runtime::examples::{Description, descriptions};
 use iced::Point;
 use std::path::PathBuf;
 
@@ -181,8 +181,10 @@ pub fn patch_nodes(root: &Patch) -> Search {
 }
 
 pub fn commands() -> Search {
-    let examples = descriptions().iter().map(|(example, name, about)| {
-        Choice::new(name, Request::File(files::Message::LeaveFor(Next::Example(*example))))
+    let examples = descriptions().iter().map(|Description { example, title, about, nodes }| Choice {
+        synonyms: vec![example.name.to_owned(), example.group.to_owned()],
+        keywords: nodes.clone(),
+        ..Choice::new(title, Request::File(files::Message::LeaveFor(Next::Example(*example))))
             .aside("example")
             .help(about)
     });

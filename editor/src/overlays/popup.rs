@@ -20,6 +20,8 @@ pub struct Choice<M> {
     /// More words that find it, the best first.
     pub synonyms: Vec<String>,
     pub help: String,
+    /// Words that find it as those of its help do.
+    pub keywords: String,
     pub colour: Option<Color>,
     pub reply: M,
 }
@@ -31,6 +33,7 @@ impl<M> Choice<M> {
             aside: String::new(),
             synonyms: Vec::new(),
             help: String::new(),
+            keywords: String::new(),
             colour: None,
             reply,
         }
@@ -47,7 +50,7 @@ impl<M> Choice<M> {
     pub fn rank(&self, query: &str) -> Option<usize> {
         let names: Vec<&str> =
             std::iter::once(&self.label).chain(&self.synonyms).map(String::as_str).collect();
-        fuzzy::rank(query, &names, &self.help)
+        fuzzy::rank(query, &names, &format!("{} {}", self.help, self.keywords))
     }
 }
 
@@ -221,6 +224,10 @@ impl<M: Clone> Popup<M> {
                 .on_press(Message::Close)
                 .on_right_press(Message::Close),
         )
+    }
+
+    pub fn is_menu(&self) -> bool {
+        matches!(self.kind, Kind::Menu { .. })
     }
 
     pub fn is_entry(&self) -> bool {

@@ -7,7 +7,7 @@ use crate::request::{Placement, Request};
 use crate::widgets::style;
 use eigenpatch_graph::spec::{Family, NodeSpec};
 use eigenpatch_nodes::REGISTRY;
-use eigenpatch_runtime::examples::{Example, descriptions};
+use eigenpatch_runtime::examples::{Description, descriptions};
 use iced::widget::{Column, button, column, container, mouse_area, row, scrollable, space, text};
 use iced::{Center, Element, Fill, Padding};
 
@@ -76,15 +76,16 @@ impl Browser {
     }
 
     fn examples<'a>() -> Element<'a, Request> {
-        let entry = |(example, name, about): &'a (Example, String, String)| {
-            let entry = button(text(name.as_str())).width(Fill).padding([4, 8]).style(style::list_button);
+        let entry = |Description { example, title, about, .. }: &'a Description| {
+            let entry = button(text(title.as_str())).width(Fill).padding([4, 8]).style(style::list_button);
             mouse_area(entry.on_press(Request::File(files::Message::LeaveFor(Next::Example(*example)))))
                 .on_enter(Request::Hint(about.clone()))
                 .into()
         };
-        let groups = descriptions().chunk_by(|a, b| a.0.group == b.0.group);
-        let entries = groups
-            .flat_map(|group| std::iter::once(heading(group[0].0.group)).chain(group.iter().map(entry)));
+        let groups = descriptions().chunk_by(|a, b| a.example.group == b.example.group);
+        let entries = groups.flat_map(|group| {
+            std::iter::once(heading(group[0].example.group)).chain(group.iter().map(entry))
+        });
         scrollable(column(entries)).direction(style::thin_scrollbar()).into()
     }
 }

@@ -10,7 +10,7 @@ fn plain(text: &str) -> String {
         letter if letter.is_alphanumeric() => letter,
         _ => ' ',
     };
-    text.to_lowercase().chars().map(unaccented).collect()
+    text.to_lowercase().replace('ψ', "psi").chars().map(unaccented).collect()
 }
 
 /// Lower is better, and `None` is no fit. The first of `names` counts for most.
