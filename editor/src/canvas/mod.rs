@@ -9,6 +9,7 @@ mod gesture;
 mod hover;
 mod placing;
 mod scene;
+mod scroll;
 mod state;
 mod update;
 mod wiring;

@@ -2,6 +2,7 @@
 
 use super::gesture::{Gesture, between};
 use super::scene::Hit;
+use super::scroll::{PIXELS_A_LINE, Scroll};
 use super::state::{Canvas, toggle};
 use crate::document::picture_edits::{self, Grip};
 use crate::document::{Control, DocumentHandle, Edit, Selection, Side, autowire};
@@ -17,7 +18,6 @@ use iced::{Point, Rectangle, Vector};
 /// Pixels that the pointer must travel before a press becomes a drag.
 const DRAG_THRESHOLD: f32 = 3.0;
 const ZOOM_A_LINE: f32 = 1.1;
-const PIXELS_A_LINE: f32 = 40.0;
 
 /// From (0, 0) at the bottom left of `area` to (1, 1).
 fn place_in(area: Rectangle, point: Point) -> Point {
@@ -81,11 +81,11 @@ impl Canvas {
 
     fn scroll(&mut self, delta: ScrollDelta, at: Point, modifiers: Modifiers) {
         let camera = &mut self.camera;
-        match delta {
-            ScrollDelta::Pixels { x, y } if !modifiers.command() => camera.pan(Vector::new(x, y)),
-            ScrollDelta::Pixels { y, .. } => camera.zoom_about(at, ZOOM_A_LINE.powf(y / PIXELS_A_LINE)),
-            ScrollDelta::Lines { x, y } if modifiers.shift() => camera.pan(Vector::new(x, y) * PIXELS_A_LINE),
-            ScrollDelta::Lines { x, y } => {
+        match self.scroll_source.classify(delta, std::time::Instant::now()) {
+            Scroll::Fingers(by) if !modifiers.command() => camera.pan(by),
+            Scroll::Fingers(Vector { y, .. }) => camera.zoom_about(at, ZOOM_A_LINE.powf(y / PIXELS_A_LINE)),
+            Scroll::Wheel(by) if modifiers.shift() => camera.pan(by * PIXELS_A_LINE),
+            Scroll::Wheel(Vector { x, y }) => {
                 camera.pan(Vector::new(x * PIXELS_A_LINE, 0.0));
                 camera.zoom_about(at, ZOOM_A_LINE.powf(y));
             }
