@@ -108,7 +108,7 @@ impl Action {
             (Self::Commands, "Find a command or example…", &[Command('k')]),
             (Self::Shortcuts, "Gestures and shortcuts", &[Alone(Named::F1)]),
             (Self::Panic, "Panic", &[Command('.')]),
-            (Self::Resume, "Resume after a panic", &[]),
+            (Self::Resume, "Resume after a panic or an overload", &[]),
             (Self::Cancel, "Cancel, or leave a subpatch", &[Alone(Named::Escape)]),
         ]
     };

@@ -94,7 +94,9 @@ impl<H: Host> Editor<H> {
             Request::Show(level, selection) => subpatches::show(document, canvas, &level, selection),
             Request::GoInto(id) => document.go_into(&id),
             Request::GoUp(depth) => subpatches::go_up(document, canvas, depth),
+            Request::ResumeNodes(card) => self.monitor.resume(card.as_ref(), document),
             Request::Trigger(id) => {
+                self.monitor.resume(Some(&id), document);
                 if let Some(controller) = document.runtime().lock().controller() {
                     controller.poke(&document.path_of(&id));
                 }
@@ -113,7 +115,12 @@ impl<H: Host> Editor<H> {
             Request::Hint(text) => self.status_bar.hint = text,
             Request::File(message) => {
                 self.overlay = Overlay::None;
+                let shown = document.revisions().level;
                 let effects = self.files.update(message, document);
+                // What was said of the patch before no longer holds.
+                if document.revisions().level != shown {
+                    self.status_bar.clear_notice();
+                }
                 return Ok(Task::batch(
                     effects.into_iter().map(|effect| self.apply_file_effect(effect)).collect::<Vec<_>>(),
                 ));
@@ -177,7 +184,7 @@ impl<H: Host> Editor<H> {
         let Self { document, canvas, .. } = self;
         match action {
             Action::New => return self.perform(leave_for(Next::New)),
-            Action::Open => return self.perform(leave_for(Next::Choose)),
+            Action::Open => return self.perform(Request::File(files::Message::Open)),
             Action::Recover => return self.perform(leave_for(Next::Leftover)),
             Action::Quit => return self.perform(leave_for(Next::Quit)),
             Action::Save => return self.perform(Request::File(files::Message::Save(None))),
@@ -257,12 +264,16 @@ impl<H: Host> Editor<H> {
                 }
             }
             Action::Panic => {
+                document.runtime().lock().stop_score();
                 document.runtime().meters().set_muted(true);
                 let events = self.piano.release_all().chain(all_notes_off());
                 self.play(events);
                 self.document.with_runtime(RunningPatch::restart_nodes);
             }
-            Action::Resume => document.runtime().meters().set_muted(false),
+            Action::Resume => {
+                document.runtime().meters().set_muted(false);
+                self.monitor.resume(None, document);
+            }
             Action::Cancel => match document.level().len().checked_sub(1) {
                 _ if was_busy => {
                     self.overlay = Overlay::None;

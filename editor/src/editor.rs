@@ -49,6 +49,8 @@ pub struct Options {
     pub opened_as: Option<PathBuf>,
     /// For the status bar.
     pub notice: Option<Notice>,
+    /// A file to take as if it had been dropped on the window.
+    pub dropped: Option<PathBuf>,
 }
 
 /// `M` is the host's own.
@@ -136,7 +138,8 @@ impl<H: Host> Editor<H> {
         if let Some(notice) = options.notice {
             editor.status_bar.show(notice);
         }
-        Ok((editor, Task::run(ticks, |()| Message::Tick)))
+        let opened = editor.dispatch(options.dropped.map(files::Message::Dropped).map(Request::File));
+        Ok((editor, Task::batch([opened, Task::run(ticks, |()| Message::Tick)])))
     }
 
     /// The document's name, with a mark if it has unsaved work.

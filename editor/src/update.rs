@@ -32,6 +32,7 @@ impl<H: Host> Editor<H> {
             Message::Keyboard(event) => return self.key(event),
             Message::LostFocus => {
                 self.input.is_space_down = false;
+                self.input.playing_keys.clear();
                 self.input.modifiers = keyboard::Modifiers::default();
                 let events = self.piano.release_all();
                 self.play(events);
@@ -39,6 +40,13 @@ impl<H: Host> Editor<H> {
             Message::Resized(size) => self.input.window = size,
             Message::Canvas(pointer) => {
                 self.track_pointer(pointer);
+                if let PointerAction::Press { .. } = pointer.action
+                    && let Some(id) =
+                        self.monitor.views.suspended().find(|id| self.canvas.is_on_flag(id, pointer.at))
+                {
+                    self.monitor.resume(Some(id), &self.document);
+                    return Task::none();
+                }
                 let draft = if matches!(pointer.action, PointerAction::Press { .. }) {
                     self.inspector.take_draft()
                 } else {
@@ -123,15 +131,23 @@ impl<H: Host> Editor<H> {
             keyboard::Event::ModifiersChanged(modifiers) => self.input.modifiers = modifiers,
             keyboard::Event::KeyReleased { key, physical_key, .. } => {
                 self.input.is_space_down &= !is_space(&key);
+                self.input.playing_keys.retain(|&held| held != physical_key);
                 let events = self.piano.key_up(physical_key);
                 self.play(events);
             }
             keyboard::Event::KeyPressed {
                 key, modified_key, physical_key, modifiers, repeat, text, ..
             } => {
+                let is_plain = !(repeat || modifiers.command() || modifiers.alt());
+                // A hand that is on the keys goes on playing while the other works a menu.
+                let joins_chord = is_plain
+                    && self.piano.is_playing()
+                    && piano::is_typing_key(physical_key)
+                    && self.overlay.popup().is_some_and(|popup| popup.is_menu());
                 match Action::for_key(&key, &modified_key, physical_key, modifiers) {
+                    _ if repeat && self.input.playing_keys.contains(&physical_key) => {}
                     Some(Action::Panic) => return self.dispatch([Action::Panic.into()]),
-                    _ if self.overlay.is_popup() => {
+                    _ if self.overlay.is_popup() && !joins_chord => {
                         // AltGr comes as Ctrl and Alt together.
                         let typed = text.as_deref().filter(|_| !modifiers.command() || modifiers.alt());
                         let outcome = self.overlay.key_in_popup(&key, typed);
@@ -143,8 +159,9 @@ impl<H: Host> Editor<H> {
                     }
                     _ if self.overlay.is_dialog() => {}
                     Some(action) if !repeat || action.repeats() => return self.dispatch([action.into()]),
-                    None if is_space(&key) => self.input.is_space_down = true,
-                    None if !(repeat || modifiers.command() || modifiers.alt()) => {
+                    None if is_plain || is_space(&key) => {
+                        self.input.is_space_down |= is_space(&key);
+                        self.input.playing_keys.push(physical_key);
                         let events = self.piano.key_down(physical_key, &key);
                         self.play(events);
                     }

@@ -6,6 +6,7 @@ use crate::overlays::{self, menu};
 use crate::panels::inspector::InspectorView;
 use crate::panels::{banner, toolbar};
 use crate::ticker;
+use crate::widgets::key_filter::KeyFilter;
 use crate::widgets::style;
 use crate::widgets::surface::Surface;
 use eigenpatch_runtime::files::plain_text;
@@ -29,7 +30,12 @@ impl<H: Host> Editor<H> {
             views,
         };
         let wire_panel = if self.overlay.is_popup() { None } else { inspector.wire_panel() };
-        let banner = banner::view(self.learn.target(), self.document.runtime().meters().is_muted());
+        let banner = banner::view(banner::States {
+            learning: self.learn.target(),
+            is_muted: self.document.runtime().meters().is_muted(),
+            suspension: &self.monitor.suspension,
+            playing: self.monitor.playing.as_deref(),
+        });
         let middle = column![
             about(&self.document.patch().about),
             stack![
@@ -55,11 +61,20 @@ impl<H: Host> Editor<H> {
             divider(Fill, 1),
             body,
             divider(Fill, 1),
-            self.status_bar.view().map(Message::Request)
+            self.status_bar.view(self.monitor.fault.as_deref()).map(Message::Request)
         ];
         // The page keeps its place in the stack, and so its scrolling and focus.
-        stack![page, self.overlay.view(self.input.window, || self.host.settings_view().map(Message::Host))]
-            .into()
+        let content = stack![
+            page,
+            self.overlay.view(self.input.window, || self.host.settings_view().map(Message::Host))
+        ]
+        .into();
+        Element::new(KeyFilter {
+            content,
+            playing_keys: &self.input.playing_keys,
+            has_popup: self.overlay.is_popup(),
+            has_dialog: self.overlay.is_dialog(),
+        })
     }
 }
 

@@ -9,6 +9,7 @@ use crate::document::card::{Card, HEADER, PADDING, Row, TEXT_SIZE};
 use crate::monitor::{CachedView, NOTABLE_LOAD};
 use crate::widgets::paint::{Align, Painter, width_of_line};
 use crate::widgets::{pictures, style};
+use eigenpatch_graph::patch::NodeId;
 use eigenpatch_graph::spec::{Carries, Part};
 use iced::{Border, Color, Point, Rectangle, Size};
 
@@ -16,7 +17,16 @@ use iced::{Border, Color, Point, Rectangle, Size};
 const DETAIL_ZOOM: f32 = 0.5;
 const JACK_RADIUS: f32 = 4.5;
 
+/// On the screen, as `card` is.
+fn flag_above(card: Rectangle) -> Rectangle {
+    Rectangle { y: card.y - 20.0, height: 18.0, ..card }
+}
+
 impl Canvas {
+    /// `at` is from the canvas's corner.
+    pub fn is_on_flag(&self, id: &NodeId, at: Point) -> bool {
+        self.scene.card(id).is_some_and(|card| flag_above(self.camera.on_screen(card.area)).contains(at))
+    }
     pub(super) fn draw_card(
         &self,
         painter: &mut Painter,
@@ -61,10 +71,8 @@ impl Canvas {
         }
         if let Some(warning) = warning {
             let flag = Rectangle {
-                y: area.y - 20.0,
                 width: (width_of_line(warning, 11.0) + 14.0).min(area.width),
-                height: 18.0,
-                ..area
+                ..flag_above(area)
             };
             painter.fill(flag, 4.0, style::WARNING);
             painter.text(warning, flag, Align::Center, 11.0, style::WELL);

@@ -1,5 +1,6 @@
 //! Choosing a path, with the system's chooser or by typing.
 
+use super::drop::{MIDI_EXTENSIONS, SOUND_EXTENSIONS};
 use super::message::{Message, Purpose};
 use iced::Task;
 use std::path::{Path, PathBuf};
@@ -10,12 +11,29 @@ pub const EXTENSION: &str = "ron";
 const QUICKEST_CANCEL: Duration = Duration::from_millis(600);
 
 pub fn choose(purpose: Purpose, folder: PathBuf, name: String) -> Task<Message> {
-    let chooser = rfd::AsyncFileDialog::new()
-        .add_filter(
-            "Eigenpatch patches",
-            if matches!(purpose, Purpose::Open) { &[EXTENSION, "wav"] } else { &[EXTENSION][..] },
-        )
-        .set_directory(&folder);
+    let chooser = match purpose {
+        Purpose::Open => rfd::AsyncFileDialog::new()
+            .add_filter("Patches, sounds, MIDI files and tunings", &openable_extensions()),
+        Purpose::Save(_) => rfd::AsyncFileDialog::new(),
+    };
+    let chooser = chooser.add_filter("Eigenpatch patches", &[EXTENSION]).set_directory(&folder);
+    // With a parent it stays in front, and the window waits for it.
+    let with_parent = move |window| {
+        let chooser = chooser.clone();
+        iced::window::run(window, move |parent| chooser.set_parent(parent))
+    };
+    iced::window::oldest()
+        .and_then(with_parent)
+        .then(move |chooser| ask(chooser, purpose.clone(), folder.clone(), name.clone()))
+}
+
+/// In both cases, since the filters of some systems tell them apart.
+fn openable_extensions() -> Vec<String> {
+    let all = [EXTENSION, "scl", "kbm"].into_iter().chain(SOUND_EXTENSIONS).chain(MIDI_EXTENSIONS);
+    all.flat_map(|extension| [extension.to_owned(), extension.to_uppercase()]).collect()
+}
+
+fn ask(chooser: rfd::AsyncFileDialog, purpose: Purpose, folder: PathBuf, name: String) -> Task<Message> {
     let choice = async move {
         let began = Instant::now();
         let chosen = match purpose {

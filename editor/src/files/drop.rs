@@ -1,30 +1,54 @@
-//! Sounds and tunings that are dropped on the window.
+//! Sounds, MIDI files and tunings that are opened, or dropped on the window.
 
 use super::message::{Effect, Message, Next};
 use crate::document::DocumentHandle;
 use crate::notice::Notice;
 use eigenpatch_graph::spec::NodeSpec;
 use eigenpatch_nodes::REGISTRY;
+use eigenpatch_runtime::audio::unheard_channels;
 use eigenpatch_runtime::files::sound::SoundFile;
-use eigenpatch_runtime::files::{patches, scala};
+use eigenpatch_runtime::files::{midi, patches, scala};
+use eigenpatch_runtime::midi::Usage;
 use std::path::Path;
 
-const SOUND_EXTENSIONS: [&str; 9] = ["wav", "wave", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga"];
+pub const MIDI_EXTENSIONS: [&str; 5] = ["mid", "midi", "smf", "kar", "rmi"];
+pub const SOUND_EXTENSIONS: [&str; 9] = ["wav", "wave", "aif", "aiff", "aifc", "flac", "mp3", "ogg", "oga"];
 
 /// `None` for a file that is to be opened as a patch.
 pub fn take_dropped(document: &mut DocumentHandle, path: &Path) -> Option<Effect> {
-    let is_sound = path
-        .extension()
-        .is_some_and(|extension| SOUND_EXTENSIONS.iter().any(|name| extension.eq_ignore_ascii_case(name)));
+    let is_sound = has_extension(path, &SOUND_EXTENSIONS);
     match scala::Kind::of(path) {
         Some(kind) => Some(retune(document, path, kind)),
+        None if has_extension(path, &MIDI_EXTENSIONS) => Some(play_midi(document, path)),
         None if is_sound && patches::load_keeping_unknowns(path).is_err() => Some(loop_sound(document, path)),
         None if is_sound && has_input(document) => Some(Effect::Menu(vec![
             ("Loop it into the input", Message::Loop(path.to_owned())),
             ("Open the patch that made it", Message::LeaveFor(Next::File(path.to_owned()))),
         ])),
-        None => None,
+        None => patches::load_keeping_unknowns(path)
+            .err()
+            .map(|error| Effect::error("The patch cannot be opened", error)),
     }
+}
+
+fn has_extension(path: &Path, names: &[&str]) -> bool {
+    path.extension().is_some_and(|extension| names.iter().any(|name| extension.eq_ignore_ascii_case(name)))
+}
+
+fn play_midi(document: &DocumentHandle, path: &Path) -> Effect {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let played = midi::read(path).and_then(|file| {
+        let usage = Usage::of(file.score.events.iter().map(|&(_, event)| event), file.has_unknown_sysex);
+        let ignored =
+            usage.ignored_by(document.root(), None).map(|ignored| format!("the patch ignores {ignored}"));
+        document.runtime().lock().play_score(&name, &file.score)?;
+        Ok(file.damage.map(|damage| damage.to_string()).or(ignored))
+    });
+    Effect::Notice(match played {
+        Err(error) => return Effect::error("The MIDI file cannot be played", error),
+        Ok(Some(warning)) => Notice::warning(format!("{name}: {warning}.")),
+        Ok(None) => Notice::info(format!("Playing {name}.")),
+    })
 }
 
 fn has_input(document: &DocumentHandle) -> bool {
@@ -34,7 +58,7 @@ fn has_input(document: &DocumentHandle) -> bool {
 pub fn loop_sound(document: &DocumentHandle, path: &Path) -> Effect {
     let played = SoundFile::open(path).and_then(|mut file| {
         file.is_looped = true;
-        let warning = file.warnings.first().cloned().or_else(|| file.unheard_channels(document.root()));
+        let warning = file.warnings.first().cloned().or_else(|| unheard_channels(&file, document.root()));
         document.runtime().lock().play_file(Some(file)).map(|()| warning)
     });
     let path = path.display();

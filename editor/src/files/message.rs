@@ -11,7 +11,6 @@ use std::path::PathBuf;
 #[derive(Clone, Debug)]
 pub enum Next {
     New,
-    Choose,
     File(PathBuf),
     Example(Example),
     Leftover,
@@ -26,8 +25,11 @@ pub enum Purpose {
 
 #[derive(Clone, Debug)]
 pub enum Message {
+    /// Chooses a file, which is then taken as if it had been dropped.
+    Open,
     Dropped(PathBuf),
     Loop(PathBuf),
+    StopMidi,
     /// Asks about unsaved work first.
     LeaveFor(Next),
     DiscardThen(Next),

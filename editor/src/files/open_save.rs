@@ -59,10 +59,20 @@ impl Files {
 
     pub fn update(&mut self, message: Message, document: &mut DocumentHandle) -> Vec<Effect> {
         let effect = match message {
-            Message::Dropped(path) => match drop::take_dropped(document, &path) {
-                None => return self.update(Message::LeaveFor(Next::File(path)), document),
-                effect => effect,
-            },
+            Message::Open => {
+                Some(Effect::Task(chooser::choose(Purpose::Open, folder_of(document), String::new())))
+            }
+            Message::StopMidi => {
+                document.runtime().lock().stop_score();
+                None
+            }
+            // The user may have worked on while the chooser was open, so the question about unsaved work comes now.
+            Message::Dropped(path) | Message::Chosen(Purpose::Open, path) => {
+                match drop::take_dropped(document, &path) {
+                    None => return self.update(Message::LeaveFor(Next::File(path)), document),
+                    effect => effect,
+                }
+            }
             Message::Loop(path) => Some(drop::loop_sound(document, &path)),
             Message::LeaveFor(next) => match document.unsaved_name() {
                 Some(name) => Some(dialogs::unsaved(&name, next)),
@@ -74,7 +84,7 @@ impl Files {
                 None => Some(choose_to_save(next, document)),
             },
             Message::SaveAs => Some(choose_to_save(None, document)),
-            Message::Chosen(Purpose::Open, path) => self.go_on(Next::File(path), document),
+
             Message::Chosen(Purpose::Save(next), path) => return self.write(path, next, document),
             Message::AskForPath(purpose, text) => Some(dialogs::path(purpose, text)),
             Message::Typed(purpose, text) => {
@@ -144,9 +154,7 @@ impl Files {
                 self.last_work.note(example.name.as_ref());
                 None
             }
-            Next::Choose => {
-                Some(Effect::Task(chooser::choose(Purpose::Open, folder_of(document), String::new())))
-            }
+
             Next::File(path) => match patches::load_keeping_unknowns(&path) {
                 Ok(loaded) => {
                     self.replace(Document::new(loaded.patch, loaded.source), document);

@@ -11,7 +11,7 @@ use crate::notice::Notice;
 use crate::widgets::format::port_label;
 use eigenpatch_graph::Controller;
 use eigenpatch_graph::patch::{NodeId, Wire};
-use eigenpatch_runtime::Runtime;
+use eigenpatch_runtime::{Runtime, Suspension};
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
@@ -25,13 +25,27 @@ pub struct Monitor {
     pub views: NodeViews,
     pub probe: Option<WireProbe>,
     pub last_motion: Instant,
+    pub suspension: Suspension,
+    /// The name of the MIDI file that is playing.
+    pub playing: Option<String>,
+    /// What is wrong with the sound now.
+    pub fault: Option<String>,
     touch: Option<Touch>,
     runtime: Runtime,
 }
 
 impl Monitor {
     pub fn new(runtime: Runtime) -> Self {
-        Self { views: NodeViews::default(), probe: None, last_motion: Instant::now(), touch: None, runtime }
+        Self {
+            views: NodeViews::default(),
+            probe: None,
+            suspension: Suspension::default(),
+            fault: None,
+            playing: None,
+            last_motion: Instant::now(),
+            touch: None,
+            runtime,
+        }
     }
 
     pub fn note_motion(&mut self) {
@@ -39,7 +53,7 @@ impl Monitor {
         self.runtime.bus().redraw_flag().raise();
     }
 
-    /// Once a frame. Gives what is wrong with the sound, if anything is.
+    /// Once a frame. Gives a node that has just failed.
     pub fn refresh(
         &mut self,
         document: &DocumentHandle,
@@ -49,6 +63,8 @@ impl Monitor {
         let mut running = document.runtime().lock();
         let failures = running.take_failures();
         let overload = running.overload_warning();
+        self.suspension = running.suspension();
+        self.playing = running.playing_score().map(str::to_owned);
         let controller = running.controller()?;
         if self.views.refresh(controller, document, visible)
             | self.refresh_probe(controller, document, probed)
@@ -64,13 +80,22 @@ impl Monitor {
         for failure in &failures {
             self.views.flag(failure, document);
         }
-        let failure = failures.first().map(|failure| format!("{failure}."));
+        self.views.mark(&self.suspension, document);
         let refusal =
             controller.refusal().map(|problem| format!("The last change is not being played: {problem}."));
-        failure
-            .or(refusal)
-            .or(overload.map(|warning| format!("Breaking up: {warning}.")))
-            .map(Notice::warning)
+        self.fault = refusal.or(overload.map(|warning| format!("Breaking up: {warning}.")));
+        failures.first().map(|failure| Notice::warning(format!("{failure}.")))
+    }
+
+    /// The suspended nodes that this card stands for, or all.
+    pub fn resume(&self, card: Option<&NodeId>, document: &DocumentHandle) {
+        let mut running = self.runtime.lock();
+        let Some(controller) = running.controller() else { return };
+        for (path, _) in &self.suspension.0 {
+            if card.is_none() || node_views::card_of(path, document).as_ref() == card {
+                controller.resume(path);
+            }
+        }
     }
 
     pub fn measure_loads(&mut self, document: &DocumentHandle) {

@@ -8,7 +8,7 @@ use eigenpatch_graph::patch::{NodeId, Port};
 use eigenpatch_graph::spec::Part;
 use eigenpatch_graph::{Controller, NodeView, OutputView};
 use eigenpatch_nodes::REGISTRY;
-use eigenpatch_runtime::NodeFailure;
+use eigenpatch_runtime::{NodeFailure, Suspension};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
@@ -25,6 +25,7 @@ pub struct CachedView {
     pub load: f32,
     failed_at: Option<Instant>,
     has_panicked: bool,
+    is_suspended: bool,
 }
 
 impl CachedView {
@@ -32,6 +33,7 @@ impl CachedView {
     pub fn warning(&self) -> Option<&'static str> {
         match () {
             _ if self.has_panicked => Some("Crashed, and was silenced"),
+            _ if self.is_suspended => Some("Suspended: click here to resume"),
             _ if self.has_failed() => Some("Reset: it gave NaN or infinity"),
             _ if self.load > 1.0 => Some("Too heavy for one core"),
             _ => None,
@@ -111,7 +113,9 @@ impl NodeViews {
         let mut has_moved = false;
         self.nodes.retain(|id, cached| {
             patch.nodes.contains_key(id)
-                && (cached.has_failed() || seen.contains(id) && controller.view(&path(id)).is_some())
+                && (cached.has_failed()
+                    || cached.is_suspended
+                    || seen.contains(id) && controller.view(&path(id)).is_some())
         });
         for &id in seen {
             if let Some(view) = controller.view(&path(id)) {
@@ -165,20 +169,38 @@ impl NodeViews {
 
     /// A subpatch is flagged for whatever fails inside it.
     pub fn flag(&mut self, failure: &NodeFailure, document: &DocumentHandle) {
-        let level = path_of(document.level());
-        let holds = |id: &&NodeId| {
-            failure
-                .id
-                .as_str()
-                .strip_prefix(id.within(level.as_ref()).as_str())
-                .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-        };
-        for id in document.patch().nodes.keys().filter(holds) {
-            let cached = self.nodes.entry(id.clone()).or_default();
+        if let Some(id) = card_of(&failure.id, document) {
+            let cached = self.nodes.entry(id).or_default();
             cached.failed_at = Some(Instant::now());
             cached.has_panicked = failure.panic.is_some();
         }
     }
+
+    /// Likewise for what is suspended.
+    pub fn mark(&mut self, suspension: &Suspension, document: &DocumentHandle) {
+        let cards: BTreeSet<NodeId> =
+            suspension.0.iter().filter_map(|(path, _)| card_of(path, document)).collect();
+        for id in &cards {
+            self.nodes.entry(id.clone()).or_default();
+        }
+        for (id, cached) in &mut self.nodes {
+            self.has_new_parts |=
+                std::mem::replace(&mut cached.is_suspended, cards.contains(id)) != cached.is_suspended;
+        }
+    }
+
+    pub fn suspended(&self) -> impl Iterator<Item = &NodeId> {
+        self.nodes.iter().filter(|(_, cached)| cached.is_suspended).map(|(id, _)| id)
+    }
+}
+
+/// The node on the canvas that is the one at `path`, or holds it.
+pub fn card_of(path: &NodeId, document: &DocumentHandle) -> Option<NodeId> {
+    let inside =
+        |rest: &str, level: &NodeId| Some(rest.strip_prefix(level.as_str())?.strip_prefix('/')?.to_owned());
+    let rest = document.level().iter().try_fold(path.to_string(), |rest, level| inside(&rest, level))?;
+    let ends = rest.match_indices('/').map(|(end, _)| end).chain([rest.len()]);
+    ends.map(|end| NodeId::from(&rest[..end])).find(|id| document.patch().nodes.contains_key(id))
 }
 
 /// The load to show. A last digit that trembled would be hard to read, and each change is an area to repaint.

@@ -78,6 +78,10 @@ impl Piano {
         self.put(Holder::Key(place), offset.map(|offset| self.base + offset as u8), TYPED_VELOCITY)
     }
 
+    pub fn is_playing(&self) -> bool {
+        !self.held.is_empty()
+    }
+
     pub fn key_up(&mut self, place: Physical) -> Events {
         self.put(Holder::Key(place), None, 0)
     }
@@ -146,6 +150,10 @@ impl Piano {
             }
         }
     }
+}
+
+pub fn is_typing_key(place: Physical) -> bool {
+    TYPING_KEYS.iter().any(|&(code, _)| place == Physical::Code(code))
 }
 
 fn is_black(key: u8) -> bool {

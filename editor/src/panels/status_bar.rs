@@ -60,12 +60,13 @@ impl StatusBar {
         self.is_audible = host.is_audible;
     }
 
-    pub fn view(&self) -> Element<'_, Request> {
+    /// A `fault` of the sound is shown for just as long as it lasts.
+    pub fn view<'a>(&'a self, fault: Option<&'a str>) -> Element<'a, Request> {
         let (words, colour) = match &self.notice {
             Some((notice, since)) if self.hint.is_empty() || since.elapsed() < NOTICE_TIME => {
                 (notice.text.as_str(), if notice.is_warning { style::WARNING } else { style::TEXT })
             }
-            _ => (self.hint.as_str(), style::DIM),
+            _ => fault.map_or((self.hint.as_str(), style::DIM), |fault| (fault, style::WARNING)),
         };
         let words = container(text(words).size(12).color(colour).wrapping(text::Wrapping::None))
             .width(Fill)

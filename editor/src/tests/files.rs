@@ -245,3 +245,38 @@ fn a_selection_goes_to_the_library_and_comes_back_by_search_or_out_of_a_chat() {
     harness.command('v');
     assert_eq!(harness.selected(), ["amp_3", "filter_3"]);
 }
+
+#[test]
+fn opening_a_file_does_what_dropping_it_does_and_asks_about_work_done_meanwhile() {
+    let mut harness = EditorHarness::with_nodes(r#""keys": (kind: "keys", at: (0, 0))"#);
+    let open = |harness: &mut EditorHarness, name: &str, contents: &[u8]| {
+        let path = harness.home.path().join(name);
+        std::fs::write(&path, contents).unwrap();
+        harness.send(Request::File(files::Message::Chosen(Purpose::Open, path)).into());
+    };
+    open(
+        &mut harness,
+        "a.MID",
+        b"MThd\0\0\0\x06\0\0\0\x01\0\x01MTrk\0\0\0\x09\0\x90\x45\x64\xff\x7f\xff\x2f\0",
+    );
+    harness.until(|editor| {
+        editor.monitor.views.get(&"keys".into()).is_some_and(|keys| keys.view.voices_awake == Some(1))
+    });
+    harness.click_on("Stop");
+    harness.until(|editor| {
+        editor.monitor.views.get(&"keys".into()).is_some_and(|keys| keys.view.voices_awake == Some(0))
+    });
+    open(&mut harness, "a.scl", b"Fifths\n1\n700.0\n");
+    assert_eq!(harness.value("keys.scale"), "[700]");
+    open(&mut harness, "a.ron", PATCH.as_bytes());
+    assert_eq!(harness.question(), Some("Save the changes?"));
+}
+
+#[test]
+fn one_escape_closes_the_dialog_for_a_path() {
+    let mut harness = EditorHarness::new();
+    harness.send(Request::File(files::Message::AskForPath(Purpose::Open, "here".into())).into());
+    harness.click_on("here");
+    harness.press(Named::Escape);
+    assert!(!harness.editor.overlay.is_open());
+}

@@ -48,6 +48,8 @@ pub struct EditorHarness {
     cache: Cache,
     pointer: Point,
     modifiers: Modifiers,
+    /// Pressing it again is a repeat.
+    last_key: Option<Code>,
 }
 
 impl EditorHarness {
@@ -82,6 +84,7 @@ impl EditorHarness {
             cache: Cache::new(),
             pointer: Point::ORIGIN,
             modifiers: Modifiers::empty(),
+            last_key: None,
         };
         harness.event(Event::Window(iced::window::Event::Resized(WINDOW)));
         harness
@@ -266,11 +269,10 @@ impl EditorHarness {
         let modifiers = self.modifiers;
         let location = iced::keyboard::Location::Standard;
         let modified_key = key.clone();
-        let text = if let Key::Character(text) = &key {
-            Some(text.clone()).filter(|_| !modifiers.command())
-        } else {
-            None
-        };
+        // As on macOS, a chord carries its letter.
+        let text = if let Key::Character(text) = &key { Some(text.clone()) } else { None };
+        let repeat =
+            place.is_some() && std::mem::replace(&mut self.last_key, place.filter(|_| is_down)) == place;
         self.event(Event::Keyboard(match is_down {
             true => iced::keyboard::Event::KeyPressed {
                 key,
@@ -279,7 +281,7 @@ impl EditorHarness {
                 location,
                 modifiers,
                 text,
-                repeat: false,
+                repeat,
             },
             false => {
                 iced::keyboard::Event::KeyReleased { key, modified_key, physical_key, location, modifiers }

@@ -67,6 +67,7 @@ fn on_azerty_the_piano_goes_by_place_and_the_shortcuts_by_letter() {
     harness.key(Key::Character("z".into()), Some(Code::KeyW), true);
     assert_eq!(notes(&harness), [(60, true), (49, true)]);
     harness.hold(Modifiers::COMMAND);
+    harness.key(Named::Control.into(), Some(Code::ControlLeft), true);
     harness.key(Key::Character("z".into()), Some(Code::KeyW), true);
     assert!(!harness.has_changes());
     harness.event(iced::Event::Window(iced::window::Event::Unfocused));
@@ -115,4 +116,53 @@ fn record_writes_a_file_and_panic_silences_until_it_is_lifted() {
     assert!(peak(&take) > 0.1 && peak(&take[take.len() - 4000..]) == 0.0);
     harness.click_on("Resume");
     assert!(!harness.runtime.meters().is_muted());
+}
+
+#[test]
+fn a_key_that_is_playing_types_into_neither_a_menu_nor_a_field() {
+    let mut harness = EditorHarness::new();
+    let hold = |harness: &mut EditorHarness, letter: &str, code| {
+        harness.key(Key::Character(letter.into()), Some(code), true)
+    };
+    hold(&mut harness, "g", Code::KeyG);
+    harness.click_on("Untitled");
+    hold(&mut harness, "g", Code::KeyG);
+    assert_eq!(harness.snapshot().name, "");
+    harness.right_click(harness.slider("filter.cutoff"));
+    hold(&mut harness, "g", Code::KeyG);
+    hold(&mut harness, "a", Code::KeyA);
+    assert!(!harness.find("Map").is_empty() && notes(&harness) == [(67, true), (60, true)]);
+}
+
+#[test]
+fn a_chord_in_a_field_is_a_shortcut_and_types_nothing() {
+    let mut harness = EditorHarness::new();
+    harness.click_on("Untitled");
+    harness.command('.');
+    assert!(harness.runtime.meters().is_muted() && harness.snapshot().name.is_empty());
+}
+
+#[test]
+fn an_example_is_found_by_its_name_its_group_or_its_nodes() {
+    for (typed, title) in [
+        ("quantum room", "quantum-room"),
+        ("lesson", "lesson-1-tone"),
+        ("psi reso", "psi-resonator"),
+        ("for gamepad", "gamepad-drum"),
+    ] {
+        let mut harness = EditorHarness::new();
+        harness.command('k');
+        harness.enter(typed);
+        assert_eq!(
+            harness.snapshot().name,
+            eigenpatch_runtime::examples::Example::named(title).unwrap().patch().name,
+            "{typed}"
+        );
+    }
+    for (typed, kind) in [("psi", "psi_oscillator"), ("beta panner", "beta_panner")] {
+        let mut harness = EditorHarness::with_nodes("");
+        harness.command('k');
+        harness.enter(typed);
+        assert!(harness.snapshot().has(REGISTRY, &|spec| spec.kind == kind), "{typed}");
+    }
 }

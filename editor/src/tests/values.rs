@@ -23,8 +23,9 @@ fn a_slider_is_dragged_finely_with_shift_reset_and_typed_into() {
         ("env.attack", "2s", "2"),
         ("env.attack", "3", "3"),
         ("amp.gain", "x-1", "-1"),
-        ("amp.gain", "-40", "0.01"),
         ("amp.gain", "0,5", "0.5"),
+        ("amp.gain", "-40", "0.01"),
+        ("amp.gain", "0", "1"),
     ] {
         harness.right_click(harness.slider(port));
         harness.enter(typed);
@@ -180,4 +181,73 @@ fn a_drag_takes_as_much_work_among_a_thousand_nodes_as_among_two() {
     let small = heap_operations(2);
     let large = heap_operations(1000);
     assert!(small > 0 && large <= small + small / 10, "{small} and {large}");
+}
+
+#[test]
+fn a_long_note_is_kept_whole_and_one_past_the_limit_is_refused() {
+    let note = "Long. ".repeat(1000);
+    let mut harness = EditorHarness::with_nodes(&format!(
+        r#""note": (kind: "text", at: (0, 0), set: {{"text": "{note}"}})"#
+    ));
+    for (added, is_taken) in [("!".to_owned(), true), ("ü".repeat(7000), false)] {
+        harness.send(
+            Request::Edit(crate::document::Edit::Text("note.text".parse().unwrap(), note.clone() + &added))
+                .into(),
+        );
+        assert_eq!(
+            (harness.value("note.text"), harness.notice().contains("limit")),
+            (format!("\"{note}!\""), !is_taken)
+        );
+    }
+}
+
+#[test]
+fn a_learnt_osc_fader_covers_its_whole_gesture_and_never_leaves_its_range() {
+    let mut harness = EditorHarness::new();
+    harness.wire("amp.out", "out.left");
+    harness.send(Request::Learn("out.gain".parse().unwrap()).into());
+    let send = |harness: &mut EditorHarness, value: f32| {
+        let message =
+            eigenpatch_runtime::input::OscMessage { address: "/fader".into(), numbers: vec![value] };
+        harness.runtime.bus().play_osc(message, std::time::Instant::now());
+        harness.send(crate::Message::Tick);
+    };
+    for value in [2.0, 4.0, 8.0, 16.0, 32.0, 64.0] {
+        send(&mut harness, value);
+    }
+    assert_eq!(harness.value("osc.max"), "100");
+    let eigenpatch_graph::patch::Mode::Range(_, top) = harness.snapshot().wires.last().unwrap().mode else {
+        panic!()
+    };
+    let mut far = harness.snapshot();
+    far.nodes.get_mut(&"osc".into()).unwrap().set.insert("value".into(), 5000.0.into());
+    let mut at_top = harness.snapshot();
+    at_top.wires.pop();
+    at_top.nodes.get_mut(&"out".into()).unwrap().set.insert("gain".into(), top.into());
+    let [far, at_top] = [far, at_top].map(|patch| eigenpatch_runtime::output::peak(&sound_of(&patch)));
+    assert!((far / at_top - 1.0).abs() < 1e-4, "{far} {at_top}");
+}
+
+#[test]
+fn a_suspended_node_is_marked_until_a_lighter_setting_or_another_patch() {
+    const HEAVY: &str =
+        r#""drum": (kind: "membrane_grid", at: (0, 0), set: {"points": [40, 40, 40, 40], "rate": 192000})"#;
+    let is_marked = |editor: &crate::Editor<_>| editor.monitor.views.suspended().count() == 1;
+    let mut harness = EditorHarness::with_nodes(HEAVY);
+    harness.until(is_marked);
+    harness.click_on("Resume");
+    harness.until(|editor| !is_marked(editor));
+
+    let lighter =
+        crate::document::Edit::Setting("drum.points".parse().unwrap(), patch::Value::from_typed("[5]"));
+    let example = crate::files::Message::LeaveFor(crate::files::Next::Example(EXAMPLES[1]));
+    for request in [Request::Edit(lighter), Request::File(example)] {
+        let mut harness = EditorHarness::with_nodes(HEAVY);
+        harness.until(is_marked);
+        harness.editor.status_bar.show(crate::Notice::warning("Of the patch before."));
+        let leaves = matches!(request, Request::File(_));
+        harness.send(request.into());
+        harness.until(|editor| !is_marked(editor) && editor.monitor.suspension.0.is_empty());
+        assert!(harness.find("Resume").is_empty() && harness.notice().is_empty() == leaves);
+    }
 }

@@ -2,6 +2,7 @@
 
 pub mod format;
 pub mod fuzzy;
+pub mod key_filter;
 pub mod paint;
 pub mod pictures;
 pub mod slider;

@@ -8,6 +8,7 @@ mod midi;
 pub mod osc;
 pub mod osc_packet;
 mod port_numbers;
+mod score_player;
 
 pub(crate) use bus::{AudioInput, Stamped};
 pub use bus::{Bus, ConnectedDevices, InputEvent};
@@ -15,3 +16,4 @@ pub use learn::{Learner, Learnt};
 pub use mapping_source::MappingSource;
 pub use midi::MidiSource;
 pub use osc_packet::OscMessage;
+pub(crate) use score_player::ScorePlayer;

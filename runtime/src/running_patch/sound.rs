@@ -4,6 +4,8 @@ use super::events::{NodeFailure, RuntimeEvent, Suspension};
 use super::state::RunningPatch;
 use crate::audio::{InputSource, ProcessorGuard, RecordTarget, Recorder, Session, StreamFormat, WantedInput};
 use crate::files::sound::SoundFile;
+use crate::input::ScorePlayer;
+use crate::score::Score;
 use anyhow::{Context, Result};
 use eigenpatch_graph::{Controller, Patch};
 use std::path::Path;
@@ -95,6 +97,22 @@ impl RunningPatch {
 
     pub fn input_file(&self) -> Option<&SoundFile> {
         self.config.input.as_ref()
+    }
+
+    /// Once, from now, in place of any that is playing.
+    pub fn play_score(&mut self, name: &str, score: &Score) -> Result<()> {
+        self.stop_score();
+        self.score_player = Some(ScorePlayer::start(self.bus.clone(), name, score)?);
+        Ok(())
+    }
+
+    pub fn stop_score(&mut self) {
+        self.score_player = None;
+    }
+
+    /// Its name.
+    pub fn playing_score(&self) -> Option<&str> {
+        self.score_player.as_ref().filter(|player| player.is_playing()).map(|player| player.name.as_str())
     }
 
     /// With `embeds_patch`, the file carries the patch as it is now.

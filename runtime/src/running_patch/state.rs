@@ -3,7 +3,7 @@
 use super::events::RuntimeEvent;
 use crate::audio::{Meters, Recorder, Session, SessionConfig, WantedInput};
 use crate::document::Document;
-use crate::input::Bus;
+use crate::input::{Bus, ScorePlayer};
 use crate::param::Param;
 use crossbeam::channel::Sender;
 
@@ -20,6 +20,7 @@ pub struct RunningPatch {
     pub(super) session: Option<Session>,
     pub(super) recorder: Option<Recorder>,
     pub(super) wanted_input: Option<WantedInput>,
+    pub(super) score_player: Option<ScorePlayer>,
     pub(super) params: Vec<Param>,
     /// Where the controller nodes stood at the last look, and when that was.
     pub(super) played: (Vec<(Port, f32)>, Instant),
@@ -42,6 +43,7 @@ impl RunningPatch {
             config,
             session: None,
             recorder: None,
+            score_player: None,
             params: Vec::new(),
             played: (Vec::new(), Instant::now()),
             bus,
