@@ -2,8 +2,11 @@
 
 mod devices;
 mod host;
+#[cfg(target_os = "macos")]
+mod quit_menu;
 mod settings_page;
 mod start;
 mod window;
+mod window_place;
 
 pub use start::run;

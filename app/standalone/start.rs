@@ -3,6 +3,7 @@
 use super::devices::Devices;
 use super::host::Standalone;
 use super::window;
+use super::window_place::PlaceFile;
 use crate::cli::{EditorArgs, instruction_set};
 use anyhow::{Context, Result};
 use eigenpatch_editor::{Editor, LastWork, Notice, Options};
@@ -13,10 +14,20 @@ use eigenpatch_runtime::examples::EXAMPLES;
 use eigenpatch_runtime::files::{Folders, patches};
 
 pub fn run(args: EditorArgs) -> Result<()> {
-    let loaded = args.patch.as_deref().map(patches::load_keeping_unknowns).transpose()?;
-    window::check_display()?;
+    let (loaded, dropped) = match (
+        args.patch.as_deref().map(patches::load_keeping_unknowns).transpose(),
+        window::check_display(),
+    ) {
+        (Ok(loaded), Ok(())) => (loaded, None),
+        // The window says why it is no patch, or takes it as the sound, the MIDI file or the tuning that it is.
+        (Err(_), Ok(())) => (None, args.patch.clone()),
+        (Err(error), _) | (_, Err(error)) => return Err(error),
+    };
     let folders = Folders::of_user();
-    let opened_as = args.patch.clone().or_else(|| LastWork::in_folder(folders.data.as_deref()).take());
+    let opened_as = args
+        .patch
+        .filter(|_| loaded.is_some())
+        .or_else(|| LastWork::in_folder(folders.data.as_deref()).take());
     let (document, document_warning) = first_document(loaded, opened_as.as_deref());
     let config = SessionConfig {
         mode: Mode::LiveWithPictures,
@@ -34,8 +45,10 @@ pub fn run(args: EditorArgs) -> Result<()> {
     }
     let notice = document_warning.or(warnings.into_iter().next()).map(Notice::warning);
     let host = Standalone::new(runtime.clone(), devices);
-    let (editor, ticks) = Editor::new(runtime.clone(), host, Options { folders, opened_as, notice })?;
-    let shown = window::show(editor, ticks);
+    let place = PlaceFile::in_folder(folders.config.as_deref());
+    let (editor, ticks) =
+        Editor::new(runtime.clone(), host, Options { folders, opened_as, notice, dropped })?;
+    let shown = window::show(editor, ticks, &place);
     let recorded = runtime.lock().stop_recording().context("the recording is not whole");
     shown.and(recorded)
 }

@@ -1,9 +1,11 @@
 //! The editor's window.
 
+use super::window_place::{MIN_SIZE, PlaceFile, WindowPlace};
 use anyhow::{Context, Result, anyhow, ensure};
-use eigenpatch_editor::{DEFAULT_WINDOW_SIZE, Editor, Host, Message, style};
-use iced::{Size, Task, event, window};
+use eigenpatch_editor::{Editor, Host, Message, style};
+use iced::{Element, Event, Size, Subscription, Task, event, window};
 use std::cell::Cell;
+use std::rc::Rc;
 
 const WITHOUT_A_WINDOW: &str = "Without a window, `eigenpatch play PATCH` plays live and `eigenpatch render PATCH -o OUT.wav` \
     writes a file. `eigenpatch examples` lists patches to try.";
@@ -13,17 +15,85 @@ pub fn check_display() -> Result<()> {
     Ok(())
 }
 
+struct Window<H> {
+    editor: Editor<H>,
+    place: Rc<Cell<WindowPlace>>,
+    /// As it was remembered.
+    first_place: WindowPlace,
+}
+
+#[derive(Clone, Debug)]
+enum WindowMessage<M> {
+    Editor(Message<M>),
+    /// It has opened, moved or changed its size.
+    Placed(window::Id, window::Event),
+    Screen {
+        id: window::Id,
+        size: Size,
+        is_opening: bool,
+    },
+}
+
+impl<H: Host> Window<H> {
+    fn update(&mut self, message: WindowMessage<H::Message>) -> Task<WindowMessage<H::Message>> {
+        let mut place = self.place.get();
+        let task = match message {
+            WindowMessage::Editor(message) => self.editor.update(message).map(WindowMessage::Editor),
+            WindowMessage::Placed(id, event) => {
+                place.follow(&event);
+                let is_opening = matches!(event, window::Event::Opened { .. });
+                #[cfg(target_os = "macos")]
+                if is_opening {
+                    super::quit_menu::close_window_instead();
+                }
+                window::monitor_size(id)
+                    .and_then(move |size| Task::done(WindowMessage::Screen { id, size, is_opening }))
+            }
+            WindowMessage::Screen { id, size, is_opening } => {
+                let fitted = self.first_place.fitted_to(size).filter(|_| is_opening);
+                place.screen = Some((size.width, size.height));
+                fitted.map_or_else(Task::none, |area| {
+                    window::resize(id, area.size()).chain(window::move_to(id, area.position()))
+                })
+            }
+        };
+        self.place.set(place);
+        task
+    }
+
+    fn view(&self) -> Element<'_, WindowMessage<H::Message>> {
+        self.editor.view().map(WindowMessage::Editor)
+    }
+
+    fn subscription(&self) -> Subscription<WindowMessage<H::Message>> {
+        let placed = |event, _, id| match event {
+            Event::Window(
+                event @ (window::Event::Opened { .. } | window::Event::Moved(_) | window::Event::Resized(_)),
+            ) => Some(WindowMessage::Placed(id, event)),
+            _ => None,
+        };
+        Subscription::batch([
+            event::listen_with(Message::of_event).map(WindowMessage::Editor),
+            event::listen_with(placed),
+        ])
+    }
+}
+
 /// Until the user quits. The editor has been dropped by then.
-pub fn show<H: Host>(editor: Editor<H>, ticks: Task<Message<H::Message>>) -> Result<()> {
-    let editor = Cell::new(Some((editor, ticks)));
+pub fn show<H: Host>(editor: Editor<H>, ticks: Task<Message<H::Message>>, file: &PlaceFile) -> Result<()> {
+    let place = Rc::new(Cell::new(file.load()));
+    let window = Cell::new(Some((
+        Window { editor, place: place.clone(), first_place: place.get() },
+        ticks.map(WindowMessage::Editor),
+    )));
     let application =
-        iced::application(move || editor.take().expect("iced boots once"), Editor::update, Editor::view)
-            .title(|editor: &Editor<H>| format!("{} – Eigenpatch", editor.title()))
-            .subscription(|_| event::listen_with(Message::of_event))
-            .theme(|_: &Editor<H>| style::theme())
+        iced::application(move || window.take().expect("iced boots once"), Window::update, Window::view)
+            .title(|window: &Window<H>| format!("{} – Eigenpatch", window.editor.title()))
+            .subscription(Window::subscription)
+            .theme(|_: &Window<H>| style::theme())
             .settings(style::settings())
             .antialiasing(!has_only_software_gl())
-            .window(window_settings());
+            .window(window_settings(place.get()));
     // Where the display is named but cannot be reached, or lacks a library, iced panics.
     let default_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| match panic.payload_as_str() {
@@ -35,15 +105,17 @@ pub fn show<H: Host>(editor: Editor<H>, ticks: Task<Message<H::Message>>) -> Res
             let cause = panic.downcast_ref::<String>().map_or("it failed", String::as_str);
             anyhow!("the editor cannot run on this display: {cause}\n{WITHOUT_A_WINDOW}")
         })?;
+    file.save(place.get());
     outcome.context("the editor cannot open its window")
 }
 
-fn window_settings() -> window::Settings {
+fn window_settings(place: WindowPlace) -> window::Settings {
     // `convert -background none eigenpatch.svg -resize 64x64 -depth 8 eigenpatch.rgba`
     let icon = include_bytes!("../../assets/eigenpatch.rgba");
     window::Settings {
-        size: DEFAULT_WINDOW_SIZE,
-        min_size: Some(Size::new(860.0, 520.0)),
+        size: place.size(),
+        position: place.position(),
+        min_size: Some(MIN_SIZE),
         icon: window::icon::from_rgba(icon.to_vec(), 64, 64).ok(),
         exit_on_close_request: false,
         // The desktop finds its entry by this name.
