@@ -173,14 +173,9 @@ fn files_from_real_encoders_are_read_whole_and_when_cut_off() {
         sandbox.write("cut", &bytes[..bytes.len() * 9 / 10]);
         let outcome = sandbox.run("render through.ron --input cut -o out.wav");
         let said = outcome.stderr;
-        assert!(
-            if outcome.status == Some(0) {
-                said.contains("cut off")
-            } else {
-                outcome.status == Some(1) && said.contains("cannot play cut")
-            },
-            "{file}: {said}"
-        );
+        // The first page of sound is the last of so short an Ogg file.
+        let is_refused = file == "in.ogg" && outcome.status == Some(1) && said.contains("cannot play cut");
+        assert!(is_refused || outcome.status == Some(0) && said.contains("cut off"), "{file}: {said}");
     }
 }
 

@@ -7,7 +7,7 @@ use std::io::{Read, Seek};
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, TrackType, probe::Hint};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
 struct Symphonia {
     format: Box<dyn FormatReader>,
@@ -18,22 +18,26 @@ struct Symphonia {
     is_open_ended: bool,
 }
 
-/// Whether it is a WAV or AIFF file that was written to a pipe.
-fn is_open_ended(file: &mut File) -> std::io::Result<bool> {
+/// The length that a WAV or AIFF file gives itself, if the file is shorter: it is cut off, or was written to a pipe.
+fn unmet_length(file: &mut File) -> std::io::Result<Option<u64>> {
     let mut start = [[0; 4]; 2];
     let is_whole = file.read_exact(start.as_flattened_mut()).is_ok();
     file.rewind()?;
     let length = u64::from(match &start[0] {
         b"RIFF" if is_whole => u32::from_le_bytes(start[1]),
         b"FORM" if is_whole => u32::from_be_bytes(start[1]),
-        _ => 0,
+        _ => return Ok(None),
     });
-    Ok(is_placeholder(length) && file.metadata()?.len() != length + 8)
+    Ok((file.metadata()?.len() < length + 8).then_some(length))
 }
 
 pub fn open(mut file: File) -> Result<(Header, Box<dyn Decoder>)> {
-    let is_open_ended = is_open_ended(&mut file)?;
-    let source = MediaSourceStream::new(Box::new(file), Default::default());
+    let unmet_length = unmet_length(&mut file)?;
+    let is_open_ended = unmet_length.is_some_and(is_placeholder);
+    // Where it can seek, symphonia looks for chunks after an AIFF file's sound, and gives up if the file ends first.
+    let source: Box<dyn MediaSource> =
+        if unmet_length.is_some() { Box::new(ReadOnlySource::new(file)) } else { Box::new(file) };
+    let source = MediaSourceStream::new(source, Default::default());
     let format = symphonia::default::get_probe()
         .probe(&Hint::new(), source, Default::default(), Default::default())
         .map_err(|error| match error {
