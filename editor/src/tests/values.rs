@@ -25,7 +25,7 @@ fn a_slider_is_dragged_finely_with_shift_reset_and_typed_into() {
         ("amp.gain", "x-1", "-1"),
         ("amp.gain", "0,5", "0.5"),
         ("amp.gain", "-40", "0.01"),
-        ("amp.gain", "0", "1"),
+        ("amp.gain", "0", "default"),
     ] {
         harness.right_click(harness.slider(port));
         harness.enter(typed);
