@@ -17,7 +17,6 @@ use eigenpatch_runtime::files::sound_writer::{
 use eigenpatch_runtime::offline::Renderer;
 use eigenpatch_runtime::output::Protection;
 use eigenpatch_runtime::score::{Score, frames_in};
-
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::path::Path;

@@ -27,6 +27,7 @@ impl Canvas {
     pub fn is_on_flag(&self, id: &NodeId, at: Point) -> bool {
         self.scene.card(id).is_some_and(|card| flag_above(self.camera.on_screen(card.area)).contains(at))
     }
+
     pub(super) fn draw_card(
         &self,
         painter: &mut Painter,

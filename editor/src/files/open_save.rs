@@ -84,7 +84,6 @@ impl Files {
                 None => Some(choose_to_save(next, document)),
             },
             Message::SaveAs => Some(choose_to_save(None, document)),
-
             Message::Chosen(Purpose::Save(next), path) => return self.write(path, next, document),
             Message::AskForPath(purpose, text) => Some(dialogs::path(purpose, text)),
             Message::Typed(purpose, text) => {
@@ -154,7 +153,6 @@ impl Files {
                 self.last_work.note(example.name.as_ref());
                 None
             }
-
             Next::File(path) => match patches::load_keeping_unknowns(&path) {
                 Ok(loaded) => {
                     self.replace(Document::new(loaded.patch, loaded.source), document);

@@ -2,11 +2,11 @@
 
 use super::network::{Network, SINK};
 use super::problem::{Place, Problem};
-
 use crate::worker_pool::MAX_THREADS;
 
 /// In fast cores. The engine cannot use more than this.
 pub(crate) const MAX_LOAD: f64 = MAX_THREADS as f64;
+
 /// If no computer could play it live, even with one key down.
 pub(super) fn warning(network: &Network) -> Option<Problem> {
     let voices = network.vertices.iter().filter_map(|vertex| vertex.voices()).max().unwrap_or(1);

@@ -1,7 +1,6 @@
 //! A patch with its names resolved and its lanes counted.
 
 use super::flatten::{KnobRoutes, dissolve_ports, open_out};
-
 use crate::node::Inert;
 use crate::patch::{Mode, NodeId, PatchNode, Wire};
 use crate::schedule::Fade;

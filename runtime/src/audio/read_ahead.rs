@@ -4,7 +4,6 @@ use super::InputSource;
 use crate::files::sound::SoundFile;
 use crate::worker::Worker;
 use anyhow::Result;
-
 use std::time::Duration;
 
 const SECONDS_AHEAD: usize = 4;

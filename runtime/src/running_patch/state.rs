@@ -6,9 +6,7 @@ use crate::document::Document;
 use crate::input::{Bus, ScorePlayer};
 use crate::param::Param;
 use crossbeam::channel::Sender;
-
 use eigenpatch_graph::patch::Port;
-
 use std::sync::Arc;
 use std::time::Instant;
 
