@@ -1,6 +1,6 @@
 # On Linux these first install any system packages that are missing. Elsewhere plain cargo does.
 
-.PHONY: run test fuzz bench install
+.PHONY: run test fuzz bench cross-check install
 
 SHARE = $(or $(XDG_DATA_HOME),$(HOME)/.local/share)
 BIN = $(or $(CARGO_INSTALL_ROOT),$(CARGO_HOME),$(HOME)/.cargo)/bin
@@ -23,6 +23,11 @@ fuzz:
 bench:
 	@sh scripts/setup.sh bench
 	cargo bench --locked
+
+# Type-checks for Windows, ARM Linux and macOS. ARGS may name other targets.
+cross-check:
+	@sh scripts/setup.sh cross
+	sh scripts/cross-check.sh $(ARGS)
 
 # The program, with its icon and desktop entry.
 install:

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the system packages that are missing to `run`, `test` or `bench` Eigenpatch, and says so first.
+# Installs the system packages that are missing to `run`, `test`, `bench` or `cross`-check Eigenpatch, and says so first.
 set -eu
 
 purpose=${1:-run}
@@ -35,6 +35,7 @@ test program /usr/bin/time         time                time                     
 test program umockdev-run          umockdev            umockdev                        umockdev
 test program jackd                 jackd2              jack-audio-connection-kit       jack2
 test program jack_rec              jack-example-tools  jack-example-tools              jack-example-tools
+cross program x86_64-w64-mingw32-dlltool binutils-mingw-w64-x86-64 mingw64-binutils     mingw-w64-binutils
 bench program pd                   puredata-core       puredata                        pd
 bench program scsynth              supercollider-server supercollider                  supercollider
 bench program csound               csound              csound                          csound
@@ -55,7 +56,7 @@ for candidate in pacman dnf apt-get; do
 done
 
 missing=$(needs | while read -r need kind name apt dnf pacman; do
-    if [ "$need" = run ] || [ "$need" = "$purpose" ] || [ "$purpose" = bench ]; then
+    if [ "$need" = run ] || [ "$need" = "$purpose" ] || [ "$purpose $need" = "bench test" ]; then
         is_present "$kind" "$name" || case $manager in
             apt-get) echo "$apt" ;;
             dnf) echo "$dnf" ;;
