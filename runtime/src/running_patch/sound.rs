@@ -58,8 +58,9 @@ impl RunningPatch {
     pub fn overload_warning(&self) -> Option<String> {
         let (id, load) = self.session.as_ref()?.controller.too_heavy()?;
         Some(format!(
-            "the patch is too heavy to play live: {:?} takes {:.0}% of a core. It can still be rendered",
+            "the patch is too heavy to play live: {:?} takes the most, {:.*}% of a core. It can still be rendered",
             id.as_str(),
+            usize::from(load < 0.1),
             100.0 * load
         ))
     }
