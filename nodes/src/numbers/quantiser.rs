@@ -51,8 +51,10 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Quantiser>("quantiser", "Quantiser",
     .added_with(&[("hysteresis", "10")]);
 
 const MIDDLE_C: f64 = 60.0;
-/// A pitch within so many semitones of halfway is a tie, and goes down. It covers the rounding of a frequency.
+/// A pitch that lands within so many semitones of halfway is a tie, and goes down. It covers the rounding of a frequency.
 const TIE: f64 = 1e-4;
+/// In semitones a sample. A pitch that moves by less is gliding, and changes its note exactly halfway.
+const MIN_JUMP: f64 = 0.25;
 
 struct Quantiser {
     /// In semitones, rising from 0 to the period.
@@ -65,7 +67,8 @@ struct Quantiser {
 #[derive(Clone, Copy)]
 struct Snapped {
     inputs: [f32; 3],
-    /// As a key number.
+    /// What came in and what it was moved to, as key numbers.
+    key: f64,
     note: f64,
     out: f32,
 }
@@ -85,12 +88,12 @@ impl Scale {
     }
 }
 
-fn snap(degrees: &[f64], key: f64, root: f64) -> f64 {
+fn snap(degrees: &[f64], key: f64, root: f64, tie: f64) -> f64 {
     let within = (key - MIDDLE_C - root).rem_euclid(degrees[degrees.len() - 1]);
     let above = degrees.partition_point(|&degree| degree <= within).clamp(1, degrees.len() - 1);
     let lower = degrees[above - 1];
     let upper = degrees[above];
-    key - within + if within - lower <= upper - within + 2.0 * TIE { lower } else { upper }
+    key - within + if within - lower <= upper - within + 2.0 * tie { lower } else { upper }
 }
 
 #[inline(always)]
@@ -98,10 +101,14 @@ fn quantise(degrees: &[f64], unit: Unit, inputs: [f32; 3], before: Option<Snappe
     let [pitch, root, hysteresis] = inputs.map(f64::from);
     let key = match unit {
         Unit::Note => pitch,
-        Unit::Hertz if pitch == 0.0 => return Snapped { inputs, note: f64::NEG_INFINITY, out: 0.0 },
+        Unit::Hertz if pitch == 0.0 => {
+            return Snapped { inputs, key: f64::NEG_INFINITY, note: f64::NEG_INFINITY, out: 0.0 };
+        }
         Unit::Hertz => 69.0 + 12.0 * (pitch.abs() / 440.0).log2(),
     };
-    let nearest = snap(degrees, key, root);
+    let is_gliding =
+        before.is_some_and(|before| before.inputs[0] != inputs[0] && (key - before.key).abs() < MIN_JUMP);
+    let nearest = snap(degrees, key, root, if is_gliding { 0.0 } else { TIE });
     // However wide the hysteresis, a pitch that has reached another note takes it.
     let stays = |before: &Snapped| {
         let distance = (key - before.note).abs();
@@ -115,7 +122,7 @@ fn quantise(degrees: &[f64], unit: Unit, inputs: [f32; 3], before: Option<Snappe
         Unit::Note => note,
         Unit::Hertz => 440f64.copysign(pitch) * ((note - 69.0) / 12.0).exp2(),
     };
-    Snapped { inputs, note, out: out as f32 }
+    Snapped { inputs, key, note, out: out as f32 }
 }
 
 impl Node for Quantiser {

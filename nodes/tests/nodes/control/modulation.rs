@@ -113,6 +113,17 @@ fn a_tie_goes_down_in_either_unit() {
 }
 
 #[test]
+fn a_gliding_pitch_changes_its_note_exactly_halfway() {
+    let rig = Rig::new().node("sweep", "lfo", "wave=triangle freq=1").node("it", "quantiser", "unit=note");
+    let rig = rig.wire_with("sweep.out", "it.in", "range: (60.999, 61.001)");
+    let [sweep, out] = ["sweep.out", "it.out"].map(|tap| rig.tap(tap, 1.0));
+    // Past halfway by a hundredth of the sweep, which is well inside the margin of a tie.
+    let above = sweep.iter().zip(&out).skip(1).filter(|(sweep, _)| sweep.abs() > 0.01);
+    assert!(above.clone().count() > 40_000);
+    assert!(above.into_iter().all(|(&sweep, &note)| note == if sweep > 0.0 { 62.0 } else { 60.0 }));
+}
+
+#[test]
 fn a_sequencer_goes_round_rests_and_resets() {
     let rig = clocked("sequencer", "length=4 step1=60 step2=62 step3=0 step4=-5", "clock");
     assert_eq!(at_each_tick(&rig.tap("it.out", 0.0125)), [60.0, 62.0, 62.0, -5.0, 60.0, 62.0]);
