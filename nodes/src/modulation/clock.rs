@@ -133,6 +133,7 @@ impl Node for Clock {
             &mut self.lanes,
             [BPM, DIVISION, SWING, WIDTH, RESET],
             [GATE, RATE, PHASE],
+            #[inline(always)]
             |lane, [bpm, division, swing, width, reset]| {
                 let restarts = lane.reset.rises(reset) && self.sync == SyncSource::Free;
                 if restarts {
