@@ -21,11 +21,11 @@ impl NodeProfile {
         self.blocks += 1;
     }
 
-    /// The longest block is left out, since the thread may have been preempted in it.
     pub fn has_run(&self) -> bool {
         self.total > 0.0
     }
 
+    /// The longest block is left out, since the thread may have been preempted in it.
     pub fn seconds_a_block(&self) -> f32 {
         match self.blocks {
             0..=2 => self.total / self.blocks.max(1) as f32,
