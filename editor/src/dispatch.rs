@@ -94,7 +94,6 @@ impl<H: Host> Editor<H> {
             Request::Show(level, selection) => subpatches::show(document, canvas, &level, selection),
             Request::GoInto(id) => document.go_into(&id),
             Request::GoUp(depth) => subpatches::go_up(document, canvas, depth),
-            Request::ResumeNodes(card) => self.monitor.resume(card.as_ref(), document),
             Request::Trigger(id) => {
                 self.monitor.resume(Some(&id), document);
                 if let Some(controller) = document.runtime().lock().controller() {

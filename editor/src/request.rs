@@ -30,8 +30,6 @@ pub enum Request {
     GoUp(usize),
     /// Does to a node what a click on its picture does.
     Trigger(NodeId),
-    /// The suspended nodes that this card stands for, or all.
-    ResumeNodes(Option<NodeId>),
     Learn(Port),
     Popup(PopupKind),
     Hint(String),

@@ -34,7 +34,7 @@ pub fn view<'a>(states: States) -> Option<Element<'a, Request>> {
         (
             format!("Too heavy to play live. {}.", states.suspension.describe(MAX_NAMED)),
             "Resume",
-            Request::ResumeNodes(None),
+            Action::Resume.into(),
         )
     } else {
         (format!("Playing {}.", states.playing?), "Stop", Request::File(files::Message::StopMidi))
