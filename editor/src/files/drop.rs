@@ -16,18 +16,21 @@ pub const SOUND_EXTENSIONS: [&str; 9] = ["wav", "wave", "aif", "aiff", "aifc", "
 
 /// `None` for a file that is to be opened as a patch.
 pub fn take_dropped(document: &mut DocumentHandle, path: &Path) -> Option<Effect> {
+    if let Some(kind) = scala::Kind::of(path) {
+        return Some(retune(document, path, kind));
+    }
+    if has_extension(path, &MIDI_EXTENSIONS) {
+        return Some(play_midi(document, path));
+    }
     let is_sound = has_extension(path, &SOUND_EXTENSIONS);
-    match scala::Kind::of(path) {
-        Some(kind) => Some(retune(document, path, kind)),
-        None if has_extension(path, &MIDI_EXTENSIONS) => Some(play_midi(document, path)),
-        None if is_sound && patches::load_keeping_unknowns(path).is_err() => Some(loop_sound(document, path)),
-        None if is_sound && has_input(document) => Some(Effect::Menu(vec![
+    match patches::load_keeping_unknowns(path) {
+        Err(_) if is_sound => Some(loop_sound(document, path)),
+        Err(error) => Some(Effect::error("The patch cannot be opened", error)),
+        Ok(_) if is_sound && has_input(document) => Some(Effect::Menu(vec![
             ("Loop it into the input", Message::Loop(path.to_owned())),
             ("Open the patch that made it", Message::LeaveFor(Next::File(path.to_owned()))),
         ])),
-        None => patches::load_keeping_unknowns(path)
-            .err()
-            .map(|error| Effect::error("The patch cannot be opened", error)),
+        Ok(_) => None,
     }
 }
 
