@@ -6,6 +6,7 @@ use crate::host::Host;
 use crate::overlays::{self, Outcome, Overlay, dialog};
 use crate::panels::{inspector, piano};
 use crate::request::Request;
+use crate::widgets::key_filter::is_shortcut;
 use crate::widgets::surface::{Pointer, PointerAction};
 use iced::Task;
 use iced::advanced::widget::{operate, operation};
@@ -148,8 +149,7 @@ impl<H: Host> Editor<H> {
                     _ if repeat && self.input.playing_keys.contains(&physical_key) => {}
                     Some(Action::Panic) => return self.dispatch([Action::Panic.into()]),
                     _ if self.overlay.is_popup() && !joins_chord => {
-                        // AltGr comes as Ctrl and Alt together.
-                        let typed = text.as_deref().filter(|_| !modifiers.command() || modifiers.alt());
+                        let typed = text.as_deref().filter(|_| !is_shortcut(modifiers));
                         let outcome = self.overlay.key_in_popup(&key, typed);
                         return self.answer(outcome);
                     }

@@ -6,6 +6,11 @@ use iced::keyboard::key::{Key, Named, Physical};
 use iced::mouse::{Cursor, Interaction};
 use iced::{Element, Event, Length, Rectangle, Renderer, Size, Theme, Vector, keyboard};
 
+/// A key that is pressed with these types nothing. AltGr, which does type, comes as Ctrl and Alt together.
+pub fn is_shortcut(modifiers: keyboard::Modifiers) -> bool {
+    modifiers.command() && !modifiers.alt()
+}
+
 pub struct KeyFilter<'a, Message> {
     pub content: Element<'a, Message>,
     pub playing_keys: &'a [Physical],
@@ -24,8 +29,7 @@ impl<Message> KeyFilter<'_, Message> {
             {
                 return None;
             }
-            // AltGr comes as Ctrl and Alt together.
-            text.take_if(|_| modifiers.command() && !modifiers.alt());
+            text.take_if(|_| is_shortcut(*modifiers));
         }
         Some(event)
     }
