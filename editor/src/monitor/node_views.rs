@@ -184,8 +184,9 @@ impl NodeViews {
             self.nodes.entry(id.clone()).or_default();
         }
         for (id, cached) in &mut self.nodes {
-            self.has_new_parts |=
-                std::mem::replace(&mut cached.is_suspended, cards.contains(id)) != cached.is_suspended;
+            let is_suspended = cards.contains(id);
+            self.has_new_parts |= is_suspended != cached.is_suspended;
+            cached.is_suspended = is_suspended;
         }
     }
 

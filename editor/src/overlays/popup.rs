@@ -153,7 +153,7 @@ impl<M: Clone> Popup<M> {
     }
 
     fn max_shown(&self) -> usize {
-        if matches!(self.kind, Kind::Menu { .. }) { 18 } else { MAX_SHOWN }
+        if self.is_menu() { 18 } else { MAX_SHOWN }
     }
 
     pub fn view(&self, window: Size) -> Element<'_, Message> {
