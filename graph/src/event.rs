@@ -1,6 +1,7 @@
 //! What a player does: on a MIDI instrument, on a gamepad, or from afar by OSC.
 
 use crate::seed::{hash_name, mix_seeds};
+use crate::tempo::TransportChange;
 
 /// A message on a MIDI channel or from one of the gamepads, each counted from 0.
 ///
@@ -73,6 +74,8 @@ pub enum Message {
     Master(Master),
     /// The exact tempo of the port's MIDI clock, in beats a minute.
     Tempo(f32),
+    /// For the patch's own transport. `Transport` is MIDI clock.
+    TransportChange(TransportChange),
 }
 
 /// The MIDI Tuning Standard. A change that `is_immediate` also moves the notes that are sounding.
@@ -182,8 +185,13 @@ impl Message {
 
     /// Whether it belongs to a MIDI channel.
     pub fn is_of_a_channel(self) -> bool {
-        !matches!(self, Self::Transport(_) | Self::Tempo(_) | Self::Pad { .. } | Self::Osc { .. })
-            && !self.is_of_a_port()
+        !(matches!(self, Self::Pad { .. } | Self::Osc { .. }) || self.keeps_time() || self.is_of_a_port())
+    }
+
+    /// Whether it is for MIDI clock or the transport.
+    #[doc(hidden)]
+    pub fn keeps_time(self) -> bool {
+        matches!(self, Self::Transport(_) | Self::Tempo(_) | Self::TransportChange(_))
     }
 
     /// Whether it acts on all sixteen channels of its port.

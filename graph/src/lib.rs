@@ -18,6 +18,7 @@ mod schedule;
 mod seed;
 mod sizes;
 pub mod spec;
+mod tempo;
 mod unwind;
 mod value;
 mod worker_pool;
@@ -30,6 +31,7 @@ pub use id::ParamId;
 pub use patch::Patch;
 pub use sizes::{BLOCK, GROUP, MAX_LANES};
 pub use spec::Registry;
+pub use tempo::{Meter, Tempo, TransportChange, TransportState};
 #[doc(hidden)] // For Eigenpatch's own editor.
 pub use {
     compile::{lanes_into, loop_closers, memory_of, on_unmarked_loops},

@@ -8,7 +8,9 @@ use crate::engine::{Command, CompiledGraph, Engine, Link, NodeMonitor, NodeView,
 use crate::patch::network::{Network, SINK};
 use crate::patch::{NodeId, Port, Problem, check_output, memory_problem, validate};
 use crate::spec::Role;
-use crate::{Config, Event, Listen, MAX_LANES, ParamId, Patch, Registry};
+use crate::{
+    Config, Event, Listen, MAX_LANES, Meter, ParamId, Patch, Registry, Tempo, TransportChange, TransportState,
+};
 use builder::GraphBuilder;
 use outbox::Outbox;
 use rtrb::RingBuffer;
@@ -59,7 +61,13 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
     let mut monitors = BTreeMap::new();
     let graph = GraphBuilder { config: &config, params: &params, monitors: &mut monitors }.first(&network);
     let channels = network.vertices[SINK].lanes;
+    let time = (patch.tempo, patch.meter);
+    let first_state =
+        TransportState { bpm: patch.tempo.bpm(), meter: patch.meter, ..TransportState::default() };
+    let (transport, transport_report) = triple_buffer::triple_buffer(&first_state);
     let controller = Controller {
+        time,
+        transport: transport_report,
         registry,
         config: config.clone(),
         network,
@@ -74,8 +82,8 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
         watch: Arc::default(),
         watched: None,
     };
-    let link = Link { commands, events: live_events, garbage, watch: controller.watch.clone() };
-    let engine = Engine::new(config, graph, channels, link);
+    let link = Link { commands, events: live_events, garbage, watch: controller.watch.clone(), transport };
+    let engine = Engine::new(config, graph, channels, time, link);
     Ok((controller, engine))
 }
 
@@ -94,6 +102,9 @@ pub struct Controller {
     refusal: Option<Problem>,
     watch: Arc<WireProbe>,
     watched: Option<Port>,
+    /// Of the patch that is playing.
+    time: (Tempo, Meter),
+    transport: triple_buffer::Output<TransportState>,
 }
 
 struct Edit {
@@ -142,6 +153,17 @@ impl Controller {
     /// Plays an event at the start of the next block.
     pub fn send(&mut self, event: Event) {
         self.events.send(event);
+    }
+
+    /// Moves the transport, in its turn among the edits. To move it at a given frame, play a
+    /// [`Message::TransportChange`](crate::Message::TransportChange).
+    pub fn change_transport(&mut self, change: TransportChange) {
+        self.commands.send(Command::ChangeTransport(change));
+    }
+
+    /// As of the engine's last block.
+    pub fn transport(&mut self) -> TransportState {
+        *self.transport.read()
     }
 
     /// Frees spent schedules and sends what had to wait. Call it several times a second.
@@ -306,6 +328,10 @@ impl Controller {
         self.refusal = memory_problem(&network);
         if self.refusal.is_some() {
             return;
+        }
+        let time = (edit.patch.tempo, edit.patch.meter);
+        if std::mem::replace(&mut self.time, time) != time {
+            self.commands.send(Command::SetTime(time.0, time.1));
         }
         network.vertices[SINK].lanes = self.network.vertices[SINK].lanes;
         for vertex in self.network.vertices.iter_mut().filter(|vertex| vertex.spec.inherits) {

@@ -13,6 +13,7 @@ mod parallel;
 mod params;
 mod prefetch;
 mod runner;
+mod transport;
 mod views;
 mod voice_cut;
 mod wire_probe;
@@ -29,7 +30,7 @@ use crate::node::{BlockTime, ProcessContext, TimeLimit};
 use crate::sizes::blocks_in;
 use crate::unwind::catch;
 use crate::worker_pool::WorkerPool;
-use crate::{BLOCK, Config, Event, ParamId, Timed};
+use crate::{BLOCK, Config, Event, Meter, ParamId, Tempo, Timed, TransportChange, TransportState};
 use events::Events;
 use midi_clock::MidiClock;
 use outside_sound::OutsideSound;
@@ -39,6 +40,7 @@ use params::{ParamChange, ParamQueue};
 use runner::Monitoring;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use transport::TransportClock;
 
 const FADE_SECONDS: f32 = 0.005;
 const PICTURE_SECONDS: f32 = 1.0 / 60.0;
@@ -52,6 +54,8 @@ pub(crate) enum Command {
     Touch { vertex: usize, place: Option<(f32, f32)> },
     SetParam { vertex: usize, input: usize, value: f32, is_gate: bool },
     AdoptPlayed { vertex: usize, input: usize, value: f32 },
+    SetTime(Tempo, Meter),
+    ChangeTransport(TransportChange),
 }
 
 /// The engine's ends of what it shares with its controller.
@@ -60,6 +64,7 @@ pub(crate) struct Link {
     pub events: rtrb::Consumer<Event>,
     pub garbage: rtrb::Producer<Box<CompiledGraph>>,
     pub watch: Arc<WireProbe>,
+    pub transport: triple_buffer::Input<TransportState>,
 }
 
 pub struct Engine {
@@ -69,6 +74,8 @@ pub struct Engine {
     garbage: rtrb::Producer<Box<CompiledGraph>>,
     events: Events,
     midi_clock: MidiClock,
+    transport: TransportClock,
+    transport_report: triple_buffer::Input<TransportState>,
     params: ParamQueue,
     outside_sound: OutsideSound,
     watch: Arc<WireProbe>,
@@ -85,11 +92,19 @@ pub struct Engine {
 }
 
 impl Engine {
-    pub(crate) fn new(config: Config, graph: Box<CompiledGraph>, channels: usize, link: Link) -> Self {
+    pub(crate) fn new(
+        config: Config,
+        graph: Box<CompiledGraph>,
+        channels: usize,
+        (tempo, meter): (Tempo, Meter),
+        link: Link,
+    ) -> Self {
         Self {
             pool: WorkerPool::new(config.threads, config.scatters, config.worker_hooks),
             policy: ThreadingPolicy::default(),
             midi_clock: MidiClock::new(config.rate),
+            transport: TransportClock::new(config.rate, tempo, meter),
+            transport_report: link.transport,
             overload_guard: config.suspends.then(|| OverloadGuard::new(config.rate)),
             interrupt: None,
             config,
@@ -182,6 +197,12 @@ impl Engine {
         self.holds_sound
     }
 
+    /// At the end of the last block.
+    #[doc(hidden)]
+    pub fn transport(&self) -> TransportState {
+        self.transport.current().state_at(self.clock)
+    }
+
     /// Makes every node forget its sound, as it does after giving NaN. It does not allocate.
     #[doc(hidden)]
     pub fn reset_nodes(&mut self) {
@@ -212,9 +233,12 @@ impl Engine {
     }
 
     fn run_block(&mut self) {
+        self.transport.begin_block();
         self.apply_commands();
         self.events.gather(self.clock);
         self.midi_clock.run_block(self.clock, self.events.new_ones());
+        self.transport.run_block(self.clock, self.events.new_ones());
+        self.transport_report.write(self.transport.current().state_at(self.clock + BLOCK as u64));
         self.outside_sound.next_block();
         self.params.apply(self.clock, &mut self.graph);
         let rate = self.config.rate;
@@ -238,6 +262,7 @@ impl Engine {
             knob_changes: &self.params.in_block,
             sound: &self.outside_sound.block,
             song_positions: &self.midi_clock.positions,
+            transport: &self.transport.segments,
             holds_sound: false.into(),
         };
         let monitoring = Monitoring {
@@ -298,6 +323,8 @@ impl Engine {
                     self.graph.instance(vertex).watch(output);
                     self.watch.clear();
                 }
+                Command::SetTime(tempo, meter) => self.transport.set_patch_time(self.clock, tempo, meter),
+                Command::ChangeTransport(change) => self.transport.handle(self.clock, change),
                 Command::Trigger { vertex } => self.graph.instance(vertex).trigger(),
                 Command::Resume { vertex } => self.graph.instance(vertex).resume(),
                 Command::Touch { vertex, place } => {

@@ -2,6 +2,7 @@
 
 use super::knob::KnobChanges;
 use super::time_limit::TimeLimit;
+use super::transport::TransportSegment;
 use super::voices::Voices;
 use crate::buffer::{Arena, Tables};
 use crate::schedule::ScratchBuffers;
@@ -51,6 +52,8 @@ pub(crate) struct ProcessContext<'a> {
     pub knob_changes: &'a KnobChanges,
     pub sound: &'a OutsideBlock,
     pub song_positions: &'a [Option<SongPosition>; BLOCK],
+    /// In order. The first began at this block's start or before.
+    pub transport: &'a [TransportSegment],
     pub time_limit: TimeLimit<'a>,
     /// Set if a node that is heard still holds sound.
     pub holds_sound: AtomicBool,

@@ -6,7 +6,7 @@ use super::port::{InputId, OutputId};
 use super::table::{TableReader, TableWriter};
 use crate::buffer::{LaneReader, LaneSet, Mask, Signal, Vector, Writer};
 use crate::schedule::{Feed, Step};
-use crate::{BLOCK, Event, GROUP};
+use crate::{BLOCK, Event, GROUP, TransportState};
 use fearless_simd::prelude::*;
 use std::cell::Cell;
 use std::ops::Range;
@@ -152,6 +152,14 @@ impl<'a, S: Simd> Io<'a, S> {
     /// `None` while MIDI clock is stopped, and until its first tick.
     pub fn song_position(&self, frame: usize) -> Option<SongPosition> {
         self.call.scope.context.song_positions[frame % BLOCK]
+    }
+
+    /// The host's transport, or else the patch's own.
+    #[inline(always)]
+    pub fn transport(&self, frame: usize) -> TransportState {
+        let frame = self.clock() + frame as u64;
+        let segments = self.call.scope.context.transport;
+        segments.iter().rfind(|segment| segment.first_frame <= frame).unwrap_or(&segments[0]).state_at(frame)
     }
 
     /// Whether the user has clicked the node's picture: that acts on one lane, at the first frame of a block.

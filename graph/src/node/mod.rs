@@ -11,6 +11,7 @@ mod picture;
 pub(crate) mod port;
 mod table;
 mod time_limit;
+mod transport;
 mod voices;
 
 pub use build::Build;
@@ -30,6 +31,7 @@ pub use picture::{
 pub use port::{Input, InputId, List, Output, OutputId, Setting, Size, Taper};
 pub use table::{TableReader, TableWriter};
 pub(crate) use time_limit::TimeLimit;
+pub(crate) use transport::TransportSegment;
 
 pub use crate::buffer::{LaneReader, LaneSet, Mask, Signal, Vector, Writer, exp2};
 pub use crate::{BLOCK, GROUP, choice, ports, presets};

@@ -2,6 +2,7 @@
 
 use crate::id::{NodeId, Port};
 use crate::spec::{Input, Setting};
+use crate::tempo::{Meter, Tempo};
 use crate::value::Value;
 use std::collections::BTreeMap;
 
@@ -14,6 +15,9 @@ pub struct Patch {
     pub name: String,
     pub about: String,
     pub seed: u64,
+    /// Of the transport, unless a host or a tempo map leads it.
+    pub tempo: Tempo,
+    pub meter: Meter,
     pub nodes: BTreeMap<NodeId, PatchNode>,
     pub wires: Vec<Wire>,
     pub(crate) unknown: Unknown,
@@ -42,7 +46,7 @@ pub struct PatchNode {
     pub is_bypassed: bool,
     /// Inputs and settings alike. What is not here has its default.
     pub set: BTreeMap<String, Value>,
-    /// What a subpatch holds. Its seed is not used.
+    /// What a subpatch holds. Its seed, tempo and meter are not used.
     pub inside: Option<Box<Patch>>,
     pub(crate) unknown: Unknown,
 }

@@ -1,12 +1,12 @@
 //! Builds a patch from well-formed RON, and notes where each of its parts stands in the text.
 
 use super::syntax::{Field, Item, Lines};
-use crate::Registry;
 use crate::patch::limits::MAX_PROBLEMS;
 use crate::patch::model::{Unknown, VERSION};
 use crate::patch::problem::Place;
 use crate::patch::{Mode, NodeId, Patch, PatchNode, Port, Problem, Value, Wire};
 use crate::spec::Part;
+use crate::{Meter, Registry, Tempo};
 use std::collections::{HashMap, HashSet};
 
 pub(super) const SMALLEST_PATCH: &str =
@@ -37,12 +37,17 @@ impl<'a> Reader<'a> {
                 return None;
             }
         }
-        let ([version, name, about, seed, nodes, wires], unknown) =
-            self.record(fields, "a patch", ["version", "name", "about", "seed", "nodes", "wires"]);
+        let ([version, name, about, seed, tempo, meter, nodes, wires], unknown) = self.record(
+            fields,
+            "a patch",
+            ["version", "name", "about", "seed", "tempo", "meter", "nodes", "wires"],
+        );
         self.expect(root, version, "the patch has no version", "add version: 1");
         let seed = seed.and_then(|item| self.whole_number(item)).unwrap_or_default();
+        let tempo = tempo.and_then(|item| self.tempo(item)).unwrap_or_default();
+        let meter = meter.and_then(|item| self.meter(item)).unwrap_or_default();
         self.expect(root, nodes, "the patch has no nodes", "add nodes: {}")?;
-        Some(Patch { seed, unknown, ..self.body(None, [name, about, nodes, wires]) })
+        Some(Patch { seed, tempo, meter, unknown, ..self.body(None, [name, about, nodes, wires]) })
     }
 
     /// The whole patch, or the inside of the subpatch at `path`.
@@ -164,6 +169,35 @@ impl<'a> Reader<'a> {
         Some(used + 0.0)
     }
 
+    fn tempo(&mut self, item: Item<'a>) -> Option<Tempo> {
+        let bpm = self.exact_number(item)?;
+        let tempo = Tempo::new(bpm);
+        if tempo.bpm() != bpm {
+            let cause = format!(
+                "{} is out of range for a tempo, so it is clamped to {}",
+                Value::from(bpm),
+                tempo.bpm()
+            );
+            let advice = format!("use {} to {} beats a minute", Tempo::RANGE.start(), Tempo::RANGE.end());
+            self.report(item, Problem::warning(cause, advice));
+        }
+        Some(tempo)
+    }
+
+    fn meter(&mut self, item: Item<'a>) -> Option<Meter> {
+        let whole = |item: &Item| match item.value() {
+            Ok(Value::Number(number)) => Some(number as u8).filter(|&whole| f64::from(whole) == number),
+            _ => None,
+        };
+        let meter = match item.items().as_deref() {
+            Some([above, below]) => {
+                whole(above).zip(whole(below)).and_then(|(above, below)| Meter::new(above, below))
+            }
+            _ => None,
+        };
+        self.expect(item, meter, "this is not a meter", &format!("write {}, as in (3, 4)", Meter::RULE))
+    }
+
     fn end(&mut self, wire: Item<'a>, item: Option<Item<'a>>, field: &str, place: Place) -> Option<Port> {
         let advice = format!(r#"write {field}: "node.port""#);
         let item = self.expect(wire, item, &format!("the wire has no {field:?}"), &advice)?;
@@ -264,8 +298,12 @@ impl<'a> Reader<'a> {
     }
 
     fn number(&mut self, item: Item<'a>) -> Option<f32> {
+        self.exact_number(item).map(|number| number as f32)
+    }
+
+    fn exact_number(&mut self, item: Item<'a>) -> Option<f64> {
         let number = match item.value() {
-            Ok(Value::Number(number)) => Some(number as f32).filter(|number| number.is_finite()),
+            Ok(Value::Number(number)) => Some(number).filter(|&number| (number as f32).is_finite()),
             _ => None,
         };
         self.expect(item, number, "this is not a finite number", "write one such as 0.5")

@@ -1,6 +1,7 @@
 //! Canonical RON: one node or wire a line, in a stable order, so a knob move is a one-line diff.
 
 use crate::patch::model::{Mode, Patch, PatchNode, VERSION, Wire};
+use crate::tempo::{Meter, Tempo};
 use crate::value::{Value, quoted};
 use std::fmt;
 
@@ -21,8 +22,8 @@ fn write_body(f: &mut fmt::Formatter<'_>, patch: &Patch, depth: usize) -> fmt::R
     {
         writeln!(f, "{indent}{field}: {},", quoted(text))?;
     }
-    if patch.seed != 0 && depth == 1 {
-        writeln!(f, "{indent}seed: {},", patch.seed)?;
+    if depth == 1 {
+        write_root_fields(f, patch)?;
     }
     patch.unknown.iter().try_for_each(|(field, text)| writeln!(f, "{indent}{field}: {text},"))?;
     writeln!(f, "{indent}nodes: {{")?;
@@ -37,6 +38,20 @@ fn write_body(f: &mut fmt::Formatter<'_>, patch: &Patch, depth: usize) -> fmt::R
         writeln!(f, "{indent}{INDENT}{wire},")?;
     }
     writeln!(f, "{indent}],")
+}
+
+/// Those that a subpatch does not have.
+fn write_root_fields(f: &mut fmt::Formatter<'_>, patch: &Patch) -> fmt::Result {
+    if patch.seed != 0 {
+        writeln!(f, "{INDENT}seed: {},", patch.seed)?;
+    }
+    if patch.tempo != Tempo::default() {
+        writeln!(f, "{INDENT}tempo: {},", patch.tempo.bpm())?;
+    }
+    if patch.meter != Meter::default() {
+        writeln!(f, "{INDENT}meter: ({}, {}),", patch.meter.numerator(), patch.meter.denominator())?;
+    }
+    Ok(())
 }
 
 fn write_node(f: &mut fmt::Formatter<'_>, node: &PatchNode, depth: usize) -> fmt::Result {
