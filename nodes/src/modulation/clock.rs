@@ -7,6 +7,7 @@ choice!(
     enum SyncSource {
         Free = "free",
         Midi = "midi",
+        Transport = "transport",
     }
 );
 
@@ -20,7 +21,7 @@ ports! {
         RESET = Input::gate("reset", "Each rise starts again from the first beat.").minor();
     }
     settings {
-        SYNC = Setting::choice::<SyncSource>("sync", "With midi it follows MIDI clock's tempo, start and stop, in place of bpm and reset.");
+        SYNC = Setting::choice::<SyncSource>("sync", "What it follows in place of bpm and reset: the transport, which in a DAW is the host's, or MIDI clock.");
     }
     outputs {
         GATE = Output::control("gate", "Rises at each tick, from time zero.");
@@ -33,12 +34,15 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Clock>("clock", "Clock", Family::Mod
     .summary("Ticks in tempo, with any division of the beat and with swing.")
     .explanation(
         "A metronome for the patch. Clocks at one tempo count from the same start, so they never drift \
-         apart, and any of them can follow MIDI clock.",
+         apart, and any of them can follow the transport or MIDI clock.",
     )
+    .added_with(&[("sync", "transport")])
     .synonyms("metronome metro tempo bpm pulse trigger sync");
 
 /// How long `division` must stand still before the ticks go back on the grid.
 const SETTLING_SECONDS: f32 = 0.02;
+/// Where the transport lands later than this in a tick, that tick is left out, since it would be off the grid.
+const MAX_LATENESS_BEATS: f64 = 0.002;
 
 struct Clock {
     samples_per_minute: f64,
@@ -135,18 +139,29 @@ impl Node for Clock {
             [GATE, RATE, PHASE],
             #[inline(always)]
             |lane, [bpm, division, swing, width, reset]| {
-                let restarts = lane.reset.rises(reset) && self.sync == SyncSource::Free;
+                let transport = (self.sync == SyncSource::Transport).then(|| io.transport(lane.frame));
+                let lands = transport.is_some_and(|transport| transport.has_jumped || lane.last.is_none());
+                let restarts = lane.reset.rises(reset) && self.sync == SyncSource::Free || lands;
                 if restarts {
                     lane.restart();
                 }
                 let now = lane.tempo_sum;
                 lane.tempo_sum += f64::from(bpm);
                 lane.frame += 1;
-                let (beats, ticks, bpm) = match self.sync {
-                    SyncSource::Free => {
+                let (beats, ticks, bpm) = match (transport, self.sync) {
+                    (Some(transport), _) if transport.is_playing => {
+                        (transport.beats, transport.beats * f64::from(division), transport.bpm as f32)
+                    }
+                    // An LFO or a delay that is set by the rate keeps the tempo.
+                    (Some(transport), _) => {
+                        lane.restart();
+                        lane.was_high = false;
+                        return [0.0, transport.bpm as f32 * division / 60.0, 0.0];
+                    }
+                    (None, SyncSource::Free | SyncSource::Transport) => {
                         (now * beats_per_sum, now * f64::from(division) / self.samples_per_minute, bpm)
                     }
-                    SyncSource::Midi => {
+                    (None, SyncSource::Midi) => {
                         let Some(song) = io.song_position(lane.frame - 1) else {
                             lane.restart();
                             return [0.0; 3];
@@ -159,6 +174,7 @@ impl Node for Clock {
                 let phase =
                     if in_pair < second { in_pair / second } else { (in_pair - second) / (2.0 - second) };
                 let is_in_tick = phase < f64::from(width);
+                lane.skips_tick |= lands && phase > MAX_LATENESS_BEATS * f64::from(division);
                 lane.skips_tick &= is_in_tick;
                 if is_in_tick && !lane.was_high && !lane.skips_tick {
                     lane.begin_tick(beats, division);

@@ -5,3 +5,4 @@ mod controllers;
 mod keys;
 mod midi_channels;
 mod modulation;
+mod transport;
