@@ -2,8 +2,8 @@
 
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, Parser, Subcommand};
-use eigenpatch_graph::Config;
 use eigenpatch_graph::patch::{Port, Value};
+use eigenpatch_graph::{Config, Tempo};
 use eigenpatch_runtime::files::sound_writer;
 use eigenpatch_runtime::midi::ChannelSet;
 use std::net::{Ipv4Addr, SocketAddr};
@@ -130,6 +130,9 @@ pub struct PerformanceArgs {
     /// Override an input or a setting. Repeatable
     #[arg(long, value_name = "NODE.NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(Port, Value)>,
+    /// The transport's tempo [default: the MIDI file's tempo map, or else the patch's tempo]
+    #[arg(long, value_name = "N", value_parser = tempo, allow_negative_numbers = true)]
+    pub bpm: Option<Tempo>,
     /// Leave the patch out of the sound file that is written
     #[arg(long)]
     pub no_patch: bool,
@@ -205,6 +208,13 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|seconds: &f64| seconds.is_finite() && *seconds > 0.0)
         .ok_or("write a number above 0, such as 2.5")
+}
+
+fn tempo(text: &str) -> Result<Tempo, String> {
+    let bpm = text.parse().ok().filter(|bpm| Tempo::RANGE.contains(bpm));
+    bpm.map(Tempo::new).ok_or_else(|| {
+        format!("write {} to {} beats a minute, such as 96", Tempo::RANGE.start(), Tempo::RANGE.end())
+    })
 }
 
 fn assignment(text: &str) -> Result<(Port, Value), &'static str> {

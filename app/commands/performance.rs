@@ -20,6 +20,7 @@ pub struct Performance {
     pub patch: Patch,
     pub score: Option<Score>,
     pub input: Option<SoundFile>,
+    ignores_tempo_map: bool,
 }
 
 /// Gives false if the node has no presets, or there is no such node.
@@ -52,6 +53,7 @@ impl Performance {
             eprintln!("{warnings}");
         }
         patch.seed = engine.seed.unwrap_or(patch.seed);
+        patch.tempo = args.bpm.unwrap_or(patch.tempo);
         for (path, kind) in [(&args.scale, scala::Kind::Scale), (&args.keymap, scala::Kind::Keymap)] {
             if let Some(path) = path {
                 scala::apply(path, kind, &mut patch)?;
@@ -89,7 +91,7 @@ impl Performance {
             .as_deref()
             .map(|path| read_score(path, args.midi_channels, &patch, tap.as_ref()))
             .transpose()?;
-        let performance = Self { patch, score, input };
+        let performance = Self { patch, score, input, ignores_tempo_map: args.bpm.is_some() };
         if args.scale.as_ref().or(args.keymap.as_ref()).is_some() && !performance.has(NodeSpec::takes_notes) {
             eprintln!("warning: the patch has no keys node, so the tuning does nothing");
         }
@@ -120,7 +122,12 @@ impl Performance {
 
     /// `config` gives all but the score and the input.
     pub fn into_runtime(self, config: SessionConfig) -> Result<Runtime> {
-        let config = SessionConfig { score: self.score, input: self.input, ..config };
+        let config = SessionConfig {
+            score: self.score,
+            input: self.input,
+            ignores_tempo_map: self.ignores_tempo_map,
+            ..config
+        };
         Ok(Runtime::new(Document::new(self.patch, None), config)?)
     }
 }

@@ -1,6 +1,6 @@
 //! Events in time, for a patch to play.
 
-use eigenpatch_graph::{Event, Message, Timed, Transport};
+use eigenpatch_graph::{Event, Message, Timed, Transport, TransportChange};
 
 const CLOCKS_A_BEAT: f64 = 24.0;
 const CLOCKS_A_SIXTEENTH: u64 = 6;
@@ -77,6 +77,24 @@ impl Score {
             .chain(releases)
             .map(|(seconds, event)| Timed { frame: frames_in(seconds - start, rate), event })
             .collect()
+    }
+
+    /// Leads the transport along the tempo map, from `start` seconds on. It keeps the last tempo after the end.
+    pub fn transport_from(&self, start: f64, rate: u32) -> Vec<Timed> {
+        let mut events = Vec::new();
+        let mut beats_before = 0.0;
+        for (index, change) in self.tempo_map.iter().enumerate() {
+            let end = self.tempo_map.get(index + 1).map_or(f64::INFINITY, |next| next.seconds);
+            let beats_in = |seconds: f64| (seconds - change.seconds) * change.bpm / 60.0;
+            if end > start.max(change.seconds) {
+                let frame = frames_in(change.seconds - start, rate);
+                let beats = beats_before + beats_in(start + frame as f64 / f64::from(rate));
+                let follow = TransportChange::Follow { beats, bpm: change.bpm };
+                events.push(Timed { frame, event: Message::TransportChange(follow).on(0) });
+            }
+            beats_before += beats_in(end);
+        }
+        events
     }
 
     /// MIDI clock by the tempo map, from the first sixteenth at or after `start` to the end.

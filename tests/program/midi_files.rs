@@ -167,3 +167,26 @@ fn one_warning_lists_what_the_patch_ignores() {
     );
     assert!(!said.contains("volume"), "{said}");
 }
+
+#[test]
+fn the_transport_takes_its_tempo_from_the_flag_or_else_the_file_or_else_the_patch() {
+    let sandbox = Sandbox::new();
+    let clock = r#""c": (kind: "clock", set: {"sync": "transport"})"#;
+    sandbox.write("clock.ron", format!("Patch(version: 1, tempo: 80, meter: (3, 4), nodes: {{{clock}}})"));
+    // A beat and a half at 120, and then 240.
+    sandbox.write_tracks("in.mid", &[&[(750, &[0xff, 0x51, 3, 0x03, 0xd0, 0x90])]], 1000);
+    for (flags, expected) in [
+        ("", &[0, 6000][..]),
+        ("--midi in.mid", &[0, 4000, 7000, 9000, 11_000]),
+        ("--midi in.mid --bpm 100", &[0, 4800, 9600]),
+    ] {
+        let (sound, _) = sandbox.render(&format!("clock.ron --rate 8000 --seconds 1.5 --tap c.gate {flags}"));
+        let gate = &sound.channels[0];
+        let rises =
+            (0..gate.len()).filter(|&frame| gate[frame] > 0.5 && (frame == 0 || gate[frame - 1] < 0.5));
+        assert_eq!(Vec::from_iter(rises), expected, "{flags}");
+    }
+    for bpm in ["0", "-3", "nan", "1e9", "fast"] {
+        sandbox.refuses(&format!("render clock.ron -o out.wav --bpm {bpm}"), 2, "1 to 1000 beats a minute");
+    }
+}

@@ -43,6 +43,8 @@ pub struct SessionConfig {
     pub protection: Protection,
     pub listen: Listen,
     pub score: Option<Score>,
+    /// The transport keeps to the patch's tempo, though the score has a tempo map.
+    pub ignores_tempo_map: bool,
     /// Takes the place of the audio input.
     pub input: Option<SoundFile>,
     /// After which a live session is silent.
@@ -94,6 +96,9 @@ impl Session {
             let mut events = score.timed_from(start, format.rate);
             if patch.has(REGISTRY, &|spec| spec.kind == "clock") {
                 events.extend(score.clock_from(start, format.rate));
+            }
+            if !session.ignores_tempo_map {
+                events.extend(score.transport_from(start, format.rate));
             }
             engine.set_score(events);
         }

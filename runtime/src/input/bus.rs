@@ -100,7 +100,7 @@ impl Default for Bus {
 impl Bus {
     pub fn play(&self, event: Event) {
         self.audio().play(event);
-        if !matches!(event.message, Message::Transport(_)) {
+        if !event.message.keeps_time() {
             self.observe(InputEvent::Event(event));
         }
     }

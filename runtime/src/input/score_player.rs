@@ -3,7 +3,7 @@
 use super::Bus;
 use crate::score::Score;
 use crate::worker::Worker;
-use eigenpatch_graph::{Event, Message, Transport};
+use eigenpatch_graph::{Event, Message, Timed, Transport, TransportChange};
 use std::collections::BTreeSet;
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
@@ -19,7 +19,12 @@ pub struct ScorePlayer {
 
 impl ScorePlayer {
     pub fn start(bus: Bus, name: &str, score: &Score) -> std::io::Result<Self> {
-        let mut events = score.timed(MICROSECONDS);
+        let from_the_top = [TransportChange::Locate(0.0), TransportChange::Play];
+        let mut events = Vec::from(
+            from_the_top.map(|change| Timed { frame: 0, event: Message::TransportChange(change).on(0) }),
+        );
+        events.extend(score.transport_from(0.0, MICROSECONDS));
+        events.extend(score.timed(MICROSECONDS));
         events.extend(score.clock_from(0.0, MICROSECONDS));
         events.sort_by_key(|timed| timed.frame);
         let alive = Arc::new(());
@@ -36,6 +41,7 @@ impl ScorePlayer {
                 bus.play(timed.event);
             }
             bus.play(Message::Transport(Transport::Stop).on(0));
+            bus.play(Message::TransportChange(TransportChange::Unfollow).on(0));
             for event in channels.into_iter().flat_map(at_rest) {
                 bus.play(event);
             }

@@ -7,7 +7,7 @@ use crate::files::sound::SoundFile;
 use crate::input::ScorePlayer;
 use crate::score::Score;
 use anyhow::{Context, Result};
-use eigenpatch_graph::{Controller, Patch};
+use eigenpatch_graph::{Controller, Patch, TransportChange, TransportState};
 use std::path::Path;
 use std::time::Instant;
 
@@ -22,8 +22,15 @@ impl RunningPatch {
         }
         self.absorb_played_values();
         let start = self.session.as_ref().map_or(0.0, Session::position);
-        let (session, processor) =
+        let transport = self.transport();
+        let (mut session, processor) =
             Session::new(self.document.patch(), &self.config, format, start, &self.bus, &self.meters)?;
+        if let Some(transport) = transport {
+            session.controller.change_transport(TransportChange::Locate(transport.beats));
+            if !transport.is_playing {
+                session.controller.change_transport(TransportChange::Stop);
+            }
+        }
         self.session = Some(session);
         if let Some(recorder) = self.recorder.take() {
             let target = recorder.target.clone();
@@ -38,6 +45,17 @@ impl RunningPatch {
     /// For looking at the nodes and touching them. Edits go through this type instead.
     pub fn controller(&mut self) -> Option<&mut Controller> {
         Some(&mut self.session.as_mut()?.controller)
+    }
+
+    /// `None` until a host has asked for a processor.
+    pub fn transport(&mut self) -> Option<TransportState> {
+        Some(self.controller()?.transport())
+    }
+
+    pub fn change_transport(&mut self, change: TransportChange) {
+        if let Some(controller) = self.controller() {
+            controller.change_transport(change);
+        }
     }
 
     /// The nodes that have failed since the last call.
