@@ -74,8 +74,30 @@ pub enum Message {
     Master(Master),
     /// The exact tempo of the port's MIDI clock, in beats a minute.
     Tempo(f32),
+    /// Acts on the newest note of a key, on top of its channel's controllers.
+    NoteExpression {
+        key: u8,
+        expression: Expression,
+        value: f32,
+    },
     /// For the patch's own transport. `Transport` is MIDI clock.
     TransportChange(TransportChange),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Expression {
+    /// In semitones.
+    Tuning,
+    /// A linear gain, up to 4.
+    Volume,
+    /// From −1 to 1.
+    Pan,
+    /// These three run from 0 to 1.
+    Pressure,
+    Slide,
+    /// Finer than the note's own, at the same frame.
+    Velocity,
 }
 
 /// The MIDI Tuning Standard. A change that `is_immediate` also moves the notes that are sounding.

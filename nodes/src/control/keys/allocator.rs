@@ -6,8 +6,8 @@
 
 use super::cutoff::Cutoff;
 use super::ports::Ports;
-use super::voice::{Hold, Note, Outputs, Voice};
-use eigenpatch_graph::{Event, Message, Tuning};
+use super::voice::{Hold, Note, NoteExpressions, Outputs, Voice};
+use eigenpatch_graph::{Event, Expression, Message, Tuning};
 
 /// Seconds over which a controller's steps are smoothed.
 const SMOOTHING: f32 = 0.003;
@@ -88,8 +88,44 @@ impl VoiceAllocator {
                     self.moving |= 1 << index;
                 }
             }
+            Message::NoteExpression { key, expression, value } => {
+                self.express(note(key), expression, value.into())
+            }
             _ => self.control(event),
         }
+    }
+
+    fn express(&mut self, note: Note, expression: Expression, value: f64) {
+        let age = |&index: &usize| (self.voices[index].hold, self.voices[index].since);
+        let newest = bits(self.voices_of(note, Hold::Released)).max_by_key(age);
+        let Some(index) = newest.filter(|_| value.is_finite()) else { return };
+        let Self { ports, voices, .. } = self;
+        let voice = &mut voices[index];
+        // A note starts with its expressions, and does not slide to them.
+        let samples = if voice.is_starting { 0 } else { self.smoothing_samples };
+        match expression {
+            Expression::Tuning => {
+                voice.expressions.tuning = value.clamp(-120.0, 120.0);
+                voice.bend.set_target(ports.bend(note.channel) + voice.expressions.tuning, samples);
+            }
+            Expression::Volume => {
+                voice.expressions.volume = value.clamp(0.0, 4.0);
+                voice.volume.set_target(ports.volume(note.channel) * voice.expressions.volume, samples);
+            }
+            Expression::Pan => {
+                voice.expressions.pan = value.clamp(-1.0, 1.0);
+                voice
+                    .pan
+                    .set_target((ports.pan(note.channel) + voice.expressions.pan).clamp(-1.0, 1.0), samples);
+            }
+            Expression::Slide => {
+                voice.slide.set_target(*voice.expressions.slide.insert(value.clamp(0.0, 1.0)), samples);
+            }
+            Expression::Pressure => voice.pressure.set_target(value.clamp(0.0, 1.0), samples),
+            Expression::Velocity if voice.needs_trigger => voice.velocity = value.clamp(0.0, 1.0) as f32,
+            _ => {}
+        }
+        self.moving |= 1 << index;
     }
 
     fn note_on(&mut self, note: Note, velocity: u8) {
@@ -147,6 +183,8 @@ impl VoiceAllocator {
         voice.note = Some(note);
         voice.hold = Hold::Key;
         voice.since = self.event_count;
+        voice.expressions = NoteExpressions::default();
+        voice.is_starting = true;
         voice.pitch.set_target(glide_from.unwrap_or(pitch), 0);
         voice.pitch.set_target(pitch, self.glide_samples);
         voice.bend.set_target(ports.bend(note.channel), 0);
@@ -236,11 +274,12 @@ impl VoiceAllocator {
     fn follow_channel(&mut self, index: usize, note: Note, message: Message) {
         let Self { ports, smoothing_samples: samples, .. } = self;
         let voice = &mut self.voices[index];
-        voice.bend.set_target(ports.bend(note.channel), *samples);
-        voice.slide.set_target(ports.slide(note.channel), *samples);
+        let own = voice.expressions;
+        voice.bend.set_target(ports.bend(note.channel) + own.tuning, *samples);
+        voice.slide.set_target(own.slide.unwrap_or_else(|| ports.slide(note.channel)), *samples);
         let mix_samples = if self.has_mix_outputs { *samples } else { 0 };
-        voice.volume.set_target(ports.volume(note.channel), mix_samples);
-        voice.pan.set_target(ports.pan(note.channel), mix_samples);
+        voice.volume.set_target(ports.volume(note.channel) * own.volume, mix_samples);
+        voice.pan.set_target((ports.pan(note.channel) + own.pan).clamp(-1.0, 1.0), mix_samples);
         if matches!(
             message,
             Message::Pressure(_) | Message::Control { controller: Message::RESET_CONTROLLERS, .. }

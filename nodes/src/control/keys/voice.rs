@@ -18,6 +18,22 @@ pub enum Hold {
 /// Freq, gate, velocity, pressure, slide, volume and pan.
 pub type Outputs = [f32; 7];
 
+/// What a host has said of one note alone.
+#[derive(Clone, Copy)]
+pub struct NoteExpressions {
+    /// In semitones.
+    pub tuning: f64,
+    pub volume: f64,
+    pub pan: f64,
+    pub slide: Option<f64>,
+}
+
+impl Default for NoteExpressions {
+    fn default() -> Self {
+        Self { tuning: 0.0, volume: 1.0, pan: 0.0, slide: None }
+    }
+}
+
 #[derive(Clone, Default)]
 pub struct Voice {
     pub note: Option<Note>,
@@ -32,6 +48,9 @@ pub struct Voice {
     pub slide: Ramp,
     pub volume: Ramp,
     pub pan: Ramp,
+    pub expressions: NoteExpressions,
+    /// Its note has not yet sounded for a sample.
+    pub is_starting: bool,
     /// The gate has yet to rise for this note.
     pub needs_trigger: bool,
     gate: bool,
@@ -42,6 +61,7 @@ pub struct Voice {
 impl Voice {
     /// Moves on to the sample `now`. A gate that rises stays high for `min_gate` samples, or until the next note.
     pub fn tick(&mut self, now: u64, min_gate: u32) -> Outputs {
+        self.is_starting = false;
         // To retrigger, a high gate drops for one sample.
         if self.needs_trigger {
             (self.gate, self.needs_trigger) = (!self.gate, self.gate);

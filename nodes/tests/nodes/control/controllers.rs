@@ -178,3 +178,38 @@ fn the_clock_follows_midi_clock_from_start_to_stop() {
     assert_eq!(rises(&rig.tap("clock.gate", 2.0)), sixteenths);
     assert!((at(&rig.tap("clock.rate", 1.0), 0.9) - 10.0).abs() < 0.01);
 }
+
+#[test]
+fn a_wire_that_moves_a_knob_leaves_it_alone_until_its_control_moves_and_the_last_move_wins() {
+    let wheel = |value| Message::Control { controller: 1, value }.on(0);
+    let inside =
+        Rig::new().node("pitch", "inlet", "").node("out", "outlet", "").wire("pitch.out", "out.value");
+    let rig = Rig::new()
+        .node("wheel", "midi_cc", "value=1")
+        .subpatch("part", "pitch=3", inside)
+        .wire_with("wheel.out", "part.pitch", "range: (10, 264), moves_knob: true")
+        .event(0.1, wheel(5))
+        .event(0.3, wheel(127));
+    let (mut controller, mut engine) = rig.start(Some("part.out"));
+    let knob = "part.pitch".parse().unwrap();
+    engine.set_param(eigenpatch_graph::ParamId::new(&knob), 7.0, 9600);
+    let heard = &crate::rig::render(&mut engine, 19_200, 500)[0];
+    assert_eq!([heard[4800], heard[6000], heard[14_400], heard[19_199]], [3.0, 20.0, 7.0, 264.0]);
+    assert_eq!(controller.take_moved_knobs(), [(knob, 264.0)]);
+    assert_eq!(controller.take_moved_knobs(), []);
+}
+
+#[test]
+fn only_a_held_control_with_a_range_can_move_a_knob() {
+    for (kind, output, mode, words) in [
+        ("lfo", "out", "range: (0, 1),", "only a MIDI or OSC control"),
+        ("gamepad", "left_x", "range: (0, 1),", "only a MIDI or OSC control"),
+        ("osc_in", "out", "", "has no range"),
+    ] {
+        let rig = Rig::new().node("source", kind, "").node("knob", "knob", "");
+        let rig =
+            rig.wire_with(&format!("source.{output}"), "knob.value", &format!("{mode} moves_knob: true"));
+        let problems = eigenpatch_graph::patch::read(&rig.text(), eigenpatch_nodes::REGISTRY).problems;
+        assert!(problems[0].is_fatal() && problems[0].cause.contains(words), "{problems:?}");
+    }
+}
