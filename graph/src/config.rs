@@ -26,6 +26,12 @@ pub struct Config {
     pub listen: Listen,
     /// Whether nodes draw themselves for [`Controller::view`](crate::Controller::view).
     pub pictures: bool,
+    /// The pictures start hidden: see [`Controller::set_hidden`](crate::Controller::set_hidden).
+    #[doc(hidden)]
+    pub is_hidden: bool,
+    /// Takes any of [`Self::HOST_RATES`], for a host that leaves no choice.
+    #[doc(hidden)]
+    pub has_host_rate: bool,
     /// Whether each node's load is measured, for [`Controller::load`](crate::Controller::load).
     pub timed: bool,
     /// For live sound. While the patch is far beyond the machine, blocks are cut short and the heaviest nodes are
@@ -44,6 +50,8 @@ pub struct Config {
 
 impl Config {
     pub const RATES: RangeInclusive<u32> = 8000..=192_000;
+    #[doc(hidden)]
+    pub const HOST_RATES: RangeInclusive<u32> = 1000..=1_536_000;
     pub const CHANNELS: RangeInclusive<usize> = 1..=MAX_LANES;
 
     pub fn new(rate: u32, channels: usize) -> Self {
@@ -53,6 +61,8 @@ impl Config {
             input_channels: 2,
             listen: Listen::Output,
             pictures: false,
+            is_hidden: false,
+            has_host_rate: false,
             timed: false,
             suspends: false,
             threads: 1,

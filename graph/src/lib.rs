@@ -26,14 +26,15 @@ mod worker_pool;
 pub use config::{Config, Listen};
 pub use controller::{Controller, StartError, start};
 pub use engine::{ChannelSource, Engine, NodeView, OutputView, SoundSource};
-pub use event::{Event, Master, Message, OscAddress, PadControl, Timed, Transport, Tuning};
+pub use event::{Event, Expression, Master, Message, OscAddress, PadControl, Timed, Transport, Tuning};
 pub use id::ParamId;
 pub use patch::Patch;
 pub use sizes::{BLOCK, GROUP, MAX_LANES};
 pub use spec::Registry;
 pub use tempo::{Meter, Tempo, TransportChange, TransportState};
-#[doc(hidden)] // For Eigenpatch's own editor.
+#[doc(hidden)] // For Eigenpatch's own editor and hosts.
 pub use {
     compile::{lanes_into, loop_closers, memory_of, on_unmarked_loops},
-    patch::flatten::unfold,
+    node::knob::Ramp,
+    patch::unfold::{unfold, unfold_keeping_knobs},
 };

@@ -271,7 +271,7 @@ impl Layout<'_> {
             fit,
             map: map(edge.mode, span, input.scale),
             is_bare: edge.mode == Mode::Plain && edge.fade == Fade::Full,
-            bend: bend(edge.curve, span),
+            bend: Bend::new(edge.curve, span),
             fade: edge.fade,
             latch: edge.delayed.then_some(index),
         }
@@ -280,16 +280,6 @@ impl Layout<'_> {
 
 fn is_untouched(edge: &Edge) -> bool {
     edge.mode == Mode::Plain && edge.curve == 0.0 && edge.fade == Fade::Full && !edge.delayed
-}
-
-/// A span that lies evenly about zero bends about zero, so that a stick keeps its rest.
-fn bend(curve: f32, (from, to): (f32, f32)) -> Option<Bend> {
-    let origin = if from == -to { 0.0 } else { from };
-    (curve != 0.0 && from != to).then(|| Bend {
-        origin,
-        reach: to - origin,
-        sag: 16f32.powf(curve.clamp(-1.0, 1.0)) - 1.0,
-    })
 }
 
 fn map(mode: Mode, (from, to): (f32, f32), scale: Scale) -> Map {

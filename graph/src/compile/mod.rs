@@ -5,6 +5,7 @@
 //! `transition` joins two networks for a crossfade, and `layout` places the buffers, and `param_map`
 //! finds an input by its handle.
 
+mod knob_link;
 mod layout;
 mod matching;
 mod order;

@@ -1,7 +1,9 @@
 //! From an input's handle to the knobs that it sets. A lookup is a binary search, and does not allocate.
 
+use super::knob_link::KnobLink;
 use crate::ParamId;
 use crate::patch::network::Network;
+use crate::patch::{KnobRange, Slot};
 use crate::seed::hash_name;
 use crate::spec::{Carries, Input, NodeSpec, Role};
 
@@ -39,6 +41,10 @@ pub(crate) struct ParamMap {
     aliases: Vec<(ParamId, ParamTarget)>,
     /// Knobs that the running nodes do not take as they are.
     indirect: Vec<ParamId>,
+    /// By slot.
+    panel: [Option<(ParamId, KnobRange)>; Slot::COUNT],
+    /// By source.
+    pub links: Vec<KnobLink>,
 }
 
 impl ParamMap {
@@ -57,11 +63,21 @@ impl ParamMap {
             nodes: nodes.skip(1).collect(),
             aliases: aliases.collect(),
             indirect: routes.aliases.keys().chain(&routes.defaults).map(ParamId::new).collect(),
+            panel: [None; Slot::COUNT],
+            links: routes.knob_wires.iter().filter_map(|wire| KnobLink::new(network, wire)).collect(),
         };
+        for (slot, port, range) in &routes.panel {
+            map.panel[slot.index()] = Some((ParamId::new(port), *range));
+        }
+        map.links.sort_by_key(|link| link.source);
         map.nodes.sort_unstable_by_key(|&(hash, ..)| hash);
         map.aliases.sort_by_key(|&(id, _)| id);
         map.indirect.sort_unstable();
         map
+    }
+
+    pub fn pinned_to(&self, slot: Slot) -> Option<(ParamId, KnobRange)> {
+        self.panel[slot.index()]
     }
 
     /// Whether a change of this knob can only be followed by compiling the patch.

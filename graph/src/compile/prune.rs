@@ -3,14 +3,20 @@
 use crate::patch::network::{Network, SINK, Vertex};
 use crate::{Config, Patch, Registry};
 
-/// Only what is heard or shown, with a delayed edge in every loop.
+/// Only what is heard, is shown or moves a knob, with a delayed edge in every loop.
 pub(crate) fn running_network(patch: &Patch, registry: Registry, config: &Config) -> Network {
     let mut network = Network::whole(patch, registry, config);
     let is_shown = |vertex: &Vertex| {
         config.pictures
+            && !config.is_hidden
             && (vertex.spec.picture.is_some() || vertex.spec.takes_notes() || vertex.spec.is_controller)
     };
-    let wanted = network.upstream_of(|index| index == SINK || is_shown(&network.vertices[index]));
+    let moves_knob =
+        |vertex: &Vertex| network.knob_routes.knob_wires.iter().any(|wire| wire.source == vertex.id);
+    let wanted = network.upstream_of(|index| {
+        let vertex = &network.vertices[index];
+        index == SINK || is_shown(vertex) || vertex.spec.is_controller && moves_knob(vertex)
+    });
     network.keep(&wanted);
     super::order::absorb_delays(&mut network);
     super::order::order(&mut network);

@@ -36,7 +36,7 @@ pub enum StartError {
 
 /// Compiles `patch`, which sounds from the engine's first frame with no fade.
 pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Controller, Engine), StartError> {
-    if !Config::RATES.contains(&config.rate) {
+    if !(if config.has_host_rate { Config::HOST_RATES } else { Config::RATES }).contains(&config.rate) {
         return Err(StartError::Rate(config.rate));
     }
     if !Config::CHANNELS.contains(&config.channels) {
@@ -79,9 +79,11 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
         graphs_in_flight: 0,
         waiting: None,
         refusal: None,
+        moved_knobs: Vec::new(),
         watch: Arc::default(),
         watched: None,
     };
+    controller.watch.is_hidden.store(config.is_hidden, Ordering::Relaxed);
     let link = Link { commands, events: live_events, garbage, watch: controller.watch.clone(), transport };
     let engine = Engine::new(config, graph, channels, time, link);
     Ok((controller, engine))
@@ -100,6 +102,8 @@ pub struct Controller {
     graphs_in_flight: usize,
     waiting: Option<Edit>,
     refusal: Option<Problem>,
+    /// What was left in the graphs that have come back.
+    moved_knobs: Vec<(Port, f32)>,
     watch: Arc<WireProbe>,
     watched: Option<Port>,
     /// Of the patch that is playing.
@@ -168,7 +172,11 @@ impl Controller {
 
     /// Frees spent schedules and sends what had to wait. Call it several times a second.
     pub fn poll(&mut self) {
-        while self.garbage.pop().is_ok() {
+        while let Ok(graph) = self.garbage.pop() {
+            for (port, value) in graph.params.links.iter().filter_map(|link| link.take_move()) {
+                self.moved_knobs.retain(|(other, _)| *other != port);
+                self.moved_knobs.push((port, value));
+            }
             self.graphs_in_flight -= 1;
         }
         self.events.flush();
@@ -188,6 +196,21 @@ impl Controller {
     /// While nobody is looking closely, nodes are drawn and timed only a few times a second.
     pub fn set_idle(&self, is_idle: bool) {
         self.watch.is_idle.store(is_idle, Ordering::Relaxed);
+    }
+
+    /// While it is hidden no node is drawn, and those that are not heard do not run. `patch` is the one that is playing.
+    #[doc(hidden)]
+    pub fn set_hidden(&mut self, patch: &Patch, is_hidden: bool) {
+        if std::mem::replace(&mut self.config.is_hidden, is_hidden) != is_hidden {
+            self.watch.is_hidden.store(is_hidden, Ordering::Relaxed);
+            self.edit(patch);
+        }
+    }
+
+    /// Whether [`Self::poll`] has nothing to send or to free, and no wire moves a knob.
+    #[doc(hidden)]
+    pub fn is_at_rest(&self) -> bool {
+        self.waiting.is_none() && self.graphs_in_flight == 0 && self.params.links.is_empty()
     }
 
     /// Starts to keep what one output carries, in the lane that is shown, and stops keeping any other.
@@ -229,6 +252,14 @@ impl Controller {
             }
         }
         values
+    }
+
+    /// The knobs that wires have [moved](crate::patch::Wire::moves_knob) since the last call, the oldest first.
+    /// Write each into the patch, and call [`Self::sync_knob`].
+    pub fn take_moved_knobs(&mut self) -> Vec<(Port, f32)> {
+        let mut moved = std::mem::take(&mut self.moved_knobs);
+        moved.extend(self.params.links.iter().filter_map(|link| link.take_move()));
+        moved
     }
 
     /// Why the last edit is not being played. The patch before it plays on.
@@ -350,7 +381,9 @@ impl Controller {
 
         let params = ParamMap::new(&network);
         let has_new_params = params != *self.params;
-        self.params = params.into();
+        if has_new_params {
+            self.params = params.into();
+        }
         let mut builder =
             GraphBuilder { config: &self.config, params: &self.params, monitors: &mut self.monitors };
         let fading = transition

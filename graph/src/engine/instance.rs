@@ -73,6 +73,8 @@ pub(crate) struct NodeInstance {
     pub kind: &'static str,
     /// The least share of a fast core that its settings need.
     foreseen_load: f32,
+    /// On a controller that moves knobs: the value that they last followed.
+    followed: Option<f32>,
 }
 
 #[derive(Default)]
@@ -197,6 +199,13 @@ impl NodeInstance {
         if self.with_kernel(0, |kernel| kernel.played_value(InputId(input))) == Some(Some(value)) {
             self.moving_knob(input).set(value);
         }
+    }
+
+    /// Where a controller has put the input, if it has moved it since the last call.
+    pub fn take_played(&mut self, input: usize) -> Option<f32> {
+        let played = self.with_kernel(0, |kernel| kernel.played_value(InputId(input))).flatten();
+        let before = std::mem::replace(&mut self.followed, played);
+        played.filter(|_| played != before)
     }
 
     pub fn watch(&mut self, output: Option<usize>) {

@@ -26,7 +26,9 @@ pub(crate) use parallel::Plan;
 pub(crate) use wire_probe::WireProbe;
 
 use crate::denormals::without_denormals;
+use crate::node::knob::Ramp;
 use crate::node::{BlockTime, ProcessContext, TimeLimit};
+use crate::patch::Slot;
 use crate::sizes::blocks_in;
 use crate::unwind::catch;
 use crate::worker_pool::WorkerPool;
@@ -36,10 +38,10 @@ use midi_clock::MidiClock;
 use outside_sound::OutsideSound;
 use overload::OverloadGuard;
 use parallel::{ThreadingMode, ThreadingPolicy};
-use params::{ParamChange, ParamQueue};
+use params::{Address, ParamChange, ParamQueue};
 use runner::Monitoring;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use transport::TransportClock;
 
 const FADE_SECONDS: f32 = 0.005;
@@ -151,7 +153,29 @@ impl Engine {
         let has_room = self.params.has_room_for(1);
         if has_room && value.is_finite() {
             let is_gate = self.is_gate(id);
-            self.params.push(ParamChange { id, value, frame: frame.max(self.clock) }, is_gate);
+            self.params.push(
+                ParamChange {
+                    address: Address::Input(id),
+                    value,
+                    ramp: Ramp::USUAL,
+                    frame: frame.max(self.clock),
+                },
+                is_gate,
+            );
+        }
+        has_room
+    }
+
+    /// As [`Self::set_param`], for whatever is pinned to `slot` at that frame. `position` runs from 0 to 1.
+    #[doc(hidden)]
+    pub fn set_slot(&mut self, slot: Slot, position: f32, ramp: Ramp, frame: u64) -> bool {
+        let has_room = self.params.has_room_for(1);
+        if has_room && position.is_finite() {
+            let value = position.clamp(0.0, 1.0);
+            self.params.push(
+                ParamChange { address: Address::Slot(slot), value, ramp, frame: frame.max(self.clock) },
+                false,
+            );
         }
         has_room
     }
@@ -184,6 +208,12 @@ impl Engine {
     /// In place of a [`SoundSource`]. [`Config::input_channels`] says how many of its channels get a lane.
     pub fn set_channel_source(&mut self, source: ChannelSource) {
         self.outside_sound.set_source(source);
+    }
+
+    /// The sound from outside for the next block, unless a source gives some.
+    #[doc(hidden)]
+    pub fn feed(&mut self, frames: &[[f32; 2]; BLOCK]) {
+        self.outside_sound.feed(frames);
     }
 
     /// While `flag` is set, blocks are cut short and their sound is not the patch's. It lets another thread or a
@@ -245,7 +275,8 @@ impl Engine {
         let faded = |blocks_left: u32| 1.0 - blocks_left as f32 / blocks_in(FADE_SECONDS, rate) as f32;
         let faded_before = faded(self.fade_blocks_left);
         self.fade_blocks_left = self.fade_blocks_left.saturating_sub(1);
-        let is_idle = self.watch.is_idle.load(std::sync::atomic::Ordering::Relaxed);
+        let is_hidden = self.watch.is_hidden.load(Relaxed);
+        let is_idle = is_hidden || self.watch.is_idle.load(Relaxed);
         let period = blocks_in(if is_idle { IDLE_PICTURE_SECONDS } else { PICTURE_SECONDS }, rate)
             .next_power_of_two() as usize;
         let deadline = self.overload_guard.as_mut().map(OverloadGuard::begin_block);
@@ -266,7 +297,7 @@ impl Engine {
             holds_sound: false.into(),
         };
         let monitoring = Monitoring {
-            draws: self.config.pictures && !profiles,
+            draws: self.config.pictures && !is_hidden && !profiles,
             times: self.config.timed || profiles,
             profiles,
             phase: (self.clock / BLOCK as u64) as usize & (period - 1),

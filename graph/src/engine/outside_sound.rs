@@ -13,6 +13,7 @@ pub type ChannelSource = Box<dyn FnMut(&mut [f32]) -> usize + Send>;
 
 pub(super) struct OutsideSound {
     source: Option<ChannelSource>,
+    fed: Option<[[f32; 2]; BLOCK]>,
     pub block: OutsideBlock,
 }
 
@@ -20,7 +21,8 @@ impl OutsideSound {
     pub fn new() -> Self {
         Self {
             source: None,
-            block: OutsideBlock { stereo: [[0.0; 2]; BLOCK], samples: Vec::new(), channels: 0 },
+            fed: None,
+            block: OutsideBlock { stereo: [[0.0; 2]; BLOCK], samples: vec![0.0; 2 * BLOCK], channels: 0 },
         }
     }
 
@@ -29,16 +31,26 @@ impl OutsideSound {
         self.source = Some(source);
     }
 
+    pub fn feed(&mut self, frames: &[[f32; 2]; BLOCK]) {
+        self.fed = Some(*frames);
+    }
+
     pub fn next_block(&mut self) {
-        let Some(source) = &mut self.source else { return };
         let OutsideBlock { stereo, samples, channels } = &mut self.block;
-        *channels = catch(|| source(samples)).unwrap_or(0).min(MAX_LANES);
-        if *channels == 0 {
-            return stereo.fill([0.0; 2]);
-        }
-        let second = 1 % *channels;
-        for (sides, frame) in stereo.iter_mut().zip(samples.chunks_exact(*channels)) {
-            *sides = [frame[0], frame[second]];
+        let had_sound = *channels > 0;
+        *channels =
+            self.source.as_mut().map_or(0, |source| catch(|| source(samples)).unwrap_or(0).min(MAX_LANES));
+        if let Some(fed) = self.fed.take().filter(|_| *channels == 0) {
+            samples[..2 * BLOCK].copy_from_slice(fed.as_flattened());
+            *stereo = fed;
+            *channels = 2;
+        } else if *channels > 0 {
+            let second = 1 % *channels;
+            for (sides, frame) in stereo.iter_mut().zip(samples.chunks_exact(*channels)) {
+                *sides = [frame[0], frame[second]];
+            }
+        } else if had_sound {
+            stereo.fill([0.0; 2]);
         }
     }
 }

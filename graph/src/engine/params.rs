@@ -2,6 +2,8 @@
 
 use super::graph::CompiledGraph;
 use crate::node::KnobChanges;
+use crate::node::knob::Ramp;
+use crate::patch::Slot;
 use crate::{BLOCK, ParamId};
 use std::collections::VecDeque;
 
@@ -10,10 +12,18 @@ const CAPACITY: usize = 4096;
 const GATE_HOLD: u64 = BLOCK as u64;
 const MAX_GATE_DELAY: u64 = 8 * GATE_HOLD;
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Address {
+    Input(ParamId),
+    /// The value is a position in its range. The graph that is playing by then says what is pinned there.
+    Slot(Slot),
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct ParamChange {
-    pub id: ParamId,
+    pub address: Address,
     pub value: f32,
+    pub ramp: Ramp,
     pub frame: u64,
 }
 
@@ -35,7 +45,7 @@ impl ParamQueue {
     /// There must be room.
     pub fn push(&mut self, mut change: ParamChange, is_gate: bool) {
         let last_of_gate =
-            is_gate.then(|| self.waiting.iter().rfind(|other| other.id == change.id)).flatten();
+            is_gate.then(|| self.waiting.iter().rfind(|other| other.address == change.address)).flatten();
         if let Some(last) = last_of_gate.filter(|last| last.frame >= change.frame) {
             let held = last.frame.saturating_add(GATE_HOLD).min(change.frame.saturating_add(MAX_GATE_DELAY));
             change.frame = if last.value == change.value { last.frame } else { held.max(last.frame) };
@@ -47,12 +57,36 @@ impl ParamQueue {
     /// Hands the changes of the block that starts at `clock` to their knobs.
     pub fn apply(&mut self, clock: u64, graph: &mut CompiledGraph) {
         self.in_block.clear();
+        follow_knob_links(graph);
         while let Some(&change) = self.waiting.front().filter(|change| change.frame < clock + BLOCK as u64) {
             self.waiting.pop_front();
             let frame = change.frame.saturating_sub(clock) as usize;
-            for target in graph.params.targets(change.id) {
+            let (id, value) = match change.address {
+                Address::Input(id) => (id, change.value),
+                Address::Slot(slot) => match graph.params.pinned_to(slot) {
+                    Some((id, range)) => (id, range.value_at(change.value.into())),
+                    None => continue,
+                },
+            };
+            for target in graph.params.targets(id) {
                 let knob = graph.instances[graph.step_of[target.vertex]].moving_knob(target.input);
-                knob.set_at(frame, target.clamp(change.value), &mut self.in_block);
+                knob.set_at(frame, target.clamp(value), change.ramp, &mut self.in_block);
+            }
+        }
+    }
+}
+
+/// Moves knobs by what their controllers played in the block before.
+fn follow_knob_links(graph: &mut CompiledGraph) {
+    for links in graph.params.links.chunk_by(|a, b| a.source == b.source) {
+        let (vertex, input) = links[0].source;
+        let Some(played) = graph.instances[graph.step_of[vertex]].take_played(input) else { continue };
+        for link in links {
+            let value = link.follow(played);
+            for target in graph.params.targets(link.target) {
+                graph.instances[graph.step_of[target.vertex]]
+                    .moving_knob(target.input)
+                    .set(target.clamp(value));
             }
         }
     }

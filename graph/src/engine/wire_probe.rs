@@ -1,4 +1,4 @@
-//! A ring buffer of the one output that the editor probes, and whether the editor is idle.
+//! A ring buffer of the one output that the editor probes, and whether the editor is idle or closed.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering};
 
@@ -7,13 +7,19 @@ const LENGTH: usize = 8192;
 /// The reader may meet samples that are being written over. That can only spoil one picture.
 pub(crate) struct WireProbe {
     pub is_idle: AtomicBool,
+    pub is_hidden: AtomicBool,
     samples: Vec<AtomicU32>,
     written: AtomicUsize,
 }
 
 impl Default for WireProbe {
     fn default() -> Self {
-        Self { is_idle: false.into(), samples: (0..LENGTH).map(|_| 0.into()).collect(), written: 0.into() }
+        Self {
+            is_idle: false.into(),
+            is_hidden: false.into(),
+            samples: (0..LENGTH).map(|_| 0.into()).collect(),
+            written: 0.into(),
+        }
     }
 }
 

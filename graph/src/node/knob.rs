@@ -9,10 +9,23 @@ use std::num::NonZeroU16;
 /// A place in [`KnobChanges`], counted from 1.
 type ChangeIndex = NonZeroU16;
 
+/// How a knob gets to a new value. One that is not smoothed, as a gate is not, always jumps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ramp {
+    Jump,
+    /// Over the knob's own time, or over so many frames if that is longer.
+    AtLeast(u16),
+}
+
+impl Ramp {
+    pub const USUAL: Self = Self::AtLeast(0);
+}
+
 #[derive(Clone, Copy)]
 struct Change {
     frame: usize,
     target: f32,
+    ramp: Ramp,
     /// The same knob's next change.
     next: Option<ChangeIndex>,
 }
@@ -71,10 +84,16 @@ impl Knob {
 
     /// From the start of the block.
     pub fn set(&mut self, target: f32) {
-        self.target = target;
-        self.frames_left = self.ramp_frames;
-        if self.ramp_frames == 0 {
-            self.value = target;
+        self.start_ramp(target, Ramp::USUAL);
+    }
+
+    fn start_ramp(&mut self, target: f32, ramp: Ramp) {
+        match ramp {
+            Ramp::AtLeast(frames) if self.ramp_frames > 0 => {
+                self.target = target;
+                self.frames_left = frames.max(self.ramp_frames);
+            }
+            _ => self.jump_to(target),
         }
     }
 
@@ -86,11 +105,11 @@ impl Knob {
     }
 
     /// From a frame of this block, which is no earlier than that of the call before.
-    pub fn set_at(&mut self, frame: usize, target: f32, changes: &mut KnobChanges) {
+    pub fn set_at(&mut self, frame: usize, target: f32, ramp: Ramp, changes: &mut KnobChanges) {
         if frame == 0 && self.last_change.is_none() {
-            return self.set(target);
+            return self.start_ramp(target, ramp);
         }
-        match (changes.push(Change { frame, target, next: None }), self.last_change) {
+        match (changes.push(Change { frame, target, ramp, next: None }), self.last_change) {
             (Some(new), Some(last)) => {
                 changes.get_mut(last).next = Some(new);
                 self.last_change = Some(new);
@@ -101,7 +120,7 @@ impl Knob {
             }
             // With no room left, the value arrives up to a block early.
             (None, Some(last)) => changes.get_mut(last).target = target,
-            (None, None) => self.set(target),
+            (None, None) => self.start_ramp(target, ramp),
         }
     }
 
@@ -147,7 +166,7 @@ impl Knob {
         on_ramp(start, self);
         for change in changes.starting_at(self.first_change) {
             self.advance(change.frame - start);
-            self.set(change.target);
+            self.start_ramp(change.target, change.ramp);
             start = change.frame;
             on_ramp(start, self);
         }

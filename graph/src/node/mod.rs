@@ -4,7 +4,7 @@ mod build;
 mod context;
 mod io;
 mod kernel;
-mod knob;
+pub(crate) mod knob;
 pub(crate) mod node_spec;
 mod per_lane;
 mod picture;

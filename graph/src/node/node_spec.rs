@@ -308,6 +308,13 @@ impl NodeSpec {
         input.only_for.map(|output| &self.all_outputs[output.0])
     }
 
+    /// On a controller's node with one output: the played input that it puts out.
+    pub(crate) fn held_input(&self) -> Option<usize> {
+        self.inputs
+            .iter()
+            .position(|input| input.is_played && self.is_controller && self.outputs().len() == 1)
+    }
+
     pub(crate) fn lane_load(&self, settings: &Settings, rate: u32) -> f64 {
         /// For a node that declares no load.
         const SECONDS_A_SAMPLE: f64 = 1e-10;

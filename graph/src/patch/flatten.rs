@@ -1,6 +1,6 @@
 //! Opens out every subpatch, and then takes away the inlets and outlets, so that none costs anything.
 
-use crate::patch::{Mode, NodeId, PatchNode, Port, Value, Wire};
+use crate::patch::{KnobRange, Mode, NodeId, PatchNode, Port, Slot, Value, Wire};
 use crate::spec::{Carries, Input, Part};
 use crate::{Patch, Registry};
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,6 +15,17 @@ pub(crate) struct KnobRoutes {
     pub aliases: BTreeMap<Port, KnobAlias>,
     /// Knobs inside a subpatch that act only as the default of one of the subpatch's own.
     pub defaults: BTreeSet<Port>,
+    pub panel: Vec<(Slot, Port, KnobRange)>,
+    pub knob_wires: Vec<KnobWire>,
+}
+
+/// A wire that moves a knob. Its nodes are named by their paths.
+#[derive(Debug)]
+pub(crate) struct KnobWire {
+    pub source: NodeId,
+    pub target: Port,
+    pub range: KnobRange,
+    pub curve: f32,
 }
 
 /// The knob of a subpatch, or of one of its ports, that an input takes its value from.
@@ -27,6 +38,11 @@ pub(crate) struct KnobAlias {
 /// The same nodes under their paths. The patch's own wires come first, in their order.
 pub(crate) fn open_out(patch: &Patch, registry: Registry) -> (Patch, KnobRoutes) {
     let mut routes = KnobRoutes::default();
+    for entry in &patch.panel {
+        if let Some((input, _)) = patch.knob_at(registry, &entry.port) {
+            routes.panel.push((entry.slot, entry.port.clone(), entry.knob_range(&input)));
+        }
+    }
     let mut flat = Patch { seed: patch.seed, ..Patch::default() };
     let mut levels: Vec<(Option<NodeId>, &Patch, Option<&PatchNode>)> = vec![(None, patch, None)];
     while let Some((prefix, level, outside)) = levels.pop() {
@@ -40,6 +56,18 @@ pub(crate) fn open_out(patch: &Patch, registry: Registry) -> (Patch, KnobRoutes)
             to: end(&wire.to, Part::Inlet),
             ..wire.clone()
         }));
+        for wire in level.wires.iter().filter(|wire| wire.moves_knob) {
+            if let (Mode::Range(start, end), Some((input, _))) =
+                (wire.mode, level.knob_at(registry, &wire.to))
+            {
+                routes.knob_wires.push(KnobWire {
+                    source: path(&wire.from.node),
+                    target: Port::new(&path(&wire.to.node), &wire.to.name),
+                    range: KnobRange::new(&input, (start, end)),
+                    curve: wire.curve,
+                });
+            }
+        }
         for (id, node) in &level.nodes {
             if let Some(inside) = &node.inside {
                 levels.push((Some(path(id)), inside, Some(node)));
@@ -61,50 +89,8 @@ pub(crate) fn open_out(patch: &Patch, registry: Registry) -> (Patch, KnobRoutes)
     (flat, routes)
 }
 
-/// Puts the nodes of the subpatch `id` in its place, under the ids that `rename` gives them.
-/// It sounds as before, if the random ones among them have seeds of their own.
-pub fn unfold(
-    patch: &mut Patch,
-    registry: Registry,
-    id: &NodeId,
-    mut rename: impl FnMut(&Patch, &NodeId) -> NodeId,
-) {
-    let Some((outside, inside)) =
-        patch.nodes.get(id).and_then(|node| Some((node.clone(), node.inside.clone()?)))
-    else {
-        return;
-    };
-    let mut new_ids = BTreeMap::new();
-    for (inner, node) in &inside.nodes {
-        let new_id = rename(patch, inner);
-        let mut node = node.clone();
-        take_knob_from(&outside, registry, inner, &mut node);
-        patch.nodes.insert(new_id.clone(), node);
-        new_ids.insert(inner.clone(), new_id);
-    }
-    let moved = |port: &Port| Some(Port::new(new_ids.get(&port.node)?, &port.name));
-    let end = |port: &Port, part| match patch.inner_end(registry, port, part) {
-        Some(inner) if port.node == *id => {
-            Some(Port::new(new_ids.get(&port.name.as_str().into())?, &inner.name))
-        }
-        _ => (port.node != *id).then(|| port.clone()),
-    };
-    let outer = patch.wires.iter().filter_map(|wire| {
-        Some(Wire { from: end(&wire.from, Part::Outlet)?, to: end(&wire.to, Part::Inlet)?, ..wire.clone() })
-    });
-    let inner = inside
-        .wires
-        .iter()
-        .filter_map(|wire| Some(Wire { from: moved(&wire.from)?, to: moved(&wire.to)?, ..wire.clone() }));
-    patch.wires = outer.chain(inner).collect();
-    patch.nodes.remove(id);
-    dissolve_ports(patch, &mut KnobRoutes::default(), registry, |port| {
-        new_ids.values().any(|new| new == port)
-    });
-}
-
 /// An inlet takes the knob that its subpatch has for it. Gives the inlet's input, and that knob as it is declared.
-fn take_knob_from(
+pub(super) fn take_knob_from(
     outside: &PatchNode,
     registry: Registry,
     id: &NodeId,
@@ -117,6 +103,7 @@ fn take_knob_from(
 }
 
 /// Replaces each inlet and outlet that `may_go` by direct wires wherever those mean the same.
+/// Wires that move knobs are left as they are.
 pub(crate) fn dissolve_ports(
     flat: &mut Patch,
     routes: &mut KnobRoutes,
@@ -136,7 +123,7 @@ pub(crate) fn dissolve_ports(
         return;
     }
     let mut wiring = Wiring::default();
-    for wire in flat.wires.drain(..) {
+    for wire in flat.wires.extract_if(.., |wire| !wire.moves_knob) {
         wiring.add(wire);
     }
     // Dissolving one port can free its neighbour, as where an inlet leads to a deeper one.
@@ -148,7 +135,7 @@ pub(crate) fn dissolve_ports(
             break;
         }
     }
-    flat.wires = wiring.wires.into_iter().flatten().collect();
+    flat.wires.extend(wiring.wires.into_iter().flatten());
 }
 
 fn dissolve(

@@ -1,5 +1,6 @@
 //! The patch: a plain value, and the only truth about a sound.
 
+use super::panel::{PanelEntry, Slot};
 use crate::id::{NodeId, Port};
 use crate::spec::{Input, Setting};
 use crate::tempo::{Meter, Tempo};
@@ -18,6 +19,8 @@ pub struct Patch {
     /// Of the transport, unless a host or a tempo map leads it.
     pub tempo: Tempo,
     pub meter: Meter,
+    /// In the order in which it is shown. No two entries share a slot.
+    pub panel: Vec<PanelEntry>,
     pub nodes: BTreeMap<NodeId, PatchNode>,
     pub wires: Vec<Wire>,
     pub(crate) unknown: Unknown,
@@ -27,9 +30,15 @@ pub struct Patch {
 pub(super) type Unknown = BTreeMap<String, String>;
 
 impl Patch {
-    /// Removes a node and its wires.
+    pub fn panel_entry(&self, slot: Slot) -> Option<&PanelEntry> {
+        self.panel.iter().find(|entry| entry.slot == slot)
+    }
+
+    /// Removes a node, its wires and its places on the panel.
     pub fn remove(&mut self, id: &NodeId) {
         self.nodes.remove(id);
+        let inner = format!("{id}/");
+        self.panel.retain(|entry| entry.port.node != *id && !entry.port.node.as_str().starts_with(&inner));
         self.wires.retain(|wire| wire.from.node != *id && wire.to.node != *id);
     }
 }
@@ -46,7 +55,7 @@ pub struct PatchNode {
     pub is_bypassed: bool,
     /// Inputs and settings alike. What is not here has its default.
     pub set: BTreeMap<String, Value>,
-    /// What a subpatch holds. Its seed, tempo and meter are not used.
+    /// What a subpatch holds. Its seed, tempo, meter and panel are not used.
     pub inside: Option<Box<Patch>>,
     pub(crate) unknown: Unknown,
 }
@@ -93,17 +102,40 @@ pub struct Wire {
     pub curve: f32,
     /// Delays the signal by one sample, so that it can close a loop.
     pub feedback: bool,
+    /// It carries no signal. Each move of its MIDI or OSC control sets the input's knob, over the wire's range.
+    pub moves_knob: bool,
     pub(crate) unknown: Unknown,
 }
 
 impl Wire {
     pub fn new(from: Port, to: Port) -> Self {
-        Self { from, to, mode: Mode::Plain, curve: 0.0, feedback: false, unknown: Unknown::new() }
+        Self {
+            from,
+            to,
+            mode: Mode::Plain,
+            curve: 0.0,
+            feedback: false,
+            moves_knob: false,
+            unknown: Unknown::new(),
+        }
+    }
+
+    /// Whether the input's knob has no effect while this wire is there.
+    pub fn replaces_knob(&self) -> bool {
+        self.mode.replaces_knob() && !self.moves_knob
     }
 
     /// The order in files, and of the sum at an input: where a wire is listed changes nothing.
     pub(crate) fn canonical_key(&self) -> impl Ord + '_ {
-        (&self.from, &self.to, self.mode.bits(), self.curve.to_bits(), self.feedback, &self.unknown)
+        (
+            &self.from,
+            &self.to,
+            self.mode.bits(),
+            self.curve.to_bits(),
+            self.feedback,
+            self.moves_knob,
+            &self.unknown,
+        )
     }
 }
 

@@ -206,7 +206,8 @@ impl Network {
         let index_of: HashMap<&NodeId, usize> =
             vertices.iter().enumerate().map(|(index, vertex)| (&vertex.id, index)).collect();
 
-        let mut wires: Vec<(usize, &Wire)> = patch.wires.iter().enumerate().collect();
+        let mut wires: Vec<(usize, &Wire)> =
+            patch.wires.iter().enumerate().filter(|(_, wire)| !wire.moves_knob).collect();
         wires.sort_by(|a, b| a.1.canonical_key().cmp(&b.1.canonical_key()));
         let resolve = |(index, wire): (usize, &Wire)| {
             let from = *index_of.get(&wire.from.node)?;

@@ -28,6 +28,8 @@ pub(super) enum Place {
     /// The subpatch that the wire is in, if any, and its place in the list there.
     From(Option<NodeId>, usize),
     To(Option<NodeId>, usize),
+    /// The entry's place in the list.
+    Panel(usize),
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -5,7 +5,7 @@
 
 use super::{Mode, NodeId, Patch, PatchNode, Port};
 use crate::Registry;
-use crate::spec::{Input, NodeSpec, Output, Part, Settings};
+use crate::spec::{Carries, Input, NodeSpec, Output, Part, Settings};
 
 /// A node's ports, by name. A subpatch's depend on what is inside it.
 #[derive(Default)]
@@ -28,6 +28,20 @@ impl Patch {
             Some((outer, rest)) => self.nodes.get_mut(&outer)?.inside.as_mut()?.node_at_mut(&rest),
             None => self.nodes.get_mut(path),
         }
+    }
+
+    /// An input that has a knob, and that knob's value. Its node is named by its path.
+    pub fn knob_at(&self, registry: Registry, port: &Port) -> Option<(Input, f32)> {
+        let (level, id) = self.locate(&port.node);
+        let node = level.nodes.get(&id)?;
+        let input = node.input(registry, &port.name).filter(|input| input.carries() == Carries::Signal)?;
+        Some((input, node.knob(&port.name, &input)))
+    }
+
+    /// Whether a wire takes the place of that knob.
+    pub fn is_knob_replaced(&self, port: &Port) -> bool {
+        let (level, id) = self.locate(&port.node);
+        level.wires.iter().any(|wire| wire.to.node == id && wire.to.name == port.name && wire.replaces_knob())
     }
 
     /// Calls `visit` on every node, at every level.
@@ -128,6 +142,11 @@ impl PatchNode {
                 Some(input)
             }
         }
+    }
+
+    /// Whether a wire from it may have [`moves_knob`](super::Wire::moves_knob): it holds what a controller last sent.
+    pub fn can_move_knobs(&self, registry: Registry) -> bool {
+        registry.get(&self.kind).is_some_and(|spec| spec.held_input().is_some())
     }
 
     pub fn output(&self, registry: Registry, name: &str) -> Option<Output> {

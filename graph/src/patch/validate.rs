@@ -3,7 +3,7 @@
 use super::limits::{MAX_LEVELS, MAX_PROBLEMS, too_deep};
 use super::network::Network;
 use super::problem::Place;
-use super::{NodeId, Patch, PatchNode, Port, Problem, Value, Wire};
+use super::{Mode, NodeId, PanelEntry, Patch, PatchNode, Port, Problem, Severity, Value, Wire};
 use super::{load, memory};
 use crate::spec::{Carries, Input, NodeSpec, Options, Output, Part, Role, Setting};
 use crate::{Config, Registry};
@@ -14,6 +14,10 @@ pub fn validate(patch: &Patch, registry: Registry) -> Vec<Problem> {
     }
     let mut problems = Vec::new();
     Level { patch, registry, path: None }.validate(0, &mut problems);
+    for (index, entry) in patch.panel.iter().enumerate().take(MAX_PROBLEMS) {
+        let problem = panel_problem(patch, registry, entry, &patch.panel[..index]);
+        problems.extend(problem.map(|problem| problem.at(Place::Panel(index))));
+    }
     if !problems.iter().any(Problem::is_fatal) {
         let network = Network::whole(patch, registry, &Config::default());
         problems.extend(memory_problem(&network).or_else(|| load::warning(&network)));
@@ -47,6 +51,56 @@ pub fn check_output(patch: &Patch, registry: Registry, port: &Port) -> Option<Pr
         )),
         Ok(_) => None,
         Err(problem) => Some(*problem),
+    }
+}
+
+fn panel_problem(
+    patch: &Patch,
+    registry: Registry,
+    entry: &PanelEntry,
+    before: &[PanelEntry],
+) -> Option<Problem> {
+    let PanelEntry { slot, port, .. } = entry;
+    if before.iter().any(|other| other.slot == *slot) {
+        return Some(Problem::error(
+            format!("slot {slot} is used twice"),
+            "give one of the two another slot",
+        ));
+    }
+    let (level, id) = patch.locate(&port.node);
+    // An unknown kind has been reported already.
+    if level.nodes.get(&id).is_some_and(|node| registry.get(&node.kind).is_none()) {
+        return None;
+    }
+    let target = format!("{:?}", port.to_string());
+    let input = match (Level { patch: level, registry, path: None }).input(&Port::new(&id, &port.name)) {
+        Ok(input) => input,
+        Err(problem) => {
+            let is_setting = level.nodes.contains_key(&id) && problem.is_fatal();
+            let suggestion =
+                if is_setting { "that is a setting: pin an input".to_owned() } else { problem.suggestion };
+            let cause = format!("slot {slot} cannot show {target}: {}", problem.cause);
+            return Some(Problem { severity: Severity::Unknown, ..Problem::error(cause, suggestion) });
+        }
+    };
+    let range = entry.knob_range(&input);
+    let (start, end) = range.ends();
+    if input.carries() == Carries::Table {
+        let cause = format!("slot {slot} cannot show {target}, which takes a table");
+        Some(Problem {
+            severity: Severity::Unknown,
+            ..Problem::error(cause, "pin an input that takes a number")
+        })
+    } else if patch.is_knob_replaced(port) {
+        let cause = format!("slot {slot} has no effect, since a wire replaces the knob of {target}");
+        Some(Problem::warning(cause, "give the wire a depth, or pin an input of its source"))
+    } else if start == end {
+        Some(Problem::warning(format!("the range of slot {slot} is empty"), "give it two different ends"))
+    } else if start.min(end) < input.min || start.max(end) > input.max {
+        let cause = format!("the range of slot {slot} goes beyond that of {target}, where it is clamped");
+        Some(Problem::warning(cause, format!("use {} to {}", input.min, input.max)))
+    } else {
+        None
     }
 }
 
@@ -179,7 +233,9 @@ impl Level<'_> {
             is_known(&wire.to).then(|| self.input(&wire.to)),
         );
         match ends {
-            (Some(Ok(output)), Some(Ok(input))) if output.carries == input.carries() => Vec::new(),
+            (Some(Ok(output)), Some(Ok(input))) if output.carries == input.carries() => {
+                Vec::from_iter(self.knob_wire_problem(wire).map(|problem| problem.at(at_from)))
+            }
             (Some(Ok(output)), Some(Ok(input))) => {
                 let from = wire.from.to_string();
                 let to = wire.to.to_string();
@@ -201,6 +257,18 @@ impl Level<'_> {
                 .filter_map(|(problem, place)| Some(problem?.at(place)))
                 .collect(),
         }
+    }
+
+    fn knob_wire_problem(&self, wire: &Wire) -> Option<Problem> {
+        let source = self.patch.nodes.get(&wire.from.node).filter(|_| wire.moves_knob)?;
+        if !source.can_move_knobs(self.registry) {
+            let cause =
+                format!("{:?} cannot move a knob: only a MIDI or OSC control can", wire.from.to_string());
+            return Some(Problem::error(cause, "leave moves_knob out, and give the wire a depth"));
+        }
+        (!matches!(wire.mode, Mode::Range(..))).then(|| {
+            Problem::error("a wire that moves a knob has no range", "add one, as in range: (0.0, 1.0)")
+        })
     }
 
     fn value_problem(&self, id: &NodeId, name: &str, value: &Value) -> Option<Problem> {
@@ -257,7 +325,7 @@ fn setting_problem(setting: &Setting, target: &str, value: &Value) -> Option<Pro
             Some(Problem::unknown(cause, text, words.iter().copied()))
         }
         (None, Options::WordList(_), _) => {
-            Some(Problem { severity: super::Severity::Unknown, ..Problem::error(cause, legal) })
+            Some(Problem { severity: Severity::Unknown, ..Problem::error(cause, legal) })
         }
         (None, ..) => Some(Problem::error(cause, legal)),
     }

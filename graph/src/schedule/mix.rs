@@ -48,6 +48,24 @@ pub(crate) struct Bend {
     pub sag: f32,
 }
 
+impl Bend {
+    /// A span that lies evenly about zero bends about zero, so that a stick keeps its rest.
+    pub fn new(curve: f32, (from, to): (f32, f32)) -> Option<Self> {
+        let origin = if from == -to { 0.0 } else { from };
+        (curve != 0.0 && from != to).then(|| Self {
+            origin,
+            reach: to - origin,
+            sag: 16f32.powf(curve.clamp(-1.0, 1.0)) - 1.0,
+        })
+    }
+
+    /// The mixer has the same for vectors.
+    pub fn of(self, x: f32) -> f32 {
+        let to_go = (1.0 - ((x - self.origin) / self.reach).abs()).max(0.0);
+        (x - self.origin) / (to_go * self.sag + 1.0) + self.origin
+    }
+}
+
 /// How a wire's lanes become the input's.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Fit {

@@ -5,6 +5,7 @@
 mod kit;
 mod misuse;
 mod overload;
+mod panel;
 mod panics;
 mod params;
 mod rig;

@@ -4,7 +4,7 @@ use super::syntax::{Field, Item, Lines};
 use crate::patch::limits::MAX_PROBLEMS;
 use crate::patch::model::{Unknown, VERSION};
 use crate::patch::problem::Place;
-use crate::patch::{Mode, NodeId, Patch, PatchNode, Port, Problem, Value, Wire};
+use crate::patch::{Mode, NodeId, PanelEntry, Patch, PatchNode, Port, Problem, Slot, Value, Wire};
 use crate::spec::Part;
 use crate::{Meter, Registry, Tempo};
 use std::collections::{HashMap, HashSet};
@@ -37,17 +37,49 @@ impl<'a> Reader<'a> {
                 return None;
             }
         }
-        let ([version, name, about, seed, tempo, meter, nodes, wires], unknown) = self.record(
+        let ([version, name, about, seed, tempo, meter, panel, nodes, wires], unknown) = self.record(
             fields,
             "a patch",
-            ["version", "name", "about", "seed", "tempo", "meter", "nodes", "wires"],
+            ["version", "name", "about", "seed", "tempo", "meter", "panel", "nodes", "wires"],
         );
         self.expect(root, version, "the patch has no version", "add version: 1");
         let seed = seed.and_then(|item| self.whole_number(item)).unwrap_or_default();
         let tempo = tempo.and_then(|item| self.tempo(item)).unwrap_or_default();
         let meter = meter.and_then(|item| self.meter(item)).unwrap_or_default();
         self.expect(root, nodes, "the patch has no nodes", "add nodes: {}")?;
-        Some(Patch { seed, tempo, meter, unknown, ..self.body(None, [name, about, nodes, wires]) })
+        let patch = Patch { seed, tempo, meter, unknown, ..self.body(None, [name, about, nodes, wires]) };
+        Some(Patch { panel: panel.map(|item| self.panel(&patch, item)).unwrap_or_default(), ..patch })
+    }
+
+    fn panel(&mut self, patch: &Patch, item: Item<'a>) -> Vec<PanelEntry> {
+        let mut panel = Vec::new();
+        let items = self.expect(item, item.items(), "the panel is not a list", "write panel: [ ... ]");
+        // One more than fits is enough to be reported.
+        for item in items.unwrap_or_default().into_iter().take(Slot::COUNT + 1) {
+            let entry = self.panel_entry(panel.len(), item);
+            panel.extend(
+                entry.map(|entry| PanelEntry { port: patch.spelt(self.registry, &entry.port), ..entry }),
+            );
+        }
+        panel
+    }
+
+    fn panel_entry(&mut self, index: usize, item: Item<'a>) -> Option<PanelEntry> {
+        let fields = self.fields(item, "a panel entry", "slot")?;
+        let ([slot, port, label, range], unknown) =
+            self.record(fields, "a panel entry", ["slot", "port", "label", "range"]);
+        let slot = self.expect(item, slot, "the panel entry has no slot", "add one, as in slot: 1");
+        let slot = slot.and_then(|item| self.slot(item));
+        let port = self.port(item, "the panel entry", port, "port", Place::Panel(index));
+        let label = label.and_then(|item| self.text(item)).unwrap_or_default();
+        let range = range.and_then(|item| self.pair(item));
+        Some(PanelEntry { slot: slot?, port: port?, label, range, unknown })
+    }
+
+    fn slot(&mut self, item: Item<'a>) -> Option<Slot> {
+        let number = self.whole_number(item)?;
+        let slot = number.try_into().ok().and_then(Slot::new);
+        self.expect(item, slot, &format!("there is no slot {number}"), &format!("use 1 to {}", Slot::COUNT))
     }
 
     /// The whole patch, or the inside of the subpatch at `path`.
@@ -130,8 +162,11 @@ impl<'a> Reader<'a> {
 
     fn wire(&mut self, path: Option<&NodeId>, index: usize, item: Item<'a>) -> Option<Wire> {
         let fields = self.fields(item, "a wire", "from")?;
-        let ([from, to, depth, range, curve, feedback], unknown) =
-            self.record(fields, "a wire", ["from", "to", "depth", "range", "curve", "feedback"]);
+        let ([from, to, depth, range, curve, feedback, moves_knob], unknown) = self.record(
+            fields,
+            "a wire",
+            ["from", "to", "depth", "range", "curve", "feedback", "moves_knob"],
+        );
         if depth.is_some() && range.is_some() {
             self.report(
                 item,
@@ -142,14 +177,16 @@ impl<'a> Reader<'a> {
         let range = range.and_then(|item| self.pair(item)).map(|(low, high)| Mode::Range(low, high));
         let curve = curve.and_then(|item| self.curve(item)).unwrap_or(0.0);
         let feedback = self.switch(feedback);
-        let from = self.end(item, from, "from", Place::From(path.cloned(), index));
-        let to = self.end(item, to, "to", Place::To(path.cloned(), index));
+        let moves_knob = self.switch(moves_knob);
+        let from = self.port(item, "the wire", from, "from", Place::From(path.cloned(), index));
+        let to = self.port(item, "the wire", to, "to", Place::To(path.cloned(), index));
         Some(Wire {
             from: from?,
             to: to?,
             mode: depth.or(range).unwrap_or(Mode::Plain),
             curve,
             feedback,
+            moves_knob,
             unknown,
         })
     }
@@ -198,9 +235,16 @@ impl<'a> Reader<'a> {
         self.expect(item, meter, "this is not a meter", &format!("write {}, as in (3, 4)", Meter::RULE))
     }
 
-    fn end(&mut self, wire: Item<'a>, item: Option<Item<'a>>, field: &str, place: Place) -> Option<Port> {
+    fn port(
+        &mut self,
+        record: Item<'a>,
+        what: &str,
+        item: Option<Item<'a>>,
+        field: &str,
+        place: Place,
+    ) -> Option<Port> {
         let advice = format!(r#"write {field}: "node.port""#);
-        let item = self.expect(wire, item, &format!("the wire has no {field:?}"), &advice)?;
+        let item = self.expect(record, item, &format!("{what} has no {field:?}"), &advice)?;
         self.places.insert(place, item);
         let port = self.text(item)?.parse::<Port>();
         port.map_err(|error| self.report(item, Problem::error(error.to_string(), advice))).ok()

@@ -1,6 +1,7 @@
 //! Canonical RON: one node or wire a line, in a stable order, so a knob move is a one-line diff.
 
 use crate::patch::model::{Mode, Patch, PatchNode, VERSION, Wire};
+use crate::patch::panel::PanelEntry;
 use crate::tempo::{Meter, Tempo};
 use crate::value::{Value, quoted};
 use std::fmt;
@@ -51,7 +52,26 @@ fn write_root_fields(f: &mut fmt::Formatter<'_>, patch: &Patch) -> fmt::Result {
     if patch.meter != Meter::default() {
         writeln!(f, "{INDENT}meter: ({}, {}),", patch.meter.numerator(), patch.meter.denominator())?;
     }
+    if !patch.panel.is_empty() {
+        writeln!(f, "{INDENT}panel: [")?;
+        for entry in &patch.panel {
+            write_panel_entry(f, entry)?;
+        }
+        writeln!(f, "{INDENT}],")?;
+    }
     Ok(())
+}
+
+fn write_panel_entry(f: &mut fmt::Formatter<'_>, entry: &PanelEntry) -> fmt::Result {
+    write!(f, "{INDENT}{INDENT}(slot: {}, port: {}", entry.slot, quoted(&entry.port.to_string()))?;
+    if !entry.label.is_empty() {
+        write!(f, ", label: {}", quoted(&entry.label))?;
+    }
+    if let Some((start, end)) = entry.range {
+        write!(f, ", range: ({start:?}, {end:?})")?;
+    }
+    entry.unknown.iter().try_for_each(|(field, text)| write!(f, ", {field}: {text}"))?;
+    writeln!(f, "),")
 }
 
 fn write_node(f: &mut fmt::Formatter<'_>, node: &PatchNode, depth: usize) -> fmt::Result {
@@ -91,6 +111,7 @@ impl fmt::Display for Wire {
             write!(f, ", curve: {:?}", self.curve)?;
         }
         f.write_str(if self.feedback { ", feedback: true" } else { "" })?;
+        f.write_str(if self.moves_knob { ", moves_knob: true" } else { "" })?;
         self.unknown.iter().try_for_each(|(field, text)| write!(f, ", {field}: {text}"))?;
         f.write_str(")")
     }
