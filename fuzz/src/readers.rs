@@ -8,7 +8,7 @@ use eigenpatch_runtime::audio::{SessionConfig, StreamFormat};
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::examples::EXAMPLES;
 use eigenpatch_runtime::files::sound::SoundFile;
-use eigenpatch_runtime::files::{decode_text, embedded_patch, midi, scala};
+use eigenpatch_runtime::files::{decode_text, embedded_patch, midi, plugin_state, scala, vstpreset};
 use eigenpatch_runtime::input::{Bus, InputEvent, MidiSource, osc_packet};
 use eigenpatch_runtime::score::Score;
 use eigenpatch_runtime::units::parse_value;
@@ -155,4 +155,13 @@ pub fn recovery_files(bytes: &[u8]) -> bool {
     runtime.start_autosave(Some(data.path())).unwrap();
     let leftover = runtime.autosave().leftover();
     leftover.is_some_and(|leftover| leftover.document().is_ok())
+}
+
+/// With the plugin's state inside it, which is saved and read again as the same.
+pub fn presets(bytes: &[u8]) -> bool {
+    let Ok(state) = vstpreset::read(bytes).and_then(plugin_state::read) else { return false };
+    let text = plugin_state::write(&state.patch, &state.settings).unwrap();
+    let again = plugin_state::read(text.as_bytes()).unwrap();
+    assert_eq!(plugin_state::write(&again.patch, &again.settings).unwrap(), text);
+    true
 }

@@ -1,6 +1,7 @@
 //! Sound input for each reader.
 
 use eigenpatch_runtime::examples::EXAMPLES;
+use eigenpatch_runtime::files::vstpreset::{self, PluginKind};
 
 fn owned(seeds: &[&[u8]]) -> Vec<Vec<u8>> {
     seeds.iter().map(|seed| seed.to_vec()).collect()
@@ -70,4 +71,11 @@ pub fn typed_values() -> Vec<Vec<u8>> {
 
 pub fn recovery_files() -> Vec<Vec<u8>> {
     owned(&[br#"(version:1,name:"Mine",path:None,original:None,patch:"Patch(version: 1, nodes: {\"out\": (kind: \"output\")})")"#])
+}
+
+pub fn presets() -> Vec<Vec<u8>> {
+    let settings = "// Eigenpatch plugin: (window:Some((900,600)),uses_gamepad:true,slots:{1:0.25,32:1.0})\n";
+    let state =
+        format!(r#"{settings}Patch(version: 1, tempo: 96, meter: (3, 4), nodes: {{"k": (kind: "knob")}})"#);
+    PluginKind::ALL.map(|kind| vstpreset::write(kind, state.as_bytes())).into()
 }

@@ -137,16 +137,15 @@ impl Reader {
                 Item::Port(name) => port = name,
                 Item::Other => {}
                 Item::Tempo(tempo) => entries.push(entry(Action::Tempo(*tempo))),
-                Item::Message(bytes) => match decode(bytes, self.number_of(port)) {
-                    // The clock of a file is its tempo map.
-                    Ok(events) => entries.extend(
-                        events
-                            .into_iter()
-                            .filter(|event| !matches!(event.message, Message::Transport(_)))
-                            .map(|event| entry(Action::Play(event))),
-                    ),
-                    Err(Unknown) => self.has_unknown_sysex = true,
-                },
+                Item::Message(bytes) => {
+                    let decoded = decode(bytes, self.number_of(port), |event| {
+                        // The clock of a file is its tempo map.
+                        if !matches!(event.message, Message::Transport(_)) {
+                            entries.push(entry(Action::Play(event)));
+                        }
+                    });
+                    self.has_unknown_sysex |= decoded == Err(Unknown);
+                }
             }
         }
         for instant in entries.chunk_by_mut(|a, b| a.tick == b.tick) {

@@ -6,11 +6,13 @@ pub mod midi;
 mod midi_track;
 pub mod patches;
 mod paths;
+pub mod plugin_state;
 mod replacement;
 pub mod scala;
 pub mod sound;
 pub mod sound_writer;
 mod text;
+pub mod vstpreset;
 
 pub use folders::Folders;
 pub use paths::{cannot_write, free_name, is_same_file, plain_stem};

@@ -89,9 +89,9 @@ fn end_of_links(path: &Path) -> PathBuf {
     hops.take(MAX_LINKS).last().unwrap_or_default()
 }
 
-pub fn write_whole(path: &Path, text: &str) -> Result<()> {
+pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let (replacement, mut file) = Replacement::begin(path)?;
-    std::io::Write::write_all(&mut file, text.as_bytes()).with_context(|| cannot_write(path))?;
+    std::io::Write::write_all(&mut file, contents.as_ref()).with_context(|| cannot_write(path))?;
     replacement.finish()
 }
 
