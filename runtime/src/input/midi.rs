@@ -43,7 +43,8 @@ impl MidiSource {
         if is_sensing {
             return;
         }
-        for event in decode(bytes, self.port()).unwrap_or_default() {
+        // A system exclusive message that is unknown is passed over.
+        let _ = decode(bytes, self.port(), |event| {
             match event.message {
                 Message::Bend(_) => {
                     self.bent_channels.insert(event.channel);
@@ -57,7 +58,7 @@ impl MidiSource {
                 _ => {}
             }
             self.bus.play(event);
-        }
+        });
     }
 
     /// Call it a few times a second. It lets go of everything if the device's Active Sensing has stopped, as when

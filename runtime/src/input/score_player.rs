@@ -18,12 +18,13 @@ pub struct ScorePlayer {
 }
 
 impl ScorePlayer {
-    pub fn start(bus: Bus, name: &str, score: &Score) -> std::io::Result<Self> {
+    pub fn start(bus: Bus, name: &str, score: &Score, leads_transport: bool) -> std::io::Result<Self> {
         let from_the_top = [TransportChange::Locate(0.0), TransportChange::Play];
         let mut events = Vec::from(
             from_the_top.map(|change| Timed { frame: 0, event: Message::TransportChange(change).on(0) }),
         );
         events.extend(score.transport_from(0.0, MICROSECONDS));
+        events.retain(|_| leads_transport);
         events.extend(score.timed(MICROSECONDS));
         events.extend(score.clock_from(0.0, MICROSECONDS));
         events.sort_by_key(|timed| timed.frame);
@@ -41,7 +42,9 @@ impl ScorePlayer {
                 bus.play(timed.event);
             }
             bus.play(Message::Transport(Transport::Stop).on(0));
-            bus.play(Message::TransportChange(TransportChange::Unfollow).on(0));
+            if leads_transport {
+                bus.play(Message::TransportChange(TransportChange::Unfollow).on(0));
+            }
             for event in channels.into_iter().flat_map(at_rest) {
                 bus.play(event);
             }

@@ -9,14 +9,15 @@ use midly::live::{LiveEvent, SystemCommon, SystemRealtime};
 #[derive(Debug, PartialEq)]
 pub struct Unknown;
 
-/// Junk gives no event.
-pub fn decode(bytes: &[u8], port: u8) -> Result<Vec<Event>, Unknown> {
+/// Junk gives no event. It does not allocate.
+pub fn decode(bytes: &[u8], port: u8, mut play: impl FnMut(Event)) -> Result<(), Unknown> {
     if let [0xf0, data @ .., 0xf7] = bytes {
-        return sysex::decode(data, port).ok_or(Unknown);
+        return sysex::decode(data, port, &mut play).ok_or(Unknown);
     }
     let message = match LiveEvent::parse(bytes) {
         Ok(LiveEvent::Midi { channel, message }) => {
-            return Ok(vec![of_channel(message).on_port(port, channel.as_int())]);
+            play(of_channel(message).on_port(port, channel.as_int()));
+            return Ok(());
         }
         Ok(LiveEvent::Realtime(SystemRealtime::TimingClock)) => Message::Transport(Transport::Tick),
         Ok(LiveEvent::Realtime(SystemRealtime::Start)) => Message::Transport(Transport::Start),
@@ -26,9 +27,10 @@ pub fn decode(bytes: &[u8], port: u8) -> Result<Vec<Event>, Unknown> {
         Ok(LiveEvent::Common(SystemCommon::SongPosition(place))) => {
             Message::Transport(Transport::Position(place.as_int()))
         }
-        _ => return Ok(Vec::new()),
+        _ => return Ok(()),
     };
-    Ok(vec![message.on_port(port, 0)])
+    play(message.on_port(port, 0));
+    Ok(())
 }
 
 fn of_channel(message: MidiMessage) -> Message {

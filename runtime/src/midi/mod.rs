@@ -7,6 +7,6 @@ mod sysex;
 mod usage;
 
 pub use channels::ChannelSet;
-pub(crate) use messages::{Unknown, decode};
+pub use messages::{Unknown, decode};
 pub(crate) use pairing::pair_notes;
 pub use usage::Usage;

@@ -11,7 +11,7 @@ const YAMAHA: u8 = 0x43;
 const NAME_BYTES: usize = 16;
 
 /// `data` lies between F0 and F7.
-pub fn decode(data: &[u8], port: u8) -> Option<Vec<Event>> {
+pub fn decode(data: &[u8], port: u8, play: &mut dyn FnMut(Event)) -> Option<()> {
     if data.iter().any(|&byte| byte > 127) {
         return None;
     }
@@ -24,11 +24,12 @@ pub fn decode(data: &[u8], port: u8) -> Option<Vec<Event>> {
         | [YAMAHA, 0x10..=0x1f, 0x4c, 0, 0, 0x7e | 0x7f, ..] => Message::Reset,
         [REAL_TIME, _, 4, control, low, high] => Message::Master(master(control, low, high)?),
         [kind @ (NOT_REAL_TIME | REAL_TIME), _, 8, form, ref body @ ..] => {
-            return tuning(form, body, port, kind == REAL_TIME);
+            return tuning(form, body, port, kind == REAL_TIME, play);
         }
         _ => return None,
     };
-    Some(vec![message.on_port(port, 0)])
+    play(message.on_port(port, 0));
+    Some(())
 }
 
 fn fourteen_bits(high: u8, low: u8) -> f32 {
@@ -47,42 +48,42 @@ fn master(control: u8, low: u8, high: u8) -> Option<Master> {
     })
 }
 
-fn tuning(form: u8, body: &[u8], port: u8, is_real_time: bool) -> Option<Vec<Event>> {
+fn tuning(form: u8, body: &[u8], port: u8, is_real_time: bool, play: &mut dyn FnMut(Event)) -> Option<()> {
     // A dump replaces a program, and so moves its notes.
-    let program = |bank: u8, program: u8, pitches: Vec<(u8, f32)>, is_immediate: bool| {
-        let event = |(key, pitch)| Message::Tuning(Tuning::Key { bank, program, key, pitch, is_immediate });
-        pitches.into_iter().map(|change| event(change).on_port(port, 0)).collect()
-    };
-    Some(match (form, body) {
-        (1, &[number, ref dump @ ..]) => program(0, number, every_key(dump.get(NAME_BYTES..)?), true),
-        (4, &[bank, number, ref dump @ ..]) => {
-            program(bank, number, every_key(dump.get(NAME_BYTES..)?), true)
+    let mut program = |bank, program, pitches: &mut dyn Iterator<Item = (u8, f32)>, is_immediate| {
+        for (key, pitch) in pitches {
+            play(Message::Tuning(Tuning::Key { bank, program, key, pitch, is_immediate }).on_port(port, 0));
         }
-        (2, &[number, count, ref keys @ ..]) => program(0, number, single_keys(count, keys), is_real_time),
+    };
+    match (form, body) {
+        (1, &[number, ref dump @ ..]) => program(0, number, &mut every_key(dump.get(NAME_BYTES..)?), true),
+        (4, &[bank, number, ref dump @ ..]) => {
+            program(bank, number, &mut every_key(dump.get(NAME_BYTES..)?), true)
+        }
+        (2, &[number, count, ref keys @ ..]) => {
+            program(0, number, &mut single_keys(count, keys), is_real_time)
+        }
         (7, &[bank, number, count, ref keys @ ..]) => {
-            program(bank, number, single_keys(count, keys), is_real_time)
+            program(bank, number, &mut single_keys(count, keys), is_real_time)
         }
         (5 | 6, &[bank, number, ref dump @ ..]) => {
             let offsets = octave(dump.get(NAME_BYTES..)?, form == 6)?;
-            let pitches = (0..128).map(|key| (key, f32::from(key) + offsets[usize::from(key % 12)]));
-            program(bank, number, pitches.collect(), true)
+            let mut pitches = (0..128).map(|key| (key, f32::from(key) + offsets[usize::from(key % 12)]));
+            program(bank, number, &mut pitches, true)
         }
         (8 | 9, &[high, middle, low, ref offsets @ ..]) => {
             let channels = u32::from(high) << 14 | u32::from(middle) << 7 | u32::from(low);
             let offsets = octave(offsets, form == 9)?;
-            let of_channel = |channel| {
-                (0..).zip(offsets).map(move |(note, semitones)| {
-                    Message::Tuning(Tuning::Octave { note, semitones, is_immediate: is_real_time })
-                        .on_port(port, channel)
-                })
-            };
-            (0..Event::CHANNELS_A_PORT)
-                .filter(|channel| channels >> channel & 1 == 1)
-                .flat_map(of_channel)
-                .collect()
+            for channel in (0..Event::CHANNELS_A_PORT).filter(|channel| channels >> channel & 1 == 1) {
+                for (note, semitones) in (0..).zip(offsets) {
+                    let tuning = Tuning::Octave { note, semitones, is_immediate: is_real_time };
+                    play(Message::Tuning(tuning).on_port(port, channel));
+                }
+            }
         }
         _ => return None,
-    })
+    }
+    Some(())
 }
 
 /// A key number and fourteen bits of a semitone. The highest value means no change.
@@ -91,13 +92,13 @@ fn pitch(bytes: [u8; 3]) -> Option<f32> {
     (bytes != [127; 3]).then(|| f32::from(key) + fourteen_bits(high, low) / 16_384.0)
 }
 
-fn every_key(bytes: &[u8]) -> Vec<(u8, f32)> {
-    (0..128).zip(bytes.as_chunks().0).filter_map(|(key, &bytes)| Some((key, pitch(bytes)?))).collect()
+fn every_key(bytes: &[u8]) -> impl Iterator<Item = (u8, f32)> {
+    (0..128).zip(bytes.as_chunks().0).filter_map(|(key, &bytes)| Some((key, pitch(bytes)?)))
 }
 
-fn single_keys(count: u8, bytes: &[u8]) -> Vec<(u8, f32)> {
+fn single_keys(count: u8, bytes: &[u8]) -> impl Iterator<Item = (u8, f32)> {
     let changes = bytes.as_chunks::<4>().0.iter().take(count.into());
-    changes.filter_map(|&[key, bytes @ ..]| Some((key, pitch(bytes)?))).collect()
+    changes.filter_map(|&[key, bytes @ ..]| Some((key, pitch(bytes)?)))
 }
 
 /// Semitones for each note from C: one byte of cents from −64, or two bytes from a semitone down to a semitone up.
