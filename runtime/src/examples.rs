@@ -78,6 +78,12 @@ mod tests {
                     && patch.nodes.values().all(|node| node.at.is_some())
             );
             assert!(patch.nodes.values().any(|node| node.kind == "text"), "{} has no note", example.name);
+            assert!(!patch.panel.is_empty(), "{} has no panel", example.name);
+            for entry in &patch.panel {
+                let (input, value) = patch.knob_at(REGISTRY, &entry.port).unwrap();
+                let (low, high) = entry.knob_range(&input).ends();
+                assert!((low..=high).contains(&value), "{}: {} is beyond its slot", example.name, entry.port);
+            }
             assert_eq!(patch.to_string(), example.text.replace("\r\n", "\n"));
         }
     }

@@ -11,7 +11,7 @@ pub mod input;
 pub mod midi;
 pub mod offline;
 pub mod output;
-mod param;
+pub mod panel;
 mod redraw;
 mod running_patch;
 mod runtime;
@@ -19,7 +19,6 @@ pub mod score;
 pub mod units;
 mod worker;
 
-pub use param::Param;
 pub use redraw::RedrawFlag;
 pub use running_patch::{NodeFailure, RunningPatch, RuntimeEvent, Suspension};
 pub use runtime::Runtime;

@@ -3,6 +3,7 @@
 use crate::audio::{Meters, SessionConfig};
 use crate::document::{Autosave, Document, Record};
 use crate::input::Bus;
+use crate::panel::SlotPositions;
 use crate::running_patch::{RunningPatch, RuntimeEvent};
 use crate::score::Score;
 use crate::worker::Worker;
@@ -12,6 +13,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 const POLL_PERIOD: Duration = Duration::from_millis(25);
+/// In a plugin whose window is closed, where each waking of the thread counts against a silent instance.
+const RESTING_POLL_PERIOD: Duration = Duration::from_millis(250);
 const AUTOSAVE_PERIOD: Duration = Duration::from_millis(250);
 const MAX_UNREAD_EVENTS: usize = 16;
 
@@ -27,6 +30,7 @@ struct Shared {
     autosave: Arc<Mutex<Autosave>>,
     bus: Bus,
     meters: Arc<Meters>,
+    slot_positions: Arc<SlotPositions>,
     events: (Sender<RuntimeEvent>, Receiver<RuntimeEvent>),
 }
 
@@ -49,10 +53,14 @@ impl Runtime {
             meters.clone(),
             events.0.clone(),
         )));
+        let slot_positions = lock(&patch).slot_positions();
         let polled = patch.clone();
         let _poller = Worker::start("runtime", move |stop| {
-            while stop.sleep(POLL_PERIOD) {
-                lock(&polled).poll();
+            let mut period = POLL_PERIOD;
+            while stop.sleep(period) {
+                let mut running = lock(&polled);
+                running.poll();
+                period = if running.is_at_rest() { RESTING_POLL_PERIOD } else { POLL_PERIOD };
             }
         })?;
         Ok(Self(Arc::new(Shared {
@@ -62,6 +70,7 @@ impl Runtime {
             autosave: Arc::default(),
             bus,
             meters,
+            slot_positions,
             events,
         })))
     }
@@ -76,6 +85,10 @@ impl Runtime {
 
     pub fn meters(&self) -> &Meters {
         &self.0.meters
+    }
+
+    pub fn slot_positions(&self) -> &SlotPositions {
+        &self.0.slot_positions
     }
 
     pub fn take_events(&self) -> Vec<RuntimeEvent> {

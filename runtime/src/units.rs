@@ -63,6 +63,25 @@ pub fn parse_value(text: &str) -> Option<f32> {
         .filter(|value| value.is_finite())
 }
 
+/// What typing starts from: the value in its unit, without a note's name.
+pub fn editable_text(unit: Unit, value: f32) -> String {
+    format_value(unit, value).rsplit(" · ").next().unwrap_or_default().to_owned()
+}
+
+/// As [`parse_value`], but a bare number is in the unit that `shown` is shown in, unless as kilohertz it would be
+/// past hearing.
+pub fn read_value(unit: Unit, shown: f32, text: &str) -> Option<f32> {
+    const HIGHEST_KILOHERTZ: f32 = 24.0;
+    let value = parse_value(text)?;
+    let is_bare = text.replace('−', "-").replace(',', ".").trim().parse::<f32>().is_ok();
+    Some(match unit {
+        Unit::Gain if is_bare && shown >= 0.0 => 10f32.powf(value / 20.0),
+        Unit::Seconds if is_bare && shown < 1.0 => value / 1000.0,
+        Unit::Hertz if is_bare && shown.abs() >= 1000.0 && value.abs() <= HIGHEST_KILOHERTZ => value * 1000.0,
+        _ => value,
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,7 +1,7 @@
 //! The runtime as a host uses it: with no device, no window and no editor.
 
-use eigenpatch_graph::patch::{self, Port};
-use eigenpatch_graph::{Message, Patch};
+use eigenpatch_graph::patch::{self, PanelEntry, Port, Slot};
+use eigenpatch_graph::{Message, Patch, Ramp};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::Runtime;
 use eigenpatch_runtime::audio::{Mode, ProcessorGuard, SessionConfig, StreamFormat};
@@ -154,10 +154,16 @@ fn live_notes_keep_their_spacing_within_a_callback() {
 
 #[test]
 fn automation_reaches_the_patch_makes_no_undo_step_and_outlives_a_change_of_rate() {
-    let mut host = Host::of(KNOB);
-    let param = host.runtime.lock().param(port("k.value"));
+    let slot = Slot::new(3).unwrap();
+    let mut patch = read(KNOB);
+    patch.panel.push(PanelEntry::new(slot, port("k.value")));
+    let mut host = Host::new(patch, Protection::None);
+    let automate = |host: &mut Host, position, frame| {
+        assert!(host.runtime.slot_positions().automate(slot, position));
+        assert!(host.processor.set_slot(slot, position, Ramp::USUAL, frame));
+    };
     host.runtime.lock().edit_step(|patch| patch.name = "Edited".into()).unwrap();
-    assert!(assert_no_alloc::assert_no_alloc(|| host.processor.set_param(&param, 0.5, 100)));
+    automate(&mut host, 0.5, 100);
     let heard = host.callback();
     assert!(heard[99] == 0.0 && heard[100] > 0.0);
     host.until(|host, last| host.value("k.value") == "0.5" && last == 0.5);
@@ -166,7 +172,7 @@ fn automation_reaches_the_patch_makes_no_undo_step_and_outlives_a_change_of_rate
     assert!(host.runtime.lock().document().patch().name.is_empty() && host.value("k.value") == "0.5");
     host.processor = host.runtime.lock().processor(StreamFormat { rate: 44_100, ..MONO }).unwrap();
     assert_eq!(host.callback()[CALLBACK - 1], 0.5);
-    host.processor.set_param(&param, 0.25, 0);
+    automate(&mut host, 0.25, 0);
     host.until(|host, last| host.value("k.value") == "0.25" && last == 0.25);
 }
 

@@ -2,16 +2,17 @@
 
 mod drift;
 mod input_source;
+mod mailbox;
 mod meters;
 mod processor;
 mod read_ahead;
 mod recorder;
 mod session;
-mod slot;
 mod timeline;
 
 pub use drift::DriftResampler;
 pub use input_source::{InputSource, WantedInput, unheard_channels};
+pub use mailbox::{Mailbox, MailboxSender, mailbox};
 pub use meters::{Gauge, Meters};
 pub use processor::{Processor, ProcessorGuard};
 pub use recorder::{RecordTarget, Recorder};

@@ -1,15 +1,16 @@
 //! What the audio callback does: live input, the engine, the limiter, muting, meters and recording.
 
+use super::mailbox::Mailbox;
 use super::meters::Meters;
 use super::recorder::RecordSink;
-use super::slot::Slot;
 use super::timeline::Timeline;
 use crate::input::{AudioInput, Stamped};
 use crate::output::{OutputStage, peak};
-use crate::param::Param;
 use crate::redraw::RedrawFlag;
+use crate::score::all_notes_off;
 use crossbeam::channel::Sender;
-use eigenpatch_graph::{BLOCK, Engine, Event, Message, Timed};
+use eigenpatch_graph::patch::Slot;
+use eigenpatch_graph::{BLOCK, Engine, Event, Message, Ramp, Timed};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::time::Instant;
@@ -21,7 +22,8 @@ const MUTE_SECONDS: f32 = 0.005;
 /// What a processor shares with other threads.
 pub(super) struct Links {
     pub inputs: rtrb::Consumer<Stamped>,
-    pub record_sink: Slot<RecordSink>,
+    pub echo: rtrb::Producer<Event>,
+    pub record_sink: Mailbox<Option<RecordSink>>,
     pub meters: Arc<Meters>,
     pub redraw: RedrawFlag,
 }
@@ -41,6 +43,8 @@ pub struct Processor {
     /// 0 while it is muted.
     gain: f32,
     was_silent: bool,
+    /// Of the transport, as an editor last showed it.
+    shown_beat: f64,
 }
 
 impl Processor {
@@ -56,6 +60,7 @@ impl Processor {
             end,
             gain: 1.0,
             was_silent: true,
+            shown_beat: 0.0,
         }
     }
 
@@ -68,18 +73,31 @@ impl Processor {
         self.frames
     }
 
-    /// Sets an input from `frame` on, counted as [`Self::frames`] is. The patch takes the value soon after, with no
-    /// undo step. Gives false, and takes nothing, while too many changes are waiting.
-    pub fn set_param(&mut self, param: &Param, value: f32, frame: u64) -> bool {
-        let is_taken = self.engine.set_param(param.id(), value, frame);
-        if is_taken && value.is_finite() {
-            param.publish(value);
-        }
-        is_taken
+    /// Moves what is pinned to a slot from `frame` on, counted as [`Self::frames`] is. Gives false, and takes
+    /// nothing, while too many changes are waiting.
+    pub fn set_slot(&mut self, slot: Slot, position: f64, ramp: Ramp, frame: u64) -> bool {
+        self.engine.set_slot(slot, position as f32, ramp, frame)
     }
 
-    /// Likewise for an event. A note or a button ends a mute.
+    /// Likewise for an event that a host plays, which an editor is shown too.
     pub fn play(&mut self, event: Event, frame: u64) -> bool {
+        if !event.message.keeps_time() && self.links.echo.push(event).is_ok() {
+            self.links.redraw.raise();
+        }
+        self.schedule(event, frame)
+    }
+
+    /// Ends all sound and all notes, as far as that can be done with no allocation.
+    pub fn silence(&mut self) {
+        let cut = Message::Control { controller: Message::ALL_SOUND_OFF, value: 0 };
+        for event in all_notes_off().chain((0..Event::CHANNELS_A_PORT).map(|channel| cut.on(channel))) {
+            self.play(event, self.frames);
+        }
+        self.engine.reset_nodes();
+    }
+
+    /// A note or a button ends a mute.
+    fn schedule(&mut self, event: Event, frame: u64) -> bool {
         let is_strike = match event.message {
             Message::Pad { control, value } => control.is_button() && value > 0.5,
             message => matches!(message, Message::NoteOn { .. }),
@@ -98,26 +116,46 @@ impl Processor {
     /// The same, for a callback that `began` at that time.
     pub fn process_at<T>(&mut self, began: Instant, out: &mut [T], convert: impl Fn(f32) -> T) -> f32 {
         let channels = self.channels();
-        self.links.meters.callbacks.fetch_add(1, SeqCst);
-        self.timeline.mark(began, self.frames, out.len() / channels);
+        self.begin_callback(began, self.frames, out.len() / channels);
         for out in out.chunks_mut(self.block.len()) {
             self.block.fill(0.0);
             if !self.links.meters.is_interrupted.load(SeqCst) {
-                self.take_inputs();
+                self.take_inputs(u64::MAX);
                 self.fill_block((out.len() / channels) as u64);
             }
             for (out, &sample) in out.iter_mut().zip(&self.block) {
                 *out = convert(sample);
             }
         }
+        self.end_callback(began, out.len() / channels)
+    }
 
+    /// For a host that serves a callback block by block, and is asked for `frames` from `first_frame` on.
+    pub fn begin_callback(&mut self, began: Instant, first_frame: u64, frames: usize) {
+        self.links.meters.callbacks.fetch_add(1, SeqCst);
+        self.timeline.mark(began, first_frame, frames);
+    }
+
+    /// One interleaved block, in such a callback. `input` is for the `input` nodes.
+    pub fn process_block(&mut self, input: Option<&[[f32; 2]; BLOCK]>) -> &[f32] {
+        if let Some(input) = input {
+            self.engine.feed(input);
+        }
+        // Events keep their order, so a live one that is not yet due would hold back the host's.
+        self.take_inputs(self.frames + BLOCK as u64);
+        self.fill_block(BLOCK as u64);
+        &self.block
+    }
+
+    /// Gives the time that the callback took, as a share of its deadline.
+    pub fn end_callback(&mut self, began: Instant, frames: usize) -> f32 {
         let meters = &self.links.meters;
         meters.callbacks.fetch_add(1, SeqCst);
         meters.frames.store(self.frames, Relaxed);
         meters.is_finished.store(self.frames >= self.end, Relaxed);
         meters.overload.raise(self.output_stage.take_overload().unwrap_or(0.0));
         // A host may top up its buffer by a few frames, whose time is no deadline.
-        let deadline = (out.len() / channels).max(BLOCK) as f32 / self.rate as f32;
+        let deadline = frames.max(BLOCK) as f32 / self.rate as f32;
         let load = began.elapsed().as_secs_f32() / deadline;
         meters.peak_load.raise(load);
         meters.recent_load.raise(load);
@@ -136,11 +174,13 @@ impl Processor {
         self.engine.holds_sound()
     }
 
-    fn take_inputs(&mut self) {
-        while let Ok(&(time, input)) = self.links.inputs.peek() {
-            let frame = self.timeline.frame_of(time);
+    fn take_inputs(&mut self, before_frame: u64) {
+        while let Ok(&(time, input)) = self.links.inputs.peek()
+            && let frame = self.timeline.frame_of(time)
+            && frame < before_frame
+        {
             let is_taken = match input {
-                AudioInput::Event(event) => self.play(event, frame),
+                AudioInput::Event(event) => self.schedule(event, frame),
                 AudioInput::SetParam(id, value) => self.engine.set_param(id, value, frame),
                 AudioInput::PulseParam(id) => self.engine.pulse_param(id, frame),
             };
@@ -169,7 +209,12 @@ impl Processor {
         if std::mem::replace(&mut self.was_silent, is_silent) && !is_silent {
             self.links.redraw.raise();
         }
-        if let Some(sink) = self.links.record_sink.current() {
+        let transport = self.engine.transport();
+        let beat = (transport.beats * f64::from(transport.meter.denominator()) / 4.0).floor();
+        if std::mem::replace(&mut self.shown_beat, beat) != beat {
+            self.links.redraw.raise();
+        }
+        if let Some(sink) = self.links.record_sink.latest() {
             sink.write(sound);
         }
     }

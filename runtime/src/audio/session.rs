@@ -1,11 +1,11 @@
 //! One engine, at one rate. It outlives a device that comes back as it was.
 
 use super::input_source::InputSource;
+use super::mailbox::{MailboxSender, mailbox};
 use super::meters::Meters;
 use super::processor::{Links, Processor, ProcessorGuard};
 use super::read_ahead::read_ahead;
 use super::recorder::RecordSink;
-use super::slot::{SlotSender, slot};
 use crate::files::sound::SoundFile;
 use crate::input::Bus;
 use crate::output::{OutputStage, Protection};
@@ -40,6 +40,8 @@ pub enum Mode {
 #[derive(Clone, Default)]
 pub struct SessionConfig {
     pub mode: Mode,
+    /// The rate and the transport are a host's, and no editor is open at first.
+    pub is_plugin: bool,
     pub protection: Protection,
     pub listen: Listen,
     pub score: Option<Score>,
@@ -60,8 +62,8 @@ pub struct SessionConfig {
 pub(crate) struct Session {
     pub controller: Controller,
     pub format: StreamFormat,
-    pub record_sink: SlotSender<RecordSink>,
-    source: SlotSender<ChannelSource>,
+    pub record_sink: MailboxSender<Option<RecordSink>>,
+    source: MailboxSender<Option<ChannelSource>>,
     read_ahead: Option<Worker>,
     mode: Mode,
     meters: Arc<Meters>,
@@ -77,11 +79,14 @@ impl Session {
         session: &SessionConfig,
         format: StreamFormat,
         start: f64,
+        is_hidden: bool,
         bus: &Bus,
         meters: &Arc<Meters>,
     ) -> Result<(Self, ProcessorGuard)> {
         let mut config = Config::new(format.rate, format.channels);
         config.pictures = session.mode == Mode::LiveWithPictures;
+        config.is_hidden = is_hidden;
+        config.has_host_rate = session.is_plugin;
         config.timed = session.mode != Mode::Offline;
         config.suspends = session.mode != Mode::Offline;
         config.input_channels = session.input.as_ref().map_or(config.input_channels, |file| file.channels);
@@ -102,11 +107,11 @@ impl Session {
             }
             engine.set_score(events);
         }
-        let (source, mut current_source) = slot::<ChannelSource>();
+        let (source, mut current_source) = mailbox(None::<ChannelSource>);
         engine.set_channel_source(Box::new(move |samples| {
-            current_source.current().map_or(0, |fill| fill(samples))
+            current_source.latest().as_mut().map_or(0, |fill| fill(samples))
         }));
-        let (record_sink, current_sink) = slot();
+        let (record_sink, current_sink) = mailbox(None);
         let mut this = Self {
             controller,
             format,
@@ -127,6 +132,7 @@ impl Session {
         let output_stage = OutputStage::new(session.protection, engine.channels(), format.rate);
         let links = Links {
             inputs: bus.attach(),
+            echo: bus.attach_echo(),
             record_sink: current_sink,
             meters: meters.clone(),
             redraw: bus.redraw_flag().clone(),

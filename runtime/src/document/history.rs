@@ -24,6 +24,8 @@ pub(super) struct Revisions {
     pub edited: u64,
     /// The knobs that have moved since then.
     pub knobs: BTreeMap<Port, u64>,
+    /// The user changed the patch, and not a controller or a host.
+    pub by_user: u64,
 }
 
 pub struct Document {
@@ -32,6 +34,8 @@ pub struct Document {
     future: Vec<Patch>,
     /// The patch as it was before the step that is still open.
     before_step: Option<Patch>,
+    /// Controllers' moves that the history has yet to take. Automation makes thousands a second.
+    absorbed: BTreeMap<Port, f32>,
     /// As it was opened or last saved. `None` if it was never like this on disk.
     saved: Option<Patch>,
     /// Whether the patch differs from that, once it is known.
@@ -51,6 +55,7 @@ impl Document {
             past: VecDeque::new(),
             future: Vec::new(),
             before_step: None,
+            absorbed: BTreeMap::new(),
             saved: None,
             has_changes: Cell::new(None),
             source,
@@ -87,6 +92,11 @@ impl Document {
         plain_stem(&self.name())
     }
 
+    /// It rises when the user edits, undoes or opens another patch.
+    pub fn user_revision(&self) -> u64 {
+        self.revisions.by_user
+    }
+
     /// It rises with every change, of the patch or of its file.
     pub(crate) fn revision(&self) -> u64 {
         self.revisions.latest
@@ -99,6 +109,7 @@ impl Document {
     pub(crate) fn replace(&mut self, other: Self) {
         *self = Self { revisions: std::mem::take(&mut self.revisions), ..other };
         self.note_edit();
+        self.revisions.by_user += 1;
         self.revisions.opened = self.revisions.latest;
     }
 
@@ -119,9 +130,7 @@ impl Document {
     pub(crate) fn absorb(&mut self, port: &Port, value: f32) -> bool {
         let has_moved = move_knob(&mut self.patch, port, value);
         if has_moved {
-            for patch in self.past.iter_mut().chain(&mut self.future).chain(&mut self.before_step) {
-                move_knob(patch, port, value);
-            }
+            self.absorbed.insert(port.clone(), value);
             self.note_knob(port);
         }
         has_moved
@@ -138,6 +147,7 @@ impl Document {
     }
 
     pub(crate) fn end_step(&mut self) {
+        self.bring_history_up_to_date();
         if let Some(before) = self.before_step.take().filter(|before| *before != self.patch) {
             let max_steps = (MAX_NODES_IN_HISTORY / (before.size().0 + 1)).clamp(1, MAX_UNDO_STEPS);
             while self.past.len() >= max_steps {
@@ -149,6 +159,7 @@ impl Document {
     }
 
     pub(crate) fn cancel_step(&mut self) {
+        self.bring_history_up_to_date();
         if let Some(before) = self.before_step.take() {
             self.patch = before;
             self.note_edit();
@@ -159,6 +170,7 @@ impl Document {
         self.end_step();
         if let Some(earlier) = self.past.pop_back() {
             self.future.push(std::mem::replace(&mut self.patch, earlier));
+            self.revisions.by_user += 1;
             self.note_edit();
         }
     }
@@ -167,6 +179,7 @@ impl Document {
         self.end_step();
         if let Some(later) = self.future.pop() {
             self.past.push_back(std::mem::replace(&mut self.patch, later));
+            self.revisions.by_user += 1;
             self.note_edit();
         }
     }
@@ -180,7 +193,19 @@ impl Document {
     }
 
     fn begin_step(&mut self) {
-        self.before_step.get_or_insert_with(|| self.patch.clone());
+        self.revisions.by_user += 1;
+        if self.before_step.is_none() {
+            self.bring_history_up_to_date();
+            self.before_step = Some(self.patch.clone());
+        }
+    }
+
+    fn bring_history_up_to_date(&mut self) {
+        for (port, value) in std::mem::take(&mut self.absorbed) {
+            for patch in self.past.iter_mut().chain(&mut self.future).chain(&mut self.before_step) {
+                move_knob(patch, &port, value);
+            }
+        }
     }
 
     fn note_edit(&mut self) {

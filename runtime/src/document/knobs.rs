@@ -2,13 +2,12 @@
 
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{Port, Value};
-use eigenpatch_graph::spec::{Carries, Input};
+use eigenpatch_graph::spec::Input;
 use eigenpatch_nodes::REGISTRY;
 
 /// The input, if it has a knob.
 pub fn knob_input(patch: &Patch, port: &Port) -> Option<Input> {
-    let (level, id) = patch.locate(&port.node);
-    level.nodes.get(&id)?.input(REGISTRY, &port.name).filter(|input| input.carries() == Carries::Signal)
+    Some(patch.knob_at(REGISTRY, port)?.0)
 }
 
 /// `None` where the default holds.

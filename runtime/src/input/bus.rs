@@ -49,6 +49,8 @@ struct Shared {
     /// These two drop their oldest entries when they are full.
     observed: ArrayQueue<InputEvent>,
     knob_messages: ArrayQueue<(Port, Option<f32>)>,
+    /// What a host has played straight into the processor.
+    echo: Mutex<Option<rtrb::Consumer<Event>>>,
     devices: Mutex<ConnectedDevices>,
     midi_ports: Mutex<PortNumbers>,
     redraw: RedrawFlag,
@@ -90,6 +92,7 @@ impl Default for Bus {
             audio: Mutex::default(),
             observed: ArrayQueue::new(OBSERVER_QUEUE),
             knob_messages: ArrayQueue::new(OBSERVER_QUEUE),
+            echo: Mutex::default(),
             devices: Mutex::default(),
             midi_ports: Mutex::default(),
             redraw: RedrawFlag::default(),
@@ -128,7 +131,11 @@ impl Bus {
 
     /// What has been played since the last call.
     pub fn take_events(&self) -> Vec<InputEvent> {
-        drain(&self.0.observed).collect()
+        let mut events: Vec<_> = drain(&self.0.observed).collect();
+        if let Some(echo) = &mut *self.0.echo.lock().unwrap_or_else(PoisonError::into_inner) {
+            events.extend((0..echo.slots()).map_while(|_| echo.pop().ok()).map(InputEvent::Event));
+        }
+        events
     }
 
     pub fn devices(&self) -> ConnectedDevices {
@@ -159,6 +166,12 @@ impl Bus {
         audio.producer = Some(producer);
         audio.resend_pads();
         consumer
+    }
+
+    pub(crate) fn attach_echo(&self) -> rtrb::Producer<Event> {
+        let (producer, consumer) = rtrb::RingBuffer::new(OBSERVER_QUEUE);
+        *self.0.echo.lock().unwrap_or_else(PoisonError::into_inner) = Some(consumer);
+        producer
     }
 
     /// The `/NODE/INPUT` messages since the last call. `None` is a pulse.

@@ -7,6 +7,7 @@ use eigenpatch_graph::spec::Choice;
 use eigenpatch_graph::{Event, Message, PadControl};
 use gilrs::ev::filter::{Filter, axis_dpad_to_button};
 use gilrs::{Axis, Button, EventType, Gilrs, GilrsBuilder};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 /// How long the end of the program may wait for this thread.
@@ -32,10 +33,34 @@ pub fn names() -> Result<Vec<String>> {
     Ok(gilrs.gamepads().map(|(_, pad)| pad.name().to_owned()).collect())
 }
 
-pub fn start(bus: Bus) -> Result<Worker> {
+/// Connections to the system's gamepads that are not being read. Each has a thread of gilrs's own that cannot be
+/// stopped, so a host that turns the pads on and off uses them again.
+pub struct Connections(Mutex<Vec<Gilrs>>);
+
+impl Connections {
+    pub const fn new() -> Self {
+        Self(Mutex::new(Vec::new()))
+    }
+
+    fn take(&self) -> Option<Gilrs> {
+        let mut gilrs = self.0.lock().ok()?.pop()?;
+        // What was played meanwhile is stale, but pads may have come and gone.
+        while gilrs.next_event().is_some() {}
+        Some(gilrs)
+    }
+}
+
+impl Default for Connections {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// When the worker is dropped, the pads come to rest, and its connection goes to `spare`.
+pub fn start(bus: Bus, spare: Option<&'static Connections>) -> Result<Worker> {
     Ok(Worker::start("gamepads", move |stop| {
         // `eigenpatch devices` gives the reason.
-        let Ok(mut gilrs) = open() else { return };
+        let Some(mut gilrs) = spare.and_then(Connections::take).or_else(|| open().ok()) else { return };
         let mut numbers = PadNumbers::default();
         let list = |gilrs: &Gilrs| {
             bus.edit_devices(|devices| {
@@ -59,6 +84,15 @@ pub fn start(bus: Bus) -> Result<Worker> {
             if matches!(event.event, EventType::Connected | EventType::Disconnected) {
                 list(&gilrs);
             }
+        }
+        for (id, _) in gilrs.gamepads() {
+            for event in numbers.translate(id.into(), EventType::Disconnected) {
+                bus.play(event);
+            }
+        }
+        bus.edit_devices(|devices| devices.gamepads.clear());
+        if let Some(Ok(mut spare)) = spare.map(|spare| spare.0.lock()) {
+            spare.push(gilrs);
         }
     })?)
 }

@@ -2,6 +2,7 @@
 
 mod editing;
 mod events;
+mod hosting;
 mod polling;
 mod sound;
 mod state;

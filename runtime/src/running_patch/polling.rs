@@ -2,8 +2,8 @@
 
 use super::events::RuntimeEvent;
 use super::state::RunningPatch;
-use crate::audio::Recorder;
-use crate::param::Param;
+use crate::audio::{Mode, Recorder};
+use crate::panel::Cause;
 use eigenpatch_graph::patch::Port;
 use eigenpatch_graph::spec::Role;
 use eigenpatch_graph::{Controller, Patch};
@@ -14,19 +14,10 @@ use std::time::{Duration, Instant};
 const SETTLING_TIME: Duration = Duration::from_millis(500);
 
 impl RunningPatch {
-    /// A handle by which the audio thread can set this input. Its node is named by its path.
-    pub fn param(&mut self, port: Port) -> Param {
-        let param = Param::new(port);
-        self.params.push(param.clone());
-        param
-    }
-
     /// Writes down where every controller stands now, so that the patch sounds the same without them.
     pub fn absorb_played_values(&mut self) {
         self.absorb_params();
-        for (port, value) in self.played_values() {
-            self.absorb(&port, value, Controller::sync_knob);
-        }
+        self.absorb(self.played_values(), Cause::Step, Controller::sync_knob);
     }
 
     pub(crate) fn poll(&mut self) {
@@ -34,12 +25,10 @@ impl RunningPatch {
         if self.played.1.elapsed() > SETTLING_TIME {
             // A value that is seen only once may be from before the knob was last turned.
             let (before, _) = std::mem::replace(&mut self.played, (Vec::new(), Instant::now()));
-            for (port, value) in self.played_values() {
-                if before.contains(&(port.clone(), value)) {
-                    self.absorb(&port, value, Controller::sync_knob);
-                }
-                self.played.0.push((port, value));
-            }
+            self.played.0 = self.played_values();
+            let settled =
+                before.into_iter().filter(|played| self.played.0.contains(played)).collect::<Vec<_>>();
+            self.absorb(settled, Cause::Step, Controller::sync_knob);
         }
         if let Some(session) = &mut self.session {
             session.poll();
@@ -54,9 +43,16 @@ impl RunningPatch {
         self.session.as_ref().map(|session| session.controller.played_values()).unwrap_or_default()
     }
 
-    /// Takes in what OSC and the host have set.
+    /// Takes in what the host, OSC and the wires that move knobs have set.
     pub(super) fn absorb_params(&mut self) {
+        let automated = self.slots.take_automated();
+        self.absorb(automated, Cause::Automation, Controller::sync_knob);
+
         let mut latest = BTreeMap::new();
+        // A bounce must leave the patch as it was, or the next would start from other values.
+        if let Some(session) = self.session.as_mut().filter(|_| self.config.mode != Mode::Offline) {
+            latest.extend(session.controller.take_moved_knobs());
+        }
         for (port, value) in self.bus.take_knob_messages() {
             let is_gate = || self.document.knob_input(&port).is_some_and(|input| input.role == Role::Gate);
             // A pulse leaves a gate low.
@@ -64,24 +60,29 @@ impl RunningPatch {
                 latest.insert(port, value);
             }
         }
-        self.params.retain(|param| {
-            let is_held = param.is_held_elsewhere();
-            latest.extend(param.take_latest().map(|value| (param.port().clone(), value)));
-            is_held
-        });
         let send =
             if self.bus.recover_from_overflow() { Controller::edit_knob } else { Controller::sync_knob };
-        for (port, value) in latest {
-            self.absorb(&port, value, send);
-        }
+        self.absorb(latest, Cause::Step, send);
     }
 
-    fn absorb(&mut self, port: &Port, value: f32, send: fn(&mut Controller, &Patch, &Port)) {
-        if self.document.absorb(port, value) {
-            self.bus.redraw_flag().raise();
-            if let Some(session) = &mut self.session {
-                send(&mut session.controller, self.document.patch(), port);
+    fn absorb(
+        &mut self,
+        values: impl IntoIterator<Item = (Port, f32)>,
+        cause: Cause,
+        send: fn(&mut Controller, &Patch, &Port),
+    ) {
+        let mut has_moved = false;
+        for (port, value) in values {
+            if self.document.absorb(&port, value) {
+                has_moved = true;
+                if let Some(session) = &mut self.session {
+                    send(&mut session.controller, self.document.patch(), &port);
+                }
             }
+        }
+        if has_moved {
+            self.slots.follow(self.document.patch(), cause);
+            self.bus.redraw_flag().raise();
         }
     }
 

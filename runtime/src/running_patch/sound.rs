@@ -23,8 +23,15 @@ impl RunningPatch {
         self.absorb_played_values();
         let start = self.session.as_ref().map_or(0.0, Session::position);
         let transport = self.transport();
-        let (mut session, processor) =
-            Session::new(self.document.patch(), &self.config, format, start, &self.bus, &self.meters)?;
+        let (mut session, processor) = Session::new(
+            self.document.patch(),
+            &self.config,
+            format,
+            start,
+            self.is_hidden,
+            &self.bus,
+            &self.meters,
+        )?;
         if let Some(transport) = transport {
             session.controller.change_transport(TransportChange::Locate(transport.beats));
             if !transport.is_playing {
@@ -121,7 +128,7 @@ impl RunningPatch {
     /// Once, from now, in place of any that is playing.
     pub fn play_score(&mut self, name: &str, score: &Score) -> Result<()> {
         self.stop_score();
-        self.score_player = Some(ScorePlayer::start(self.bus.clone(), name, score)?);
+        self.score_player = Some(ScorePlayer::start(self.bus.clone(), name, score, !self.config.is_plugin)?);
         Ok(())
     }
 

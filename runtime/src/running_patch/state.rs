@@ -4,7 +4,7 @@ use super::events::RuntimeEvent;
 use crate::audio::{Meters, Recorder, Session, SessionConfig, WantedInput};
 use crate::document::Document;
 use crate::input::{Bus, ScorePlayer};
-use crate::param::Param;
+use crate::panel::{Cause, Slots};
 use crossbeam::channel::Sender;
 use eigenpatch_graph::patch::Port;
 use std::sync::Arc;
@@ -19,7 +19,9 @@ pub struct RunningPatch {
     pub(super) recorder: Option<Recorder>,
     pub(super) wanted_input: Option<WantedInput>,
     pub(super) score_player: Option<ScorePlayer>,
-    pub(super) params: Vec<Param>,
+    pub(super) slots: Slots,
+    /// No editor is open, in a plugin.
+    pub(super) is_hidden: bool,
     /// Where the controller nodes stood at the last look, and when that was.
     pub(super) played: (Vec<(Port, f32)>, Instant),
     pub(super) bus: Bus,
@@ -35,14 +37,17 @@ impl RunningPatch {
         meters: Arc<Meters>,
         events: Sender<RuntimeEvent>,
     ) -> Self {
+        let mut slots = Slots::default();
+        slots.follow(document.patch(), Cause::Opening);
         Self {
+            slots,
+            is_hidden: config.is_plugin,
             wanted_input: WantedInput::by(document.patch()),
             document,
             config,
             session: None,
             recorder: None,
             score_player: None,
-            params: Vec::new(),
             played: (Vec::new(), Instant::now()),
             bus,
             meters,
