@@ -1,5 +1,6 @@
 //! What the menus and the shortcuts can do.
 
+use crate::host::HostKind;
 use iced::keyboard::key::{Code, Named, Physical};
 use iced::keyboard::{Key, Modifiers};
 
@@ -52,6 +53,8 @@ pub enum Action {
     Mappings,
     Commands,
     Shortcuts,
+    PlayOrStop,
+    Rewind,
     Panic,
     Resume,
     Cancel,
@@ -104,9 +107,11 @@ impl Action {
             (Self::ZoomOut, "Zoom out", &[Command('-')]),
             (Self::Enlarge, "Enlarge or shrink the picture", &[Command('e')]),
             (Self::Find, "Find a node…", &[Command('f')]),
-            (Self::Mappings, "Mappings", &[Command('m')]),
+            (Self::Mappings, "Panel and mappings", &[Command('m')]),
             (Self::Commands, "Find a command or example…", &[Command('k')]),
             (Self::Shortcuts, "Gestures and shortcuts", &[Alone(Named::F1)]),
+            (Self::PlayOrStop, "Play, or stop", &[Command('p')]),
+            (Self::Rewind, "Go back to the start", &[CommandShift('p')]),
             (Self::Panic, "Panic", &[Command('.')]),
             (Self::Resume, "Resume after a panic or an overload", &[]),
             (Self::Cancel, "Cancel, or leave a subpatch", &[Alone(Named::Escape)]),
@@ -144,6 +149,12 @@ impl Action {
             }
             _ => find(Shortcut::Command(key.to_latin(place)?.to_ascii_lowercase())),
         }
+    }
+
+    /// A plugin leaves the others to its DAW.
+    pub fn is_offered_in(self, host: HostKind) -> bool {
+        host == HostKind::Program
+            || !matches!(self, Self::Quit | Self::Recover | Self::PlayOrStop | Self::Rewind)
     }
 
     pub fn needs_nodes(self) -> bool {

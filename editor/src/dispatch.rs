@@ -1,7 +1,9 @@
 //! Hands each request and each action to the part that does it.
 
 use crate::action::Action;
-use crate::commands::{PopupBuilder, add_node, clipboard, keyboard_nav, recording, selection, subpatches};
+use crate::commands::{
+    PopupBuilder, add_node, clipboard, keyboard_nav, pin, recording, selection, subpatches,
+};
 use crate::editor::{Editor, Message};
 use crate::files::{self, Effect, Next};
 use crate::host::Host;
@@ -10,7 +12,7 @@ use crate::notice::{Notice, Refusal};
 use crate::overlays::{Choice, Dialog, Overlay, Popup, dialog};
 use crate::panels::inspector::Inspector;
 use crate::request::{PopupKind, Request};
-use eigenpatch_graph::Event;
+use eigenpatch_graph::{Event, TransportChange};
 use eigenpatch_runtime::RunningPatch;
 use eigenpatch_runtime::files::patches;
 use eigenpatch_runtime::score::all_notes_off;
@@ -100,6 +102,7 @@ impl<H: Host> Editor<H> {
                     controller.poke(&document.path_of(&id));
                 }
             }
+            Request::Pin(port) => self.status_bar.show(pin::pin(document, &port)?),
             Request::Learn(port) => self.learn.begin(port),
             Request::Popup(kind) => {
                 let at = self.popup_place();
@@ -166,6 +169,7 @@ impl<H: Host> Editor<H> {
         }
         self.canvas.cancel_gesture();
         self.inspector.cancel_drag();
+        self.transport.cancel_drag();
         self.learn.stop();
         self.document.end_step();
         self.status_bar.hint.clear();
@@ -174,6 +178,9 @@ impl<H: Host> Editor<H> {
 
     fn act(&mut self, action: Action) -> Outcome<H> {
         let was_busy = self.interrupt();
+        if !action.is_offered_in(H::KIND) {
+            return Err("In a plugin, the DAW does that.".to_owned());
+        }
         let last = self.canvas.selected_nodes().last().cloned();
         if last.is_none() && action.needs_nodes() {
             self.status_bar.show(Notice::info("Select a node first."));
@@ -262,6 +269,8 @@ impl<H: Host> Editor<H> {
                     }
                 }
             }
+            Action::PlayOrStop => self.transport.play_or_stop(document.runtime()),
+            Action::Rewind => document.runtime().lock().change_transport(TransportChange::Locate(0.0)),
             Action::Panic => {
                 document.runtime().lock().stop_score();
                 document.runtime().meters().set_muted(true);

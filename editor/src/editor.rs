@@ -4,7 +4,7 @@ use crate::canvas::Canvas;
 use crate::commands::Learn;
 use crate::document::DocumentHandle;
 use crate::files::{self, Effect, Files};
-use crate::host::Host;
+use crate::host::{Host, HostKind};
 use crate::input_state::InputState;
 use crate::monitor::Monitor;
 use crate::notice::Notice;
@@ -13,6 +13,7 @@ use crate::panels::browser::{self, Browser};
 use crate::panels::inspector::{self, Inspector};
 use crate::panels::piano::Piano;
 use crate::panels::status_bar::StatusBar;
+use crate::panels::transport::{self, TransportBar};
 use crate::request::Request;
 use crate::widgets::style;
 use crate::widgets::surface::Pointer;
@@ -36,6 +37,7 @@ pub struct Editor<H> {
     pub(crate) inspector: Inspector,
     pub(crate) piano: Piano,
     pub(crate) status_bar: StatusBar,
+    pub(crate) transport: TransportBar,
     /// The document's revision at which the parts last started on another subpatch.
     pub(crate) shown_level: u64,
     pub(crate) last_slow_tick: Instant,
@@ -64,6 +66,7 @@ pub enum Message<M> {
     Piano(Pointer),
     Browser(browser::Message),
     Inspector(inspector::Message),
+    Transport(transport::Message),
     Overlay(overlays::Message),
     Request(Request),
     Host(M),
@@ -109,7 +112,9 @@ impl<H: Host> Editor<H> {
         options: Options,
     ) -> std::io::Result<(Self, Task<Message<H::Message>>)> {
         style::load_fonts();
-        runtime.start_autosave(options.folders.data.as_deref())?;
+        if H::KIND == HostKind::Program {
+            runtime.start_autosave(options.folders.data.as_deref())?;
+        }
         // These were played before there was an editor to show them.
         runtime.bus().take_events();
         let (_ticker, ticks) = ticker::start(runtime.bus().redraw_flag().clone())?;
@@ -119,19 +124,21 @@ impl<H: Host> Editor<H> {
             input: InputState::default(),
             canvas: Canvas::default(),
             monitor: Monitor::new(runtime),
-            files: Files::new(&options.folders, &document, options.opened_as),
+            files: Files::new(&options.folders, &document, options.opened_as, H::KIND),
             learn: Learn::default(),
             overlay: Overlay::None,
             browser: Browser::default(),
             inspector: Inspector::default(),
             piano: Piano::new(),
             status_bar: StatusBar::default(),
+            transport: TransportBar::default(),
             shown_level: document.revisions().level,
             last_slow_tick: Instant::now(),
             document,
             _ticker,
         };
         editor.canvas.follow(&editor.document);
+        editor.transport.refresh(editor.document.runtime());
         if let Some(Effect::Dialog(dialog)) = Files::offer_leftover(&editor.document) {
             editor.overlay = Overlay::Dialog(dialog.map(Request::File));
         }
@@ -140,6 +147,11 @@ impl<H: Host> Editor<H> {
         }
         let opened = editor.dispatch(options.dropped.map(files::Message::Dropped).map(Request::File));
         Ok((editor, Task::batch([opened, Task::run(ticks, |()| Message::Tick)])))
+    }
+
+    /// Whether the user is in a dialog, a menu or a search, where a host should leave every key to the editor.
+    pub fn has_overlay(&self) -> bool {
+        self.overlay.is_open()
     }
 
     /// The document's name, with a mark if it has unsaved work.

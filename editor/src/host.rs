@@ -7,6 +7,8 @@ pub trait Host: 'static {
     /// Of its settings page.
     type Message: Clone + std::fmt::Debug + Send + 'static;
 
+    const KIND: HostKind;
+
     /// Called at least twice a second. Gives what has happened to the devices since.
     fn poll(&mut self) -> Vec<Notice>;
 
@@ -24,6 +26,13 @@ pub trait Host: 'static {
 
     /// The user has asked to quit, and has saved or discarded their work.
     fn quit(&mut self) -> Task<Self::Message>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HostKind {
+    Program,
+    /// A DAW keeps the work, runs the transport and closes the window.
+    Plugin,
 }
 
 /// For the status bar.

@@ -5,6 +5,7 @@ use iced::keyboard::key::Physical;
 use iced::{Point, Size};
 
 pub const DEFAULT_WINDOW_SIZE: Size = Size::new(1400.0, 860.0);
+pub const MIN_WINDOW_SIZE: Size = Size::new(860.0, 520.0);
 
 pub struct InputState {
     pub modifiers: Modifiers,

@@ -29,7 +29,7 @@ mod widgets;
 
 pub use editor::{Editor, Message, Options};
 pub use files::LastWork;
-pub use host::{Host, HostStatus};
-pub use input_state::DEFAULT_WINDOW_SIZE;
+pub use host::{Host, HostKind, HostStatus};
+pub use input_state::{DEFAULT_WINDOW_SIZE, MIN_WINDOW_SIZE};
 pub use notice::Notice;
 pub use widgets::style;

@@ -3,7 +3,7 @@
 use crate::action::Action;
 use crate::document::{Control, Edit, Field, Selection, Side};
 use crate::files;
-use eigenpatch_graph::patch::{NodeId, PatchNode, Port, Wire};
+use eigenpatch_graph::patch::{NodeId, PatchNode, Port, Slot, Wire};
 use iced::Point;
 use std::path::PathBuf;
 
@@ -31,6 +31,7 @@ pub enum Request {
     /// Does to a node what a click on its picture does.
     Trigger(NodeId),
     Learn(Port),
+    Pin(Port),
     Popup(PopupKind),
     Hint(String),
     File(files::Message),
@@ -71,6 +72,10 @@ pub enum PopupKind {
     Setting(Port),
     Rename(NodeId),
     LibraryName(NodeId),
+    SlotLabel(Slot),
+    /// The slots that this one's entry could move to.
+    OtherSlots(Slot),
+    Meter,
     FindNode,
     Commands,
     RecentFiles,

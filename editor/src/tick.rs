@@ -14,6 +14,7 @@ impl<H: Host> Editor<H> {
     pub(crate) fn tick(&mut self) -> Task<Message<H::Message>> {
         self.document.sync();
         self.follow_document();
+        self.transport.refresh(self.document.runtime());
         let mut notices = self.host.poll();
         for event in self.document.runtime().bus().take_events() {
             if let InputEvent::Event(event) = event {

@@ -4,7 +4,7 @@ use crate::action::Action;
 use crate::editor::{Editor, Message};
 use crate::host::Host;
 use crate::overlays::{self, Outcome, Overlay, dialog};
-use crate::panels::{inspector, piano};
+use crate::panels::{inspector, piano, transport};
 use crate::request::Request;
 use crate::widgets::key_filter::is_shortcut;
 use crate::widgets::surface::{Pointer, PointerAction};
@@ -68,6 +68,13 @@ impl<H: Host> Editor<H> {
                 return self.dispatch(request);
             }
             Message::Inspector(message) => return self.update_inspector(message),
+            Message::Transport(message) => {
+                if let transport::Message::Tempo(pointer) = message {
+                    self.track_pointer(pointer);
+                }
+                let requests = self.transport.update(message, &self.document, &self.input);
+                return self.dispatch(requests);
+            }
             Message::Overlay(message) => {
                 let outcome = self.overlay.update(message);
                 return self.answer(outcome);

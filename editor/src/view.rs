@@ -57,7 +57,11 @@ impl<H: Host> Editor<H> {
         let menu_titles =
             menu::titles(self.overlay.menu()).map(|message| overlays::Message::Menu(message).into());
         let page = column![
-            toolbar::view(&self.document, menu_titles),
+            toolbar::view(
+                &self.document,
+                menu_titles,
+                self.transport.view(&self.document, H::KIND).map(Message::Transport)
+            ),
             divider(Fill, 1),
             body,
             divider(Fill, 1),
@@ -66,7 +70,7 @@ impl<H: Host> Editor<H> {
         // The page keeps its place in the stack, and so its scrolling and focus.
         let content = stack![
             page,
-            self.overlay.view(self.input.window, || self.host.settings_view().map(Message::Host))
+            self.overlay.view(self.input.window, H::KIND, || self.host.settings_view().map(Message::Host))
         ]
         .into();
         Element::new(KeyFilter {

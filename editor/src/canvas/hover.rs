@@ -23,7 +23,7 @@ impl Canvas {
             Some(Hit::Node(id)) => scene.card(id).map(|card| format!("{id}: {}", card.spec.summary)),
             Some(Hit::Wire(index)) => patch.wires.get(*index).map(|wire| {
                 let mode = format::mode_text(
-                    wire.mode,
+                    wire,
                     edits::input_of(patch, &wire.to).map_or(Unit::None, |input| input.unit),
                 );
                 let late = if wire.feedback { ", one sample late: it closes a loop" } else { "" };

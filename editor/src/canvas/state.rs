@@ -51,9 +51,11 @@ impl Canvas {
                 shown: *latest,
                 ..Self::default()
             };
+            self.card_options.pinned = document.pinned();
             self.show(document.patch());
             self.fit();
         } else if *patch > shown {
+            self.card_options.pinned = document.pinned();
             self.show(document.patch());
         } else {
             for (id, _) in knobs.iter().filter(|&(_, &revision)| revision > shown) {

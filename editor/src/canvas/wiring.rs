@@ -9,6 +9,7 @@ use crate::widgets::format;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{Port, Wire};
 use eigenpatch_graph::spec::Carries;
+use eigenpatch_nodes::REGISTRY;
 use iced::Point;
 use iced::keyboard::Modifiers;
 
@@ -104,6 +105,7 @@ impl Canvas {
         if let Some(old) = loose.lifted.map(|index| &patch.wires[index]).filter(|old| old.to == wire.to) {
             wire.mode = old.mode;
             wire.curve = old.curve;
+            wire.moves_knob = old.moves_knob && patch.nodes[&wire.from.node].can_move_knobs(REGISTRY);
         }
         Some(wire)
     }

@@ -92,7 +92,7 @@ fn map(
     let from = Port::new(&known.unwrap_or_else(|| edits::free_id(patch, &source.id)), source.output);
     let is_centred = source.node.output(REGISTRY, source.output).is_some_and(|output| output.span.0 < 0.0);
     let knob = patch.nodes[&to.node].knob(&to.name, &input);
-    let is_wired = patch.wires.iter().any(|wire| wire.to == to && wire.mode.replaces_knob());
+    let is_wired = patch.wires.iter().any(|wire| wire.to == to && wire.replaces_knob());
 
     let mut wire = Wire::new(from, to);
     wire.mode = match mode_for(&input, knob, is_centred, source.springs_back, is_wired) {
@@ -100,6 +100,7 @@ fn map(
         Mode::Depth(depth) => Mode::Depth(depth / source.span_max),
         mode => mode,
     };
+    document.keep_pinned_knob(&mut wire, &source.node);
     if let Some(refusal) = edits::refusal(patch, &wire).filter(|_| patch.nodes.contains_key(&wire.from.node))
     {
         return Err(refusal);

@@ -3,14 +3,17 @@
 use super::searches;
 use crate::action::Action;
 use crate::canvas::Canvas;
+use crate::document::control::End;
 use crate::document::{Control, DocumentHandle, Edit, Field, Selection, Side, control, edits, mappings};
 use crate::files::Files;
 use crate::notice::Refusal;
 use crate::overlays::{Choice, Popup};
 use crate::request::{PopupKind, Request};
 use crate::widgets::format::{self, as_typed};
-use eigenpatch_graph::patch::{NodeId, Port, Value};
+use eigenpatch_graph::patch::{NodeId, Port, Slot, Value};
 use eigenpatch_graph::spec::{Carries, Unit};
+use eigenpatch_nodes::REGISTRY;
+use eigenpatch_runtime::panel::label_of;
 use iced::Point;
 
 pub struct PopupBuilder<'a> {
@@ -54,6 +57,15 @@ impl PopupBuilder<'_> {
                 self.at = self.canvas.selection_in_window();
                 self.entry(id.to_string(), "Type the node's new name.", Field::Id(id))
             }
+            PopupKind::SlotLabel(slot) => document.root().panel_entry(slot).and_then(|entry| {
+                self.entry(label_of(entry), "Type its name on the panel and in a DAW.", Field::Label(slot))
+            }),
+            PopupKind::OtherSlots(slot) => search(searches::other_slots(document.root(), slot)),
+            PopupKind::Meter => self.entry(
+                format::meter_text(document.root().meter),
+                "Type a meter, such as 3/4 or 6/8.",
+                Field::Meter,
+            ),
             PopupKind::LibraryName(id) => {
                 let prompt = "Type a name. The node search will find it by that.";
                 Some(Popup::entry(self.at, id.to_string(), prompt, Request::SaveToLibrary))
@@ -70,7 +82,7 @@ impl PopupBuilder<'_> {
         let value = choices
             .iter()
             .map(|choice| &choice.reply)
-            .find(|reply| matches!(reply, Request::Popup(PopupKind::Value(_))))
+            .find(|reply| matches!(reply, Request::Popup(PopupKind::Value(control)) if !matches!(control, Control::SlotRange(..))))
             .cloned();
         Some(self.menu(choices)?.on_typing(value))
     }
@@ -94,6 +106,17 @@ impl PopupBuilder<'_> {
                 Choice::new("Reset", Request::Edit(Edit::Reset(control.clone()))).aside("Double-click"),
             );
         }
+        let slot = if let Control::Slot(slot) = control {
+            Some(*slot)
+        } else {
+            port.and_then(|port| self.document.slot_of(port))
+        };
+        match slot {
+            Some(slot) => choices.extend(self.slot_choices(slot)),
+            None => choices.extend(port.filter(|port| patch.knob_at(REGISTRY, port).is_some()).map(|port| {
+                Choice::new("Pin to the panel", Request::Pin(port.clone())).aside("for automation")
+            })),
+        }
         choices.extend(port.map(|port| {
             Choice::new("Wire from…", Request::Popup(PopupKind::far_ends(port.clone(), Side::Input)))
         }));
@@ -109,16 +132,36 @@ impl PopupBuilder<'_> {
         self.menu_with_values(choices)
     }
 
+    fn slot_choices(&self, slot: Slot) -> Vec<Choice<Request>> {
+        let label = self.document.root().panel_entry(slot).map(label_of).unwrap_or_default();
+        let label: String = label.chars().take(20).collect();
+        let mut choices =
+            vec![Choice::new("Label…", Request::Popup(PopupKind::SlotLabel(slot))).aside(label)];
+        for control in [End::Low, End::High].map(|end| Control::SlotRange(slot, end)) {
+            choices.extend(self.document.slider(&control).map(|slider| {
+                Choice::new(format!("Range {}…", slider.name), Request::Popup(PopupKind::Value(control)))
+                    .aside(slider.value_text())
+            }));
+        }
+        choices.push(Choice::new("Move to another slot…", Request::Popup(PopupKind::OtherSlots(slot))));
+        choices.push(Choice::new(format!("Unpin from slot {slot}"), Request::Edit(Edit::Unpin(slot))));
+        choices
+    }
+
     fn wire_menu(&mut self, index: usize) -> Option<Popup<Request>> {
         let wire = self.document.patch().wires.get(index)?.clone();
         self.canvas.select(Some(Selection::Wire(wire.clone())), self.document);
         let patch = self.document.patch();
-        let modes = edits::modes(patch, &wire).into_iter().filter(|(_, mode)| *mode != wire.mode);
+        let modes =
+            edits::modes(patch, &wire).into_iter().filter(|(_, mode)| *mode != wire.mode || wire.moves_knob);
         let mut choices: Vec<Choice<Request>> = modes
             .map(|(name, mode)| {
                 Choice::new(format!("Make it {name}"), Request::Edit(Edit::WireMode(index, mode)))
             })
             .collect();
+        if !wire.moves_knob && patch.nodes[&wire.from.node].can_move_knobs(REGISTRY) {
+            choices.push(Choice::new("Make it move the knob", Request::Edit(Edit::MoveKnob(index))));
+        }
         for control in control::controls_of(index, &wire) {
             choices.extend(self.document.slider(&control).map(|slider| {
                 Choice::new(format!("Type its {}", slider.name), Request::Popup(PopupKind::Value(control)))
@@ -126,8 +169,7 @@ impl PopupBuilder<'_> {
             }));
         }
         choices.extend(
-            edits::inverted(wire.mode)
-                .map(|mode| Choice::new("Invert", Request::Edit(Edit::WireMode(index, mode)))),
+            edits::inverted(wire.mode).map(|_| Choice::new("Invert", Request::Edit(Edit::Invert(index)))),
         );
         choices.push(Choice::new("Insert a node…", Request::Do(Action::Add)).aside(Action::Add.shortcut()));
         choices.push(searches::action(Action::Delete));
@@ -174,6 +216,7 @@ impl PopupBuilder<'_> {
             Unit::Gain => "-6dB, x0.5 or off",
             Unit::Seconds => "250ms or 2s",
             Unit::Hertz => "440Hz, 1.2k or A3",
+            _ if control == Control::Tempo => "96 or 132.5",
             _ => "0.5, 1/4 or 50%",
         };
         let prompt = format!("{}: type a value, such as {samples}.", slider.name);

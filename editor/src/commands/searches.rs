@@ -9,10 +9,11 @@ use crate::overlays::Choice;
 use crate::request::{Placement, PopupKind, Request};
 use crate::widgets::{format, style};
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::patch::{NodeId, Port};
+use eigenpatch_graph::patch::{NodeId, Port, Slot};
 use eigenpatch_graph::spec::{Family, NodeSpec, Part};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::examples::{Description, descriptions};
+use eigenpatch_runtime::panel::label_of;
 use iced::Point;
 use std::path::PathBuf;
 
@@ -198,4 +199,15 @@ pub fn recent_files(paths: Vec<PathBuf>) -> Search {
         Choice::new(name, Request::File(files::Message::LeaveFor(Next::File(path)))).help(whole)
     };
     ("Open a recent file".to_owned(), paths.into_iter().map(choice).collect())
+}
+
+pub fn other_slots(root: &Patch, own: Slot) -> Search {
+    let choice = |slot: Slot| {
+        let aside =
+            root.panel_entry(slot).map(|entry| format!("swap with {}", label_of(entry))).unwrap_or_default();
+        Choice::new(format!("Slot {slot}"), Request::Edit(Edit::SwapSlots(own, slot)))
+            .aside(aside)
+            .help("A DAW's automation stays with the slot's number.")
+    };
+    (format!("Move slot {own} to"), Slot::all().filter(|&slot| slot != own).map(choice).collect())
 }

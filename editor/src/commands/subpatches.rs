@@ -37,19 +37,21 @@ pub fn unfold(document: &mut DocumentHandle, canvas: &mut Canvas) -> Result<(), 
     if !ids.iter().any(|id| document.patch().nodes[id].inside.is_some()) {
         return Err("Select the subpatch to unfold first.".to_owned());
     }
-    let ids = document
-        .edit_step(|patch| ids.iter().flat_map(|id| subpatch::unfold(patch, level.as_ref(), id)).collect())?;
+    let ids = document.move_step(|patch, pinned| {
+        ids.iter().flat_map(|id| subpatch::unfold(patch, level.as_ref(), id, pinned)).collect()
+    })?;
     canvas.select_nodes(ids, document);
     Ok(())
 }
 
 pub fn fold(document: &mut DocumentHandle, canvas: &mut Canvas) -> Result<(), Refusal> {
     let level = subpatch::path_of(document.level());
-    let mut folded = document.patch().clone();
-    let id = subpatch::fold(&mut folded, level.as_ref(), canvas.selected_nodes())
+    let ids = canvas.selected_nodes();
+    let deepest = ids.iter().map(|id| subpatch::depth_of_node(&document.patch().nodes[id])).max();
+    document.check_depth(deepest.map_or(0, |depth| depth + 1))?;
+    let id = document
+        .move_step(|patch, pinned| subpatch::fold(patch, level.as_ref(), ids, pinned))?
         .ok_or("Select the nodes to fold first: drag a box round them.")?;
-    document.check_depth(subpatch::depth_of(&folded))?;
-    document.edit_step(|patch| *patch = folded)?;
     canvas.select_nodes(vec![id], document);
     Ok(())
 }

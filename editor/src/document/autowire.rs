@@ -74,7 +74,7 @@ pub fn can_splice(patch: &Patch, id: &NodeId, index: usize) -> bool {
             .iter()
             .all(|wire| refusal(patch, wire).is_none())
     };
-    is_loose && patch.nodes[id].through(REGISTRY).first().is_some_and(fits)
+    is_loose && !patch.wires[index].moves_knob && patch.nodes[id].through(REGISTRY).first().is_some_and(fits)
 }
 
 /// A stereo node goes into both wires of a stereo pair. A wire's mode stays at the input that it acts on.

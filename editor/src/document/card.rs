@@ -9,7 +9,7 @@ use crate::widgets::paint::paragraph_height;
 use crate::widgets::slider::Slider;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::node::PictureKind;
-use eigenpatch_graph::patch::{Mode, NodeId, Port, Value, Wire};
+use eigenpatch_graph::patch::{Mode, NodeId, Port, Slot, Value, Wire};
 use eigenpatch_graph::spec::{Carries, Family, Input, NodeSpec, Options, Output, Part, Role};
 use eigenpatch_nodes::REGISTRY;
 use iced::{Point, Rectangle, Size};
@@ -25,11 +25,13 @@ const UNKNOWN_PORT: &str =
     "This Eigenpatch has no such port. Its wire does nothing, and is saved back as it came.";
 const MAX_LETTERS: usize = 2000;
 
-/// The nodes that show more than they must. The patch does not keep this.
+/// What the cards show beyond what their patch says.
 #[derive(Default)]
 pub struct CardOptions {
     pub expanded: BTreeSet<NodeId>,
     pub enlarged: BTreeSet<NodeId>,
+    /// From the panel, which a subpatch does not hold.
+    pub pinned: BTreeMap<Port, Slot>,
 }
 
 pub struct Row {
@@ -157,7 +159,8 @@ impl Card {
             let is_shown = input.is_main || is_wired || is_expanded;
             let slider = (has_slider && is_shown)
                 .then(|| control::slider(&Control::Knob(port.clone()), patch, wires.iter().copied()))
-                .flatten();
+                .flatten()
+                .map(|slider| Slider { slot: card_options.pinned.get(&port).copied(), ..slider });
             (
                 input.is_main,
                 Row {

@@ -1,12 +1,14 @@
 //! The numbers in a patch that a slider can move.
 
 use super::edits;
-use crate::widgets::format::label;
+use crate::widgets::format::{label, tempo_text};
 use crate::widgets::slider::Slider;
 use crate::widgets::style;
-use eigenpatch_graph::Patch;
-use eigenpatch_graph::patch::{Mode, Port, Wire};
+use eigenpatch_graph::patch::{Mode, Port, Slot, Wire};
 use eigenpatch_graph::spec::{Input, Scale, Taper};
+use eigenpatch_graph::{Patch, Tempo};
+use eigenpatch_nodes::REGISTRY;
+use eigenpatch_runtime::panel::label_of;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
@@ -21,18 +23,22 @@ pub enum Control {
     Depth(usize),
     Range(usize, End),
     Curve(usize),
+    /// A pinned knob, over its slot's range.
+    Slot(Slot),
+    SlotRange(Slot, End),
+    Tempo,
 }
 
 impl Control {
     pub fn wire(&self) -> Option<usize> {
         match *self {
-            Self::Knob(_) => None,
+            Self::Knob(_) | Self::Slot(_) | Self::SlotRange(..) | Self::Tempo => None,
             Self::Depth(index) | Self::Range(index, _) | Self::Curve(index) => Some(index),
         }
     }
 }
 
-/// `None` for an input that has no slider.
+/// Of a knob or a wire. `None` for an input that has no slider.
 /// `wires` holds at least those of the control's node.
 pub fn slider<'a>(
     control: &Control,
@@ -41,9 +47,7 @@ pub fn slider<'a>(
 ) -> Option<Slider> {
     let (port, mode) = match control {
         Control::Knob(port) => (port, Mode::Plain),
-        Control::Depth(index) | Control::Range(index, _) | Control::Curve(index) => {
-            patch.wires.get(*index).map(|wire| (&wire.to, wire.mode))?
-        }
+        _ => patch.wires.get(control.wire()?).map(|wire| (&wire.to, wire.mode))?,
     };
     let mut input = edits::input_of(patch, port)?;
     let spec = edits::spec_of(patch, &port.node)?;
@@ -82,15 +86,58 @@ pub fn slider<'a>(
         _ => return None,
     };
     let is_replaced = matches!(control, Control::Knob(_))
-        && wires.clone().any(|wire| wire.to == *port && wire.mode.replaces_knob());
+        && wires.clone().any(|wire| wire.to == *port && wire.replaces_knob());
     let is_unwired =
         |name: &&str| !wires.clone().any(|wire| wire.from.node == port.node && wire.from.name == *name);
     let idle_output = spec.sole_output_of(&input).map(|output| output.name).filter(is_unwired);
     let colour = if idle_output.is_some() { style::DIM } else { style::family(spec.family) };
     let name = label(if matches!(control, Control::Knob(_)) { &port.name } else { input.name });
-    let wired_at =
-        spec.input(&port.name).map(|(index, _)| index).filter(|_| wires.clone().any(|wire| wire.to == *port));
-    Some(Slider { name, input, value, colour, wired_at, is_replaced, idle_output })
+    let wired_at = spec
+        .input(&port.name)
+        .map(|(index, _)| index)
+        .filter(|_| wires.clone().any(|wire| wire.to == *port && !wire.moves_knob));
+    Some(Slider { wired_at, is_replaced, idle_output, ..Slider::new(name, input, value, colour) })
+}
+
+/// Of what only the whole patch has: a slot, an end of its range, or the tempo.
+pub fn root_slider(control: &Control, root: &Patch) -> Option<Slider> {
+    let (&Control::Slot(slot) | &Control::SlotRange(slot, _)) = control else {
+        return (*control == Control::Tempo).then(|| tempo_slider(root.tempo));
+    };
+    let entry = root.panel_entry(slot)?;
+    let (mut input, knob) = root.knob_at(REGISTRY, &entry.port)?;
+    let (level, id) = root.locate(&entry.port.node);
+    let colour = style::family(edits::spec_of(level, &id)?.family);
+    let range = entry.knob_range(&input);
+    let (start, end) = range.ends();
+    if start != end {
+        input = input.slider(start, end, if range.is_geometric() { Taper::Logarithmic } else { Taper::Even });
+    } else if !input.has_slider() {
+        input = input.slider(-1.0, 1.0, Taper::Even);
+    }
+    Some(match control {
+        Control::SlotRange(_, End::Low) => Slider::new("from".to_owned(), input, start, colour),
+        Control::SlotRange(_, End::High) => Slider::new("to".to_owned(), input, end, colour),
+        _ => {
+            // The slider of a time ends at zero, but a slot's ends at its range.
+            input.min = input.min.max(if range.is_geometric() { f32::MIN_POSITIVE } else { f32::MIN });
+            Slider {
+                is_replaced: root.is_knob_replaced(&entry.port),
+                ..Slider::new(label_of(entry), input, knob, colour)
+            }
+        }
+    })
+}
+
+fn tempo_slider(tempo: Tempo) -> Slider {
+    let input = Input::number("bpm", "The transport's tempo, in quarter notes a minute.")
+        .range(*Tempo::RANGE.start() as f32, *Tempo::RANGE.end() as f32)
+        .slider(20.0, 300.0, Taper::Even)
+        .default(Tempo::default().bpm() as f32);
+    Slider {
+        text: Some(tempo_text(tempo.bpm())),
+        ..Slider::new(input.name.to_owned(), input, tempo.bpm() as f32, style::ACCENT)
+    }
 }
 
 /// A knob is left as it is: it is not the wire's.

@@ -3,10 +3,13 @@
 use super::control::{Control, set_wire_control};
 use super::handle::DocumentHandle;
 use super::picture_edits::Values;
-use super::{autowire, edits};
+use super::{autowire, edits, mappings, panel};
 use crate::notice::Refusal;
-use eigenpatch_graph::patch::{MAX_TEXT, Mode, NodeId, Port, Problem, Value, Wire, check_value, validate};
+use eigenpatch_graph::patch::{
+    MAX_TEXT, Mode, NodeId, PatchNode, Port, Problem, Slot, Value, Wire, check_value, validate,
+};
 use eigenpatch_graph::spec::{Preset, Setting};
+use eigenpatch_graph::{Meter, Tempo};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::document::set_value;
 use iced::Vector;
@@ -23,11 +26,18 @@ pub enum Edit {
     Reset(Control),
     Preset(NodeId, &'static Preset),
     WireMode(usize, Mode),
+    Invert(usize),
+    /// Makes the wire one that moves its input's knob.
+    MoveKnob(usize),
     Disconnect(usize),
     Splice(NodeId, usize),
     Move(Vec<NodeId>, Vector),
     Name(String),
     About(String),
+    Meter(Meter),
+    Unpin(Slot),
+    Label(Slot, String),
+    SwapSlots(Slot, Slot),
 }
 
 impl DocumentHandle {
@@ -42,6 +52,18 @@ impl DocumentHandle {
             Edit::Setting(port, value) => self.set_value(&port, self.checked_setting(&port, value)?),
             Edit::Text(port, text) => self.set_value(&port, Value::Text(checked_text(text)?)),
             Edit::Control(Control::Knob(port), value) => self.set_value(&port, value.into()),
+            Edit::Control(Control::Slot(slot), value) => {
+                if let Some(port) = self.root().panel_entry(slot).map(|entry| entry.port.clone()) {
+                    self.with_runtime(|running| running.set_value(&port, value.into()));
+                }
+            }
+            Edit::Control(Control::SlotRange(slot, end), value) => {
+                self.edit_root(|root| panel::set_range_end(root, slot, end, value))
+            }
+            Edit::Control(Control::Tempo, bpm) => {
+                // A single-precision 96.3 would be written with sixteen digits.
+                self.edit_root(|root| root.tempo = Tempo::new((f64::from(bpm) * 1e3).round() / 1e3))
+            }
             Edit::Control(control, value) => self.edit(|patch| set_wire_control(patch, &control, value)),
             Edit::Reset(control) => {
                 if let Some(slider) = self.slider(&control) {
@@ -50,6 +72,8 @@ impl DocumentHandle {
             }
             Edit::Preset(id, preset) => self.edit(|patch| edits::choose_preset(patch, &id, preset)),
             Edit::WireMode(index, mode) => self.edit(|patch| edits::set_mode(patch, index, mode)),
+            Edit::Invert(index) => self.edit(|patch| edits::invert(patch, index)),
+            Edit::MoveKnob(index) => self.edit(|patch| edits::make_move_knob(patch, index)),
             Edit::Disconnect(index) => self.edit(|patch| edits::disconnect(patch, index)),
             Edit::Splice(id, index) => self.edit(|patch| autowire::splice(patch, &id, index)),
             Edit::Move(ids, by) => self.edit_silently(|patch| edits::shift_nodes(patch, &ids, by)),
@@ -59,6 +83,17 @@ impl DocumentHandle {
             Edit::About(about) => {
                 checked_text(about).map(|about| self.edit_silently(|patch| patch.about = about))?
             }
+            Edit::Meter(meter) => self.edit_root(|root| root.meter = meter),
+            Edit::Unpin(slot) => self.edit_root(|root| panel::unpin(root, slot)),
+            Edit::Label(slot, label) => {
+                let label = checked_text(label)?;
+                self.edit_root(|root| {
+                    if let Some(entry) = panel::entry_mut(root, slot) {
+                        entry.label = label;
+                    }
+                });
+            }
+            Edit::SwapSlots(a, b) => self.edit_root(|root| panel::swap_slots(root, a, b)),
         }
         Ok(())
     }
@@ -72,12 +107,18 @@ impl DocumentHandle {
     }
 
     /// In place of the wire that was `lifted`, if any. A new wire brings the other half of a stereo pair, unless it `is_single`.
-    pub fn connect(&mut self, wire: Wire, lifted: Option<usize>, is_single: bool) -> Result<(), Refusal> {
+    pub fn connect(&mut self, mut wire: Wire, lifted: Option<usize>, is_single: bool) -> Result<(), Refusal> {
         let old = lifted.and_then(|index| self.patch().wires.get(index));
         if old.is_some_and(|old| (&old.from, &old.to) == (&wire.from, &wire.to)) {
             return Ok(());
         }
         edits::refusal(self.patch(), &wire).map_or(Ok(()), Err)?;
+        if mappings::is_mapping(self.patch(), &wire)
+            && old.is_none_or(|old| old.to != wire.to || old.moves_knob != wire.moves_knob)
+        {
+            let source = &self.patch().nodes[&wire.from.node];
+            self.keep_pinned_knob(&mut wire, source);
+        }
         self.edit_step(|patch| {
             if let Some(index) = lifted {
                 edits::disconnect(patch, index);
@@ -88,6 +129,16 @@ impl DocumentHandle {
                 autowire::connect_pair(patch, wire)
             }
         })
+    }
+
+    /// Fits a new mapping to its input, if that is pinned and its knob is in play.
+    pub fn keep_pinned_knob(&self, wire: &mut Wire, source: &PatchNode) {
+        let entry = self.slot_of(&wire.to).and_then(|slot| self.root().panel_entry(slot));
+        if let Some((entry, knob)) = entry.zip(self.patch().knob_at(REGISTRY, &wire.to))
+            && !self.patch().is_knob_replaced(&wire.to)
+        {
+            mappings::keep_knob(wire, source, knob, entry.knob_range(&knob.0).ends());
+        }
     }
 
     pub fn setting_at(&self, port: &Port) -> Option<&'static Setting> {

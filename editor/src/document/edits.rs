@@ -145,6 +145,25 @@ fn remove_wires(patch: &mut Patch, is_removed: impl Fn(usize, &Wire) -> bool) {
 pub fn set_mode(patch: &mut Patch, index: usize, mode: Mode) {
     if let Some(wire) = patch.wires.get_mut(index) {
         wire.mode = mode;
+        wire.moves_knob = false;
+    }
+}
+
+pub fn invert(patch: &mut Patch, index: usize) {
+    if let Some(wire) = patch.wires.get_mut(index) {
+        wire.mode = inverted(wire.mode).unwrap_or(wire.mode);
+    }
+}
+
+/// Over its range, or else over the slider's travel.
+pub fn make_move_knob(patch: &mut Patch, index: usize) {
+    let input = patch.wires.get(index).and_then(|wire| input_of(patch, &wire.to));
+    if let Some((wire, input)) = patch.wires.get_mut(index).zip(input) {
+        if !matches!(wire.mode, Mode::Range(..)) {
+            let (low, high) = if input.has_slider() { input.travel } else { (-1.0, 1.0) };
+            wire.mode = Mode::Range(low, high);
+        }
+        wire.moves_knob = true;
     }
 }
 

@@ -1,11 +1,11 @@
 //! The editor's hold on the runtime's document: a copy of the patch to draw from, and the subpatch that is open.
 
 use super::control::{self, Control};
-use super::{auto_layout, subpatch};
+use super::{auto_layout, panel, subpatch};
 use crate::notice::Refusal;
 use crate::widgets::slider::Slider;
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::patch::{MAX_LEVELS, NodeId, Port, Value, Wire};
+use eigenpatch_graph::patch::{MAX_LEVELS, NodeId, Port, Slot, Value, Wire};
 use eigenpatch_runtime::document::{Change, Mirror};
 use eigenpatch_runtime::{RunningPatch, Runtime};
 use std::collections::{BTreeMap, HashMap};
@@ -84,11 +84,26 @@ impl DocumentHandle {
     }
 
     pub fn slider(&self, control: &Control) -> Option<Slider> {
-        let node = match control {
-            Control::Knob(port) => &port.node,
-            _ => &self.patch().wires.get(control.wire()?)?.to.node,
+        let (node, slot) = match (control, control.wire()) {
+            (Control::Knob(port), _) => (&port.node, self.slot_of(port)),
+            (_, Some(index)) => (&self.patch().wires.get(index)?.to.node, None),
+            _ => return control::root_slider(control, self.root()),
         };
-        control::slider(control, self.patch(), self.wires_of(node).map(|(_, wire)| wire))
+        Some(Slider {
+            slot,
+            ..control::slider(control, self.patch(), self.wires_of(node).map(|(_, wire)| wire))?
+        })
+    }
+
+    /// The inputs on the canvas that are pinned, and those inside its subpatches.
+    pub fn pinned(&self) -> BTreeMap<Port, Slot> {
+        panel::pinned_in(self.root(), &self.level).into_iter().collect()
+    }
+
+    /// Of an input on the canvas.
+    pub fn slot_of(&self, port: &Port) -> Option<Slot> {
+        let port = Port::new(&self.path_of(&port.node), &port.name);
+        self.root().panel.iter().find(|entry| entry.port == port).map(|entry| entry.slot)
     }
 
     /// With a mark if it has unsaved work.
@@ -144,16 +159,23 @@ impl DocumentHandle {
     /// An edit of what is on the canvas. It is undone together with the edits before it, until [`Self::end_step`].
     pub fn edit(&mut self, change: impl FnOnce(&mut Patch)) {
         let level = self.level.clone();
-        self.with_runtime(|running| running.edit(|root| edit_level(root, &level, change)));
+        self.with_runtime(|running| running.edit(|root| edit_level(root, &level, |patch, _| change(patch))));
     }
 
-    /// The same, for a change that cannot be heard.
+    /// The same, for the whole patch.
+    pub fn edit_root(&mut self, change: impl FnOnce(&mut Patch)) {
+        self.with_runtime(|running| running.edit(change));
+    }
+
+    /// As [`Self::edit`], for a change that cannot be heard.
     pub fn edit_silently(&mut self, change: impl FnOnce(&mut Patch)) {
         let level = self.level.clone();
-        self.with_runtime(|running| running.edit_silently(|root| _ = edit_level(root, &level, change)));
+        self.with_runtime(|running| {
+            running.edit_silently(|root| _ = edit_level(root, &level, |patch, _| change(patch)))
+        });
     }
 
-    /// The same, for one input or setting.
+    /// As [`Self::edit`], for one input or setting.
     pub fn set_value(&mut self, port: &Port, value: Value) {
         let port = Port::new(&self.path_of(&port.node), &port.name);
         self.with_runtime(|running| running.set_value(&port, value));
@@ -161,6 +183,11 @@ impl DocumentHandle {
 
     /// An undo step of its own.
     pub fn edit_step<T>(&mut self, change: impl FnOnce(&mut Patch) -> T) -> Result<T, Refusal> {
+        self.move_step(|patch, _| change(patch))
+    }
+
+    /// The same, for an edit that gives nodes other paths. It is given the pinned inputs, to rename likewise.
+    pub fn move_step<T>(&mut self, change: impl FnOnce(&mut Patch, &mut [Port]) -> T) -> Result<T, Refusal> {
         let level = self.level.clone();
         self.edit_root_step(|root| edit_level(root, &level, change))?
             .ok_or_else(|| "The subpatch is gone.".to_owned())
@@ -241,8 +268,12 @@ impl DocumentHandle {
 }
 
 /// `None` if a host has replaced the patch, and that subpatch with it.
-fn edit_level<T>(root: &mut Patch, level: &[NodeId], change: impl FnOnce(&mut Patch) -> T) -> Option<T> {
-    let result = change(subpatch::level_mut(root, level)?);
+fn edit_level<T>(
+    root: &mut Patch,
+    level: &[NodeId],
+    change: impl FnOnce(&mut Patch, &mut [Port]) -> T,
+) -> Option<T> {
+    let result = panel::edit_keeping_pins(root, level, change)?;
     subpatch::drop_dangling_wires(root, level);
     Some(result)
 }

@@ -3,8 +3,10 @@
 use super::edits;
 use crate::widgets::slider::{position_of, rounded, value_at};
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::patch::{Mode, NodeId, Wire};
+use eigenpatch_graph::patch::{KnobRange, Mode, NodeId, PatchNode, Port, Wire};
 use eigenpatch_graph::spec::{Input, Role, Scale, Taper};
+use eigenpatch_nodes::REGISTRY;
+use eigenpatch_runtime::document::set_value;
 
 /// How far a stick moves a frequency or a time, each way.
 const STICK_OCTAVES: f32 = 2.0;
@@ -54,10 +56,54 @@ pub fn mode_for(input: &Input, knob: f32, is_centred: bool, springs_back: bool, 
     }
 }
 
+/// Makes a new mapping of a pinned input leave its knob in play: a MIDI or OSC control moves the knob over the
+/// slot's `ends`, and a stick or a trigger modulates about it.
+pub fn keep_knob(wire: &mut Wire, source: &PatchNode, (input, knob): (Input, f32), ends: (f32, f32)) {
+    wire.moves_knob = source.can_move_knobs(REGISTRY);
+    let span = source.output(REGISTRY, &wire.from.name).map_or((0.0, 1.0), |output| output.span);
+    wire.mode = match mode_for(&input, knob, span.0 < 0.0, true, false) {
+        _ if wire.moves_knob => Mode::Range(ends.0, ends.1),
+        Mode::Range(low, high) => depth_like(&input, (low, high), span),
+        _ => Mode::Depth(1.0),
+    };
+}
+
+/// Where one mapping has replaced the knob of `port`, makes it act through the knob. It sounds as it did.
+pub fn free_knob(patch: &mut Patch, port: &Port) -> Option<()> {
+    let mut replacing =
+        patch.wires.iter().enumerate().filter(|(_, wire)| wire.to == *port && wire.replaces_knob());
+    let (index, wire) =
+        replacing.next().filter(|(_, wire)| is_mapping(patch, wire) && replacing.next().is_none())?;
+    let input = edits::input_of(patch, port)?;
+    let source = &patch.nodes[&wire.from.node];
+    let moves_knob = source.can_move_knobs(REGISTRY);
+    // Such a control's first input holds its value, over its span. Any other rests at zero.
+    let (span, value) = match source.face(REGISTRY).inputs.first() {
+        Some((name, held)) if moves_knob => (held.travel, source.knob(name, held)),
+        _ => (source.output(REGISTRY, &wire.from.name)?.span, 0.0),
+    };
+    let ends = if let Mode::Range(low, high) = wire.mode { (low, high) } else { span };
+    let knob = KnobRange::new(&input, ends).value_at(((value - span.0) / (span.1 - span.0)).into());
+    let wire = &mut patch.wires[index];
+    wire.moves_knob = moves_knob;
+    wire.mode = if moves_knob { Mode::Range(ends.0, ends.1) } else { depth_like(&input, ends, span) };
+    set_value(patch, port, rounded(knob, 6).into());
+    Some(())
+}
+
+/// The depth that moves an input as far as a range wire from a source of this `span` does.
+fn depth_like(input: &Input, (low, high): (f32, f32), span: (f32, f32)) -> Mode {
+    let width = span.1 - span.0;
+    Mode::Depth(match input.scale {
+        Scale::Linear => rounded((high - low) / width, 6),
+        Scale::Geometric if low > 0.0 && high > 0.0 => rounded((high / low).log2() / width, 6),
+        Scale::Geometric => STICK_OCTAVES.copysign(high - low),
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use eigenpatch_nodes::REGISTRY;
 
     #[test]
     fn on_every_input_a_control_at_rest_leaves_the_knob_as_it_was() {

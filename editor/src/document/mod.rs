@@ -9,6 +9,7 @@ pub mod edits;
 pub mod fragment;
 mod handle;
 pub mod mappings;
+pub mod panel;
 pub mod picture_edits;
 mod selection;
 pub mod sketch;

@@ -13,11 +13,18 @@ const PORT_MARGIN: f32 = 230.0;
 const PORT_SPACING: f32 = 90.0;
 
 /// Makes one subpatch of these nodes, which sounds as they did. `level` is the path of `patch` itself.
-pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option<NodeId> {
+/// `pinned` inputs follow their nodes.
+pub fn fold(
+    patch: &mut Patch,
+    level: Option<&NodeId>,
+    ids: &[NodeId],
+    pinned: &mut [Port],
+) -> Option<NodeId> {
     // This level's own ports must stay where they are.
     let is_port =
         |id: &NodeId| spec_of(patch, id).is_none_or(|spec| matches!(spec.part, Part::Inlet | Part::Outlet));
-    let ids: Vec<NodeId> = ids.iter().filter(|id| !is_port(id)).cloned().collect();
+    let mut ids: Vec<NodeId> = ids.iter().filter(|id| !is_port(id)).cloned().collect();
+    keep_controls_with_their_knobs(patch, &mut ids);
     let area = Some(bounds(patch, ids.iter())).filter(|_| !ids.is_empty())?;
     let left = area.x;
     let top = area.y;
@@ -75,7 +82,48 @@ pub fn fold(patch: &mut Patch, level: Option<&NodeId>, ids: &[NodeId]) -> Option
     patch.wires = outside;
     patch.nodes.retain(|id, _| !ids.contains(id));
     patch.nodes.insert(id.clone(), node);
+    for inner in &ids {
+        move_ports(pinned.iter_mut(), inner, &id.join(inner));
+    }
     Some(id)
+}
+
+/// A wire that moves a knob cannot pass through an inlet. Its control joins the knob, or else a copy of it does.
+fn keep_controls_with_their_knobs(patch: &mut Patch, ids: &mut Vec<NodeId>) {
+    let crosses = |ids: &[NodeId], wire: &Wire| {
+        wire.moves_knob && ids.contains(&wire.from.node) != ids.contains(&wire.to.node)
+    };
+    while let Some(source) =
+        patch.wires.iter().find(|wire| crosses(ids, wire)).map(|wire| wire.from.node.clone())
+    {
+        let is_outside = !ids.contains(&source);
+        let mut own_wires =
+            patch.wires.iter().filter(|wire| wire.from.node == source || wire.to.node == source);
+        if is_outside && own_wires.all(|wire| wire.from.node == source && crosses(ids, wire)) {
+            ids.push(source);
+            continue;
+        }
+        let copy = free_id(patch, source.as_str());
+        patch.nodes.insert(copy.clone(), patch.nodes[&source].clone());
+        for wire in patch.wires.iter_mut().filter(|wire| wire.from.node == source && crosses(ids, wire)) {
+            wire.from.node = copy.clone();
+        }
+        ids.extend(is_outside.then_some(copy));
+    }
+}
+
+/// Renames the inputs of the node at `old`, and of any inside it.
+fn move_ports<'a>(ports: impl Iterator<Item = &'a mut Port>, old: &NodeId, new: &NodeId) {
+    for port in ports {
+        let rest = port
+            .node
+            .as_str()
+            .strip_prefix(old.as_str())
+            .filter(|rest| rest.is_empty() || rest.starts_with('/'));
+        if let Some(rest) = rest {
+            port.node = format!("{new}{rest}").as_str().into();
+        }
+    }
 }
 
 /// Either end may be a port that this build does not know.
@@ -84,16 +132,22 @@ fn carried(patch: &Patch, wire: &Wire) -> Carries {
     from.or_else(|| Some(super::edits::input_of(patch, &wire.to)?.carries())).unwrap_or(Carries::Signal)
 }
 
-/// Puts a subpatch's nodes where it stood, and gives their ids. They sound as they did.
-pub fn unfold(patch: &mut Patch, level: Option<&NodeId>, id: &NodeId) -> Vec<NodeId> {
+/// Puts a subpatch's nodes where it stood, and gives their ids. They sound as they did, and `pinned` inputs follow them.
+pub fn unfold(patch: &mut Patch, level: Option<&NodeId>, id: &NodeId, pinned: &mut [Port]) -> Vec<NodeId> {
     let Some(node) = patch.nodes.get_mut(id).filter(|node| node.inside.is_some()) else { return Vec::new() };
     pin_seeds(node, &id.within(level));
     let corner = iced::Point::from(node.at.unwrap_or_default());
-    let mut ids = Vec::new();
-    eigenpatch_graph::unfold(patch, REGISTRY, id, |patch, inner| {
-        ids.push(free_id(patch, inner.as_str()));
-        ids[ids.len() - 1].clone()
-    });
+    let mut moves = Vec::new();
+    let rename = |patch: &Patch, inner: &NodeId| {
+        let new = free_id(patch, inner.as_str());
+        moves.push((id.join(inner), new.clone()));
+        new
+    };
+    eigenpatch_graph::unfold_keeping_knobs(patch, REGISTRY, id, rename, pinned);
+    for (old, new) in &moves {
+        move_ports(pinned.iter_mut(), old, new);
+    }
+    let mut ids: Vec<NodeId> = moves.into_iter().map(|(_, new)| new).collect();
     ids.retain(|id| patch.nodes.contains_key(id));
     super::edits::shift_nodes(patch, &ids, corner - bounds(patch, ids.iter()).position());
     ids
@@ -110,7 +164,7 @@ pub fn name_refusal(patch: &Patch, name: &str) -> Option<String> {
     patch.nodes.contains_key(&name.into()).then(|| format!("Another node here is called {name:?}."))
 }
 
-/// Renames a node within the subpatch at `level`. If it is a port, the wires outside follow.
+/// Renames a node within the subpatch at `level`. The panel follows, and if it is a port, so do the wires outside.
 pub fn rename(root: &mut Patch, level: &[NodeId], old: &NodeId, new: &NodeId) {
     let Some(patch) = level_mut(root, level) else { return };
     let Some(mut node) = patch.nodes.remove(old) else { return };
@@ -118,6 +172,13 @@ pub fn rename(root: &mut Patch, level: &[NodeId], old: &NodeId, new: &NodeId) {
     patch.nodes.insert(new.clone(), node);
     for port in ends(patch).filter(|port| port.node == *old) {
         port.node = new.clone();
+    }
+    let path = path_of(level);
+    for entry in &mut root.panel {
+        move_ports(std::iter::once(&mut entry.port), &old.within(path.as_ref()), &new.within(path.as_ref()));
+        if Some(&entry.port.node) == path.as_ref() && entry.port.name == old.as_str() {
+            entry.port.name = new.to_string();
+        }
     }
 
     if let Some((subpatch, outside)) =

@@ -6,7 +6,8 @@ use super::handle::DocumentHandle;
 use super::selection::Selection;
 use super::subpatch;
 use crate::notice::Refusal;
-use eigenpatch_graph::patch::{NodeId, Port, Value};
+use eigenpatch_graph::Meter;
+use eigenpatch_graph::patch::{NodeId, Port, Slot, Value};
 use eigenpatch_graph::spec::Options;
 use eigenpatch_runtime::units::parse_value;
 
@@ -17,6 +18,8 @@ pub enum Field {
     /// One item of a list, and which number of it if it is a pair.
     Item(Port, usize, Option<usize>),
     Number(Control),
+    Label(Slot),
+    Meter,
 }
 
 impl DocumentHandle {
@@ -44,6 +47,13 @@ impl DocumentHandle {
                 });
                 *item.ok_or("The item is gone.")? = parse_value(text).ok_or_else(no_value)?.into();
                 Edit::Setting(port.clone(), list)
+            }
+            Field::Label(slot) => Edit::Label(*slot, text.to_owned()),
+            Field::Meter => {
+                let meter = text.split_once('/').and_then(|(above, below)| {
+                    Meter::new(above.trim().parse().ok()?, below.trim().parse().ok()?)
+                });
+                Edit::Meter(meter.ok_or_else(|| format!("A meter is {}, such as 3/4.", Meter::RULE))?)
             }
             Field::Number(control) => {
                 let Some(slider) = self.slider(control) else { return Ok(None) };

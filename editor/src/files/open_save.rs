@@ -7,15 +7,14 @@ use super::user_library::UserLibrary;
 use super::watch::{self, FileWatch};
 use super::{chooser, dialogs, drop};
 use crate::document::DocumentHandle;
+use crate::host::HostKind;
 use crate::notice::Notice;
-use anyhow::{Context, Result};
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::patch::{self, has_comments};
 use eigenpatch_runtime::RunningPatch;
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::files::patches::{self, Source};
-use eigenpatch_runtime::files::{Folders, cannot_write, free_name, is_same_file, sync, write_whole};
-use std::path::{Path, PathBuf};
+use eigenpatch_runtime::files::{Folders, is_same_file};
+use std::path::PathBuf;
 
 pub struct Files {
     pub recent: Recent,
@@ -27,13 +26,18 @@ pub struct Files {
 
 impl Files {
     /// `opened_as` is the path or the example's name that the document came from.
-    pub fn new(folders: &Folders, document: &DocumentHandle, opened_as: Option<PathBuf>) -> Self {
+    pub fn new(
+        folders: &Folders,
+        document: &DocumentHandle,
+        opened_as: Option<PathBuf>,
+        host: HostKind,
+    ) -> Self {
         let data = folders.data.as_deref();
         let mut files = Self {
             recent: Recent::in_folder(data),
             library: UserLibrary::in_folder(data),
             recordings: folders.recordings.clone(),
-            last_work: LastWork::in_folder(data),
+            last_work: LastWork::in_folder(data.filter(|_| host == HostKind::Program)),
             watch: FileWatch::default(),
         };
         let path = document.file_path();
@@ -127,7 +131,7 @@ impl Files {
         }
         document.with_runtime(RunningPatch::absorb_played_values);
         let text = document.root().to_string();
-        let notice = match write_keeping_comments(&path, &text) {
+        let notice = match patches::write_keeping_comments(&path, &text) {
             Err(error) => return vec![Effect::error("The patch was not saved", error)],
             Ok(Some(backup)) => Notice::warning(format!(
                 "Saved. Saving keeps no comments, so the file that had them is kept as {}",
@@ -192,21 +196,4 @@ fn choose_to_save(next: Option<Next>, document: &DocumentHandle) -> Effect {
 fn folder_of(document: &DocumentHandle) -> PathBuf {
     let own = document.file_path().and_then(|path| Some(path.parent()?.to_owned()));
     own.or_else(|| std::env::current_dir().ok()).unwrap_or_default()
-}
-
-/// Gives the backup that it made, if the file had a person's comments in it.
-fn write_keeping_comments(path: &Path, text: &str) -> Result<Option<PathBuf>> {
-    anyhow::ensure!(
-        text.len() <= patch::MAX_BYTES,
-        "it is larger than the limit of {} MB, and could not be opened again",
-        patch::MAX_BYTES >> 20
-    );
-    let is_commented = path.is_file() && patches::read_source(path).is_ok_and(|old| has_comments(&old));
-    let backup = is_commented.then(|| free_name(&path.with_added_extension("bak")));
-    if let Some(backup) = &backup {
-        let copied = std::fs::copy(path, backup)
-            .and_then(|_| sync(&std::fs::File::options().write(true).open(backup)?));
-        copied.inspect_err(|_| _ = std::fs::remove_file(backup)).with_context(|| cannot_write(backup))?;
-    }
-    write_whole(path, text).map(|()| backup)
 }

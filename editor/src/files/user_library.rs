@@ -17,7 +17,7 @@ impl UserLibrary {
         let folder = self.0.as_ref().context("there is no home folder")?;
         std::fs::create_dir_all(folder).with_context(|| cannot_write(folder))?;
         let path = free_name(&folder.join(format!("{}.ron", plain_stem(&patch.name))));
-        write_whole(&path, &patch.to_string()).map(|()| path)
+        write_whole(&path, patch.to_string()).map(|()| path)
     }
 
     pub fn list(&self) -> Vec<PathBuf> {

@@ -1,6 +1,7 @@
 //! The menu bar's titles, and the menu that drops from one.
 
 use crate::action::{Action, Menu};
+use crate::host::HostKind;
 use crate::widgets::style;
 use iced::widget::{button, column, container, mouse_area, opaque, row, space, text};
 use iced::{Element, Fill, Padding};
@@ -33,12 +34,13 @@ pub fn titles<'a>(open: Option<Menu>) -> Element<'a, Message> {
     row(Menu::ALL.map(title)).into()
 }
 
-pub fn view<'a>(menu: Menu) -> Element<'a, Message> {
+pub fn view<'a>(menu: Menu, host: HostKind) -> Element<'a, Message> {
     let item = |&action: &Action| {
         let line = row![text(action.label()).width(Fill), text(action.shortcut()).color(style::DIM)];
         button(line).padding([6, 10]).style(style::list_button).on_press(Message::Do(action)).into()
     };
-    let list = container(column(menu.actions().iter().map(item))).width(290).padding(4).style(style::popup);
+    let offered = menu.actions().iter().filter(|action| action.is_offered_in(host));
+    let list = container(column(offered.map(item))).width(290).padding(4).style(style::popup);
     let left = MARGIN + MENU_WIDTH * Menu::ALL.iter().take_while(|&&other| other != menu).count() as f32;
     let below =
         mouse_area(container(opaque(list)).width(Fill).height(Fill).padding(Padding::ZERO.left(left)))

@@ -13,6 +13,7 @@ pub use outcome::Outcome;
 pub use popup::{Choice, Popup};
 
 use crate::action::{Action, Menu};
+use crate::host::HostKind;
 use iced::keyboard::Key;
 use iced::{Element, Size};
 
@@ -82,11 +83,12 @@ impl<M: Clone + From<Action> + 'static> Overlay<M> {
     pub fn view<'a, T: Clone + From<Message> + 'a>(
         &'a self,
         window: Size,
+        host: HostKind,
         settings: impl FnOnce() -> Element<'a, T>,
     ) -> Option<Element<'a, T>> {
         Some(match self {
             Self::None => return None,
-            Self::Menu(menu) => menu::view(*menu).map(|message| Message::Menu(message).into()),
+            Self::Menu(menu) => menu::view(*menu, host).map(|message| Message::Menu(message).into()),
             Self::Popup(popup) => popup.view(window).map(|message| Message::Popup(message).into()),
             Self::Dialog(dialog) => {
                 dialog.view(window.height, |message| Message::Dialog(message).into(), settings)

@@ -16,7 +16,7 @@ const GESTURES: [(&str, &str); 21] = [
     ("See what a wire carries", "Point at it"),
     ("Put a node into a wire", "Drop the node on it"),
     ("Turn a slider", "Drag. Shift is fine, double-click resets."),
-    ("Map, or type a value", "Right-click an input"),
+    ("Map, pin, or type a value", "Right-click an input"),
     ("Draw, strike or pull", "Drag on the node's picture"),
     ("Enlarge a picture", "Double-click the node's name"),
     ("Open a subpatch", "Double-click it"),

@@ -6,3 +6,4 @@ pub mod inspector;
 pub mod piano;
 pub mod status_bar;
 pub mod toolbar;
+pub mod transport;

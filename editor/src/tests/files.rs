@@ -203,7 +203,7 @@ fn a_save_keeps_a_commented_file_as_a_backup_and_says_so() {
 fn what_is_unknown_is_shown_plays_round_and_is_saved_back_unchanged() {
     let text = r#"Patch(
     version: 1,
-    tempo: Swing(3, "x"),
+    groove: Swing(3, "x"),
     nodes: {
         "new": (kind: "laser", at: (0, 200), set: {"id": 18446744073709551615, "mode": Beam((1, 2.50))}, colour: "red", nodes: {"a": 1}),
         "osc": (kind: "oscillator", at: (0, 0), set: {"shimmer": (1, 2), "wave": "hyper"}),
@@ -216,7 +216,7 @@ fn what_is_unknown_is_shown_plays_round_and_is_saved_back_unchanged() {
 )
 "#;
     let (mut harness, path) = saved(text);
-    assert!(harness.editor.canvas.scene.cables.len() == 2 && harness.notice().contains("tempo"));
+    assert!(harness.editor.canvas.scene.cables.len() == 2 && harness.notice().contains("groove"));
     harness.until(|editor| {
         editor.monitor.views.output(&"osc.out".parse().unwrap()).is_some_and(|output| output.peak > 0.5)
     });

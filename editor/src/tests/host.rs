@@ -1,6 +1,6 @@
 //! A host with no devices, and a thread that stands in for its audio callback.
 
-use crate::{Host, HostStatus, Notice};
+use crate::{Host, HostKind, HostStatus, Notice};
 use eigenpatch_runtime::audio::StreamFormat;
 use eigenpatch_runtime::{Runtime, Worker};
 use iced::{Element, Task};
@@ -13,6 +13,8 @@ pub struct TestHost {
 
 impl Host for TestHost {
     type Message = ();
+
+    const KIND: HostKind = HostKind::Program;
 
     fn poll(&mut self) -> Vec<Notice> {
         Vec::new()

@@ -7,7 +7,9 @@ mod host;
 mod keyboard;
 mod lifetime;
 mod nodes;
+mod panel;
 mod renaming;
+mod transport;
 mod values;
 mod wires;
 

@@ -43,11 +43,11 @@ fn every_example_plays_on_to_the_bit_through_renames_folds_unfolds_and_their_und
         let mut history = vec![first.clone()];
         let ids: Vec<NodeId> = first.nodes.keys().cloned().collect();
         let half: Vec<NodeId> = ids.iter().step_by(2).cloned().collect();
-        let folded = fold(&mut patch, None, &half).unwrap();
+        let folded = fold(&mut patch, None, &half, &mut []).unwrap();
         history.push(patch.clone());
         rename(&mut patch, &[], &folded, &"0".into());
         history.push(patch.clone());
-        unfold(&mut patch, None, &"0".into());
+        unfold(&mut patch, None, &"0".into(), &mut []);
         history.push(patch.clone());
         for (index, id) in ids.iter().enumerate() {
             rename(&mut patch, &[], id, &format!("z{}", 999 - index).as_str().into());

@@ -1,6 +1,7 @@
 //! Names and wires as a musician reads them.
 
-use eigenpatch_graph::patch::{Mode, Port, Value};
+use eigenpatch_graph::Meter;
+use eigenpatch_graph::patch::{Mode, Port, Value, Wire};
 use eigenpatch_graph::spec::Unit;
 use eigenpatch_runtime::units::format_value;
 
@@ -9,10 +10,13 @@ pub fn port_label(port: &Port) -> String {
 }
 
 /// To follow the wire's name.
-pub fn mode_text(mode: Mode, unit: Unit) -> String {
-    match mode {
+pub fn mode_text(wire: &Wire, unit: Unit) -> String {
+    match wire.mode {
         Mode::Plain => String::new(),
-        Mode::Range(low, high) => format!(", {} to {}", format_value(unit, low), format_value(unit, high)),
+        Mode::Range(low, high) => {
+            let how = if wire.moves_knob { "moves the knob, " } else { "" };
+            format!(", {how}{} to {}", format_value(unit, low), format_value(unit, high))
+        }
         Mode::Depth(depth) => format!(", depth {}", format_value(Unit::None, depth)),
     }
 }
@@ -24,4 +28,12 @@ pub fn label(name: &str) -> String {
 /// A word needs no quotes.
 pub fn as_typed(value: &Value) -> String {
     if let Value::Text(word) = value { word.clone() } else { value.to_string() }
+}
+
+pub fn tempo_text(bpm: f64) -> String {
+    ((bpm * 100.0).round() / 100.0).to_string()
+}
+
+pub fn meter_text(meter: Meter) -> String {
+    format!("{}/{}", meter.numerator(), meter.denominator())
 }

@@ -3,8 +3,9 @@
 use super::paint::{self, Align, Painter};
 use super::style;
 use eigenpatch_graph::NodeView;
-use eigenpatch_graph::spec::{Input, Taper, Unit};
-use eigenpatch_runtime::units::{format_value, parse_value};
+use eigenpatch_graph::patch::Slot;
+use eigenpatch_graph::spec::{Input, Taper};
+use eigenpatch_runtime::units::{editable_text, format_value, read_value};
 use iced::{Color, Rectangle};
 
 pub struct Slider {
@@ -17,49 +18,59 @@ pub struct Slider {
     pub is_replaced: bool,
     /// The output that it acts on, while nothing is wired to that.
     pub idle_output: Option<&'static str>,
+    /// Where its input is pinned.
+    pub slot: Option<Slot>,
+    /// Shown in place of the value.
+    pub text: Option<String>,
 }
 
 impl Slider {
+    pub fn new(name: String, input: Input, value: f32, colour: Color) -> Self {
+        Self {
+            name,
+            input,
+            value,
+            colour,
+            wired_at: None,
+            is_replaced: false,
+            idle_output: None,
+            slot: None,
+            text: None,
+        }
+    }
+
     /// What a knob comes to with its wires.
     pub fn live(&self, view: Option<&NodeView>) -> Option<f32> {
         view?.inputs.get(self.wired_at?).copied()
     }
 
     pub fn value_text(&self) -> String {
-        if self.is_replaced { "wired".to_owned() } else { format_value(self.input.unit, self.value) }
+        match &self.text {
+            _ if self.is_replaced => "wired".to_owned(),
+            Some(text) => text.clone(),
+            None => format_value(self.input.unit, self.value),
+        }
     }
 
-    /// What typing starts from: the value in its unit, without a note's name.
     pub fn editable_text(&self) -> String {
-        self.value_text().rsplit(" · ").next().unwrap_or_default().to_owned()
+        self.text.clone().unwrap_or_else(|| editable_text(self.input.unit, self.value))
     }
 
-    /// A bare number is in the unit that the slider shows, unless as kilohertz it would be past hearing.
     pub fn read(&self, text: &str) -> Option<f32> {
-        const HIGHEST_KILOHERTZ: f32 = 24.0;
         if text == self.editable_text() {
             return Some(self.value);
         }
-        let value = parse_value(text)?;
-        let is_bare = text.replace('−', "-").replace(',', ".").trim().parse::<f32>().is_ok();
-        let value = match self.input.unit {
-            Unit::Gain if is_bare && self.value >= 0.0 => 10f32.powf(value / 20.0),
-            Unit::Seconds if is_bare && self.value < 1.0 => value / 1000.0,
-            Unit::Hertz if is_bare && self.value.abs() >= 1000.0 && value.abs() <= HIGHEST_KILOHERTZ => {
-                value * 1000.0
-            }
-            _ => value,
-        };
-        Some(value.clamp(self.input.min, self.input.max))
+        Some(read_value(self.input.unit, self.value, text)?.clamp(self.input.min, self.input.max))
     }
 
     pub fn help(&self) -> String {
         let how = match self.idle_output {
             Some(output) => &format!("It acts only on {output}, which is not wired."),
             None if self.is_replaced => "A wire sets it.",
-            None => "Drag, Shift for fine, double-click to reset, right-click to map or type.",
+            None => "Drag, Shift for fine, double-click to reset, right-click to type, map or pin.",
         };
-        format!("{}: {} {how}", self.name, self.input.help)
+        let slot = self.slot.map(|slot| format!(" (slot {slot})")).unwrap_or_default();
+        format!("{}{slot}: {} {how}", self.name, self.input.help)
     }
 
     pub fn draw(&self, painter: &mut Painter, area: Rectangle, zoom: f32, live: Option<f32>) {
@@ -77,6 +88,10 @@ impl Slider {
         if let Some(live) = live {
             let x = (x_of(live) - zoom).min(area.x + area.width - 2.0 * zoom).max(area.x);
             painter.fill(Rectangle { x, width: 2.0 * zoom, ..area }, 0.0, self.colour);
+        }
+        if self.slot.is_some() {
+            let mark = Rectangle { x: area.x + 2.0 * zoom, width: 2.0 * zoom, ..area.shrink(5.0 * zoom) };
+            painter.fill(mark, zoom, style::IVORY);
         }
         let words = Rectangle { x: area.x + 8.0 * zoom, width: area.width - 16.0 * zoom, ..area };
         let ink = if self.idle_output.is_some() { style::DIM } else { style::TEXT };
@@ -152,15 +167,7 @@ mod tests {
             (pitch, 1200.0, "440", 440.0),
             (pitch, 440.0, "2", 2.0),
         ] {
-            let slider = Slider {
-                name: String::new(),
-                input,
-                value,
-                colour: Color::BLACK,
-                wired_at: None,
-                is_replaced: false,
-                idle_output: None,
-            };
+            let slider = Slider::new(String::new(), input, value, Color::BLACK);
             assert!(
                 (slider.read(text).unwrap() - expected).abs() <= 1e-4 * expected.abs(),
                 "{text} on {}",

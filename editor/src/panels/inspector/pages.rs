@@ -8,9 +8,10 @@ use crate::document::{Control, Edit, Field, Selection, edits, subpatch};
 use crate::request::Request;
 use crate::widgets::format;
 use crate::widgets::style::{self, prose, section};
-use eigenpatch_graph::patch::{NodeId, Port, Value};
+use eigenpatch_graph::patch::{NodeId, PanelEntry, Port, Value};
 use eigenpatch_graph::spec::{NodeSpec, Unit};
 use eigenpatch_nodes::REGISTRY;
+use eigenpatch_runtime::files::plain_text;
 use iced::widget::{
     Column, button, column, container, mouse_area, pick_list, row, scrollable, text, text_input,
 };
@@ -47,9 +48,37 @@ impl<'a> InspectorView<'a> {
             field("Untitled", &patch.name).on_input(|name| Request::Continue(Edit::Name(name)).into()),
             section("About"),
             field("What to try", &patch.about).on_input(|about| Request::Continue(Edit::About(about)).into()),
+            section("Panel"),
+            self.panel_list(),
             section("Mappings"),
             self.mapping_list(),
         ]
+    }
+
+    fn panel_list(self) -> Element<'a, Message> {
+        let panel = &self.document.root().panel;
+        if panel.is_empty() {
+            return prose(
+                "Empty. Right-click any input and pin it here. In a DAW these are what you automate.",
+            )
+            .into();
+        }
+        let line = |entry: &PanelEntry| {
+            let missing = || {
+                let words = prose(plain_text(&format!("{} is missing. Click to unpin it.", entry.port)))
+                    .color(style::WARNING);
+                button(words)
+                    .padding([2, 8])
+                    .style(style::list_button)
+                    .on_press(edit(Edit::Unpin(entry.slot)))
+                    .into()
+            };
+            let number = text(entry.slot.number()).size(11).color(style::DIM).width(16);
+            row![number, self.slider(Control::Slot(entry.slot)).unwrap_or_else(missing)]
+                .align_y(Center)
+                .into()
+        };
+        column(panel.iter().map(line)).spacing(4).into()
     }
 
     fn mapping_list(self) -> Element<'a, Message> {
@@ -62,7 +91,7 @@ impl<'a> InspectorView<'a> {
         }
         let line = |Mapping { level, patch, wire }: Mapping| {
             let how = format::mode_text(
-                wire.mode,
+                wire,
                 edits::input_of(patch, &wire.to).map_or(Unit::None, |input| input.unit),
             );
             let target = Port::new(&wire.to.node.within(subpatch::path_of(&level).as_ref()), &wire.to.name);
@@ -125,7 +154,7 @@ impl<'a> InspectorView<'a> {
                 let words = prose(format!(
                     "← {}{}",
                     format::port_label(&wire.from),
-                    format::mode_text(wire.mode, input.unit)
+                    format::mode_text(wire, input.unit)
                 ))
                 .color(colour);
                 let show = Request::Show(
@@ -146,10 +175,7 @@ impl<'a> InspectorView<'a> {
             node.set.iter().filter(|(_, value)| matches!(value, Value::Verbatim(_))).take(64).peekable();
         page = page.push(kept.peek().map(|_| section("Unknown, and kept")));
         page = page.extend(kept.map(|(name, value)| {
-            prose(eigenpatch_runtime::files::plain_text(
-                &format!("{name}: {value}").chars().take(120).collect::<String>(),
-            ))
-            .into()
+            prose(plain_text(&format!("{name}: {value}").chars().take(120).collect::<String>())).into()
         }));
         page.push(section("How it works")).push(prose(spec.explanation))
     }

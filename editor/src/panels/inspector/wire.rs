@@ -4,6 +4,7 @@ use super::fields::{InspectorView, edit, hint};
 use super::state::Message;
 use crate::document::{Edit, control, edits};
 use crate::widgets::{format, style};
+use eigenpatch_nodes::REGISTRY;
 use iced::widget::{button, column, container, mouse_area, opaque, pin, row, space, text};
 use iced::{Center, Element, Fill, Point, Size};
 
@@ -40,11 +41,15 @@ impl<'a> InspectorView<'a> {
                 .into()
         };
         let help = "A plain wire replaces the knob. A range wire does so between two values. A depth wire moves the knob up and down.";
-        let modes = edits::modes(patch, wire)
-            .into_iter()
-            .map(|(name, mode)| small(name, mode == wire.mode, edit(Edit::WireMode(index, mode)), help));
-        let invert = edits::inverted(wire.mode).map(|mode| {
-            small("invert", false, edit(Edit::WireMode(index, mode)), "Turn the wire's effect upside down.")
+        let modes = edits::modes(patch, wire).into_iter().map(|(name, mode)| {
+            small(name, mode == wire.mode && !wire.moves_knob, edit(Edit::WireMode(index, mode)), help)
+        });
+        let moves_knob = patch.nodes[&wire.from.node].can_move_knobs(REGISTRY).then(|| {
+            let help = "The control moves the knob itself, so the mouse and a DAW can still turn it.";
+            small("knob", wire.moves_knob, edit(Edit::MoveKnob(index)), help)
+        });
+        let invert = edits::inverted(wire.mode).map(|_| {
+            small("invert", false, edit(Edit::Invert(index)), "Turn the wire's effect upside down.")
         });
         let source = text(format!("← {}", format::port_label(&wire.from))).size(12).color(colour).width(Fill);
         let remove: Element<_> = small("×", false, edit(Edit::Disconnect(index)), "Remove the wire.");
@@ -52,7 +57,7 @@ impl<'a> InspectorView<'a> {
             control::controls_of(index, wire).into_iter().filter_map(|control| self.slider(control));
         column![
             row![source, remove].align_y(Center),
-            row(modes).push(space::horizontal()).push(invert).spacing(2)
+            row(modes).push(moves_knob).push(space::horizontal()).push(invert).spacing(2)
         ]
         .extend(sliders)
         .spacing(3)
