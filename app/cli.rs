@@ -26,6 +26,8 @@ pub enum Command {
     Play(PlayArgs),
     /// Render a patch to a WAV or FLAC file
     Render(RenderArgs),
+    /// Write a patch with its flags applied, as RON or as a VST3 preset
+    Export(ExportArgs),
     /// Report every problem in patches
     Check {
         /// Files, or names of examples
@@ -106,9 +108,42 @@ impl From<Format> for sound_writer::Format {
 }
 
 #[derive(Args)]
-pub struct PerformanceArgs {
+pub struct ExportArgs {
+    #[command(flatten)]
+    pub patch: PatchArgs,
+    /// The file to write: NAME.ron or NAME.vstpreset. - is RON on standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Make the preset for Eigenpatch FX, and not for the instrument
+    #[arg(long)]
+    pub effect: bool,
+    /// Use this seed instead of the patch's
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct PatchArgs {
     /// A file, or the name of an example
     pub patch: PathBuf,
+    /// A Scala scale that retunes the keys
+    #[arg(long, value_name = "FILE.scl")]
+    pub scale: Option<PathBuf>,
+    /// A Scala keyboard map. With none, degree 0 is key 60
+    #[arg(long, value_name = "FILE.kbm")]
+    pub keymap: Option<PathBuf>,
+    /// Override an input or a setting. Repeatable
+    #[arg(long, value_name = "NODE.NAME=VALUE", value_parser = assignment)]
+    pub set: Vec<(Port, Value)>,
+    /// The transport's tempo [default: a MIDI file's tempo map, or else the patch's tempo]
+    #[arg(long, value_name = "N", value_parser = tempo, allow_negative_numbers = true)]
+    pub bpm: Option<Tempo>,
+}
+
+#[derive(Args)]
+pub struct PerformanceArgs {
+    #[command(flatten)]
+    pub patch: PatchArgs,
     /// The exact length
     #[arg(long, value_name = "S", value_parser = seconds, allow_negative_numbers = true)]
     pub seconds: Option<f64>,
@@ -121,18 +156,6 @@ pub struct PerformanceArgs {
     /// A sound file for the input node: WAV, AIFF, FLAC, MP3 or Ogg
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,
-    /// A Scala scale that retunes the keys
-    #[arg(long, value_name = "FILE.scl")]
-    pub scale: Option<PathBuf>,
-    /// A Scala keyboard map. With none, degree 0 is key 60
-    #[arg(long, value_name = "FILE.kbm")]
-    pub keymap: Option<PathBuf>,
-    /// Override an input or a setting. Repeatable
-    #[arg(long, value_name = "NODE.NAME=VALUE", value_parser = assignment)]
-    pub set: Vec<(Port, Value)>,
-    /// The transport's tempo [default: the MIDI file's tempo map, or else the patch's tempo]
-    #[arg(long, value_name = "N", value_parser = tempo, allow_negative_numbers = true)]
-    pub bpm: Option<Tempo>,
     /// Leave the patch out of the sound file that is written
     #[arg(long)]
     pub no_patch: bool,

@@ -16,6 +16,7 @@ fn main() -> ExitCode {
         None => standalone::run(cli.editor),
         Some(Command::Play(args)) => commands::play(&args),
         Some(Command::Render(args)) => commands::render(&args),
+        Some(Command::Export(args)) => commands::export(&args),
         Some(Command::Check { patches }) => commands::check(&patches),
         Some(Command::Nodes { kind, json }) => commands::nodes(kind.as_deref(), json),
         Some(Command::Examples) => commands::examples(),

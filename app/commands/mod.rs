@@ -1,7 +1,9 @@
 //! The commands that need no window. Lists go to standard output, and messages to standard error.
 
+mod export;
 mod interrupt;
 mod nodes;
+mod overrides;
 mod performance;
 mod play;
 mod progress;
@@ -42,6 +44,10 @@ pub fn check(names: &[PathBuf]) -> Result<()> {
         bail!("{failed} of {} checked cannot be played", names.len());
     }
     Ok(())
+}
+
+pub fn export(args: &crate::cli::ExportArgs) -> Result<()> {
+    export::export(args)?.map_or(Ok(()), |text| print(&text))
 }
 
 pub fn examples() -> Result<()> {

@@ -1,8 +1,9 @@
 //! What `render` and `play` share: a patch with its overrides, and what it is to play.
 
+use super::overrides;
 use crate::cli::{EngineArgs, PerformanceArgs};
-use anyhow::{Context, Result, bail};
-use eigenpatch_graph::patch::{NodeId, Port, Value, check_value};
+use anyhow::{Result, bail};
+use eigenpatch_graph::patch::{NodeId, Port};
 use eigenpatch_graph::spec::NodeSpec;
 use eigenpatch_graph::{Event, Patch};
 use eigenpatch_nodes::REGISTRY;
@@ -10,7 +11,7 @@ use eigenpatch_runtime::Runtime;
 use eigenpatch_runtime::audio::{SessionConfig, unheard_channels};
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::files::sound::SoundFile;
-use eigenpatch_runtime::files::{is_same_file, midi, patches, scala};
+use eigenpatch_runtime::files::{is_same_file, midi};
 use eigenpatch_runtime::midi::{ChannelSet, Usage};
 use eigenpatch_runtime::score::Score;
 use std::collections::BTreeSet;
@@ -23,18 +24,6 @@ pub struct Performance {
     ignores_tempo_map: bool,
 }
 
-/// Gives false if the node has no presets, or there is no such node.
-fn choose_preset(patch: &mut Patch, target: &Port, name: &Value) -> Result<bool> {
-    let Some(node) = patch.node_at_mut(&target.node) else { return Ok(false) };
-    let Some(spec) = REGISTRY.get(&node.kind).filter(|spec| !spec.presets.is_empty()) else {
-        return Ok(false);
-    };
-    let preset = if let Value::Text(name) = name { spec.preset(name) } else { None };
-    let names = || spec.presets.iter().map(|preset| preset.name).collect::<Vec<_>>().join(", ");
-    node.choose(spec, preset.with_context(|| format!("--set {target}: {name} is not one of: {}", names()))?);
-    Ok(true)
-}
-
 impl Performance {
     /// `destination` is the file that is about to be written.
     pub fn prepare(
@@ -43,47 +32,14 @@ impl Performance {
         destination: Option<&Path>,
         tap: Option<&Port>,
     ) -> Result<Self> {
-        let mut sources =
-            [&args.midi, &args.input, &args.scale, &args.keymap].into_iter().flatten().chain([&args.patch]);
+        let mut sources = [&args.midi, &args.input, &args.patch.scale, &args.patch.keymap]
+            .into_iter()
+            .flatten()
+            .chain([&args.patch.patch]);
         if let Some(path) = destination.filter(|path| sources.any(|source| is_same_file(source, path))) {
             bail!("{} is one of the inputs; write the sound to another file", path.display());
         }
-        let patches::Loaded { mut patch, warnings, .. } = patches::load(&args.patch)?;
-        if !warnings.problems.is_empty() {
-            eprintln!("{warnings}");
-        }
-        patch.seed = engine.seed.unwrap_or(patch.seed);
-        patch.tempo = args.bpm.unwrap_or(patch.tempo);
-        for (path, kind) in [(&args.scale, scala::Kind::Scale), (&args.keymap, scala::Kind::Keymap)] {
-            if let Some(path) = path {
-                scala::apply(path, kind, &mut patch)?;
-            }
-        }
-        for (target, value) in &args.set {
-            let target = &patch.spelt(REGISTRY, target);
-            if target.name.eq_ignore_ascii_case("preset") && choose_preset(&mut patch, target, value)? {
-                continue;
-            }
-            match check_value(&patch, REGISTRY, target, value) {
-                Some(problem) if problem.is_error() => {
-                    return Err(problem).context(format!("--set {target}"));
-                }
-                Some(problem) => eprintln!("warning: {problem}"),
-                None => {}
-            }
-            let (level, id) = patch.locate(&target.node);
-            if level
-                .wires
-                .iter()
-                .any(|wire| wire.to.node == id && wire.to.name == target.name && wire.mode.replaces_knob())
-            {
-                eprintln!("warning: --set {target} has no effect, since a wire replaces that knob");
-            }
-            if let Some(node) = patch.node_at_mut(&target.node) {
-                node.set.insert(target.name.clone(), value.clone());
-            }
-        }
-
+        let patch = overrides::load(&args.patch, engine.seed)?;
         let tap = tap.map(|tap| patch.spelt(REGISTRY, tap));
         let input = args.input.as_deref().map(|path| read_sound(path, &patch, tap.as_ref())).transpose()?;
         let score = args
@@ -91,10 +47,7 @@ impl Performance {
             .as_deref()
             .map(|path| read_score(path, args.midi_channels, &patch, tap.as_ref()))
             .transpose()?;
-        let performance = Self { patch, score, input, ignores_tempo_map: args.bpm.is_some() };
-        if args.scale.as_ref().or(args.keymap.as_ref()).is_some() && !performance.has(NodeSpec::takes_notes) {
-            eprintln!("warning: the patch has no keys node, so the tuning does nothing");
-        }
+        let performance = Self { patch, score, input, ignores_tempo_map: args.patch.bpm.is_some() };
         if performance.input.is_some() && !performance.has(|spec| spec.takes_sound) {
             eprintln!("warning: the patch has no input node, so it does not play the sound file");
         }

@@ -18,7 +18,7 @@ impl Controllers {
     pub fn start(bus: &Bus, midi_inputs: Option<Vec<String>>) -> Result<Self> {
         Ok(Self {
             bus: bus.clone(),
-            _gamepads: gamepad::start(bus.clone())?,
+            _gamepads: gamepad::start(bus.clone(), None)?,
             midi: MidiInputs::start(bus.clone(), midi_inputs)?,
             osc: None,
         })

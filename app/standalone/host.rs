@@ -3,7 +3,7 @@
 use super::devices::Devices;
 use super::settings_page::{Message, SettingsPage};
 use crate::devices::audio::DeviceEvent;
-use eigenpatch_editor::{Host, HostStatus, Notice};
+use eigenpatch_editor::{Host, HostKind, HostStatus, Notice};
 use eigenpatch_runtime::Runtime;
 use iced::{Element, Task};
 
@@ -23,6 +23,8 @@ impl Standalone {
 
 impl Host for Standalone {
     type Message = Message;
+
+    const KIND: HostKind = HostKind::Program;
 
     fn poll(&mut self) -> Vec<Notice> {
         let notice = |event: DeviceEvent| match event {

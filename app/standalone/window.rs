@@ -1,8 +1,8 @@
 //! The editor's window.
 
-use super::window_place::{MIN_SIZE, PlaceFile, WindowPlace};
+use super::window_place::{PlaceFile, WindowPlace};
 use anyhow::{Context, Result, anyhow, ensure};
-use eigenpatch_editor::{Editor, Host, Message, style};
+use eigenpatch_editor::{Editor, Host, MIN_WINDOW_SIZE, Message, style};
 use iced::{Element, Event, Size, Subscription, Task, event, window};
 use std::cell::Cell;
 use std::rc::Rc;
@@ -115,7 +115,7 @@ fn window_settings(place: WindowPlace) -> window::Settings {
     window::Settings {
         size: place.size(),
         position: place.position(),
-        min_size: Some(MIN_SIZE),
+        min_size: Some(MIN_WINDOW_SIZE),
         icon: window::icon::from_rgba(icon.to_vec(), 64, 64).ok(),
         exit_on_close_request: false,
         // The desktop finds its entry by this name.

@@ -1,12 +1,11 @@
 //! The window's size and place: remembered between runs, and fitted to the screen.
 
-use eigenpatch_editor::DEFAULT_WINDOW_SIZE;
+use eigenpatch_editor::{DEFAULT_WINDOW_SIZE, MIN_WINDOW_SIZE};
 use eigenpatch_runtime::files::{read_text, write_whole};
 use iced::{Point, Rectangle, Size, window};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
-pub const MIN_SIZE: Size = Size::new(860.0, 520.0);
 /// What is left free for the title bar and the desktop's panels.
 const MARGINS: Size = Size::new(48.0, 100.0);
 const MAX_LENGTH: f32 = 16_000.0;
@@ -27,7 +26,7 @@ impl WindowPlace {
         let is_sane = |&(width, height): &(f32, f32)| {
             [width, height].iter().all(|length| (1.0..MAX_LENGTH).contains(length))
         };
-        self.size.filter(is_sane).map_or(DEFAULT_WINDOW_SIZE, |size| Size::from(size).max(MIN_SIZE))
+        self.size.filter(is_sane).map_or(DEFAULT_WINDOW_SIZE, |size| Size::from(size).max(MIN_WINDOW_SIZE))
     }
 
     pub fn position(self) -> window::Position {
@@ -47,7 +46,8 @@ impl WindowPlace {
 
     /// Where it has to go as it opens, unless it was left on a screen like this one or is a first one that fits.
     pub fn fitted_to(self, screen: Size) -> Option<Rectangle> {
-        let room = Size::new(screen.width - MARGINS.width, screen.height - MARGINS.height).max(MIN_SIZE);
+        let room =
+            Size::new(screen.width - MARGINS.width, screen.height - MARGINS.height).max(MIN_WINDOW_SIZE);
         let size = self.size().min(room);
         let stays = self.screen.map_or(size == self.size(), |last| Size::from(last) == screen);
         let corner = Point::new(

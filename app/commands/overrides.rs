@@ -1,0 +1,63 @@
+//! A patch, with the flags that change it applied.
+
+use crate::cli::PatchArgs;
+use anyhow::{Context, Result};
+use eigenpatch_graph::Patch;
+use eigenpatch_graph::patch::{Port, Value, check_value};
+use eigenpatch_graph::spec::NodeSpec;
+use eigenpatch_nodes::REGISTRY;
+use eigenpatch_runtime::files::{patches, scala};
+
+/// Warnings go to standard error.
+pub fn load(args: &PatchArgs, seed: Option<u64>) -> Result<Patch> {
+    let patches::Loaded { mut patch, warnings, .. } = patches::load(&args.patch)?;
+    if !warnings.problems.is_empty() {
+        eprintln!("{warnings}");
+    }
+    patch.seed = seed.unwrap_or(patch.seed);
+    patch.tempo = args.bpm.unwrap_or(patch.tempo);
+    for (path, kind) in [(&args.scale, scala::Kind::Scale), (&args.keymap, scala::Kind::Keymap)] {
+        if let Some(path) = path {
+            scala::apply(path, kind, &mut patch)?;
+        }
+    }
+    if args.scale.as_ref().or(args.keymap.as_ref()).is_some() && !patch.has(REGISTRY, &NodeSpec::takes_notes)
+    {
+        eprintln!("warning: the patch has no keys node, so the tuning does nothing");
+    }
+    for (target, value) in &args.set {
+        let target = patch.spelt(REGISTRY, target);
+        set(&mut patch, &target, value)?;
+    }
+    Ok(patch)
+}
+
+fn set(patch: &mut Patch, target: &Port, value: &Value) -> Result<()> {
+    if target.name.eq_ignore_ascii_case("preset") && choose_preset(patch, target, value)? {
+        return Ok(());
+    }
+    match check_value(patch, REGISTRY, target, value) {
+        Some(problem) if problem.is_error() => return Err(problem).context(format!("--set {target}")),
+        Some(problem) => eprintln!("warning: {problem}"),
+        None => {}
+    }
+    if patch.is_knob_replaced(target) {
+        eprintln!("warning: --set {target} has no effect, since a wire replaces that knob");
+    }
+    if let Some(node) = patch.node_at_mut(&target.node) {
+        node.set.insert(target.name.clone(), value.clone());
+    }
+    Ok(())
+}
+
+/// Gives false if the node has no presets, or there is no such node.
+fn choose_preset(patch: &mut Patch, target: &Port, name: &Value) -> Result<bool> {
+    let Some(node) = patch.node_at_mut(&target.node) else { return Ok(false) };
+    let Some(spec) = REGISTRY.get(&node.kind).filter(|spec| !spec.presets.is_empty()) else {
+        return Ok(false);
+    };
+    let preset = if let Value::Text(name) = name { spec.preset(name) } else { None };
+    let names = || spec.presets.iter().map(|preset| preset.name).collect::<Vec<_>>().join(", ");
+    node.choose(spec, preset.with_context(|| format!("--set {target}: {name} is not one of: {}", names()))?);
+    Ok(true)
+}
