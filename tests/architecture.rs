@@ -7,7 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const CRATES: [&str; 5] = ["graph/src", "nodes/src", "runtime/src", "editor/src", "app"];
+const CRATES: [&str; 6] = ["graph/src", "nodes/src", "runtime/src", "editor/src", "app", "plugin/src"];
 const MAX_FILES_PER_FOLDER: usize = 20;
 
 /// The names from the crate's root down.
@@ -127,7 +127,7 @@ fn the_editor_only_routes_and_leaves_the_process_to_its_host() {
     let editor = modules("editor/src");
     let is_impl = |line: &str| line.starts_with("impl") && line.contains(" Editor<");
     assert!((1..=5).contains(&editor.values().filter(|code| code.lines().any(is_impl)).count()));
-    for (module, code) in editor.iter().chain(&modules("runtime/src")) {
+    for (module, code) in editor.iter().chain(&modules("runtime/src")).chain(&modules("plugin/src")) {
         for call in ["set_hook", "process::exit", "iced::exit", "set_var"] {
             assert!(!code.contains(call), "{module:?} calls {call}");
         }
@@ -146,6 +146,7 @@ fn the_libraries_depend_on_no_device_and_the_runtime_on_no_window() {
     for (package, barred) in [
         ("eigenpatch-runtime", &["cpal", "midir", "clap", "iced", "winit"][..]),
         ("eigenpatch-editor", &["cpal", "midir", "clap"]),
+        ("eigenpatch-plugin", &["cpal", "midir", "clap", "jack"]),
     ] {
         let arguments = ["tree", "--locked", "--edges", "normal", "--prefix", "none", "--package", package];
         let tree =
