@@ -1,13 +1,33 @@
 # On Linux these first install any system packages that are missing. Elsewhere plain cargo does.
 
-.PHONY: run test fuzz bench cross-check install
+.PHONY: run plugin test fuzz bench cross-check install install-plugin
 
 SHARE = $(or $(XDG_DATA_HOME),$(HOME)/.local/share)
 BIN = $(or $(CARGO_INSTALL_ROOT),$(CARGO_HOME),$(HOME)/.cargo)/bin
+TARGET = $(or $(CARGO_TARGET_DIR),target)
+
+ifeq ($(OS),Windows_NT)
+LIBRARY = eigenpatch_plugin.dll
+CLAP_FOLDER = $(LOCALAPPDATA)/Programs/Common/CLAP
+VST3_FOLDER = $(LOCALAPPDATA)/Programs/Common/VST3
+else ifeq ($(shell uname),Darwin)
+LIBRARY = libeigenpatch_plugin.dylib
+CLAP_FOLDER = $(HOME)/Library/Audio/Plug-Ins/CLAP
+VST3_FOLDER = $(HOME)/Library/Audio/Plug-Ins/VST3
+else
+LIBRARY = libeigenpatch_plugin.so
+CLAP_FOLDER = $(HOME)/.clap
+VST3_FOLDER = $(HOME)/.vst3
+endif
 
 run:
 	@sh scripts/setup.sh run
 	cargo run --release --locked -- $(ARGS)
+
+plugin:
+	@sh scripts/setup.sh plugin
+	cargo build --release --locked --package eigenpatch-plugin
+	sh scripts/bundle.sh "$(TARGET)/release/$(LIBRARY)" target/bundles
 
 # The second run builds the program again for one test, so it does not optimise it.
 test:
@@ -29,8 +49,15 @@ cross-check:
 	@sh scripts/setup.sh cross
 	sh scripts/cross-check.sh $(ARGS)
 
-# The program, with its icon and desktop entry.
-install:
+# Where hosts look for a user's own plugins.
+install-plugin: plugin
+	mkdir -p "$(CLAP_FOLDER)" "$(VST3_FOLDER)"
+	rm -rf "$(CLAP_FOLDER)/Eigenpatch.clap" "$(VST3_FOLDER)/Eigenpatch.vst3"
+	cp -R target/bundles/Eigenpatch.clap "$(CLAP_FOLDER)/"
+	cp -R target/bundles/Eigenpatch.vst3 "$(VST3_FOLDER)/"
+
+# The plugins, and the program with its icon and desktop entry.
+install: install-plugin
 	@sh scripts/setup.sh run
 	cargo install --locked --path .
 	mkdir -p "$(SHARE)/applications" "$(SHARE)/icons/hicolor/scalable/apps"

@@ -36,5 +36,6 @@ fi
 
 for target in $targets; do
     echo "Checking for $target"
-    cargo check --workspace --locked $flags --target "$target"
+    # The VST3 wrapper would need a C++ compiler for the target.
+    cargo check --workspace --no-default-features --locked $flags --target "$target"
 done

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the system packages that are missing to `run`, `test`, `bench` or `cross`-check Eigenpatch, and says so first.
+# Installs the system packages that are missing to `run`, build the `plugin`, `test`, `bench` or `cross`-check Eigenpatch, and says so first.
 set -eu
 
 purpose=${1:-run}
@@ -23,13 +23,16 @@ run  library libX11-xcb.so         libx11-xcb1         libX11-xcb               
 run  library libXcursor.so         libxcursor1         libXcursor                      libxcursor
 run  library libXi.so              libxi6              libXi                           libxi
 run  library libxkbcommon-x11.so   libxkbcommon-x11-0  libxkbcommon-x11                libxkbcommon-x11
-test program c++                   build-essential     gcc-c++                         gcc
+plugin program c++                 build-essential     gcc-c++                         gcc
 test program Xvfb                  xvfb                xorg-x11-server-Xvfb            xorg-server-xvfb
 test program xdotool               xdotool             xdotool                         xdotool
 test program import                imagemagick         ImageMagick                     imagemagick
 test program sox                   sox                 sox                             sox
 test program flac                  flac                flac                            flac
 test program python3               python3             python3                         python
+test module  ensurepip             python3-venv        python3                         python
+test library libGL.so              libgl1              libglvnd-glx                    libglvnd
+test library libatomic.so          libatomic1          libatomic                       gcc-libs
 test program lame                  lame                lame                            lame
 test program /usr/bin/time         time                time                            time
 test program umockdev-run          umockdev            umockdev                        umockdev
@@ -46,6 +49,7 @@ is_present() {
     case $1 in
         program) command -v "$2" >/dev/null ;;
         headers) pkg-config --exists "$2" 2>/dev/null ;;
+        module) python3 -c "import $2" 2>/dev/null ;;
         library) ldconfig -p | grep -qF "$2" ;;
     esac
 }
@@ -55,8 +59,14 @@ for candidate in pacman dnf apt-get; do
     if command -v $candidate >/dev/null; then manager=$candidate; fi
 done
 
+case $purpose in
+    test) wanted="run plugin test" ;;
+    bench) wanted="run plugin test bench" ;;
+    *) wanted="run $purpose" ;;
+esac
+
 missing=$(needs | while read -r need kind name apt dnf pacman; do
-    if [ "$need" = run ] || [ "$need" = "$purpose" ] || [ "$purpose $need" = "bench test" ]; then
+    if echo "$wanted" | grep -qw "$need"; then
         is_present "$kind" "$name" || case $manager in
             apt-get) echo "$apt" ;;
             dnf) echo "$dnf" ;;
