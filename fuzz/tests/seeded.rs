@@ -112,4 +112,5 @@ readers! {
     osc_packets: 500,
     typed_values: 5000,
     recovery_files: 300,
+    presets: 1000,
 }
