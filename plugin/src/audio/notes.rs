@@ -49,7 +49,13 @@ impl Notes {
             CoreEventSpace::NoteOff(note) => self.release(note.pckn(), to),
             CoreEventSpace::NoteChoke(note) => self.release(note.pckn(), to),
             CoreEventSpace::NoteExpression(expression) => _ = self.express(expression, &mut to.play),
-            CoreEventSpace::Midi(midi) => self.play_midi(&midi.data(), to),
+            CoreEventSpace::Midi(midi) => match midi.data() {
+                // The wrapper rounds down, so a wheel at rest comes one step flat.
+                [status @ 0xe0..=0xef, 0x7f, 0x3f] if self.format == Format::Vst3 => {
+                    self.play_midi(&[status, 0, 0x40], to)
+                }
+                bytes => self.play_midi(&bytes, to),
+            },
             CoreEventSpace::MidiSysEx(sysex) if !sysex.buffer_ptr().is_null() => {
                 #[expect(unsafe_code)]
                 // SAFETY: a host's buffer lasts for the call that it comes in, and this slice does not leave that call.
