@@ -3,6 +3,7 @@
 mod commands;
 #[cfg(target_os = "linux")]
 mod controllers;
+mod export;
 mod frozen;
 mod input_files;
 #[cfg(target_os = "linux")]
@@ -10,6 +11,7 @@ mod live;
 mod midi_files;
 #[cfg(unix)]
 mod output_files;
+mod plugin;
 mod render;
 mod sandbox;
 #[cfg(target_os = "linux")]
@@ -17,3 +19,6 @@ mod servers;
 mod sharing;
 #[cfg(target_os = "linux")]
 mod window;
+
+#[global_allocator]
+static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

@@ -177,7 +177,7 @@ impl Drop for Jack<'_> {
 
 pub struct Display {
     pub name: String,
-    _server: ChildProcess,
+    _server: Option<ChildProcess>,
 }
 
 impl Display {
@@ -194,7 +194,12 @@ impl Display {
         );
         let number =
             BufReader::new(server.0.stdout.take().unwrap()).lines().next().expect("Xvfb starts").unwrap();
-        Self { name: format!(":{number}"), _server: server }
+        Self { name: format!(":{number}"), _server: Some(server) }
+    }
+
+    /// One that another process has started.
+    pub fn named(name: String) -> Self {
+        Self { name, _server: None }
     }
 
     pub fn xdotool(&self, arguments: &str) -> String {

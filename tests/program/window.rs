@@ -5,7 +5,7 @@ use crate::sandbox::Sandbox;
 use crate::servers::{ChildProcess, Display, Jack, wait_for};
 
 /// It lacks only the wire from ψ's table to the wavetable's.
-const UNFINISHED: &str = r#"Patch(version: 1, name: "Unfinished", nodes: {
+pub const UNFINISHED: &str = r#"Patch(version: 1, name: "Unfinished", nodes: {
     "keys": (kind: "keys", at: (0, 330)),
     "psi": (kind: "psi_oscillator", at: (0, 0), set: {"speed": 0}),
     "player": (kind: "wavetable", at: (380, 200)),
@@ -16,6 +16,25 @@ const UNFINISHED: &str = r#"Patch(version: 1, name: "Unfinished", nodes: {
 
 /// Only the ports that carry tables have this colour.
 const TABLE_PORT: [u8; 3] = [0xf0, 0x7b, 0xa8];
+
+/// The leftmost and the rightmost, as `x y`.
+pub fn table_ports(display: &Display) -> (String, String) {
+    wait_for("two table ports to be drawn", || {
+        let width = Display::SIZE.0;
+        let pixels = display.pixels();
+        let places = || {
+            pixels
+                .iter()
+                .enumerate()
+                .filter(|(_, colour)| **colour == TABLE_PORT)
+                .map(|(index, _)| (index % width, index / width))
+        };
+        let left = places().min()?;
+        let right = places().max()?;
+        (right.0 > left.0 + 30)
+            .then(|| (format!("{} {}", left.0 + 3, left.1 + 3), format!("{} {}", right.0 - 3, right.1 - 3)))
+    })
+}
 
 struct Window<'a> {
     display: &'a Display,
@@ -38,29 +57,9 @@ impl<'a> Window<'a> {
         let found =
             || display.xdotool("search --onlyvisible --name Eigenpatch").lines().next().map(str::to_owned);
         let window = Self { display, id: wait_for("the window", found), program };
-        window.table_ports();
+        table_ports(display);
         display.xdotool(&format!("windowfocus --sync {}", window.id));
         window
-    }
-
-    /// The leftmost and the rightmost, as `x y`.
-    fn table_ports(&self) -> (String, String) {
-        wait_for("two table ports to be drawn", || {
-            let width = Display::SIZE.0;
-            let pixels = self.display.pixels();
-            let places = || {
-                pixels
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, colour)| **colour == TABLE_PORT)
-                    .map(|(index, _)| (index % width, index / width))
-            };
-            let left = places().min()?;
-            let right = places().max()?;
-            (right.0 > left.0 + 30).then(|| {
-                (format!("{} {}", left.0 + 3, left.1 + 3), format!("{} {}", right.0 - 3, right.1 - 3))
-            })
-        })
     }
 
     fn wait_for_title(&self, title: &str) {
@@ -81,7 +80,7 @@ fn a_wire_is_made_played_saved_undone_and_found_again() {
     // The key is down before the wire is there, so the sound shows that it was rewired live.
     display.xdotool("keydown h");
     assert_eq!(jack.record(1).peak(), 0.0);
-    let (from, to) = window.table_ports();
+    let (from, to) = table_ports(window.display);
     display.xdotool(&format!("mousemove {from} mousedown 1 mousemove {to} mouseup 1"));
     window.wait_for_title("Unfinished • – Eigenpatch");
     let heard = jack.record(1);
@@ -140,7 +139,7 @@ fn a_stick_is_learnt_in_spite_of_jitter_and_the_mapping_survives_saving() {
     let mut window = Window::of(sandbox.with_gamepad(&moves, "mine.ron --host jack"), &display);
 
     // The wavetable's freq is the row below its table.
-    let (_, table) = window.table_ports();
+    let (_, table) = table_ports(window.display);
     display.xdotool(&format!("mousemove {table} mousemove_relative 60 20 click 3 sleep 0.3 key Return"));
     window.wait_for_title("Unfinished • – Eigenpatch");
     display.xdotool("key ctrl+s");

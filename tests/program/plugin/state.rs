@@ -1,0 +1,83 @@
+//! What a project stores.
+
+use super::host::*;
+use crate::sandbox::peak;
+use eigenpatch_runtime::examples::Example;
+
+fn pad() -> &'static str {
+    Example::named("pad").unwrap().text
+}
+
+fn note() -> Vec<Cue> {
+    vec![on(5, address(60, None), 0.8)]
+}
+
+#[test]
+fn a_state_that_is_loaded_before_any_sound_plays_from_the_first_frame() {
+    let expected = Host::playing(pad()).hear_cues(4000, note());
+    let mut host = Host::new(INSTRUMENT);
+    host.activate(48_000.0);
+    for name in ["bell", "clockwork", "pluck", "landscape", "pad"] {
+        host.load(Example::named(name).unwrap().text);
+    }
+    assert!(host.hear_cues(4000, note()) == expected);
+}
+
+#[test]
+fn instances_share_nothing() {
+    let expected = Host::playing(pad()).hear_cues(4000, note());
+    let [mut first, mut second] = [(); 2].map(|()| Host::playing(pad()));
+    first.hear_cues(1000, vec![on(0, address(70, None), 1.0), automate(0, 1, 1.0), midi(0, [0xe0, 0, 0])]);
+    first.load(Example::named("bell").unwrap().text);
+    assert!(second.hear_cues(4000, note()) == expected);
+    assert_eq!(second.saved_text(), pad().replace("\r\n", "\n"));
+}
+
+#[test]
+fn a_state_that_cannot_be_read_gives_a_message_and_is_saved_back_unchanged() {
+    let states: [(Vec<u8>, &str); 4] = [
+        (pad().replace("version: 1", "version: 2").into(), "format version 2"),
+        (pad().as_bytes()[..400].into(), "cannot be opened"),
+        ((0..=255).collect(), "damaged"),
+        (vec![b'('; 1 << 20], "cannot be opened"),
+    ];
+    for (state, cause) in states {
+        for id in [INSTRUMENT, EFFECT] {
+            let mut host = Host::new(id);
+            host.load(&state);
+            let log = host.take_log().concat();
+            assert!(log.contains(cause) && log.contains("saved back unchanged"), "{log}");
+            host.activate(44_100.0);
+            let input = [vec![0.5; 500], vec![0.25; 500]];
+            let cues = vec![on(0, address(60, None), 1.0), automate(9, 1, 0.5)];
+            let heard =
+                host.hear(500, &Track { cues, input: (id == EFFECT).then_some(&input), ..Track::default() });
+            assert!(heard == if id == EFFECT { input } else { [vec![0.0; 500], vec![0.0; 500]] });
+            assert!(host.save() == state);
+            host.load(pad());
+            assert!(host.saved_text().contains("psi_oscillator"));
+        }
+    }
+}
+
+#[test]
+fn a_later_versions_nodes_and_settings_are_kept_and_the_rest_plays() {
+    let later_node =
+        pad().replace("nodes: {", r#"nodes: {"new":   (kind: "theremin", set: {"hand": Left}),"#);
+    let later_setting = format!("// Eigenpatch plugin: (colour: Red)\n{}", pad());
+    for (state, cause) in [(later_node, "theremin"), (later_setting, "settings")] {
+        let mut host = Host::new(INSTRUMENT);
+        host.load(&state);
+        assert!(host.take_log().concat().contains(cause));
+        host.activate(48_000.0);
+        assert!(peak(&host.hear_cues(4000, note())[0]) > 1e-3);
+        assert_eq!(host.saved_text(), state);
+    }
+}
+
+#[test]
+fn an_empty_state_is_refused_and_the_patch_stays() {
+    let mut host = Host::playing(pad());
+    assert!(!host.try_load("") && host.take_log()[0].contains("empty"));
+    assert!(host.saved_text().contains("psi_oscillator"));
+}
