@@ -9,7 +9,9 @@ use crate::sizes::blocks_in;
 use crate::spec::{Carries, InputId, Role};
 use crate::unwind::{Panic, catch};
 use crate::{BLOCK, Config, GROUP};
+use fearless_simd::Simd;
 use smallvec::SmallVec;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -139,7 +141,7 @@ impl NodeInstance {
             } else {
                 blocks_in(KNOB_SECONDS, config.rate)
             };
-            Knob::new(value, blocks as u16 * BLOCK as u16)
+            Knob::new(value, blocks as u16 * BLOCK as u16, input.control_rate || input.has_stepped_knob)
         };
         let tables = |(index, output): (usize, &crate::spec::Output)| match output.carries {
             Carries::Table => {
@@ -241,15 +243,26 @@ impl NodeInstance {
         }
     }
 
-    /// Writes this block of each moving knob where [`Knob::signal`] will look for it.
+    /// Writes these frames of each moving knob where [`Knob::signal`] will look for it.
     #[inline(always)]
-    pub fn prepare_knobs(&self, scope: &Scope) {
+    pub fn prepare_knobs<S: Simd>(&self, simd: S, scope: &Scope, frames: Range<usize>) {
         if self.knobs_are_moving {
             for (input, knob) in self.knobs.iter().enumerate().filter(|(_, knob)| knob.is_moving()) {
-                let values = knob.block(scope.context.knob_changes);
-                scope.arena.fill_with(scope.scratch.ramp(input), |frame| values[frame]);
+                knob.write(
+                    simd,
+                    scope.context.knob_changes,
+                    frames.clone(),
+                    scope.arena,
+                    scope.scratch.ramp(input),
+                );
             }
         }
+    }
+
+    /// Whether it is neither triggered nor silenced.
+    #[inline(always)]
+    pub fn runs_as_usual(&self, clock: u64) -> bool {
+        !self.is_triggered && clock >= self.silent_until
     }
 
     #[inline(always)]

@@ -57,6 +57,11 @@ impl<'a, S: Simd> Mixer<'a, S> {
                     #[inline(always)]
                     |[x]| (sum * exp2(x * depth)).max(min).min(max),
                 ),
+                (Map::Octaves { depth }, None) if !term.fade.is_moving() => out.map(
+                    [sum, inputs[1]],
+                    #[inline(always)]
+                    |[sum, x]| (sum * exp2(x * depth)).max(min).min(max),
+                ),
                 (map @ Map::Linear { .. }, _) => out.map(
                     inputs,
                     #[inline(always)]

@@ -106,7 +106,7 @@ impl Runner<'_> {
     fn run_loop<S: Simd>(&self, simd: S, steps: &[Step], instances: &mut [NodeInstance]) {
         // What comes from outside the loop is mixed once for the whole block.
         for (step, instance) in steps.iter().zip(&*instances) {
-            instance.prepare_knobs(&self.scope);
+            instance.prepare_knobs(simd, &self.scope, 0..BLOCK);
             for group in step.groups().filter(|&group| !self.awake(step, group).is_empty()) {
                 for mix in step.mixes.iter().filter(|mix| mix.pace == Pace::Block) {
                     self.mix(step, instance, mix, group);
@@ -119,7 +119,9 @@ impl Runner<'_> {
         let checks_time = steps.iter().any(|step| step.checks_time);
         let mut is_on_fast_path = !self.monitoring.profiles
             && steps.iter().zip(&*instances).all(|(step, instance)| {
-                !instance.needs_slow_path && step.lanes <= GROUP && step.voice.is_none()
+                instance.runs_as_usual(self.scope.context.time.clock)
+                    && step.lanes <= GROUP
+                    && step.voice.is_none()
             });
         for frame in 0..BLOCK {
             if checks_time
@@ -130,6 +132,7 @@ impl Runner<'_> {
             }
             for (step, instance) in steps.iter().zip(&mut *instances) {
                 if is_on_fast_path {
+                    instance.prepare_knobs(simd, &self.scope, frame..frame + 1);
                     self.mix_frame(simd, step, instance, 0, frame);
                     is_on_fast_path = self.call(step, instance, 0, step.first_group, frame..frame + 1, None);
                 } else {
@@ -154,7 +157,7 @@ impl Runner<'_> {
             time_limit.check();
         }
         let triggered = instance.is_triggered.then(|| self.wake_shown_lane(step));
-        instance.prepare_knobs(&self.scope);
+        instance.prepare_knobs(simd, &self.scope, frames.clone());
         for group in step.groups() {
             let awake = self.awake(step, group);
             let is_skipped = time_limit.is_reached() && !step.is_essential;
@@ -380,6 +383,9 @@ impl Runner<'_> {
         let Feed::Buffer(buffer) = sink.feeds[0] else { return out.fill(0.0) };
         if sink.lanes == 2 {
             let signal = Signal::read(simd, self.scope.arena, buffer, 0);
+            if signal.is_silent() {
+                return out.fill(0.0);
+            }
             for (frame, pair) in (0..BLOCK).zip(out.as_chunks_mut().0) {
                 let lanes = signal.at(frame);
                 *pair = [lanes[0], lanes[1]];

@@ -30,7 +30,7 @@ impl Runner<'_> {
         let group = shown / GROUP;
         let lane = shown % GROUP;
         // A sleeping voice has had nothing mixed.
-        instance.prepare_knobs(&self.scope);
+        dispatch!(self.scope.context.level, simd => instance.prepare_knobs(simd, &self.scope, 0..BLOCK));
         for mix in &step.mixes {
             let frame = if mix.control_rate { 0 } else { BLOCK - 1 };
             for group in step.groups_of(mix.buffer, group) {

@@ -1,10 +1,11 @@
 //! The value of an unwired input, smoothed by a linear ramp.
 
-use crate::BLOCK;
-use crate::buffer::{Arena, Signal, Vector};
+use crate::buffer::{Arena, Buffer, LaneSet, Signal, Vector, Writer};
 use crate::schedule::ScratchBuffers;
+use crate::{BLOCK, GROUP};
 use fearless_simd::prelude::*;
 use std::num::NonZeroU16;
+use std::ops::Range;
 
 /// A place in [`KnobChanges`], counted from 1.
 type ChangeIndex = NonZeroU16;
@@ -69,13 +70,23 @@ pub(crate) struct Knob {
     target: f32,
     frames_left: u16,
     ramp_frames: u16,
+    /// Its node sees one value for each block.
+    is_stepped: bool,
     first_change: Option<ChangeIndex>,
     last_change: Option<ChangeIndex>,
 }
 
 impl Knob {
-    pub fn new(value: f32, ramp_frames: u16) -> Self {
-        Self { value, target: value, frames_left: 0, ramp_frames, first_change: None, last_change: None }
+    pub fn new(value: f32, ramp_frames: u16, is_stepped: bool) -> Self {
+        Self {
+            value,
+            target: value,
+            frames_left: 0,
+            ramp_frames,
+            is_stepped,
+            first_change: None,
+            last_change: None,
+        }
     }
 
     pub fn target(&self) -> f32 {
@@ -129,7 +140,7 @@ impl Knob {
         (self.frames_left > 0) | self.first_change.is_some()
     }
 
-    /// If it is moving, [`Self::block`] must have been written to its ramp buffer.
+    /// If it is moving, it must have been written to its ramp buffer.
     #[inline(always)]
     pub fn signal<'a, S: Simd>(
         &self,
@@ -145,15 +156,49 @@ impl Knob {
         }
     }
 
-    /// Its value at each frame of this block.
-    pub fn block(&self, changes: &KnobChanges) -> [f32; BLOCK] {
-        let mut values = [0.0; BLOCK];
+    /// Writes its values at `frames`, which are the whole block or one frame.
+    #[inline(always)]
+    pub fn write<S: Simd>(
+        &self,
+        simd: S,
+        changes: &KnobChanges,
+        frames: Range<usize>,
+        arena: &Arena,
+        ramp: Buffer,
+    ) {
+        if self.is_stepped || frames.len() == 1 {
+            let value = self.at(if self.is_stepped { 0 } else { frames.start }, changes);
+            return arena.hold(ramp, 0, Vector::splat(simd, value));
+        }
+        let out = Writer::new(simd, arena, ramp, 0, LaneSet::ALL, 0..BLOCK);
+        let mut runs = [Vector::splat(simd, 0.0); BLOCK / GROUP];
+        let counts = Vector::from_fn(simd, |lane| (lane + 1) as f32);
+        self.after_block(
+            changes,
+            #[inline(always)]
+            |start, knob| {
+                for (run, values) in runs.iter_mut().enumerate() {
+                    let frames = counts + ((run * GROUP) as f32 - start as f32);
+                    *values = frames.simd_gt(0.0).select(knob.after_each(frames), *values);
+                }
+            },
+        );
+        for (run, values) in runs.into_iter().enumerate() {
+            out.set_run(run, values);
+        }
+    }
+
+    fn at(&self, frame: usize, changes: &KnobChanges) -> f32 {
+        if self.first_change.is_none() {
+            return self.after(frame + 1);
+        }
+        let mut value = self.value;
         self.after_block(changes, |start, knob| {
-            for (offset, value) in values[start..].iter_mut().enumerate() {
-                *value = knob.after(offset + 1);
+            if start <= frame {
+                value = knob.after(frame - start + 1);
             }
         });
-        values
+        value
     }
 
     pub fn end_block(&mut self, changes: &KnobChanges) {
@@ -161,6 +206,7 @@ impl Knob {
     }
 
     /// Calls `on_ramp` with the first frame of each ramp in the block, and the knob as it stands there.
+    #[inline(always)]
     fn after_block(mut self, changes: &KnobChanges, mut on_ramp: impl FnMut(usize, Self)) -> Self {
         let mut start = 0;
         on_ramp(start, self);
@@ -187,5 +233,14 @@ impl Knob {
         let value = self.value * (1.0 - progress) + self.target * progress;
         // Rounding must not take an input outside its range.
         value.max(self.value.min(self.target)).min(self.value.max(self.target))
+    }
+
+    /// [`Self::after`] on a vector, to the bit.
+    #[inline(always)]
+    fn after_each<S: Simd>(&self, frames: Vector<S>) -> Vector<S> {
+        let progress = frames / f32::from(self.frames_left.max(1));
+        let value = (-progress + 1.0) * self.value + progress * self.target;
+        let value = value.max(self.value.min(self.target)).min(self.value.max(self.target));
+        frames.simd_ge(f32::from(self.frames_left)).select(Vector::splat(frames.simd, self.target), value)
     }
 }

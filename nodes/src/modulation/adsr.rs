@@ -8,10 +8,10 @@ const MAX_STAGE_SECONDS: f32 = 60.0;
 ports! {
     inputs {
         GATE = Input::gate("gate", "A rise starts the attack from the present level. A fall starts the release.");
-        ATTACK = Input::time("attack", "The time to reach the peak.", MAX_STAGE_SECONDS).default(0.005);
-        DECAY = Input::time("decay", "The time from the peak to the sustain level.", MAX_STAGE_SECONDS).default(0.3);
+        ATTACK = Input::time("attack", "The time to reach the peak.", MAX_STAGE_SECONDS).default(0.005).stepped_knob();
+        DECAY = Input::time("decay", "The time from the peak to the sustain level.", MAX_STAGE_SECONDS).default(0.3).stepped_knob();
         SUSTAIN = Input::number("sustain", "The level while the gate stays high, as a share of the peak.").default(0.7);
-        RELEASE = Input::time("release", "The time from the gate's fall to silence.", MAX_STAGE_SECONDS).default(0.3);
+        RELEASE = Input::time("release", "The time from the gate's fall to silence.", MAX_STAGE_SECONDS).default(0.3).stepped_knob();
         VELOCITY = Input::number("velocity", "The height of the peak, read as the gate rises.").default(1.0).minor();
     }
     outputs {
@@ -65,8 +65,8 @@ impl Node for Adsr {
         let sustain = io.input(SUSTAIN);
         let out = io.output(OUT);
         let times = [io.input(ATTACK), io.input(DECAY), io.input(RELEASE)];
-        let knobs_move =
-            !(sustain.is_steady() && times[0].is_steady() && times[1].is_steady() && times[2].is_steady());
+        let times_move = !(times[0].is_steady() && times[1].is_steady() && times[2].is_steady());
+        let knobs_move = times_move || !sustain.is_steady();
         let state = &mut self.state;
         let zero = io.splat(0.0);
         let one = io.splat(1.0);
@@ -109,12 +109,16 @@ impl Node for Adsr {
                 coefficient = one_pole_coefficient(time_constants, seconds * self.rate);
                 overshoot = attacking.select(io.splat(self.attack.overshoot), io.splat(self.decay.overshoot));
             }
-            if gate.is_steady() && !knobs_move && !io.any(attacking) {
+            if gate.is_steady() && !times_move && !io.any(attacking) {
                 // No stage can change in this block. `remaining` stays negative once it is, so its clamp is kept out
                 // of the recurrence.
-                let span = from - target;
+                let mut span = from - target;
                 let mut step = (remaining + overshoot) * coefficient;
                 for frame in frame..io.frames().end {
+                    if knobs_move {
+                        target = held.select(peak * sustain.at(frame), zero);
+                        span = from - target;
+                    }
                     remaining -= step;
                     step = step.mul_add(-coefficient, step);
                     level = span.mul_add(remaining.max(0.0), target);

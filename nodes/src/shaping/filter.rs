@@ -19,7 +19,7 @@ ports! {
         CUTOFF = Input::frequency("cutoff", "Where the filter turns. It stops just short of Nyquist.")
             .range(1.0, 96_000.0).slider(20.0, 20_000.0, Taper::Logarithmic).default(1000.0);
         Q = Input::number("q", "Resonance: the gain at the cutoff. 0.707 is flat, and more rings.")
-            .range(0.1, 1000.0).slider(0.5, 40.0, Taper::Logarithmic).default(std::f32::consts::FRAC_1_SQRT_2);
+            .range(0.1, 1000.0).slider(0.5, 40.0, Taper::Logarithmic).default(std::f32::consts::FRAC_1_SQRT_2).stepped_knob();
     }
     settings {
         MODE = Setting::choice::<Mode>("mode", "What it lets through. The band-pass has a peak gain of 1.");

@@ -149,10 +149,14 @@ impl Oscillator {
                 );
                 phase = i32x16::splat(io.simd, after[GROUP - 1]);
             }
-        } else if let (false, Some(width), Some(level), Some(span), BLOCK) =
-            (pitch_moves, width.steady(), level.steady(), pitch.span.without_repeats(), io.frames().len())
+        } else if let (false, Some(width), Some(span), BLOCK) =
+            (pitch_moves, width.steady(), pitch.span.without_repeats(), io.frames().len())
         {
-            let (pitch, gain) = (Pitch { span, ..pitch }, pitch.gain * level);
+            let pitch = Pitch { span, ..pitch };
+            let steady_gain = level.steady().map(
+                #[inline(always)]
+                |level| pitch.gain * level,
+            );
             for batch in 0..BLOCK / BATCH {
                 let mut phases = [phase; BATCH];
                 for now in &mut phases {
@@ -161,7 +165,9 @@ impl Oscillator {
                 }
                 let samples = self.samples(wave, phases, width, &pitch);
                 for (offset, sample) in samples.into_iter().enumerate() {
-                    out.set(batch * BATCH + offset, sample * gain);
+                    let frame = batch * BATCH + offset;
+                    let gain = if let Some(gain) = steady_gain { gain } else { pitch.gain * level.at(frame) };
+                    out.set(frame, sample * gain);
                 }
             }
         } else {

@@ -86,6 +86,7 @@ pub struct Input {
     pub section: Option<&'static str>,
     pub(crate) only_for: Option<OutputId>,
     pub(crate) control_rate: bool,
+    pub(crate) has_stepped_knob: bool,
     pub(crate) keeps_lanes: bool,
     pub(crate) shapes_node: bool,
     pub(crate) arrives_late: bool,
@@ -115,6 +116,7 @@ impl Input {
             section: None,
             only_for: None,
             control_rate: false,
+            has_stepped_knob: false,
             keeps_lanes: false,
             shapes_node: false,
             arrives_late: false,
@@ -190,6 +192,12 @@ impl Input {
     /// Read once a block, at its first frame.
     pub const fn control_rate(self) -> Self {
         Self { control_rate: true, ..self }
+    }
+
+    /// Its knob moves in steps of a block, which keeps the node on its fast path. It is for an input whose steps
+    /// cannot be heard, such as a decay time. A wire still moves it at every sample.
+    pub const fn stepped_knob(self) -> Self {
+        Self { has_stepped_knob: true, ..self }
     }
 
     /// On a node that fixes its lanes, arrives with all of its own.
