@@ -79,6 +79,14 @@ impl Node for Speakers {
         let gain = io.input(GAIN);
         self.peaks.fall(io.frames().len());
         for (group, channels) in self.routes.chunks(GROUP).enumerate() {
+            let mut is_silent = true;
+            for route in channels.iter().flatten() {
+                is_silent &= io.input_group(route.input, route.lane / GROUP).is_silent();
+            }
+            if is_silent {
+                io.output_group(DEVICE, group).silence();
+                continue;
+            }
             let out = io.output_group(DEVICE, group).cleared();
             for (channel, routes) in channels.iter().enumerate() {
                 let mut peak = io.splat(0.0);

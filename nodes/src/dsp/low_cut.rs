@@ -26,6 +26,11 @@ impl LowCut {
         }
     }
 
+    /// Whether what it holds is far too small for an f32.
+    pub fn is_at_rest(&self) -> bool {
+        self.states.as_flattened().iter().all(|state| state.abs() < 1e-60)
+    }
+
     #[inline(always)]
     pub fn tick(&mut self, sample: f32) -> f32 {
         let mut sample = f64::from(sample);

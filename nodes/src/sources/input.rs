@@ -34,8 +34,17 @@ impl Node for SoundInput {
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         for (side, output) in [LEFT, RIGHT].into_iter().enumerate() {
             let out = io.output(output);
-            for frame in io.frames() {
-                out.set_lane(frame, 0, io.outside_sound()[frame][side]);
+            if let Some(runs) = io.runs() {
+                let samples = io.outside_sound().as_flattened().as_chunks::<GROUP>().0;
+                for run in runs {
+                    let first = Vector::load_array(io.simd, samples[2 * run]);
+                    let (left, right) = first.deinterleave(Vector::load_array(io.simd, samples[2 * run + 1]));
+                    out.set_run(run, if side == 0 { left } else { right });
+                }
+            } else {
+                for frame in io.frames() {
+                    out.set_lane(frame, 0, io.outside_sound()[frame][side]);
+                }
             }
             out.settle();
         }

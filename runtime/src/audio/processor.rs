@@ -5,7 +5,7 @@ use super::meters::Meters;
 use super::recorder::RecordSink;
 use super::timeline::Timeline;
 use crate::input::{AudioInput, Stamped};
-use crate::output::{OutputStage, peak};
+use crate::output::OutputStage;
 use crate::redraw::RedrawFlag;
 use crate::score::all_notes_off;
 use crossbeam::channel::Sender;
@@ -205,7 +205,7 @@ impl Processor {
                 }
             }
         }
-        let is_silent = peak(sound) < AUDIBLE;
+        let is_silent = sound.iter().fold(true, |is_silent, sample| is_silent & (sample.abs() < AUDIBLE));
         if std::mem::replace(&mut self.was_silent, is_silent) && !is_silent {
             self.links.redraw.raise();
         }

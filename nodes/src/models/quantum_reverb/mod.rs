@@ -146,6 +146,11 @@ impl Node for Reverb {
         if frames.start == 0 {
             self.begin_block(|id| io.input(id).lane(0).at(0));
         }
+        if frames.len() == BLOCK && self.is_at_rest(io) {
+            self.rooms.iter_mut().for_each(StereoRoom::begin_block);
+            io.output(OUT_LEFT).silence();
+            return io.output(OUT_RIGHT).silence();
+        }
         let left = io.input(LEFT).lane(0);
         let right = io.input(RIGHT).lane(0);
         let mix = io.input(MIX).lane(0);
@@ -224,6 +229,17 @@ impl Node for Reverb {
 }
 
 impl Reverb {
+    #[inline(always)]
+    fn is_at_rest<S: Simd>(&self, io: &Io<S>) -> bool {
+        let InputStage { low_cuts, collapse, left_to_right, .. } = &self.input_stage;
+        io.input(LEFT).is_silent()
+            && io.input(RIGHT).is_silent()
+            && io.input(COLLAPSE).steady().is_some_and(|gate| (gate[0] > 0.5) == collapse.is_high)
+            && *left_to_right == f32::from(self.is_mono)
+            && low_cuts.iter().all(LowCut::is_at_rest)
+            && !self.rooms.iter().any(StereoRoom::is_sounding)
+    }
+
     fn begin_block(&mut self, input: impl Fn(InputId) -> f32) {
         if self.input_stage.wants_new_room {
             self.input_stage.wants_new_room = !self.draw_room(false);

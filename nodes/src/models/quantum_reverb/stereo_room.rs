@@ -99,7 +99,7 @@ impl StereoRoom {
         self.channels[0].longest().max(self.channels[1].longest())
     }
 
-    fn begin_block(&mut self) {
+    pub fn begin_block(&mut self) {
         let is_closed = self.gains[0][1] == 0.0 && !self.is_sounding() || self.gains[1][1] == 0.0;
         if self.state != State::Active && is_closed {
             self.state = State::Idle;
