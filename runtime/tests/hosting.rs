@@ -254,3 +254,24 @@ fn an_interruption_waits_for_a_slow_callback_and_silences_the_next_ones() {
     runtime.lock().processor(MONO).unwrap().process(&mut out, |sample| sample);
     assert_eq!(peak(&out), 0.5);
 }
+
+#[test]
+fn opening_and_closing_a_window_changes_no_bit_of_any_example() {
+    for example in EXAMPLES {
+        let patch = example.patch();
+        let [left_alone, toggled] = [false, true].map(|toggles| {
+            let mut config = eigenpatch_graph::Config::default();
+            config.pictures = true;
+            let (mut controller, mut engine) = eigenpatch_graph::start(&patch, REGISTRY, config).unwrap();
+            controller.send(Message::NoteOn { key: 60, velocity: 100 }.on(0));
+            let mut sound = vec![0.0; 8 * 2048];
+            for (index, part) in sound.chunks_mut(2048).enumerate() {
+                controller.set_hidden(&patch, toggles && index % 2 == 1);
+                controller.poll();
+                engine.render(part);
+            }
+            sound
+        });
+        assert!(left_alone == toggled, "{}", example.name);
+    }
+}
