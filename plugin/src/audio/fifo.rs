@@ -26,32 +26,42 @@ impl BlockFifo {
         (self.frames % BLOCK as u64) as usize
     }
 
-    /// Takes `frames` of one side's input, and gives as many of its output. They must fit in the block.
-    pub fn exchange(&mut self, side: usize, channel: &mut ChannelPair<f32>, frames: Range<usize>) {
+    /// Takes `frames` of the host's input, and gives as many of its output. They must fit in the block.
+    pub fn exchange(&mut self, sides: &mut [Option<ChannelPair<f32>>; 2], frames: Range<usize>) {
         let start = self.filled();
-        let (input, output) = match channel {
-            ChannelPair::InputOnly(input) => (Some(&**input), None),
-            ChannelPair::OutputOnly(output) => (None, Some(&mut **output)),
-            ChannelPair::InputOutput(input, output) => (Some(&**input), Some(&mut **output)),
-            ChannelPair::InPlace(buffer) => {
-                self.take_input(side, &buffer[frames.clone()]);
-                (None, Some(&mut **buffer))
+        self.frames += frames.len() as u64;
+        let [left, right] =
+            sides.each_ref().map(|side| input_of(side.as_ref()?).map(|input| &input[frames.clone()]));
+        if left.or(right).is_some() {
+            let [left, right] = [left, right].map(|side| side.unwrap_or(&[0.0; BLOCK]));
+            for (frame, (&left, &right)) in self.input[start..].iter_mut().zip(left.iter().zip(right)) {
+                *frame = [left, right].map(|sample| if sample.is_finite() { sample } else { 0.0 });
             }
-        };
-        if let Some(input) = input {
-            self.take_input(side, &input[frames.clone()]);
         }
-        if let Some(output) = output {
-            for (sample, frame) in output[frames].iter_mut().zip(&self.output[start..]) {
-                *sample = frame[side];
-            }
+        let mut unused = [[0.0; BLOCK]; 2];
+        let [spare_left, spare_right] = &mut unused;
+        let [left, right] =
+            sides.each_mut().map(|side| output_of(side.as_mut()?).map(|output| &mut output[frames.clone()]));
+        let outputs = left.unwrap_or(spare_left).iter_mut().zip(right.unwrap_or(spare_right));
+        for ((left, right), frame) in outputs.zip(&self.output[start..]) {
+            [*left, *right] = *frame;
         }
     }
+}
 
-    fn take_input(&mut self, side: usize, samples: &[f32]) {
-        let start = self.filled();
-        for (frame, &sample) in self.input[start..].iter_mut().zip(samples) {
-            frame[side] = if sample.is_finite() { sample } else { 0.0 };
-        }
+fn input_of<'a>(channel: &'a ChannelPair<f32>) -> Option<&'a [f32]> {
+    match channel {
+        ChannelPair::InputOnly(input) | ChannelPair::InputOutput(input, _) => Some(input),
+        ChannelPair::InPlace(buffer) => Some(buffer),
+        ChannelPair::OutputOnly(_) => None,
+    }
+}
+
+fn output_of<'a>(channel: &'a mut ChannelPair<f32>) -> Option<&'a mut [f32]> {
+    match channel {
+        ChannelPair::OutputOnly(output)
+        | ChannelPair::InputOutput(_, output)
+        | ChannelPair::InPlace(output) => Some(output),
+        ChannelPair::InputOnly(_) => None,
     }
 }

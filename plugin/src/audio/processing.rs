@@ -105,12 +105,7 @@ impl<'a> PluginAudioProcessor<'a, Shared<'a>, MainThread<'a>> for AudioThread<'a
                 self.handle(event, first_frame, time as u32, events.output);
             }
             self.run_transport_until(first_frame + end as u64);
-            for (side, channel) in sides.iter_mut().enumerate() {
-                if let Some(channel) = channel {
-                    self.fifo.exchange(side, channel, done..end);
-                }
-            }
-            self.fifo.frames += (end - done) as u64;
+            self.fifo.exchange(&mut sides, done..end);
             if self.fifo.filled() == 0 && end > done {
                 let input = (self.instance.kind == PluginKind::Effect).then_some(&self.fifo.input);
                 self.fifo
