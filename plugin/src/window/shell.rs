@@ -35,6 +35,8 @@ pub struct Shell {
     input: RefCell<Input>,
     /// The window has another size, or has been uncovered.
     is_stale: Cell<bool>,
+    /// On X11, baseview waits for good on a frame that was asked for before the window was mapped.
+    is_mapped: Cell<bool>,
     is_typing: Cell<bool>,
     host_scale: HostScale,
     window: WindowContext,
@@ -79,15 +81,23 @@ impl Shell {
             id: window::Id::unique(),
             report_changes,
         };
-        window.request_redraw();
-        Ok(Self {
+        let shell = Self {
             interface: interface.into(),
             input: RefCell::default(),
             is_stale: true.into(),
+            is_mapped: (!cfg!(target_os = "linux")).into(),
             is_typing: false.into(),
             host_scale,
             window,
-        })
+        };
+        shell.request_redraw();
+        Ok(shell)
+    }
+
+    fn request_redraw(&self) {
+        if self.is_mapped.get() {
+            self.window.request_redraw();
+        }
     }
 
     /// A panic closes the window, and leaves the host and the patch as they are.
@@ -158,7 +168,7 @@ impl WindowHandler for Shell {
     fn poll(&self) {
         self.with_interface(|interface| {
             if self.catch_up(interface) {
-                self.window.request_redraw();
+                self.request_redraw();
             }
         });
     }
@@ -174,13 +184,14 @@ impl WindowHandler for Shell {
     }
 
     fn damage(&self, _: DamageArea) {
+        self.is_mapped.set(true);
         self.is_stale.set(true);
-        self.window.request_redraw();
+        self.request_redraw();
     }
 
     fn resized(&self, _: WindowSize) -> Result<(), HandlerError> {
         self.is_stale.set(true);
-        self.window.request_redraw();
+        self.request_redraw();
         Ok(())
     }
 }

@@ -162,7 +162,7 @@ fn two_hundred_windows_leave_no_thread_no_file_and_only_their_keymaps() {
         std::thread::sleep(std::time::Duration::from_millis(200));
         let before = Resources::now();
         for count in 1..=200 {
-            open_and_close(count % 50 == 0);
+            open_and_close(count % 10 == 0);
         }
         // baseview never frees a window's keymap, of 71 kB.
         Resources::assert_no_leak_since(&before, "200 windows", 200 * 100);
