@@ -1,0 +1,14 @@
+//! Pictures of any size, which are drawn off the audio thread from state that it hands over.
+//!
+//! A node's [`Visualizer`] turns that state into a [`Figure`], and an editor paints any figure alike.
+
+mod shapes;
+mod source;
+mod visualizer;
+
+pub use shapes::{
+    Align, Area, Colour, Figure, Ink, Mesh, Palette, Place, Places, Point, Raster, Shape, Texture, Vertex,
+};
+pub use source::FigureSource;
+pub(crate) use source::{Capture, OpenFigure, PrepareFigure, prepare};
+pub use visualizer::{Inputs, Sheet, ViewOption, Visualizer};
