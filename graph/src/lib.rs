@@ -23,6 +23,7 @@ mod unwind;
 mod value;
 mod worker_pool;
 
+pub use compile::SnapshotMove;
 pub use config::{Config, Listen};
 pub use controller::{Controller, StartError, start};
 pub use engine::{ChannelSource, Engine, NodeView, OutputView, SoundSource};
@@ -35,6 +36,7 @@ pub use tempo::{Meter, Tempo, TransportChange, TransportState};
 #[doc(hidden)] // For Eigenpatch's own editor and hosts.
 pub use {
     compile::{lanes_into, loop_closers, memory_of, on_unmarked_loops},
+    engine::Detail,
     node::knob::Ramp,
     patch::unfold::{unfold, unfold_keeping_knobs},
 };

@@ -12,6 +12,7 @@ mod order;
 mod param_map;
 mod prune;
 mod queries;
+mod snapshot_table;
 mod transition;
 mod voices;
 
@@ -20,4 +21,5 @@ pub(crate) use matching::{keep_edge_order, match_vertices};
 pub(crate) use param_map::{ParamMap, ParamTarget};
 pub(crate) use prune::running_network;
 pub use queries::{lanes_into, loop_closers, memory_of, on_unmarked_loops};
+pub use snapshot_table::SnapshotMove;
 pub(crate) use transition::Transition;

@@ -1,6 +1,7 @@
 //! From an input's handle to the knobs that it sets. A lookup is a binary search, and does not allocate.
 
 use super::knob_link::KnobLink;
+use super::snapshot_table::SnapshotTable;
 use crate::ParamId;
 use crate::patch::network::Network;
 use crate::patch::{KnobRange, Slot};
@@ -45,6 +46,9 @@ pub(crate) struct ParamMap {
     panel: [Option<(ParamId, KnobRange)>; Slot::COUNT],
     /// By source.
     pub links: Vec<KnobLink>,
+    pub snapshot_table: SnapshotTable,
+    /// Each with its column in that table.
+    pub snapshot_targets: Vec<(ParamTarget, usize)>,
 }
 
 impl ParamMap {
@@ -65,6 +69,8 @@ impl ParamMap {
             indirect: routes.aliases.keys().chain(&routes.defaults).map(ParamId::new).collect(),
             panel: [None; Slot::COUNT],
             links: routes.knob_wires.iter().filter_map(|wire| KnobLink::new(network, wire)).collect(),
+            snapshot_table: SnapshotTable::new(routes.snapshots.clone(), network.morph()),
+            snapshot_targets: Vec::new(),
         };
         for (slot, port, range) in &routes.panel {
             map.panel[slot.index()] = Some((ParamId::new(port), *range));
@@ -73,6 +79,12 @@ impl ParamMap {
         map.nodes.sort_unstable_by_key(|&(hash, ..)| hash);
         map.aliases.sort_by_key(|&(id, _)| id);
         map.indirect.sort_unstable();
+        let columns = routes.snapshots.columns.iter().enumerate();
+        map.snapshot_targets = columns
+            .flat_map(|(index, column)| {
+                map.targets(ParamId::new(&column.port)).map(move |target| (target, index))
+            })
+            .collect();
         map
     }
 

@@ -13,9 +13,13 @@ pub(crate) fn running_network(patch: &Patch, registry: Registry, config: &Config
     };
     let moves_knob =
         |vertex: &Vertex| network.knob_routes.knob_wires.iter().any(|wire| wire.source == vertex.id);
+    let morph = network.morph();
     let wanted = network.upstream_of(|index| {
         let vertex = &network.vertices[index];
-        index == SINK || is_shown(vertex) || vertex.spec.is_controller && moves_knob(vertex)
+        index == SINK
+            || Some(index) == morph
+            || is_shown(vertex)
+            || vertex.spec.is_controller && moves_knob(vertex)
     });
     network.keep(&wanted);
     super::order::absorb_delays(&mut network);

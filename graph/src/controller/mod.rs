@@ -1,25 +1,31 @@
 //! The other side of the engine: compiles edits, and frees what the engine has finished with.
 
 mod builder;
+mod first_morph;
 mod outbox;
+mod state;
+mod watching;
 
-use crate::compile::{ParamMap, ParamTarget, Transition, keep_edge_order, match_vertices, running_network};
-use crate::engine::{Command, CompiledGraph, Engine, Link, NodeMonitor, NodeView, WireProbe};
+use crate::compile::{
+    ParamMap, ParamTarget, SnapshotMove, Transition, keep_edge_order, match_vertices, running_network,
+};
+use crate::engine::{Command, Detail, Engine, Link};
 use crate::patch::network::{Network, SINK};
 use crate::patch::{NodeId, Port, Problem, check_output, memory_problem, validate};
 use crate::spec::Role;
-use crate::{
-    Config, Event, Listen, MAX_LANES, Meter, ParamId, Patch, Registry, Tempo, TransportChange, TransportState,
-};
+use crate::{Config, Event, Listen, MAX_LANES, ParamId, Patch, Registry, TransportChange, TransportState};
 use builder::GraphBuilder;
 use outbox::Outbox;
 use rtrb::RingBuffer;
+pub use state::Controller;
+use state::Edit;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 const COMMAND_QUEUE: usize = 1024;
 const EVENT_QUEUE: usize = 1024;
+const MAX_SNAPSHOT_MOVES: usize = 8;
 /// An edit takes two schedules. With this many on their way, further edits merge into one.
 const MAX_GRAPHS_IN_FLIGHT: usize = 4;
 
@@ -59,7 +65,11 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
     }
     let params = Arc::new(ParamMap::new(&network));
     let mut monitors = BTreeMap::new();
-    let graph = GraphBuilder { config: &config, params: &params, monitors: &mut monitors }.first(&network);
+    let morphed = first_morph::with_knobs_set(patch, &network, &config, &|patch, config| {
+        first_frame(patch, registry, config)
+    });
+    let graph = GraphBuilder { config: &config, params: &params, monitors: &mut monitors }
+        .first(morphed.as_ref().unwrap_or(&network));
     let channels = network.vertices[SINK].lanes;
     let time = (patch.tempo, patch.meter);
     let first_state =
@@ -80,6 +90,8 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
         waiting: None,
         refusal: None,
         moved_knobs: Vec::new(),
+        snapshot_moves: Vec::new(),
+        shown: Vec::new(),
         watch: Arc::default(),
         watched: None,
     };
@@ -89,31 +101,11 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
     Ok((controller, engine))
 }
 
-pub struct Controller {
-    registry: Registry,
-    config: Config,
-    /// What the engine will be playing once it has applied every command.
-    network: Network,
-    params: Arc<ParamMap>,
-    monitors: BTreeMap<NodeId, NodeMonitor>,
-    commands: Outbox<Command>,
-    events: Outbox<Event>,
-    garbage: rtrb::Consumer<Box<CompiledGraph>>,
-    graphs_in_flight: usize,
-    waiting: Option<Edit>,
-    refusal: Option<Problem>,
-    /// What was left in the graphs that have come back.
-    moved_knobs: Vec<(Port, f32)>,
-    watch: Arc<WireProbe>,
-    watched: Option<Port>,
-    /// Of the patch that is playing.
-    time: (Tempo, Meter),
-    transport: triple_buffer::Output<TransportState>,
-}
-
-struct Edit {
-    patch: Patch,
-    keeps_nodes: bool,
+fn first_frame(patch: &Patch, registry: Registry, config: Config) -> Option<f32> {
+    let (_controller, mut engine) = start(patch, registry, config).ok()?;
+    let mut frame = [0.0];
+    engine.render(&mut frame);
+    Some(frame[0])
 }
 
 impl Controller {
@@ -131,6 +123,14 @@ impl Controller {
         self.update_knob(patch, port, |ParamTarget { vertex, input, is_gate, .. }, value| {
             Some(Command::SetParam { vertex, input, value, is_gate })
         });
+        let columns = &self.params.snapshot_table.snapshots.columns;
+        // The morph blends with this knob's own value.
+        if columns
+            .binary_search_by(|column| column.port.cmp(port))
+            .is_ok_and(|index| columns[index].fallback.is_some())
+        {
+            self.edit(patch);
+        }
     }
 
     /// As [`Self::edit_knob`], for a value that the engine has already, from [`Engine::set_param`] or as one of
@@ -177,6 +177,9 @@ impl Controller {
                 self.moved_knobs.retain(|(other, _)| *other != port);
                 self.moved_knobs.push((port, value));
             }
+            self.snapshot_moves.extend(graph.params.snapshot_table.take_moves());
+            // A caller need not take them.
+            self.snapshot_moves.drain(..self.snapshot_moves.len().saturating_sub(MAX_SNAPSHOT_MOVES));
             self.graphs_in_flight -= 1;
         }
         self.events.flush();
@@ -188,56 +191,13 @@ impl Controller {
         }
     }
 
-    /// The latest look at a node, if pictures are on and the node is running.
-    pub fn view(&mut self, id: &NodeId) -> Option<&NodeView> {
-        Some(self.monitors.get_mut(id)?.view.as_mut()?.read())
-    }
-
-    /// While nobody is looking closely, nodes are drawn and timed only a few times a second.
-    pub fn set_idle(&self, is_idle: bool) {
-        self.watch.is_idle.store(is_idle, Ordering::Relaxed);
-    }
-
-    /// While it is hidden no node is drawn, and those that are not heard do not run. `patch` is the one that is playing.
-    #[doc(hidden)]
-    pub fn set_hidden(&mut self, patch: &Patch, is_hidden: bool) {
-        if std::mem::replace(&mut self.config.is_hidden, is_hidden) != is_hidden {
-            self.watch.is_hidden.store(is_hidden, Ordering::Relaxed);
-            self.edit(patch);
-        }
-    }
-
-    /// Whether [`Self::poll`] has nothing to send or to free, and no wire moves a knob.
+    /// Whether [`Self::poll`] has nothing to send or to free, and the engine moves no knob by itself.
     #[doc(hidden)]
     pub fn is_at_rest(&self) -> bool {
-        self.waiting.is_none() && self.graphs_in_flight == 0 && self.params.links.is_empty()
-    }
-
-    /// Starts to keep what one output carries, in the lane that is shown, and stops keeping any other.
-    pub fn watch(&mut self, output: Option<&Port>) {
-        if self.watched.as_ref() != output {
-            self.send_watch(false);
-            self.watched = output.cloned();
-            self.send_watch(true);
-        }
-    }
-
-    /// The last `count` samples of that output, or fewer. A table is a whole cycle every `CURVE_POINTS`.
-    pub fn watched(&self, count: usize) -> Vec<f32> {
-        self.watch.latest(count)
-    }
-
-    fn send_watch(&mut self, is_on: bool) {
-        if let Some((port, vertex)) =
-            self.watched.as_ref().and_then(|port| Some((port, self.network.index_of(&port.node)?)))
-        {
-            let output = self.network.vertices[vertex]
-                .spec
-                .output(&port.name)
-                .filter(|_| is_on)
-                .map(|(index, _)| index);
-            self.commands.send(Command::Probe { vertex, output });
-        }
+        self.waiting.is_none()
+            && self.graphs_in_flight == 0
+            && self.params.links.is_empty()
+            && !self.params.snapshot_table.snapshots.can_move_knobs()
     }
 
     /// The knobs that a controller has moved away from what the patch says, each with its node's path.
@@ -260,6 +220,13 @@ impl Controller {
         let mut moved = std::mem::take(&mut self.moved_knobs);
         moved.extend(self.params.links.iter().filter_map(|link| link.take_move()));
         moved
+    }
+
+    /// Likewise what a morph, a program change or a pad's button has done to the knobs.
+    pub fn take_snapshot_moves(&mut self) -> Vec<SnapshotMove> {
+        let mut moves = std::mem::take(&mut self.snapshot_moves);
+        moves.extend(self.params.snapshot_table.take_moves());
+        moves
     }
 
     /// Why the last edit is not being played. The patch before it plays on.
@@ -376,7 +343,11 @@ impl Controller {
         };
         keep_edge_order(&self.network, &mut network, &old_vertex);
         let has_renamed = self.rename_monitors(&network, &old_vertex);
-        let transition = Transition::new(&self.network, &network, old_vertex);
+        let probe = |patch: &Patch, config| first_frame(patch, self.registry, config);
+        let morphed = (!edit.keeps_nodes)
+            .then(|| first_morph::with_knobs_set(&edit.patch, &network, &self.config, &probe))
+            .flatten();
+        let transition = Transition::new(&self.network, morphed.as_ref().unwrap_or(&network), old_vertex);
         self.send_changed_knobs(&network, &transition);
 
         let params = ParamMap::new(&network);
@@ -410,6 +381,7 @@ impl Controller {
             if let Some(old) = was.map(|was| &self.network.vertices[was].id).filter(|&old| *old != vertex.id)
                 && let Some(monitor) = self.monitors.remove(old)
             {
+                monitor.stats.set_detail(Detail::Nothing);
                 self.monitors.insert(vertex.id.clone(), monitor);
                 has_renamed = true;
             }

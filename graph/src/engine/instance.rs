@@ -1,8 +1,10 @@
 //! A running node: its state, its knobs and its failures.
 
 use super::node_profile::NodeProfile;
+use super::report::{Detail, NodeMonitor, NodeStats, NodeView, OutputView};
 use crate::buffer::Tables;
-use crate::node::{BoxedKernel, Build, Kernel, Knob, KnobChanges, Picture, Scope, SharedState};
+use crate::node::figure::Capture;
+use crate::node::{BoxedKernel, Build, Kernel, Knob, KnobChanges, Scope, SharedState};
 use crate::patch::load::MAX_LOAD;
 use crate::patch::network::Vertex;
 use crate::sizes::blocks_in;
@@ -12,8 +14,8 @@ use crate::{BLOCK, Config, GROUP};
 use fearless_simd::Simd;
 use smallvec::SmallVec;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 /// Long enough to hide the steps of a slider that is drawn 60 times a second.
 const KNOB_SECONDS: f32 = 0.02;
@@ -23,27 +25,6 @@ const MAX_SILENCE_SECONDS: f32 = 2.0;
 
 const FOR_GOOD: u64 = u64::MAX;
 const UNTIL_RESUMED: u64 = u64::MAX - 1;
-
-/// What the editor sees of a node.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct NodeView {
-    /// Each input's value in the lane that is shown.
-    pub inputs: Vec<f32>,
-    pub outputs: Vec<OutputView>,
-    pub picture: Picture,
-    pub lanes: usize,
-    /// On a source of voices: how many are awake.
-    pub voices_awake: Option<usize>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct OutputView {
-    pub lanes: usize,
-    /// The largest magnitude in one block, over all lanes. For a table, 1 while its node is awake.
-    pub peak: f32,
-}
 
 /// One for each group of lanes. Most nodes have one, which is stored inline to save a cache miss.
 pub(crate) type Kernels = SmallVec<[BoxedKernel; 1]>;
@@ -70,40 +51,14 @@ pub(crate) struct NodeInstance {
     loads: [f32; 3],
     stats: Option<Arc<NodeStats>>,
     pub view: Option<triple_buffer::Input<NodeView>>,
+    pub capture: Option<Box<dyn Capture>>,
     pub has_stale_tables: bool,
     pub profile: NodeProfile,
     pub kind: &'static str,
     /// The least share of a fast core that its settings need.
     foreseen_load: f32,
-    /// On a controller that moves knobs: the value that they last followed.
+    /// On a controller or a morph that moves knobs: the value that they last followed.
     followed: Option<f32>,
-}
-
-#[derive(Default)]
-pub(crate) struct NodeStats {
-    pub has_failed: AtomicBool,
-    pub is_suspended: AtomicBool,
-    pub panic: OnceLock<Panic>,
-    load_bits: AtomicU32,
-    /// By input, on a controller's node. NaN where the knob holds.
-    played_bits: Vec<AtomicU32>,
-}
-
-impl NodeStats {
-    pub fn played(&self, input: usize) -> Option<f32> {
-        Some(f32::from_bits(self.played_bits.get(input)?.load(Ordering::Relaxed)))
-            .filter(|value| !value.is_nan())
-    }
-
-    pub fn load(&self) -> f32 {
-        f32::from_bits(self.load_bits.load(Ordering::Relaxed))
-    }
-}
-
-/// The controller's end of an instance.
-pub(crate) struct NodeMonitor {
-    pub stats: Arc<NodeStats>,
-    pub view: Option<triple_buffer::Output<NodeView>>,
 }
 
 impl NodeInstance {
@@ -186,7 +141,14 @@ impl NodeInstance {
             tables: vertex.spec.all_outputs.iter().enumerate().map(tables).collect(),
             ..SharedState::default()
         };
-        (instance, shared, NodeMonitor { stats, view: view_output })
+        let prepare = vertex.spec.figure.filter(|_| config.pictures);
+        let unopened_figure =
+            prepare.and_then(|prepare| instance.with_kernel(0, |kernel| prepare(kernel.node())).flatten());
+        (instance, shared, NodeMonitor { stats, view: view_output, unopened_figure, figure: None })
+    }
+
+    pub fn detail(&self) -> Detail {
+        self.stats.as_ref().map_or(Detail::Nothing, |stats| stats.detail())
     }
 
     /// For a knob that is about to be set.

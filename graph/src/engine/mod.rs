@@ -12,20 +12,24 @@ mod overload;
 mod parallel;
 mod params;
 mod prefetch;
+mod report;
 mod runner;
+mod snapshots;
 mod transport;
 mod views;
 mod voice_cut;
 mod wire_probe;
 
 pub(crate) use graph::{CompiledGraph, KeptKnob};
-pub(crate) use instance::{NodeInstance, NodeMonitor};
-pub use instance::{NodeView, OutputView};
+pub(crate) use instance::NodeInstance;
 pub use outside_sound::{ChannelSource, SoundSource};
 pub(crate) use parallel::Plan;
+pub(crate) use report::NodeMonitor;
+pub use report::{Detail, NodeView, OutputView};
 pub(crate) use wire_probe::WireProbe;
 
 use crate::denormals::without_denormals;
+use crate::node::figure::Capture;
 use crate::node::knob::Ramp;
 use crate::node::{BlockTime, ProcessContext, TimeLimit};
 use crate::patch::Slot;
@@ -50,12 +54,36 @@ const IDLE_PICTURE_SECONDS: f32 = 0.2;
 
 pub(crate) enum Command {
     Swap(Box<CompiledGraph>),
-    Trigger { vertex: usize },
-    Resume { vertex: usize },
-    Probe { vertex: usize, output: Option<usize> },
-    Touch { vertex: usize, place: Option<(f32, f32)> },
-    SetParam { vertex: usize, input: usize, value: f32, is_gate: bool },
-    AdoptPlayed { vertex: usize, input: usize, value: f32 },
+    Trigger {
+        vertex: usize,
+    },
+    Resume {
+        vertex: usize,
+    },
+    Probe {
+        vertex: usize,
+        output: Option<usize>,
+    },
+    Touch {
+        vertex: usize,
+        place: Option<(f32, f32)>,
+    },
+    SetParam {
+        vertex: usize,
+        input: usize,
+        value: f32,
+        is_gate: bool,
+    },
+    AdoptPlayed {
+        vertex: usize,
+        input: usize,
+        value: f32,
+    },
+    /// Sent at most once for each instance.
+    Capture {
+        vertex: usize,
+        capture: Box<dyn Capture>,
+    },
     SetTime(Tempo, Meter),
     ChangeTransport(TransportChange),
 }
@@ -270,7 +298,7 @@ impl Engine {
         self.transport.run_block(self.clock, self.events.new_ones());
         self.transport_report.write(self.transport.current().state_at(self.clock + BLOCK as u64));
         self.outside_sound.next_block();
-        self.params.apply(self.clock, &mut self.graph);
+        self.params.apply(self.clock, self.events.new_ones(), &mut self.graph);
         let rate = self.config.rate;
         let faded = |blocks_left: u32| 1.0 - blocks_left as f32 / blocks_in(FADE_SECONDS, rate) as f32;
         let faded_before = faded(self.fade_blocks_left);
@@ -354,6 +382,7 @@ impl Engine {
                     self.graph.instance(vertex).watch(output);
                     self.watch.clear();
                 }
+                Command::Capture { vertex, capture } => self.graph.instance(vertex).capture = Some(capture),
                 Command::SetTime(tempo, meter) => self.transport.set_patch_time(self.clock, tempo, meter),
                 Command::ChangeTransport(change) => self.transport.handle(self.clock, change),
                 Command::Trigger { vertex } => self.graph.instance(vertex).trigger(),

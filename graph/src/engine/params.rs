@@ -1,10 +1,11 @@
 //! Changes of inputs that wait for their frames.
 
 use super::graph::CompiledGraph;
+use super::snapshots;
 use crate::node::KnobChanges;
 use crate::node::knob::Ramp;
 use crate::patch::Slot;
-use crate::{BLOCK, ParamId};
+use crate::{BLOCK, ParamId, Timed};
 use std::collections::VecDeque;
 
 const CAPACITY: usize = 4096;
@@ -55,9 +56,10 @@ impl ParamQueue {
     }
 
     /// Hands the changes of the block that starts at `clock` to their knobs.
-    pub fn apply(&mut self, clock: u64, graph: &mut CompiledGraph) {
+    pub fn apply(&mut self, clock: u64, events: &[Timed], graph: &mut CompiledGraph) {
         self.in_block.clear();
         follow_knob_links(graph);
+        snapshots::move_knobs(clock, events, graph, &mut self.in_block);
         while let Some(&change) = self.waiting.front().filter(|change| change.frame < clock + BLOCK as u64) {
             self.waiting.pop_front();
             let frame = change.frame.saturating_sub(clock) as usize;

@@ -1,6 +1,7 @@
 //! Takes the editor's pictures, values and waveforms from the running nodes.
 
-use super::instance::{NodeInstance, OutputView};
+use super::instance::NodeInstance;
+use super::report::{Detail, OutputView};
 use super::runner::Runner;
 use crate::node::{CURVE_POINTS, InputId, Signal, TableReader, View};
 use crate::schedule::{Feed, Outlet, Step};
@@ -25,6 +26,11 @@ impl Runner<'_> {
 
     #[cold]
     pub(super) fn draw(&self, step: &Step, instance: &mut NodeInstance) {
+        let is_selective = self.monitoring.watch.is_selective.load(std::sync::atomic::Ordering::Relaxed);
+        let detail = if is_selective { instance.detail() } else { Detail::Picture };
+        if detail == Detail::Nothing {
+            return;
+        }
         let voices = step.voice.map(|link| (link, &self.scope.shared[link.source].voices));
         let shown = self.shown_lane(step);
         let group = shown / GROUP;
@@ -63,7 +69,13 @@ impl Runner<'_> {
         };
         let look =
             View { lane, is_awake, level: self.scope.context.level, inputs: &view.inputs, table: &table };
-        view.picture = instance.with_kernel(group, |kernel| kernel.draw(&look)).unwrap_or_default();
+        if detail == Detail::Picture {
+            view.picture = instance.with_kernel(group, |kernel| kernel.draw(&look)).unwrap_or_default();
+        } else if let Some(mut capture) = instance.capture.take_if(|_| detail == Detail::Figure) {
+            let seconds = self.scope.context.time.clock as f64 / f64::from(self.scope.context.rate);
+            instance.with_kernel(group, |kernel| capture.capture(kernel.node(), &look, seconds));
+            instance.capture = Some(capture);
+        }
         view.voices_awake =
             voices.filter(|_| !step.follows).map(|(link, voices)| voices.awake_count(link.voices));
         publisher.publish();

@@ -8,6 +8,8 @@ const LENGTH: usize = 8192;
 pub(crate) struct WireProbe {
     pub is_idle: AtomicBool,
     pub is_hidden: AtomicBool,
+    /// Each node is reported on only as far as its `Detail` asks.
+    pub is_selective: AtomicBool,
     samples: Vec<AtomicU32>,
     written: AtomicUsize,
 }
@@ -17,6 +19,7 @@ impl Default for WireProbe {
         Self {
             is_idle: false.into(),
             is_hidden: false.into(),
+            is_selective: false.into(),
             samples: (0..LENGTH).map(|_| 0.into()).collect(),
             written: 0.into(),
         }

@@ -72,6 +72,7 @@ pub(crate) trait Kernel: Send + Any {
     fn set_touch(&mut self, place: Option<(f32, f32)>);
     fn inherit_from(&mut self, old: &mut dyn Any);
     fn played_value(&self, input: InputId) -> Option<f32>;
+    fn node(&mut self) -> &mut dyn Any;
 }
 
 /// Chooses the instruction set once, so that no call has to.
@@ -112,6 +113,10 @@ impl<N: Node, S: Simd> Kernel for Dispatched<N, S> {
 
     fn played_value(&self, input: InputId) -> Option<f32> {
         self.node.played(input)
+    }
+
+    fn node(&mut self) -> &mut dyn Any {
+        &mut self.node
     }
 
     fn set_touch(&mut self, place: Option<(f32, f32)>) {

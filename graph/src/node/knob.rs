@@ -93,6 +93,10 @@ impl Knob {
         self.target
     }
 
+    pub fn is_bound_for(&self, value: f32) -> bool {
+        self.target == value && self.first_change.is_none()
+    }
+
     /// From the start of the block.
     pub fn set(&mut self, target: f32) {
         self.start_ramp(target, Ramp::USUAL);
@@ -115,8 +119,9 @@ impl Knob {
         self.frames_left = 0;
     }
 
-    /// From a frame of this block, which is no earlier than that of the call before.
+    /// From a frame of this block, but no earlier than that of the call before.
     pub fn set_at(&mut self, frame: usize, target: f32, ramp: Ramp, changes: &mut KnobChanges) {
+        let frame = self.last_change.map_or(frame, |last| frame.max(changes.get_mut(last).frame));
         if frame == 0 && self.last_change.is_none() {
             return self.start_ramp(target, ramp);
         }

@@ -2,6 +2,8 @@
 
 mod build;
 mod context;
+#[doc(hidden)] // For Eigenpatch's own nodes and editor.
+pub mod figure;
 mod io;
 mod kernel;
 pub(crate) mod knob;

@@ -1,6 +1,7 @@
 //! A node's declaration. Its panel, saving, polyphony and checks all follow from it.
 
 use super::build::Build;
+use super::figure::{self, PrepareFigure, Visualizer};
 use super::kernel::{self, Kernel, Node};
 use super::picture::PictureKind;
 use super::port::{Carries, Input, InputId, Output, Ports, Setting, SettingId, Settings, Size};
@@ -116,6 +117,8 @@ pub enum Sketch {
     Handles(&'static [Handle]),
     /// Nothing in the patch: the node itself is told where it is held, by `Node::touch`.
     Touch,
+    /// Nothing in the patch: a press pokes the node.
+    Poke,
 }
 
 /// A dot on a picture that moves two inputs, each over its slider's travel.
@@ -159,6 +162,9 @@ pub struct NodeSpec {
     pub takes_sound: bool,
     /// Whether it stands for a gamepad, a MIDI controller or an OSC address, so that its wires are mappings.
     pub is_controller: bool,
+    /// Whether its first input is the position between the patch's snapshots, which it gives by `Node::played`.
+    pub is_morph: bool,
+    pub(crate) figure: Option<PrepareFigure>,
     pub(crate) claims: fn(&Settings) -> u128,
     pub(crate) all_outputs: &'static [Output],
     pub(crate) inherits: bool,
@@ -190,6 +196,8 @@ impl NodeSpec {
             is_random: false,
             takes_sound: false,
             is_controller: false,
+            is_morph: false,
+            figure: None,
             claims: |_| 0,
             memory: |_, _| Ok(0.0),
             load: None,
@@ -260,6 +268,22 @@ impl NodeSpec {
 
     pub const fn controller(self) -> Self {
         Self { is_controller: true, ..self }
+    }
+
+    #[doc(hidden)]
+    pub const fn morph(self) -> Self {
+        Self { is_morph: true, ..self }
+    }
+
+    /// The editor shows what `V` draws, in place of `Node::picture`.
+    #[doc(hidden)]
+    pub const fn figure<V: Visualizer>(self) -> Self {
+        Self { figure: Some(figure::prepare::<V>), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn has_figure(&self) -> bool {
+        self.figure.is_some()
     }
 
     /// Bits by which the nodes of this kind make way for one another: see `Build::claimed`.

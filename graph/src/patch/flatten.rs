@@ -1,5 +1,6 @@
 //! Opens out every subpatch, and then takes away the inlets and outlets, so that none costs anything.
 
+use super::snapshot_columns::SnapshotColumns;
 use crate::patch::{KnobRange, Mode, NodeId, PatchNode, Port, Slot, Value, Wire};
 use crate::spec::{Carries, Input, Part};
 use crate::{Patch, Registry};
@@ -17,6 +18,7 @@ pub(crate) struct KnobRoutes {
     pub defaults: BTreeSet<Port>,
     pub panel: Vec<(Slot, Port, KnobRange)>,
     pub knob_wires: Vec<KnobWire>,
+    pub snapshots: SnapshotColumns,
 }
 
 /// A wire that moves a knob. Its nodes are named by their paths.
@@ -37,7 +39,7 @@ pub(crate) struct KnobAlias {
 
 /// The same nodes under their paths. The patch's own wires come first, in their order.
 pub(crate) fn open_out(patch: &Patch, registry: Registry) -> (Patch, KnobRoutes) {
-    let mut routes = KnobRoutes::default();
+    let mut routes = KnobRoutes { snapshots: SnapshotColumns::new(patch, registry), ..KnobRoutes::default() };
     for entry in &patch.panel {
         if let Some((input, _)) = patch.knob_at(registry, &entry.port) {
             routes.panel.push((entry.slot, entry.port.clone(), entry.knob_range(&input)));

@@ -11,6 +11,9 @@ pub(crate) mod network;
 mod panel;
 mod preset;
 mod problem;
+mod recall;
+mod snapshot;
+pub(crate) mod snapshot_columns;
 mod spelling;
 mod subpatch;
 pub(crate) mod unfold;
@@ -27,6 +30,7 @@ pub use limits::{MAX_BYTES, MAX_BYTES as MOST_BYTES, MAX_LEVELS, MAX_LEVELS as M
 pub use model::{Mode, Patch, PatchNode, Wire};
 pub use panel::{KnobRange, PanelEntry, Slot};
 pub use problem::{Position, Problem, Severity, nearest};
+pub use snapshot::Snapshot;
 pub use subpatch::Face;
 pub(crate) use validate::memory_problem;
 pub use validate::{check_output, check_value, check_wire, validate};

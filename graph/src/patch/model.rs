@@ -1,6 +1,7 @@
 //! The patch: a plain value, and the only truth about a sound.
 
 use super::panel::{PanelEntry, Slot};
+use super::snapshot::Snapshot;
 use crate::id::{NodeId, Port};
 use crate::spec::{Input, Setting};
 use crate::tempo::{Meter, Tempo};
@@ -21,6 +22,9 @@ pub struct Patch {
     pub meter: Meter,
     /// In the order in which it is shown. No two entries share a slot.
     pub panel: Vec<PanelEntry>,
+    pub snapshots: Vec<Snapshot>,
+    /// Whether MIDI's program n recalls snapshot n.
+    pub recalls_by_program: bool,
     pub nodes: BTreeMap<NodeId, PatchNode>,
     pub wires: Vec<Wire>,
     pub(crate) unknown: Unknown,
@@ -34,11 +38,15 @@ impl Patch {
         self.panel.iter().find(|entry| entry.slot == slot)
     }
 
-    /// Removes a node, its wires and its places on the panel.
+    /// Removes a node, its wires, and its places on the panel and in snapshots.
     pub fn remove(&mut self, id: &NodeId) {
         self.nodes.remove(id);
         let inner = format!("{id}/");
-        self.panel.retain(|entry| entry.port.node != *id && !entry.port.node.as_str().starts_with(&inner));
+        let stays = |port: &Port| port.node != *id && !port.node.as_str().starts_with(&inner);
+        self.panel.retain(|entry| stays(&entry.port));
+        for snapshot in &mut self.snapshots {
+            snapshot.set.retain(|port, _| stays(port));
+        }
         self.wires.retain(|wire| wire.from.node != *id && wire.to.node != *id);
     }
 }
@@ -55,7 +63,11 @@ pub struct PatchNode {
     pub is_bypassed: bool,
     /// Inputs and settings alike. What is not here has its default.
     pub set: BTreeMap<String, Value>,
-    /// What a subpatch holds. Its seed, tempo, meter and panel are not used.
+    /// Its picture's place in the Perform view, from 1. At 0 it is left out, and with `None` the editor chooses.
+    pub perform: Option<u8>,
+    /// The choices for its picture, such as a drum's slice. They change no sound.
+    pub view: BTreeMap<String, String>,
+    /// What a subpatch holds. Its seed, tempo, meter, panel and snapshots are not used.
     pub inside: Option<Box<Patch>>,
     pub(crate) unknown: Unknown,
 }
@@ -68,6 +80,8 @@ impl PatchNode {
             seed: None,
             is_bypassed: false,
             set: BTreeMap::new(),
+            perform: None,
+            view: BTreeMap::new(),
             inside: None,
             unknown: Unknown::new(),
         }

@@ -249,6 +249,12 @@ impl Network {
         Some(SINK + 1 + nodes.binary_search_by(|vertex| vertex.id.cmp(id)).ok()?)
     }
 
+    /// The vertex that morphs between the snapshots, if there are any.
+    pub fn morph(&self) -> Option<usize> {
+        self.index_of(self.knob_routes.snapshots.morph.as_ref()?)
+            .filter(|&index| self.vertices[index].spec.is_morph)
+    }
+
     pub fn lanes_of(&self, edge: &Edge) -> usize {
         self.vertices[edge.from].output_lanes(edge.output, self.channels)
     }

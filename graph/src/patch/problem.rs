@@ -1,6 +1,6 @@
 //! What can be wrong with a patch, and where.
 
-use super::NodeId;
+use crate::id::{NodeId, Port};
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +30,8 @@ pub(super) enum Place {
     To(Option<NodeId>, usize),
     /// The entry's place in the list.
     Panel(usize),
+    /// The snapshot's place in the list, and which of its inputs.
+    Snapshot(usize, Option<Port>),
 }
 
 #[derive(Clone, Debug, PartialEq)]

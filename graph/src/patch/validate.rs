@@ -3,7 +3,7 @@
 use super::limits::{MAX_LEVELS, MAX_PROBLEMS, too_deep};
 use super::network::Network;
 use super::problem::Place;
-use super::{Mode, NodeId, PanelEntry, Patch, PatchNode, Port, Problem, Severity, Value, Wire};
+use super::{Mode, NodeId, PanelEntry, Patch, PatchNode, Port, Problem, Severity, Snapshot, Value, Wire};
 use super::{load, memory};
 use crate::spec::{Carries, Input, NodeSpec, Options, Output, Part, Role, Setting};
 use crate::{Config, Registry};
@@ -18,6 +18,7 @@ pub fn validate(patch: &Patch, registry: Registry) -> Vec<Problem> {
         let problem = panel_problem(patch, registry, entry, &patch.panel[..index]);
         problems.extend(problem.map(|problem| problem.at(Place::Panel(index))));
     }
+    problems.extend(snapshot_problems(patch, registry).take(MAX_PROBLEMS));
     if !problems.iter().any(Problem::is_fatal) {
         let network = Network::whole(patch, registry, &Config::default());
         problems.extend(memory_problem(&network).or_else(|| load::warning(&network)));
@@ -102,6 +103,53 @@ fn panel_problem(
     } else {
         None
     }
+}
+
+fn snapshot_problems(patch: &Patch, registry: Registry) -> impl Iterator<Item = Problem> {
+    let spare_morphs = patch.morphs(registry).into_iter().skip(1).map(|id| {
+        let problem =
+            Problem::error(format!("{:?} is a second morph, and does nothing", id.as_str()), "remove it");
+        Problem { severity: Severity::Unknown, ..problem.at(Place::Kind(id)) }
+    });
+    let too_many = (patch.snapshots.len() > Snapshot::MAX_COUNT).then(|| {
+        let most = Snapshot::MAX_COUNT;
+        Problem::error(format!("the patch has more than {most} snapshots"), format!("the limit is {most}"))
+            .at(Place::Snapshot(most, None))
+    });
+    let of_each =
+        patch.snapshots.iter().enumerate().take(Snapshot::MAX_COUNT).flat_map(move |(index, snapshot)| {
+            let name = &snapshot.name;
+            let repeat = patch.snapshots[..index].iter().any(|other| other.name == *name).then(|| {
+                Problem::warning(format!("two snapshots are called {name:?}"), "rename one")
+                    .at(Place::Snapshot(index, None))
+            });
+            repeat.into_iter().chain(snapshot.set.iter().filter_map(move |(port, value)| {
+                let Problem { cause, suggestion, .. } = stored_value_problem(patch, registry, port, value)?;
+                let problem = Problem::warning(format!("in the snapshot {name:?}, {cause}"), suggestion);
+                Some(problem.at(Place::Snapshot(index, Some(port.clone()))))
+            }))
+        });
+    too_many.into_iter().chain(spare_morphs).chain(of_each)
+}
+
+fn stored_value_problem(patch: &Patch, registry: Registry, port: &Port, value: &Value) -> Option<Problem> {
+    let target = || format!("{:?}", port.to_string());
+    if let Some((input, _)) = patch.storable_knob(registry, port) {
+        return knob_problem(&input, &target(), value);
+    }
+    let (level, id) = patch.locate(&port.node);
+    let (cause, suggestion) =
+        match (Level { patch: level, registry, path: None }).input(&Port::new(&id, &port.name)) {
+            Ok(input) if input.carries() == Carries::Table => {
+                ("it takes a table".to_owned(), "remove it".to_owned())
+            }
+            Ok(_) => ("it is the morph's own".to_owned(), "remove it".to_owned()),
+            Err(problem) if problem.is_fatal() && level.nodes.contains_key(&id) => {
+                ("it is a setting".to_owned(), "a snapshot holds inputs only".to_owned())
+            }
+            Err(problem) => (problem.cause, problem.suggestion),
+        };
+    Some(Problem::warning(format!("{} is passed over, since {cause}", target()), suggestion))
 }
 
 /// Whether to stop checking. The last problem is then fatal, since the rest is unchecked.

@@ -2,6 +2,7 @@
 
 mod read;
 mod reader;
+mod root;
 mod syntax;
 mod text_limits;
 mod tidy;

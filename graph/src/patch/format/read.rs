@@ -1,6 +1,7 @@
 //! From RON text to a patch, with every problem found in one run.
 
-use super::reader::{Reader, SMALLEST_PATCH};
+use super::reader::Reader;
+use super::root::SMALLEST_PATCH;
 use super::syntax::{Item, Lines};
 use super::{text_limits, tidy};
 use crate::Registry;

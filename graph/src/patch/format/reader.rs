@@ -1,16 +1,13 @@
 //! Builds a patch from well-formed RON, and notes where each of its parts stands in the text.
 
 use super::syntax::{Field, Item, Lines};
+use crate::Registry;
 use crate::patch::limits::MAX_PROBLEMS;
-use crate::patch::model::{Unknown, VERSION};
+use crate::patch::model::Unknown;
 use crate::patch::problem::Place;
-use crate::patch::{Mode, NodeId, PanelEntry, Patch, PatchNode, Port, Problem, Slot, Value, Wire};
+use crate::patch::{Mode, NodeId, Patch, PatchNode, Port, Problem, Value, Wire};
 use crate::spec::Part;
-use crate::{Meter, Registry, Tempo};
 use std::collections::{HashMap, HashSet};
-
-pub(super) const SMALLEST_PATCH: &str =
-    r#"a patch looks like Patch(version: 1, nodes: {"out": (kind: "output")})"#;
 
 pub(super) struct Reader<'a> {
     pub registry: Registry,
@@ -20,70 +17,12 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn patch(&mut self, root: Item<'a>) -> Option<Patch> {
-        // The version comes first: a later format may have fields that would only confuse.
-        let fields = self.expect(root, root.fields(), "this is not a patch", SMALLEST_PATCH)?;
-        let version =
-            fields.iter().find(|field| field.name.eq_ignore_ascii_case("version")).map(|field| field.value);
-        if let Some(item) = version {
-            let version = self.whole_number(item)?;
-            if version != VERSION {
-                let cause = format!(
-                    "the patch has format version {version}, and this program reads version {VERSION}"
-                );
-                let advice =
-                    if version > VERSION { "open it in a later Eigenpatch" } else { "write version: 1" };
-                self.report(item, Problem::error(cause, advice));
-                return None;
-            }
-        }
-        let ([version, name, about, seed, tempo, meter, panel, nodes, wires], unknown) = self.record(
-            fields,
-            "a patch",
-            ["version", "name", "about", "seed", "tempo", "meter", "panel", "nodes", "wires"],
-        );
-        self.expect(root, version, "the patch has no version", "add version: 1");
-        let seed = seed.and_then(|item| self.whole_number(item)).unwrap_or_default();
-        let tempo = tempo.and_then(|item| self.tempo(item)).unwrap_or_default();
-        let meter = meter.and_then(|item| self.meter(item)).unwrap_or_default();
-        self.expect(root, nodes, "the patch has no nodes", "add nodes: {}")?;
-        let patch = Patch { seed, tempo, meter, unknown, ..self.body(None, [name, about, nodes, wires]) };
-        Some(Patch { panel: panel.map(|item| self.panel(&patch, item)).unwrap_or_default(), ..patch })
-    }
-
-    fn panel(&mut self, patch: &Patch, item: Item<'a>) -> Vec<PanelEntry> {
-        let mut panel = Vec::new();
-        let items = self.expect(item, item.items(), "the panel is not a list", "write panel: [ ... ]");
-        // One more than fits is enough to be reported.
-        for item in items.unwrap_or_default().into_iter().take(Slot::COUNT + 1) {
-            let entry = self.panel_entry(panel.len(), item);
-            panel.extend(
-                entry.map(|entry| PanelEntry { port: patch.spelt(self.registry, &entry.port), ..entry }),
-            );
-        }
-        panel
-    }
-
-    fn panel_entry(&mut self, index: usize, item: Item<'a>) -> Option<PanelEntry> {
-        let fields = self.fields(item, "a panel entry", "slot")?;
-        let ([slot, port, label, range], unknown) =
-            self.record(fields, "a panel entry", ["slot", "port", "label", "range"]);
-        let slot = self.expect(item, slot, "the panel entry has no slot", "add one, as in slot: 1");
-        let slot = slot.and_then(|item| self.slot(item));
-        let port = self.port(item, "the panel entry", port, "port", Place::Panel(index));
-        let label = label.and_then(|item| self.text(item)).unwrap_or_default();
-        let range = range.and_then(|item| self.pair(item));
-        Some(PanelEntry { slot: slot?, port: port?, label, range, unknown })
-    }
-
-    fn slot(&mut self, item: Item<'a>) -> Option<Slot> {
-        let number = self.whole_number(item)?;
-        let slot = number.try_into().ok().and_then(Slot::new);
-        self.expect(item, slot, &format!("there is no slot {number}"), &format!("use 1 to {}", Slot::COUNT))
-    }
-
     /// The whole patch, or the inside of the subpatch at `path`.
-    fn body(&mut self, path: Option<&NodeId>, [name, about, nodes, wires]: [Option<Item<'a>>; 4]) -> Patch {
+    pub fn body(
+        &mut self,
+        path: Option<&NodeId>,
+        [name, about, nodes, wires]: [Option<Item<'a>>; 4],
+    ) -> Patch {
         let [name, about] =
             [name, about].map(|item| item.and_then(|item| self.text(item)).unwrap_or_default());
         let mut patch = Patch { name, about, ..Patch::default() };
@@ -111,8 +50,10 @@ impl<'a> Reader<'a> {
 
     fn node(&mut self, id: &NodeId, item: Item<'a>) -> Option<PatchNode> {
         let fields = self.fields(item, "a node", "kind")?;
-        let names = ["kind", "at", "seed", "bypass", "set", "name", "about", "nodes", "wires"];
-        let ([kind, at, seed, bypass, set, body @ ..], unknown) = self.record(fields, "a node", names);
+        let names =
+            ["kind", "at", "seed", "bypass", "set", "perform", "view", "name", "about", "nodes", "wires"];
+        let ([kind, at, seed, bypass, set, perform, view, body @ ..], unknown) =
+            self.record(fields, "a node", names);
         let kind = self.expect(item, kind, "the node has no kind", r#"add one, as in kind: "oscillator""#)?;
         let typed = self.text(kind)?;
         let spec = self.registry.iter().find(|spec| spec.kind.eq_ignore_ascii_case(&typed));
@@ -124,7 +65,7 @@ impl<'a> Reader<'a> {
             }
             Some(_) => {}
             None => node.unknown.extend(
-                names[5..]
+                names[7..]
                     .iter()
                     .zip(body)
                     .filter_map(|(name, item)| Some(((*name).to_owned(), item?.bare().0.to_owned()))),
@@ -133,6 +74,11 @@ impl<'a> Reader<'a> {
         node.at = at.and_then(|item| self.pair(item));
         node.is_bypassed = self.switch(bypass);
         node.seed = seed.and_then(|item| self.whole_number(item));
+        node.perform =
+            perform.and_then(|item| self.whole_number(item)).map(|place| place.try_into().unwrap_or(u8::MAX));
+        for field in view.map(|item| self.entries(item, "the name")).unwrap_or_default() {
+            node.view.extend(self.text(field.value).map(|choice| (field.name, choice)));
+        }
         for mut field in set.map(|item| self.entries(item, "the name")).unwrap_or_default() {
             field.name = node.spelt(self.registry, &field.name);
             let is_known = node.input(self.registry, &field.name).is_some()
@@ -191,7 +137,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn switch(&mut self, item: Option<Item<'a>>) -> bool {
+    pub fn switch(&mut self, item: Option<Item<'a>>) -> bool {
         item.and_then(|item| self.expect(item, item.parse(), "this is not a boolean", "write true or false"))
             == Some(true)
     }
@@ -206,36 +152,7 @@ impl<'a> Reader<'a> {
         Some(used + 0.0)
     }
 
-    fn tempo(&mut self, item: Item<'a>) -> Option<Tempo> {
-        let bpm = self.exact_number(item)?;
-        let tempo = Tempo::new(bpm);
-        if tempo.bpm() != bpm {
-            let cause = format!(
-                "{} is out of range for a tempo, so it is clamped to {}",
-                Value::from(bpm),
-                tempo.bpm()
-            );
-            let advice = format!("use {} to {} beats a minute", Tempo::RANGE.start(), Tempo::RANGE.end());
-            self.report(item, Problem::warning(cause, advice));
-        }
-        Some(tempo)
-    }
-
-    fn meter(&mut self, item: Item<'a>) -> Option<Meter> {
-        let whole = |item: &Item| match item.value() {
-            Ok(Value::Number(number)) => Some(number as u8).filter(|&whole| f64::from(whole) == number),
-            _ => None,
-        };
-        let meter = match item.items().as_deref() {
-            Some([above, below]) => {
-                whole(above).zip(whole(below)).and_then(|(above, below)| Meter::new(above, below))
-            }
-            _ => None,
-        };
-        self.expect(item, meter, "this is not a meter", &format!("write {}, as in (3, 4)", Meter::RULE))
-    }
-
-    fn port(
+    pub fn port(
         &mut self,
         record: Item<'a>,
         what: &str,
@@ -250,7 +167,7 @@ impl<'a> Reader<'a> {
         port.map_err(|error| self.report(item, Problem::error(error.to_string(), advice))).ok()
     }
 
-    fn fields(&mut self, item: Item<'a>, what: &str, first: &str) -> Option<Vec<Field<'a>>> {
+    pub fn fields(&mut self, item: Item<'a>, what: &str, first: &str) -> Option<Vec<Field<'a>>> {
         let fields = item.fields();
         if fields.is_none() {
             self.report(
@@ -265,7 +182,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A struct's fields in the order of `names`, and the others.
-    fn record<const N: usize>(
+    pub fn record<const N: usize>(
         &mut self,
         mut fields: Vec<Field<'a>>,
         what: &str,
@@ -305,7 +222,7 @@ impl<'a> Reader<'a> {
         (found, unknown)
     }
 
-    fn entries(&mut self, item: Item<'a>, what: &str) -> Vec<Field<'a>> {
+    pub fn entries(&mut self, item: Item<'a>, what: &str) -> Vec<Field<'a>> {
         let fields = self.expect(
             item,
             item.fields(),
@@ -337,15 +254,15 @@ impl<'a> Reader<'a> {
         );
     }
 
-    fn text(&mut self, item: Item<'a>) -> Option<String> {
+    pub fn text(&mut self, item: Item<'a>) -> Option<String> {
         self.expect(item, item.parse(), "this is not a string", "put it in double quotes")
     }
 
-    fn number(&mut self, item: Item<'a>) -> Option<f32> {
+    pub fn number(&mut self, item: Item<'a>) -> Option<f32> {
         self.exact_number(item).map(|number| number as f32)
     }
 
-    fn exact_number(&mut self, item: Item<'a>) -> Option<f64> {
+    pub fn exact_number(&mut self, item: Item<'a>) -> Option<f64> {
         let number = match item.value() {
             Ok(Value::Number(number)) => Some(number).filter(|&number| (number as f32).is_finite()),
             _ => None,
@@ -353,7 +270,7 @@ impl<'a> Reader<'a> {
         self.expect(item, number, "this is not a finite number", "write one such as 0.5")
     }
 
-    fn whole_number(&mut self, item: Item<'a>) -> Option<u64> {
+    pub fn whole_number(&mut self, item: Item<'a>) -> Option<u64> {
         let with_point = || item.parse::<f64>().filter(|n| *n >= 0.0 && n.fract() == 0.0).map(|n| n as u64);
         self.expect(
             item,
@@ -363,7 +280,7 @@ impl<'a> Reader<'a> {
         )
     }
 
-    fn pair(&mut self, item: Item<'a>) -> Option<(f32, f32)> {
+    pub fn pair(&mut self, item: Item<'a>) -> Option<(f32, f32)> {
         let pair = item.items().and_then(|items| <[Item; 2]>::try_from(items).ok());
         let [a, b] = self.expect(
             item,
@@ -374,14 +291,20 @@ impl<'a> Reader<'a> {
         self.number(a).zip(self.number(b))
     }
 
-    fn expect<T>(&mut self, item: Item<'a>, found: Option<T>, cause: &str, suggestion: &str) -> Option<T> {
+    pub fn expect<T>(
+        &mut self,
+        item: Item<'a>,
+        found: Option<T>,
+        cause: &str,
+        suggestion: &str,
+    ) -> Option<T> {
         if found.is_none() {
             self.report(item, Problem::error(cause, suggestion));
         }
         found
     }
 
-    fn report(&mut self, item: Item<'a>, problem: Problem) {
+    pub fn report(&mut self, item: Item<'a>, problem: Problem) {
         let is_first_fatal = || problem.is_fatal() && !self.problems.iter().rev().any(Problem::is_fatal);
         if self.problems.len() < MAX_PROBLEMS || is_first_fatal() {
             self.problems.push(Problem { position: Some(self.lines.position(item)), ..problem });

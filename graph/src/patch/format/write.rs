@@ -1,7 +1,10 @@
 //! Canonical RON: one node or wire a line, in a stable order, so a knob move is a one-line diff.
 
+use crate::PadControl;
 use crate::patch::model::{Mode, Patch, PatchNode, VERSION, Wire};
 use crate::patch::panel::PanelEntry;
+use crate::patch::snapshot::Snapshot;
+use crate::spec::Choice;
 use crate::tempo::{Meter, Tempo};
 use crate::value::{Value, quoted};
 use std::fmt;
@@ -59,7 +62,38 @@ fn write_root_fields(f: &mut fmt::Formatter<'_>, patch: &Patch) -> fmt::Result {
         }
         writeln!(f, "{INDENT}],")?;
     }
+    if !patch.snapshots.is_empty() {
+        writeln!(f, "{INDENT}snapshots: [")?;
+        for snapshot in &patch.snapshots {
+            write_snapshot(f, snapshot)?;
+        }
+        writeln!(f, "{INDENT}],")?;
+    }
+    if patch.recalls_by_program {
+        writeln!(f, "{INDENT}program_changes: true,")?;
+    }
     Ok(())
+}
+
+fn write_snapshot(f: &mut fmt::Formatter<'_>, snapshot: &Snapshot) -> fmt::Result {
+    write!(f, "{INDENT}{INDENT}(name: {}", quoted(&snapshot.name))?;
+    if let Some(button) = snapshot.button {
+        write!(f, ", button: {}", quoted(PadControl::NAMES[button as usize]))?;
+    }
+    write_map(f, "set", snapshot.set.iter())?;
+    snapshot.unknown.iter().try_for_each(|(field, text)| write!(f, ", {field}: {text}"))?;
+    writeln!(f, "),")
+}
+
+/// An empty one is left out.
+fn write_map(
+    f: &mut fmt::Formatter<'_>,
+    field: &str,
+    entries: impl Iterator<Item = (impl ToString, impl fmt::Display)>,
+) -> fmt::Result {
+    let pairs: Vec<_> =
+        entries.map(|(name, value)| format!("{}: {value}", quoted(&name.to_string()))).collect();
+    if pairs.is_empty() { Ok(()) } else { write!(f, ", {field}: {{{}}}", pairs.join(", ")) }
 }
 
 fn write_panel_entry(f: &mut fmt::Formatter<'_>, entry: &PanelEntry) -> fmt::Result {
@@ -85,11 +119,11 @@ fn write_node(f: &mut fmt::Formatter<'_>, node: &PatchNode, depth: usize) -> fmt
     if node.is_bypassed {
         write!(f, ", bypass: true")?;
     }
-    if !node.set.is_empty() {
-        let pairs: Vec<_> =
-            node.set.iter().map(|(name, value)| format!("{}: {value}", quoted(name))).collect();
-        write!(f, ", set: {{{}}}", pairs.join(", "))?;
+    if let Some(place) = node.perform {
+        write!(f, ", perform: {place}")?;
     }
+    write_map(f, "view", node.view.iter().map(|(name, choice)| (name, quoted(choice))))?;
+    write_map(f, "set", node.set.iter())?;
     node.unknown.iter().try_for_each(|(field, text)| write!(f, ", {field}: {text}"))?;
     if let Some(inside) = &node.inside {
         writeln!(f, ",")?;
