@@ -3,6 +3,7 @@
 mod control;
 mod display;
 mod dsp;
+mod figures;
 mod lanes;
 mod models;
 mod modulation;
@@ -69,6 +70,7 @@ pub static REGISTRY: Registry = Registry(&[
     &control::midi_cc::SPEC,
     &control::osc_in::SPEC,
     &control::knob::SPEC,
+    &control::morph::SPEC,
     &control::output::SPEC,
     &numbers::math::SPEC,
     &numbers::rescale::SPEC,

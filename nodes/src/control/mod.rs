@@ -5,5 +5,6 @@ mod held_value;
 pub mod keys;
 pub mod knob;
 pub mod midi_cc;
+pub mod morph;
 pub mod osc_in;
 pub mod output;
