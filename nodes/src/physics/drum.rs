@@ -17,6 +17,37 @@ pub struct Footprint {
     pub width: f32,
 }
 
+/// How often a drum has been struck, and how hard the last time.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Strikes {
+    count: u32,
+    pub velocity: f32,
+}
+
+impl Strikes {
+    pub fn note(&mut self, velocity: f32) {
+        *self = Self { count: self.count.wrapping_add(1), velocity };
+    }
+}
+
+/// A plane that is parallel to two axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plane {
+    pub axes: [usize; 2],
+    /// Where it lies on the others.
+    pub through: PerAxis,
+}
+
+impl Plane {
+    pub fn place(&self, within: [f32; 2]) -> PerAxis {
+        let mut place = self.through;
+        for (axis, share) in self.axes.into_iter().zip(within) {
+            place[axis] = share;
+        }
+        place
+    }
+}
+
 /// σ₀ in nepers a second, for the true time to −60 dB.
 pub fn loss_for(decay: f32) -> f32 {
     3.0 * std::f32::consts::LN_10 / decay

@@ -1,9 +1,14 @@
 //! The hyper-membrane over the whole audio band.
 
+use super::figure::{DrumView, slice_options};
 use super::{SurfaceView, VoiceState, per_axis, pickup, stretch, strike};
+use crate::figures::surface::Embedding;
 use crate::models::lanes_in_time;
 use crate::physics::drum::{Footprint, MAX_AXES};
-use crate::physics::membrane::{BLOCK_SIZE, Body, Form, HighWeights, Material, Membrane, Places};
+use crate::physics::membrane::{
+    BLOCK_SIZE, Body, Form, HighWeights, LowModes, Material, Membrane, Places, SlowMembrane,
+};
+use eigenpatch_graph::node::figure::{Figure, Inputs, Sheet, ViewOption, Visualizer};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::Choice;
 use std::sync::Arc;
@@ -78,6 +83,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<MembraneNode>("membrane", "Hyper-mem
     )
     .synonyms("drum modal resonator bell percussion skin string")
     .picture(PictureKind::Field)
+    .figure::<MembraneVisualizer>()
     .sketch(Sketch::Points([STRIKE1, PICKUP1]))
     .presets(presets! {
         "Hyper-drum": ;
@@ -235,5 +241,63 @@ impl MembraneNode {
             #[inline(always)]
             |slice| drum.slice(slice),
         );
+    }
+}
+
+struct MembraneVisualizer {
+    drum: SlowMembrane,
+    axes: usize,
+    /// As it was last seen.
+    lane: usize,
+    level: f32,
+}
+
+impl Visualizer for MembraneVisualizer {
+    type Node = MembraneNode;
+    type Setup = (Arc<Body>, usize);
+    type State = (usize, LowModes);
+
+    fn setup(node: &MembraneNode) -> Self::Setup {
+        (node.voices[0].0.body().clone(), node.axes)
+    }
+
+    fn new((body, axes): Self::Setup) -> (Self, Self::State) {
+        let (drum, modes) = SlowMembrane::new(body);
+        (Self { drum, axes, lane: 0, level: 0.0 }, (0, modes))
+    }
+
+    fn capture(node: &mut MembraneNode, view: &View, (lane, modes): &mut Self::State) {
+        *lane = view.lane;
+        node.voices[view.lane].0.copy_low_modes(modes);
+        modes.level *= f32::from(view.is_awake);
+    }
+
+    fn observe(&mut self, (lane, modes): &Self::State, _: Inputs, seconds: f32) -> bool {
+        if std::mem::replace(&mut self.lane, *lane) != *lane {
+            self.drum.silence();
+        }
+        self.drum.follow(modes, seconds);
+        std::mem::replace(&mut self.level, modes.level) > 0.0 || modes.level > 0.0
+    }
+
+    fn options(&self) -> Vec<ViewOption> {
+        slice_options(self.axes)
+    }
+
+    fn draw(&mut self, _: &Self::State, inputs: Inputs, sheet: &Sheet) -> Figure {
+        let view = DrumView::new(sheet, inputs, self.axes, [STRIKE1, PICKUP1], self.level);
+        let plane = view.plane;
+        let displacements = |size| self.drum.displacements(&plane, size);
+        if self.axes == 1 {
+            return view.string(false, displacements);
+        }
+        let body = self.drum.body().clone();
+        let [first, second] = plane.axes.map(|axis| body.side(axis) * inputs.get(STRETCH1.later_by(axis)));
+        let (name, embedding) = if body.is_round() {
+            ("ball", Embedding::Disc)
+        } else {
+            ("box", Embedding::Rectangle(second / first))
+        };
+        view.surface(name, embedding, displacements, move |place| body.on_grid(&plane, place))
     }
 }

@@ -1,9 +1,14 @@
 //! The hyper-membrane as its paper computes it.
 
+use super::figure::{DrumView, slice_options};
 use super::{SurfaceView, VoiceState, per_axis, pickup, stretch, strike};
 use crate::dsp::resample::Resampler;
+use crate::figures::surface::Embedding;
 use crate::physics::drum::{Footprint, PerAxis, loss_for};
-use crate::physics::grid::{BYTES_PER_NUMBER, Edge, Grid, Join, Layout, MAX_AXES, Material, Shape};
+use crate::physics::grid::{
+    BYTES_PER_NUMBER, Edge, Grid, GridActivity, Join, Layout, MAX_AXES, Material, Shape, SlowGrid,
+};
+use eigenpatch_graph::node::figure::{Figure, Inputs, Sheet, ViewOption, Visualizer};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::{Choice, Settings};
 use std::sync::Arc;
@@ -81,6 +86,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<MembraneGrid>("membrane_grid", "Memb
     )
     .synonyms("drum mesh lattice finite difference percussion gong")
     .picture(PictureKind::Field)
+    .figure::<GridVisualizer>()
     .sketch(Sketch::Points([STRIKE1, PICKUP1]))
     .presets(presets! {
         "The paper's drum": ;
@@ -99,6 +105,7 @@ const POINTS_BETWEEN_CHECKS: f64 = 1e6;
 
 /// A full strike's mean square is 1 at first, and half of that while it rings.
 const OUTPUT_GAIN: f32 = 0.2;
+const RECENT_FORCES: usize = 64;
 
 fn points(settings: &Settings) -> f64 {
     settings.numbers(POINTS).iter().product()
@@ -129,6 +136,8 @@ struct Voice {
     forced_for: usize,
     /// The time since the last step, in units of 1/(the two rates' product).
     since_step: u32,
+    /// For the figure: the force at the last steps, as a ring, and the place of the oldest.
+    recent_forces: ([f32; RECENT_FORCES], usize),
 }
 
 impl Node for MembraneGrid {
@@ -146,6 +155,7 @@ impl Node for MembraneGrid {
             sound: sound.clone(),
             forced_for: 0,
             since_step: 0,
+            recent_forces: ([0.0; _], 0),
         };
         Self {
             voices: (0..build.lanes).map(voice).collect(),
@@ -203,7 +213,8 @@ impl<S: Simd> crate::physics::executor::Executor for Io<'_, S> {
 impl MembraneGrid {
     #[inline(always)]
     fn play<S: Simd>(&mut self, io: &Io<S>, lane: usize, out: &Writer<S>) {
-        let Voice { grid, state, force, sound, forced_for, since_step } = &mut self.voices[lane];
+        let Voice { grid, state, force, sound, forced_for, since_step, recent_forces } =
+            &mut self.voices[lane];
         let axes = self.axes;
         let [rate, grid_rate] = self.rates;
         let gate = io.input(STRIKE).lane(lane);
@@ -263,15 +274,14 @@ impl MembraneGrid {
                 if *forced_for > 0 {
                     grid.set_footprint(io.simd, state.footprint);
                 }
-                grid.step(
-                    io.simd,
-                    io,
-                    if *forced_for > 0 {
-                        force.read(io.simd, *since_step as f32 / grid_rate as f32)
-                    } else {
-                        0.0
-                    },
-                );
+                let pushed = if *forced_for > 0 {
+                    force.read(io.simd, *since_step as f32 / grid_rate as f32)
+                } else {
+                    0.0
+                };
+                recent_forces.0[recent_forces.1] = pushed;
+                recent_forces.1 = (recent_forces.1 + 1) % RECENT_FORCES;
+                grid.step(io.simd, io, pushed);
                 sound.push(OUTPUT_GAIN * grid.displacement(&pickup_at(frame)));
             }
             let sample = sound.read(io.simd, 1.0 - *since_step as f32 / rate as f32);
@@ -284,5 +294,90 @@ impl MembraneGrid {
         state.publish(io, TABLE, lane, pickup_at(io.frames().end - 1), |slice| {
             slice.fill_with(|place| grid.displacement(place))
         });
+    }
+}
+
+struct GridVisualizer {
+    grid: SlowGrid,
+    /// As it was last seen.
+    lane: Option<usize>,
+}
+
+impl Visualizer for GridVisualizer {
+    type Node = MembraneGrid;
+    type Setup = (Arc<Layout>, Footprint);
+    /// The lane, if it is awake.
+    type State = (Option<usize>, GridActivity);
+
+    fn setup(node: &MembraneGrid) -> Self::Setup {
+        (node.voices[0].grid.layout().clone(), node.voices[0].state.footprint)
+    }
+
+    fn new((layout, footprint): Self::Setup) -> (Self, Self::State) {
+        (
+            Self { grid: SlowGrid::new(layout), lane: None },
+            (None, GridActivity::new(footprint, RECENT_FORCES)),
+        )
+    }
+
+    fn capture(node: &mut MembraneGrid, view: &View, (lane, activity): &mut Self::State) {
+        let Voice { grid, state, recent_forces: (forces, oldest), .. } = &node.voices[view.lane];
+        *lane = view.is_awake.then_some(view.lane);
+        grid.copy_activity(activity);
+        activity.footprint = state.footprint;
+        activity.forces.copy_from_slice(forces);
+        activity.forces.rotate_left(*oldest);
+    }
+
+    fn observe(&mut self, (lane, activity): &Self::State, _: Inputs, seconds: f32) -> bool {
+        let was_ringing = self.grid.level() > 0.0;
+        if std::mem::replace(&mut self.lane, *lane) != *lane {
+            self.grid.silence();
+        }
+        if lane.is_some() {
+            self.grid.follow(activity, seconds);
+        }
+        was_ringing || self.grid.level() > 0.0
+    }
+
+    fn options(&self) -> Vec<ViewOption> {
+        slice_options(self.grid.layout().axes.len())
+    }
+
+    fn draw(&mut self, _: &Self::State, inputs: Inputs, sheet: &Sheet) -> Figure {
+        let axes = &self.grid.layout().axes;
+        let view = DrumView::new(sheet, inputs, axes.len(), [STRIKE1, PICKUP1], self.grid.level());
+        let [first, second] = view.plane.axes;
+        let mut joins = [self.grid.join(first, second), self.grid.join(second, first)];
+        if axes.len() == 1 {
+            return view
+                .string(joins[0] == Some(Join::Loop), |size| self.grid.displacements(&view.plane, size));
+        }
+        // The embedding's first parameter is the one that goes round, or with the twist.
+        let is_swapped =
+            matches!(joins, [None, Some(Join::Loop)] | [None | Some(Join::Loop), Some(Join::Twist)]);
+        let mut plane = view.plane;
+        if is_swapped {
+            plane.axes.reverse();
+            joins.reverse();
+        }
+        let steps = self.grid.lengths(&plane).map(|steps| steps as f32);
+        let [length, width] =
+            [0, 1].map(|side| steps[side] * inputs.get(STRETCH1.later_by(plane.axes[side])));
+        let (name, embedding) = match joins {
+            [Some(Join::Cross), _] | [_, Some(Join::Cross)] => {
+                ("grid, crossed", Embedding::Rectangle(width / length))
+            }
+            [None, _] => ("grid", Embedding::Rectangle(width / length)),
+            [Some(Join::Loop), None] => ("grid, a tube", Embedding::Tube(width / length)),
+            [Some(Join::Loop), Some(_)] => ("grid, a torus", Embedding::Torus),
+            [Some(Join::Twist), Some(Join::Loop)] => ("grid, a Klein bottle", Embedding::KleinBottle),
+            [Some(Join::Twist), _] => ("grid, a Möbius strip", Embedding::Moebius(width / length)),
+        };
+        // A place runs from the first point to the last, which on a closed axis is a step short of all the way round.
+        let reach = [0, 1].map(|side| (axes[plane.axes[side]].points - 1) as f32 / steps[side]);
+        let parameters =
+            move |place: [f32; 2]| [0, 1].map(|side| reach[side] * place[side ^ usize::from(is_swapped)]);
+        view.surface(name, embedding, |size| self.grid.displacements(&plane, size), parameters)
     }
 }

@@ -1,6 +1,7 @@
 //! The two hyper-membranes, and what they have in common as nodes.
 
 pub mod exciter;
+mod figure;
 pub mod membrane;
 pub mod membrane_grid;
 

@@ -6,6 +6,7 @@
 mod excitation;
 mod layout;
 mod slabs;
+mod slow_motion;
 mod stencil;
 
 pub use layout::{Edge, Join, Layout, MAX_AXES, Point, Shape};
@@ -13,11 +14,12 @@ pub use layout::{Edge, Join, Layout, MAX_AXES, Point, Shape};
 // The names in version 0.1.
 pub use self::{BYTES_PER_NUMBER as BYTES_A_NUMBER, MAX_AXES as MOST_AXES};
 
-use super::drum::{Footprint, PerAxis};
+use super::drum::{Footprint, PerAxis, Strikes};
 use super::executor::{Executor, Serial};
 use crate::dsp::aligned::AlignedBuffer;
 use excitation::Excitation;
 use fearless_simd::prelude::*;
+pub use slow_motion::{GridActivity, SlowGrid};
 use std::f32::consts::PI;
 use std::sync::Arc;
 use stencil::Weights;
@@ -70,6 +72,7 @@ pub struct Grid {
     ceiling: f32,
     limiter_gain: f32,
     steps: u32,
+    strikes: Strikes,
     is_ringing: bool,
 }
 
@@ -90,6 +93,7 @@ impl Grid {
             },
             limiter_gain: 1.0,
             steps: 0,
+            strikes: Strikes::default(),
             is_ringing: false,
             layout,
         }
@@ -141,6 +145,7 @@ impl Grid {
     /// Adds a displacement, at rest, to whatever still rings.
     #[inline(always)]
     pub fn strike<S: Simd>(&mut self, simd: S, velocity: f32) {
+        self.strikes.note(velocity);
         for field in [&mut self.now, &mut self.before] {
             self.excitation.add_to(simd, field, velocity);
             apply_boundaries(simd, &Serial, &self.layout, self.has_dc_mode, field);

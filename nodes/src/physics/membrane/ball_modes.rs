@@ -3,7 +3,7 @@
 
 use super::bessel::RadialWaves;
 use super::low_bank;
-use crate::physics::drum::{PerAxis, Slice};
+use crate::physics::drum::{PerAxis, Plane, Slice};
 
 /// A slice is made of this many modes, sampled at this many radii.
 const DRAWN_MODES: usize = 96;
@@ -146,6 +146,70 @@ impl BallModes {
                 .map(|ring| crate::dsp::math::sum_of_pairs(&rings[ring], &angular, |a, b| a * b));
             inner + (outer - inner) * (at.radius * DRAWN_RADII as f32 - ring as f32)
         });
+    }
+
+    /// The centre and the radius of the disc in which a plane cuts the ball.
+    fn cut(&self, plane: &Plane) -> (PerAxis, f32) {
+        let Polar { radius, direction } = self.polar(&plane.through);
+        let centre: PerAxis =
+            std::array::from_fn(
+                |axis| if plane.axes.contains(&axis) { 0.0 } else { radius * direction[axis] },
+            );
+        (centre, (1.0 - centre.iter().map(|part| part * part).sum::<f32>()).sqrt())
+    }
+
+    /// The angle in turns from the plane's second axis, and the share of the disc's radius.
+    pub fn on_disc(&self, plane: &Plane, within: [f32; 2]) -> [f32; 2] {
+        let Polar { radius, direction } = self.polar(&plane.place(within));
+        let [x, y] = plane.axes.map(|axis| radius * direction[axis]);
+        [(-x).atan2(y) / std::f32::consts::TAU, (x.hypot(y) / self.cut(plane).1).min(1.0)]
+    }
+
+    /// On that disc, ring by ring from its centre. It allocates.
+    pub fn disc(
+        &self,
+        displacement: &[f32],
+        struck: &Polar,
+        plane: &Plane,
+        [angles, radii]: [usize; 2],
+    ) -> Vec<f32> {
+        // The sum depends only on the radius and on the angle from the strike, so it is tabulated over those.
+        const STEPS: [usize; 2] = [96, 192];
+        let modes = || self.modes.iter().zip(displacement);
+        let orders = modes().map(|(mode, _)| mode.order + 1).max().unwrap_or(1);
+        let angular = Vec::from_iter((0..=STEPS[1] + 1).map(|step| {
+            let mut values = vec![0.0; orders];
+            self.gegenbauer((std::f32::consts::PI * step as f32 / STEPS[1] as f32).cos(), &mut values);
+            values
+        }));
+        let table = Vec::from_iter((0..=STEPS[0] + 1).map(|step| {
+            let mut sums = vec![0.0; orders];
+            let radius = (step as f32 / STEPS[0] as f32).min(1.0);
+            for (mode, displacement) in modes() {
+                sums[mode.order] += displacement * mode.scale * self.waves.at(mode.order, mode.zero * radius);
+            }
+            Vec::from_iter(
+                angular.iter().map(|angular| crate::dsp::math::sum_of_pairs(&sums, angular, |a, b| a * b)),
+            )
+        }));
+
+        let (centre, size) = self.cut(plane);
+        let centre_along: f32 = centre.iter().zip(struck.direction).map(|(a, b)| a * b).sum();
+        let [towards_x, towards_y] = plane.axes.map(|axis| struck.direction[axis]);
+        let value = |index: usize| {
+            let out = size * (index / angles) as f32 / (radii - 1) as f32;
+            let round = crate::dsp::math::phasor((index % angles) as f32 / (angles - 1) as f32 + 0.25) * out;
+            let radius = (1.0 - size * size + out * out).sqrt().min(1.0);
+            let cosine = (centre_along + round.re * towards_x + round.im * towards_y) / radius.max(1e-6);
+            let ring = radius * STEPS[0] as f32;
+            let angle = cosine.clamp(-1.0, 1.0).acos() / std::f32::consts::PI * STEPS[1] as f32;
+            let [inner, outer] = [0, 1].map(|next| {
+                let pair = &table[ring as usize + next][angle as usize..];
+                pair[0] + (pair[1] - pair[0]) * angle.fract()
+            });
+            inner + (outer - inner) * ring.fract()
+        };
+        (0..angles * radii).map(value).collect()
     }
 
     /// Scaled to 1 at an angle of zero.

@@ -5,7 +5,7 @@ use super::box_cells::Convolver;
 use super::box_modes::BoxModes;
 use super::mode_vector::ModeVector;
 use super::spectrum::StrikeSpectrum;
-use crate::physics::drum::{PerAxis, Places, Slice};
+use crate::physics::drum::{PerAxis, Places, Plane, Slice};
 use fearless_simd::prelude::*;
 
 /// Up to this many resonators, all are exact modes. Beyond it, one in `EXACT_DIVISOR` is.
@@ -126,6 +126,36 @@ impl Body {
         match &self.modes {
             Modes::Box(modes) => modes.slice(displacement, slice, scratch),
             Modes::Ball(modes) => modes.slice(displacement, &modes.polar(struck), slice),
+        }
+    }
+
+    /// The sum of the first modes, on a grid of so many columns and rows that spans the plane.
+    pub(super) fn plane(
+        &self,
+        displacement: &[f32],
+        struck: &PerAxis,
+        plane: &Plane,
+        size: [usize; 2],
+    ) -> Vec<f32> {
+        match &self.modes {
+            Modes::Box(modes) => modes.plane(displacement, plane, size),
+            Modes::Ball(modes) => modes.disc(displacement, &modes.polar(struck), plane, size),
+        }
+    }
+
+    /// Where a place within the plane lies on that grid, from 0 to 1 along its columns and its rows.
+    pub fn on_grid(&self, plane: &Plane, within: [f32; 2]) -> [f32; 2] {
+        match &self.modes {
+            Modes::Box(_) => within,
+            Modes::Ball(modes) => modes.on_disc(plane, within),
+        }
+    }
+
+    /// In proportion to the others.
+    pub fn side(&self, axis: usize) -> f32 {
+        match &self.modes {
+            Modes::Box(modes) => modes.shares.get(axis).map_or(1.0, |share| share.sqrt().recip() as f32),
+            Modes::Ball(_) => 1.0,
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::low_bank;
 use super::octave::Octave;
 use crate::dsp::math::phasor;
-use crate::physics::drum::{MAX_AXES, PerAxis, Slice};
+use crate::physics::drum::{MAX_AXES, PerAxis, Plane, Slice};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::f32::consts::SQRT_2;
@@ -122,6 +122,42 @@ impl BoxModes {
                 }
             }
         }
+    }
+
+    /// Row by row, from edge to edge. It allocates.
+    pub fn plane(
+        &self,
+        displacement: &[f32],
+        Plane { axes, through }: &Plane,
+        [columns, rows]: [usize; 2],
+    ) -> Vec<f32> {
+        let shape = |waves: usize, index: usize, count: usize| {
+            if count == 1 { 1.0 } else { mode_shape(waves, index as f32 / (count - 1) as f32) }
+        };
+        // By the half waves along the first axis: that wave's height in each row.
+        let mut heights: Vec<Vec<f32>> = Vec::new();
+        for (waves, displacement) in self.waves.iter().zip(displacement) {
+            let others = (0..self.shares.len()).filter(|axis| !axes.contains(axis));
+            let weight = displacement
+                * others
+                    .map(|axis| mode_shape(waves[axis].into(), clamp_inside(through[axis])))
+                    .product::<f32>();
+            let [across, down] = axes.map(|axis| usize::from(waves[axis]));
+            heights.resize(heights.len().max(across), vec![0.0; rows]);
+            for (row, height) in heights[across - 1].iter_mut().enumerate() {
+                *height += weight * shape(down, row, rows);
+            }
+        }
+        let mut values = vec![0.0; columns * rows];
+        for (index, heights) in heights.iter().enumerate() {
+            let wave: Vec<f32> = (0..columns).map(|column| shape(index + 1, column, columns)).collect();
+            for (line, height) in values.chunks_mut(columns).zip(heights) {
+                for (value, wave) in line.iter_mut().zip(&wave) {
+                    *value += height * wave;
+                }
+            }
+        }
+        values
     }
 
     /// The product over the axes from `first_axis` on.

@@ -26,8 +26,8 @@ pub struct LowBank {
 
 /// e^(−σ + iω) − 1 for each mode. In f32 the rotation itself would round a long decay away.
 pub struct Rotations {
-    real: Vec<ModeVector>,
-    imaginary: Vec<ModeVector>,
+    pub real: Vec<ModeVector>,
+    pub imaginary: Vec<ModeVector>,
     /// What a unit force adds to the velocity, at a modal gain of 1.
     input_gain: Vec<ModeVector>,
 }

@@ -12,17 +12,19 @@ mod high_bank;
 mod low_bank;
 mod mode_vector;
 mod octave;
+mod slow_motion;
 mod spectrum;
 mod tuning;
 
 pub use super::drum::Places;
 pub use body::{Body, Form, HighWeights};
+pub use slow_motion::{LowModes, SlowMembrane};
 pub use tuning::Material;
 
 /// The name in version 0.1.
 pub const STRIDE: usize = BLOCK_SIZE;
 
-use super::drum::{Footprint, PerAxis, Slice};
+use super::drum::{Footprint, PerAxis, Slice, Strikes};
 use crate::dsp::math::sum_of_pairs;
 use fearless_simd::{f32x16, prelude::*};
 use high_bank::{HighBank, ModalGains};
@@ -56,6 +58,9 @@ pub struct Membrane {
     excitation: Excitation,
     /// The whole drum's amplitude over that of its low modes.
     slice_gain: f32,
+    /// The sum of all modes' squared amplitudes.
+    energy: f32,
+    strikes: Strikes,
     scratch: Vec<f32>,
     is_ringing: bool,
 }
@@ -96,6 +101,8 @@ impl Membrane {
                 high: Vec::with_capacity(body.high_ratios.len()),
             },
             slice_gain: 1.0,
+            energy: 0.0,
+            strikes: Strikes::default(),
             scratch: body.scratch(),
             is_ringing: false,
             body,
@@ -194,6 +201,7 @@ impl Membrane {
     /// Adds a displacement, at rest, to whatever still rings.
     #[inline(always)]
     pub fn strike<S: Simd>(&mut self, simd: S, velocity: f32) {
+        self.strikes.note(velocity);
         let shares = self.excitation.low.as_flattened();
         for (displacement, share) in self.low.displacement.as_flattened_mut().iter_mut().zip(shares) {
             *displacement += velocity * share;
@@ -243,6 +251,7 @@ impl Membrane {
             *out = sum.reduce_sum();
         }
         self.is_ringing = true;
+        self.energy = energy;
         self.slice_gain = (energy / low_energy.max(1e-20)).sqrt();
         if energy < SILENT_ENERGY && forces.is_none() {
             self.silence();
@@ -265,6 +274,29 @@ impl Membrane {
         } else {
             slice.values.fill(0.0);
         }
+    }
+
+    pub fn body(&self) -> &Arc<Body> {
+        &self.body
+    }
+
+    /// It does not allocate.
+    pub fn copy_low_modes(&self, modes: &mut LowModes) {
+        let sources = [
+            &self.low.displacement,
+            &self.low.velocity,
+            &self.rotations.real,
+            &self.rotations.imaginary,
+            &self.excitation.low,
+        ];
+        let LowModes { displacement, velocity, rotation: [real, imaginary], shares, .. } = modes;
+        for (copy, source) in [displacement, velocity, real, imaginary, shares].into_iter().zip(sources) {
+            let count = copy.len();
+            copy.copy_from_slice(&source.as_flattened()[..count]);
+        }
+        modes.struck = self.excitation.struck;
+        modes.strikes = self.strikes;
+        modes.level = if self.is_ringing { self.energy.sqrt() } else { 0.0 };
     }
 
     fn high_tuning(&self) -> Tuning {
