@@ -1,5 +1,6 @@
 //! The Schrödinger wavetable oscillator of Freye and Müller. Its ports are declared here, for all of its modules.
 
+mod figure;
 mod node;
 mod picture;
 mod voice;

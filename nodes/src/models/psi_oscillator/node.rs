@@ -1,8 +1,10 @@
 //! The node: a simulation and a table player for each lane.
 
+use super::figure::{PsiFigure, PsiState};
 use super::voice::{self, Voice};
 use super::*;
 use crate::dsp::table_player::{PlaybackInputs, TablePlayers, frame_length};
+use eigenpatch_graph::node::figure::{Figure, Inputs, Sheet, Visualizer};
 use num_complex::Complex32;
 
 pub static SPEC: NodeSpec = NodeSpec::new::<PsiOscillator>("psi_oscillator", "ψ oscillator", Family::Physics, PORTS)
@@ -17,7 +19,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<PsiOscillator>("psi_oscillator", "ψ
     .synonyms("psi schrodinger schroedinger quantum wave packet vco")
     .memory(|settings, _| Ok(170.0 * settings.count(POINTS) as f64))
     .load(|settings, _| 5e-6 * settings.count(POINTS) as f64)
-.picture(PictureKind::TallPlot)
+    .picture(PictureKind::TallPlot)
+    .figure::<PsiVisualizer>()
     .sketch(Sketch::Handles(&[
         Handle { across: CENTER, up: WIDTH, is_upside_down: true },
         Handle { across: BARRIER_AT, up: BARRIER, is_upside_down: false },
@@ -80,5 +83,33 @@ impl Node for PsiOscillator {
 
     fn picture(&mut self, view: &View) -> Picture {
         Picture::Plot(picture::plot(&self.voices[view.lane], self.readout, view))
+    }
+}
+
+struct PsiVisualizer(PsiFigure);
+
+impl Visualizer for PsiVisualizer {
+    type Node = PsiOscillator;
+    type Setup = (usize, Readout);
+    type State = PsiState;
+
+    fn setup(node: &PsiOscillator) -> Self::Setup {
+        (node.voices[0].table().len(), node.readout)
+    }
+
+    fn new((points, readout): Self::Setup) -> (Self, PsiState) {
+        (Self(PsiFigure::new(points, readout)), PsiState::new(points))
+    }
+
+    fn capture(node: &mut PsiOscillator, view: &View, state: &mut PsiState) {
+        state.copy(&node.voices[view.lane], view);
+    }
+
+    fn observe(&mut self, state: &PsiState, _: Inputs, seconds: f32) -> bool {
+        self.0.observe(state, seconds)
+    }
+
+    fn draw(&mut self, state: &PsiState, inputs: Inputs, sheet: &Sheet) -> Figure {
+        self.0.draw(state, inputs, sheet)
     }
 }

@@ -57,6 +57,10 @@ impl Voice {
         self.note.table()
     }
 
+    pub fn psi(&self) -> &[num_complex::Complex32] {
+        self.note.wavefunction.values()
+    }
+
     pub fn reset(&mut self) {
         self.gate = Trigger::default();
         self.renewed = None;
