@@ -1,5 +1,7 @@
 //! Elmer's panner for a ring of speakers: eqs. 13 to 15.
 
+use super::ring_figure::{RingFigure, RingState};
+use eigenpatch_graph::node::figure::{Figure, Inputs, Sheet, Visualizer};
 use eigenpatch_graph::node::*;
 use std::f32::consts::TAU;
 use std::ops::Range;
@@ -30,7 +32,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Panner>("beta_panner", "β-panner", 
     .synonyms("beta ring surround spatial speakers octophonic")
     .memory(|settings, _| Ok(256.0 * settings.count(SPEAKERS) as f64))
     .lanes(Lanes::Fixed)
-    .picture(PictureKind::TallPlot);
+    .picture(PictureKind::TallPlot)
+    .figure::<PannerVisualizer>();
 
 /// Frames between gain updates. The gains are interpolated linearly.
 const GAIN_INTERVAL: usize = 16;
@@ -216,5 +219,44 @@ impl Panner {
         if before.is_none() {
             from.copy_from_slice(to);
         }
+    }
+}
+
+struct PannerVisualizer(RingFigure);
+
+impl Visualizer for PannerVisualizer {
+    type Node = Panner;
+    /// The speakers and the sources.
+    type Setup = [usize; 2];
+    type State = RingState;
+
+    fn setup(node: &Panner) -> Self::Setup {
+        [node.last_samples.len(), node.lanes]
+    }
+
+    fn new([speakers, sources]: Self::Setup) -> (Self, RingState) {
+        let state = RingState {
+            speakers: vec![0.0; speakers],
+            sources: vec![0.0; sources],
+            places: vec![0.0; sources],
+        };
+        (Self(RingFigure(state.clone())), state)
+    }
+
+    fn capture(node: &mut Panner, _: &View, state: &mut RingState) {
+        state.speakers.copy_from_slice(&node.last_samples);
+        for (lane, (sample, place)) in state.sources.iter_mut().zip(&mut state.places).enumerate() {
+            let group = &node.groups[lane / GROUP];
+            *sample = group.last_samples.0[lane % GROUP];
+            *place = group.cached_for.map_or(0.0, |(places, _)| places.0[lane % GROUP]);
+        }
+    }
+
+    fn observe(&mut self, state: &RingState, _: Inputs, seconds: f32) -> bool {
+        self.0.observe(state, seconds)
+    }
+
+    fn draw(&mut self, _: &RingState, _: Inputs, sheet: &Sheet) -> Figure {
+        self.0.draw(sheet)
     }
 }

@@ -13,8 +13,8 @@ const SMOOTHING: f64 = 0.1;
 pub struct Viewport(Option<[f64; 2]>);
 
 impl Viewport {
-    /// The particles as beads in the wells of −cos x, each as bright as it is loud.
-    pub fn picture(&mut self, chain: &Chain, brightness: impl Fn(usize) -> f32) -> Picture {
+    /// Gives its left edge and its width.
+    pub fn follow(&mut self, chain: &Chain) -> (f64, f64) {
         let end = chain.positions[0];
         let wanted = chain.positions.iter().fold([-MARGIN, MARGIN], |[left, right], x| {
             [left.min(x - end - MARGIN), right.max(x - end + MARGIN)]
@@ -24,8 +24,12 @@ impl Viewport {
         if chain.hold.is_none() {
             *edges = [0, 1].map(|side| edges[side] + SMOOTHING * (wanted[side] - edges[side]));
         }
-        let left = end + edges[0];
-        let width = edges[1] - edges[0];
+        (end + edges[0], edges[1] - edges[0])
+    }
+
+    /// The particles as beads in the wells of −cos x, each as bright as it is loud.
+    pub fn picture(&mut self, chain: &Chain, brightness: impl Fn(usize) -> f32) -> Picture {
+        let (left, width) = self.follow(chain);
         let height = |x: f64| 0.45 - 0.3 * x.cos() as f32;
         let beads = chain.positions[1..]
             .iter()

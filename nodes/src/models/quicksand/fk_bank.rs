@@ -1,9 +1,11 @@
 //! A sine for each particle of a Frenkel-Kontorova chain.
 
+use super::chain_figure::{ChainFigure, ChainState};
 use super::chain_view::{TABLE_POINTS, Viewport, table};
 use crate::dsp::math::sine;
 use crate::physics::frenkel_kontorova::Forces;
 use crate::physics::quicksand::{Mapping, Quicksand, Voices};
+use eigenpatch_graph::node::figure::{Figure, Inputs, Sheet, Visualizer};
 use eigenpatch_graph::node::*;
 
 const fn number(
@@ -63,6 +65,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Bank>("fk_bank", "FK bank", Family::
     .lanes(Lanes::Fixed)
 .load(|settings, _| 1e-4 * settings.count(PARTICLES) as f64)
     .picture(PictureKind::TallPlot)
+    .figure::<BankVisualizer>()
     .sketch(Sketch::Touch);
 
 /// In cycles a sample: a sine fades out over this much below Nyquist.
@@ -217,4 +220,38 @@ fn read(input: impl Fn(InputId) -> f64) -> (Forces, Mapping) {
         rotation: input(ROTATION),
     };
     (Forces { spacing, strength, damping, pull, step }, mapping)
+}
+
+struct BankVisualizer(ChainFigure);
+
+impl Visualizer for BankVisualizer {
+    type Node = Bank;
+    type Setup = usize;
+    type State = ChainState;
+
+    fn setup(node: &Bank) -> usize {
+        node.model.chain.velocities.len()
+    }
+
+    fn new(particles: usize) -> (Self, ChainState) {
+        (Self(ChainFigure::new()), ChainState::new(particles))
+    }
+
+    fn capture(node: &mut Bank, view: &View, state: &mut ChainState) {
+        let chain = &node.model.chain;
+        state.positions.copy_from_slice(&chain.positions);
+        state.viewport = node.viewport.follow(chain);
+        state.held = chain.hold.map(|hold| hold.particle);
+        for (loudness, amp) in state.loudness.iter_mut().zip(&node.model.voices[1].amp) {
+            *loudness = amp.abs() / view.input(LEVEL).max(f32::MIN_POSITIVE);
+        }
+    }
+
+    fn observe(&mut self, state: &ChainState, _: Inputs, seconds: f32) -> bool {
+        self.0.observe(state, seconds)
+    }
+
+    fn draw(&mut self, state: &ChainState, _: Inputs, sheet: &Sheet) -> Figure {
+        self.0.draw(state, sheet)
+    }
 }
