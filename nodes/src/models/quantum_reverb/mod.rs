@@ -1,12 +1,15 @@
 //! The quantum uncertainty reverb, in real time.
 
+mod figure;
 mod stereo_room;
 
 use crate::dsp::control::Trigger;
 use crate::dsp::low_cut::LowCut;
 use crate::physics::quantum_room::{BLOCK_SIZE, Controls, Room, TapDistribution};
+use eigenpatch_graph::node::figure::{Figure, Inputs, Sheet, Visualizer};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::Settings;
+use figure::{RoomFigure, RoomState};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro128Plus;
 use stereo_room::{State, StereoRoom};
@@ -41,7 +44,7 @@ ports! {
 }
 
 pub static SPEC: NodeSpec = NodeSpec::new::<Reverb>("quantum_reverb", "Quantum reverb", Family::Physics, PORTS)
-    .summary("A room of echoes drawn by chance, each one either a single tap or a cluster. Collapse it for another.")
+    .summary("A room of echoes drawn by chance, each one either a single tap or a cluster. Click its picture to collapse it for another.")
     .explanation(
         "A room is a crowd of echoes. Here chance picks their times, and whether each is one clear echo \
          or a blurred cluster of several, in the way that a measurement picks one outcome for a quantum \
@@ -51,6 +54,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Reverb>("quantum_reverb", "Quantum r
     .synonyms("reverb room hall space verb")
     .lanes(Lanes::Fixed)
     .picture(PictureKind::TallPlot)
+    .figure::<ReverbVisualizer>()
+    .sketch(Sketch::Poke)
     .random()
     .inheriting()
 .load(|settings, rate| 2e-9 * settings.count(STATES) as f64 * f64::from(rate))
@@ -103,6 +108,8 @@ struct Reverb {
     rooms: Vec<StereoRoom>,
     is_mono: bool,
     input_stage: InputStage,
+    /// How many rooms have been drawn, also under earlier settings.
+    draws: u32,
 }
 
 /// The state before the rooms, which survives a change of settings.
@@ -134,6 +141,7 @@ impl Node for Reverb {
             sides,
             rooms,
             is_mono,
+            draws: 0,
             input_stage: InputStage { left_to_right: is_mono.into(), ..InputStage::default() },
         };
         reverb.draw_room(true);
@@ -144,6 +152,7 @@ impl Node for Reverb {
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let frames = io.frames();
         if frames.start == 0 {
+            self.input_stage.wants_new_room |= io.is_poked(0, 0);
             self.begin_block(|id| io.input(id).lane(0).at(0));
         }
         if frames.len() == BLOCK && self.is_at_rest(io) {
@@ -198,6 +207,7 @@ impl Node for Reverb {
 
     fn inherit(&mut self, old: &mut Self) {
         self.input_stage = old.input_stage;
+        self.draws = old.draws.wrapping_add(1);
         if let Some(active) = self.rooms.last_mut() {
             active.activate(false);
         }
@@ -267,6 +277,7 @@ impl Reverb {
             channel.redraw(distribution, generator);
         }
         room.activate(is_first);
+        self.draws = self.draws.wrapping_add(1);
         self.rooms.push(room);
         if idle(&self.rooms).is_none()
             && let Some(oldest) = self.rooms.iter_mut().find(|room| !room.is_inherited)
@@ -274,5 +285,39 @@ impl Reverb {
             oldest.state = State::Fading;
         }
         true
+    }
+}
+
+struct ReverbVisualizer(RoomFigure);
+
+impl Visualizer for ReverbVisualizer {
+    type Node = Reverb;
+    /// It outlives a change of the settings.
+    type Setup = ();
+    type State = RoomState;
+
+    fn setup(_: &Reverb) {}
+
+    fn new((): ()) -> (Self, RoomState) {
+        (Self(RoomFigure::default()), RoomState::new())
+    }
+
+    fn capture(node: &mut Reverb, view: &View, state: &mut RoomState) {
+        let Some((room, older)) = node.rooms.split_last() else { return };
+        for (side, (channel, (distribution, _))) in room.channels.iter().zip(&node.sides).enumerate() {
+            let taps = channel.taps(view.input(AMPLITUDE)).map(|(samples, gain)| [samples / node.rate, gain]);
+            state.sides[side].copy(taps, *distribution);
+        }
+        state.draws = node.draws;
+        state.input_peak = room.input_peak;
+        state.is_old_room_ringing = older.iter().any(StereoRoom::is_sounding);
+    }
+
+    fn observe(&mut self, state: &RoomState, _: Inputs, seconds: f32) -> bool {
+        self.0.observe(state, seconds)
+    }
+
+    fn draw(&mut self, state: &RoomState, _: Inputs, sheet: &Sheet) -> Figure {
+        self.0.draw(state, sheet)
     }
 }

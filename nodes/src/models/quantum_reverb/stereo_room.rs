@@ -25,6 +25,8 @@ pub struct StereoRoom {
     pub is_inherited: bool,
     /// The controls as they were when it was last active.
     pub controls: Controls,
+    /// For the figure. It falls in some tens of blocks.
+    pub input_peak: f32,
     rate: f32,
     /// The gains of its input and its output, each at the start of the block and at its end.
     gains: [[f32; 2]; 2],
@@ -40,6 +42,7 @@ impl StereoRoom {
             state: State::Idle,
             is_inherited: false,
             controls,
+            input_peak: 0.0,
             rate,
             gains: [[0.0; 2]; 2],
             tail_left: 0,
@@ -64,7 +67,9 @@ impl StereoRoom {
         if frames.start == 0 {
             self.begin_block();
         }
-        let is_fed = self.gains[0] != [0.0; 2] && peak(input.as_flattened()) > 0.1 * SILENCE;
+        let input_peak = if self.gains[0] == [0.0; 2] { 0.0 } else { peak(input.as_flattened()) };
+        self.input_peak = self.input_peak.max(input_peak);
+        let is_fed = input_peak > 0.1 * SILENCE;
         if self.state == State::Idle || !is_fed && !self.is_sounding() && frames.len() == BLOCK {
             return;
         }
@@ -100,6 +105,7 @@ impl StereoRoom {
     }
 
     pub fn begin_block(&mut self) {
+        self.input_peak *= 0.96;
         let is_closed = self.gains[0][1] == 0.0 && !self.is_sounding() || self.gains[1][1] == 0.0;
         if self.state != State::Active && is_closed {
             self.state = State::Idle;
