@@ -1,5 +1,7 @@
 //! The way to the speakers.
 
+use crate::display::analyser::{Analyser, Recording, recent_bytes, recent_samples};
+use crate::display::recent::Recent;
 use crate::dsp::control::PeakMeter;
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::{MAX_LANES, Patch, Registry, lanes_into};
@@ -26,7 +28,9 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Speakers>("output", "Output", Family
     )
     .synonyms("speakers dac master audio")
     .lanes(Lanes::Fixed)
-    .picture(PictureKind::Meter);
+    .memory(|_, rate| Ok(recent_bytes(rate)))
+    .picture(PictureKind::Meter)
+    .figure::<Analyser<Speakers>>();
 
 pub fn natural_channels(patch: &Patch, registry: Registry) -> usize {
     let [left, right, speakers, sub] = [LEFT, RIGHT, SPEAKERS, SUB]
@@ -45,6 +49,19 @@ struct Speakers {
     routes: Vec<Vec<Route>>,
     /// Of the even and the odd channels.
     peaks: PeakMeter,
+    /// The mean of the channels.
+    recent: Recent<f32>,
+    rate: f32,
+}
+
+impl Recording for Speakers {
+    fn recording(&self) -> (usize, f32) {
+        (self.recent.len(), self.rate)
+    }
+
+    fn recent(&mut self) -> &mut Recent<f32> {
+        &mut self.recent
+    }
 }
 
 impl Node for Speakers {
@@ -71,13 +88,19 @@ impl Node for Speakers {
         for next in routes.iter_mut().skip(used).take(1) {
             next.push(Route { input: SUB, lane: 0, weight: 1.0 });
         }
-        Self { routes, peaks: PeakMeter::new(build.rate) }
+        Self {
+            routes,
+            peaks: PeakMeter::new(build.rate),
+            recent: recent_samples(build.rate),
+            rate: build.rate,
+        }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let gain = io.input(GAIN);
         self.peaks.fall(io.frames().len());
+        let mut sums = [io.splat(0.0); BLOCK / GROUP];
         for (group, channels) in self.routes.chunks(GROUP).enumerate() {
             let mut is_silent = true;
             for route in channels.iter().flatten() {
@@ -91,7 +114,7 @@ impl Node for Speakers {
             for (channel, routes) in channels.iter().enumerate() {
                 let mut peak = io.splat(0.0);
                 // It has no wires out, so it is never in a loop, and always has a whole block.
-                for run in 0..BLOCK / GROUP {
+                for (run, sum) in sums.iter_mut().enumerate() {
                     let mut samples = io.splat(0.0);
                     for route in routes {
                         samples += io
@@ -103,11 +126,19 @@ impl Node for Speakers {
                     // An overflow here must not silence the whole patch.
                     samples = samples.is_finite().select(samples, io.splat(0.0));
                     peak = peak.max(samples.abs());
+                    *sum += samples;
                     for (offset, sample) in samples.to_array().into_iter().enumerate() {
                         out.set_lane(run * GROUP + offset, channel, sample);
                     }
                 }
                 self.peaks.raise(channel % 2, peak.reduce_max());
+            }
+        }
+        if self.recent.is_wanted_for(BLOCK) {
+            for sum in sums {
+                for sample in (sum / self.routes.len() as f32).to_array() {
+                    self.recent.push(sample);
+                }
             }
         }
     }

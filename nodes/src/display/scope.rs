@@ -1,5 +1,8 @@
 //! An oscilloscope.
 
+use super::recent::Recent;
+use super::scope_figure::{self, Extremes, Trace};
+use eigenpatch_graph::node::figure::{Figure, Inputs, Sheet, Visualizer};
 use eigenpatch_graph::node::*;
 
 ports! {
@@ -20,102 +23,120 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Scope>("scope", "Scope", Family::See
     )
     .synonyms("oscilloscope waveform view")
     .memory(|_, _| Ok(64_000.0))
-    .picture(PictureKind::TallPlot);
+    .picture(PictureKind::TallPlot)
+    .figure::<ScopeVisualizer>();
 
-/// In seconds: from this width up, the scope is in roll mode.
-const ROLL_MODE_SECONDS: f32 = 0.25;
-/// Seconds that it waits for a rising zero crossing before it sweeps anyway.
-const AUTO_TRIGGER_SECONDS: f32 = 0.06;
-
-/// The lowest and the highest value in each column.
-type Columns = [[f32; 2]; CURVE_POINTS];
-const EMPTY: [f32; 2] = [f32::MAX, f32::MIN];
+/// The most that the picture spans. The rest of the record is searched for a rise.
+const MAX_SHOWN: usize = 1024;
+const RECORDED: usize = 4 * MAX_SHOWN;
+const EMPTY: Extremes = [f32::MAX, f32::MIN];
 
 struct Scope {
-    seconds_per_sample: f32,
-    traces: Vec<Trace>,
-}
-
-#[derive(Clone)]
-struct Trace {
-    drawing: Columns,
-    finished: Columns,
-    column: usize,
-    /// How far through the column it is, and the extremes so far.
-    part: f32,
-    extremes: [f32; 2],
-    /// Seconds spent waiting for a rise.
-    waited: Option<f32>,
-    last: f32,
-}
-
-impl Trace {
-    #[inline(always)]
-    fn push(&mut self, sample: f32, seconds: f32, width: f32) {
-        let rises = std::mem::replace(&mut self.last, sample) <= 0.0 && sample > 0.0;
-        self.waited = self
-            .waited
-            .map(|waited| waited + seconds)
-            .filter(|&waited| waited < AUTO_TRIGGER_SECONDS && !rises);
-        if self.waited.is_some() {
-            return;
-        }
-        self.extremes = [self.extremes[0].min(sample), self.extremes[1].max(sample)];
-        self.part += seconds / width * CURVE_POINTS as f32;
-        while self.part >= 1.0 {
-            self.drawing[self.column] = self.extremes;
-            self.column = (self.column + 1) % CURVE_POINTS;
-            self.part -= 1.0;
-            self.extremes = if self.part >= 1.0 { self.extremes } else { EMPTY };
-            if self.column == 0 && width < ROLL_MODE_SECONDS {
-                self.finished = self.drawing;
-                self.part = 0.0;
-                self.extremes = EMPTY;
-                self.waited = Some(0.0);
-            }
-        }
-    }
+    rate: f32,
+    /// The only one that is recorded.
+    lane: usize,
+    record: Recent<Extremes>,
+    /// The samples in each item of the record, and those so far in the next.
+    stride: usize,
+    gathered: (usize, Extremes),
 }
 
 impl Node for Scope {
     fn new(build: &Build) -> Self {
-        let flat = [[0.0; 2]; CURVE_POINTS];
-        let trace = Trace {
-            drawing: flat,
-            finished: flat,
-            column: 0,
-            part: 0.0,
-            extremes: EMPTY,
-            waited: Some(0.0),
-            last: 0.0,
-        };
-        Self { seconds_per_sample: build.rate.recip(), traces: vec![trace; build.lanes] }
+        Self {
+            rate: build.rate,
+            lane: 0,
+            record: Recent::new(RECORDED, build.rate),
+            stride: 1,
+            gathered: (0, EMPTY),
+        }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(&mut self.traces, [IN, TIME], [], |trace, [sample, width]| {
-            trace.push(sample, self.seconds_per_sample, width);
-            []
-        });
+        if !self.record.is_wanted_for(io.frames().len()) {
+            return;
+        }
+        let input = io.input(IN).lane(self.lane);
+        let samples = io.input(TIME).lane(self.lane).at(io.frames().start) * self.rate;
+        self.stride = (samples as usize).div_ceil(MAX_SHOWN).max(1);
+        for frame in io.frames() {
+            let (count, [low, high]) = self.gathered;
+            self.gathered = (count + 1, [low.min(input.at(frame)), high.max(input.at(frame))]);
+            if count + 1 >= self.stride {
+                self.record.push(std::mem::replace(&mut self.gathered, (0, EMPTY)).1);
+            }
+        }
     }
 
     fn reset(&mut self) {}
 
     fn picture(&mut self, view: &View) -> Picture {
-        let trace = &self.traces[view.lane];
-        let (columns, first) = if view.input(TIME) < ROLL_MODE_SECONDS {
-            (&trace.finished, 0)
-        } else {
-            (&trace.drawing, trace.column)
+        self.lane = view.lane;
+        let trace = Trace {
+            seconds_each: self.stride as f32 / self.rate,
+            record: self.record.look(),
+            seconds: view.input(TIME),
         };
+        let start = trace.starts().next().unwrap_or(trace.last_start());
         let scale = if view.is_awake { 0.5 / view.input(HEIGHT) } else { 0.0 };
         let edge = |side: usize| {
-            std::array::from_fn(|index| 0.5 + scale * columns[(first + index) % CURVE_POINTS][side])
+            Plot::curve(|x| 0.5 + scale * trace.extremes(start, x, (CURVE_POINTS as f32).recip())[side])
         };
         let mut plot = Plot::new(edge(1));
         plot.ghost = Some(edge(0));
         plot.baseline = 0.5;
         Picture::Plot(plot)
+    }
+}
+
+#[derive(Default)]
+struct ScopeVisualizer {
+    /// Where in the record the picture starts.
+    start: f32,
+    /// A few values of what was shown last.
+    outline: Vec<f32>,
+}
+
+#[derive(Clone)]
+struct ScopeState {
+    record: Vec<Extremes>,
+    seconds_each: f32,
+}
+
+impl ScopeState {
+    fn trace(&self, inputs: Inputs) -> Trace<'_> {
+        Trace { record: &self.record, seconds_each: self.seconds_each, seconds: inputs.get(TIME) }
+    }
+}
+
+impl Visualizer for ScopeVisualizer {
+    type Node = Scope;
+    type Setup = ();
+    type State = ScopeState;
+
+    fn setup(_: &Scope) {}
+
+    fn new((): ()) -> (Self, ScopeState) {
+        (Self::default(), ScopeState { record: vec![[0.0; 2]; RECORDED], seconds_each: 1.0 })
+    }
+
+    fn capture(node: &mut Scope, view: &View, state: &mut ScopeState) {
+        node.lane = view.lane;
+        state.seconds_each = node.stride as f32 / node.rate;
+        state.record.copy_from_slice(node.record.look());
+        if !view.is_awake {
+            state.record.fill([0.0; 2]);
+        }
+    }
+
+    fn observe(&mut self, state: &ScopeState, inputs: Inputs, _: f32) -> bool {
+        let outline;
+        (self.start, outline) = state.trace(inputs).start_most_like(&self.outline);
+        std::mem::replace(&mut self.outline, outline) != self.outline
+    }
+
+    fn draw(&mut self, state: &ScopeState, inputs: Inputs, sheet: &Sheet) -> Figure {
+        scope_figure::draw(&state.trace(inputs), self.start, inputs.get(HEIGHT), sheet)
     }
 }
