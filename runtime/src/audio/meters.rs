@@ -40,6 +40,7 @@ pub struct Meters {
     pub(super) is_interrupted: AtomicBool,
     pub(super) is_finished: AtomicBool,
     is_muted: AtomicBool,
+    is_latched: AtomicBool,
 }
 
 impl Meters {
@@ -55,6 +56,15 @@ impl Meters {
 
     pub fn is_muted(&self) -> bool {
         self.is_muted.load(Relaxed)
+    }
+
+    pub fn is_latched(&self) -> bool {
+        self.is_latched.load(Relaxed)
+    }
+
+    /// While it is on, a chord sounds on after its keys have come up, until the next one.
+    pub fn set_latched(&self, is_latched: bool) {
+        self.is_latched.store(is_latched, Relaxed);
     }
 
     /// The highest peak that the limiter has caught since the last call.

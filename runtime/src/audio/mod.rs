@@ -2,6 +2,7 @@
 
 mod drift;
 mod input_source;
+mod latch;
 mod mailbox;
 mod meters;
 mod processor;

@@ -1,5 +1,6 @@
 //! What the audio callback does: live input, the engine, the limiter, muting, meters and recording.
 
+use super::latch::Latch;
 use super::mailbox::Mailbox;
 use super::meters::Meters;
 use super::recorder::RecordSink;
@@ -26,6 +27,8 @@ pub(super) struct Links {
     pub record_sink: Mailbox<Option<RecordSink>>,
     pub meters: Arc<Meters>,
     pub redraw: RedrawFlag,
+    /// A bounce has none.
+    pub latch: Option<Latch>,
 }
 
 /// None of its methods allocates, frees, locks or blocks, unless its session is offline.
@@ -105,7 +108,11 @@ impl Processor {
         if is_strike {
             self.links.meters.set_muted(false);
         }
-        self.engine.play(Timed { frame, event })
+        let mut send = |event| self.engine.play(Timed { frame, event });
+        match &mut self.links.latch {
+            Some(latch) => latch.play(event, self.links.meters.is_latched(), send),
+            None => send(event),
+        }
     }
 
     /// Fills `out` with interleaved frames. Gives the time that it took, as a share of its deadline.
@@ -175,6 +182,9 @@ impl Processor {
     }
 
     fn take_inputs(&mut self, before_frame: u64) {
+        if let Some(latch) = self.links.latch.as_mut().filter(|_| !self.links.meters.is_latched()) {
+            latch.release(|event| self.engine.play(Timed { frame: self.frames, event }));
+        }
         while let Ok(&(time, input)) = self.links.inputs.peek()
             && let frame = self.timeline.frame_of(time)
             && frame < before_frame

@@ -1,6 +1,7 @@
 //! One engine, at one rate. It outlives a device that comes back as it was.
 
 use super::input_source::InputSource;
+use super::latch::Latch;
 use super::mailbox::{MailboxSender, mailbox};
 use super::meters::Meters;
 use super::processor::{Links, Processor, ProcessorGuard};
@@ -136,6 +137,7 @@ impl Session {
             record_sink: current_sink,
             meters: meters.clone(),
             redraw: bus.redraw_flag().clone(),
+            latch: (session.mode != Mode::Offline).then(Latch::new),
         };
         let processor = this.guard(Processor::new(engine, output_stage, format.rate, end, links).into());
         Ok((this, processor))
