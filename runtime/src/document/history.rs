@@ -1,6 +1,6 @@
 //! The patch, its undo history and its file.
 
-use super::knobs::{knob_input, move_knob, set_value, stored};
+use super::knobs::{knob_input, move_knob, set_value, store, stored};
 use crate::files::patches::Source;
 use crate::files::{plain_stem, plain_text};
 use eigenpatch_graph::Patch;
@@ -134,6 +134,15 @@ impl Document {
             self.note_knob(port);
         }
         has_moved
+    }
+
+    /// For knobs that the patch has moved by itself, which is no unsaved work.
+    pub(crate) fn count_as_saved<'a>(&mut self, ports: impl Iterator<Item = &'a Port>) {
+        let Some(saved) = &mut self.saved else { return };
+        for port in ports {
+            store(saved, port, stored(&self.patch, port).cloned());
+        }
+        self.has_changes.set(None);
     }
 
     /// Changes every version of the patch, the saved one too, so that it is neither a step nor unsaved work.

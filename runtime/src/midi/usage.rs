@@ -204,11 +204,12 @@ struct Listeners {
     keys: Vec<Keys>,
     /// Each controller's number and channel.
     controllers: Vec<(u8, Option<u8>)>,
+    recalls_by_program: bool,
 }
 
 impl Listeners {
     fn of(patch: &Patch, tap: Option<&Port>) -> Self {
-        let mut listeners = Self::default();
+        let mut listeners = Self { recalls_by_program: patch.recalls_by_program, ..Self::default() };
         let tap = tap.map(|tap| (patch.locate(&tap.node), &tap.name));
         let mut levels = vec![patch];
         while let Some(level) = levels.pop() {
@@ -248,6 +249,7 @@ impl Listeners {
         let mut keys = self.keys.iter().filter(|keys| listens(keys.channel));
         match feature {
             Feature::Notes { .. } => keys.next().is_some(),
+            Feature::ProgramChanges => self.recalls_by_program,
             Feature::Controller(number)
                 if self.controllers.iter().any(|&(own, on)| own == number && listens(on)) =>
             {

@@ -6,7 +6,8 @@ use crate::audio::{Mode, Recorder};
 use crate::panel::Cause;
 use eigenpatch_graph::patch::Port;
 use eigenpatch_graph::spec::Role;
-use eigenpatch_graph::{Controller, Patch};
+use eigenpatch_graph::{Controller, Patch, SnapshotMove};
+use eigenpatch_nodes::REGISTRY;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
@@ -43,8 +44,9 @@ impl RunningPatch {
         self.session.as_ref().map(|session| session.controller.played_values()).unwrap_or_default()
     }
 
-    /// Takes in what the host, OSC and the wires that move knobs have set.
+    /// Takes in what the host, OSC, the snapshots and the wires that move knobs have set.
     pub(super) fn absorb_params(&mut self) {
+        self.absorb_snapshot_moves();
         let automated = self.slots.take_automated();
         self.absorb(automated, Cause::Automation, Controller::sync_knob);
 
@@ -63,6 +65,47 @@ impl RunningPatch {
         let send =
             if self.bus.recover_from_overflow() { Controller::edit_knob } else { Controller::sync_knob };
         self.absorb(latest, Cause::Step, send);
+    }
+
+    fn absorb_snapshot_moves(&mut self) {
+        let session = self.session.as_mut().filter(|_| self.config.mode != Mode::Offline);
+        for moved in session.map(|session| session.controller.take_snapshot_moves()).unwrap_or_default() {
+            match moved {
+                SnapshotMove::Recalled(values) => self.absorb(values, Cause::Step, Controller::sync_knob),
+                SnapshotMove::Morphed(values) => {
+                    self.fill_snapshot_gaps();
+                    // A host records the morph's position, and must not record what follows from it too.
+                    self.absorb(values.iter().cloned(), Cause::Automation, Controller::sync_knob);
+                    if is_morph_wired(self.document.patch()) {
+                        self.document.count_as_saved(values.iter().map(|(port, _)| port));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Where a snapshot leaves an input out, the morph takes the patch's knob, which is about to move.
+    /// So that value is written into the snapshot first.
+    fn fill_snapshot_gaps(&mut self) {
+        let patch = self.document.patch();
+        let gaps = patch.snapshot_gaps(REGISTRY);
+        if gaps.is_empty() {
+            return;
+        }
+        let names = Vec::from_iter(patch.snapshots.iter().map(|snapshot| snapshot.name.clone()));
+        self.document.amend(|version| {
+            for (index, port, value) in &gaps {
+                let is_there = version.storable_knob(REGISTRY, port).is_some();
+                let same = version.snapshots.iter_mut().find(|snapshot| snapshot.name == names[*index]);
+                if let Some(snapshot) = same.filter(|_| is_there) {
+                    snapshot.set.entry(port.clone()).or_insert((*value).into());
+                }
+            }
+        });
+        if let Some(session) = &mut self.session {
+            session.controller.edit(self.document.patch());
+        }
     }
 
     fn absorb(
@@ -90,4 +133,11 @@ impl RunningPatch {
         // With nobody to read them, later events are dropped.
         let _ = self.events.try_send(event);
     }
+}
+
+fn is_morph_wired(patch: &Patch) -> bool {
+    patch.morphs(REGISTRY).first().is_some_and(|path| {
+        let (level, id) = patch.locate(path);
+        level.wires.iter().any(|wire| wire.to.node == id && !wire.moves_knob)
+    })
 }
