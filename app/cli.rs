@@ -132,6 +132,9 @@ pub struct PatchArgs {
     /// A Scala keyboard map. With none, degree 0 is key 60
     #[arg(long, value_name = "FILE.kbm")]
     pub keymap: Option<PathBuf>,
+    /// Start from one of the patch's snapshots
+    #[arg(long, value_name = "NAME")]
+    pub snapshot: Option<String>,
     /// Override an input or a setting. Repeatable
     #[arg(long, value_name = "NODE.NAME=VALUE", value_parser = assignment)]
     pub set: Vec<(Port, Value)>,

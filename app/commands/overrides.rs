@@ -1,7 +1,7 @@
 //! A patch, with the flags that change it applied.
 
 use crate::cli::PatchArgs;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{Port, Value, check_value};
 use eigenpatch_graph::spec::NodeSpec;
@@ -25,11 +25,30 @@ pub fn load(args: &PatchArgs, seed: Option<u64>) -> Result<Patch> {
     {
         eprintln!("warning: the patch has no keys node, so the tuning does nothing");
     }
+    if let Some(name) = &args.snapshot {
+        let index = find_snapshot(&patch, name).with_context(|| format!("--snapshot {name:?}"))?;
+        patch.recall(REGISTRY, index);
+    }
     for (target, value) in &args.set {
         let target = patch.spelt(REGISTRY, target);
         set(&mut patch, &target, value)?;
     }
     Ok(patch)
+}
+
+/// By its exact name, or else whatever the case.
+fn find_snapshot(patch: &Patch, name: &str) -> Result<usize> {
+    ensure!(!patch.snapshots.is_empty(), "the patch has no snapshots");
+    let names = || patch.snapshots.iter().map(|snapshot| &snapshot.name);
+    let found = names()
+        .position(|own| own == name)
+        .or_else(|| names().position(|own| own.to_lowercase() == name.to_lowercase()));
+    found.with_context(|| {
+        format!(
+            "the patch's snapshots are {}",
+            Vec::from_iter(names().map(|own| format!("{own:?}"))).join(", ")
+        )
+    })
 }
 
 fn set(patch: &mut Patch, target: &Port, value: &Value) -> Result<()> {
