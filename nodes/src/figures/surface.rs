@@ -50,7 +50,7 @@ impl Embedding {
                 about_axis(0.7 + small.re, small.im)
             }
             Self::Moebius(ratio) => {
-                let across = phasor(0.5 * u + 0.14) * ((2.0 * v - 1.0) * ratio.clamp(0.12, 0.27));
+                let across = phasor(0.5 * u + 0.27) * ((2.0 * v - 1.0) * ratio.clamp(0.1, 0.19));
                 about_axis(0.8 + across.re, across.im)
             }
             Self::KleinBottle => {
@@ -64,9 +64,10 @@ impl Embedding {
     /// Of a full displacement. A surface with one side has no "up" that agrees at its seam, so it is level there.
     fn relief(self, u: f32) -> f32 {
         match self {
-            Self::Rectangle(_) | Self::Disc => 0.2,
-            Self::Tube(_) | Self::Torus => 0.07,
-            Self::Moebius(_) | Self::KleinBottle => 0.045 * (8.0 * u.min(1.0 - u)).min(1.0),
+            Self::Rectangle(_) => 0.2,
+            Self::Disc => 0.3,
+            Self::Tube(_) | Self::Torus => 0.05,
+            Self::Moebius(_) | Self::KleinBottle => 0.014 * (8.0 * u.min(1.0 - u)).min(1.0),
         }
     }
 
@@ -83,14 +84,16 @@ impl Embedding {
         [columns, rows].map(|share| (share * across) as usize)
     }
 
-    /// In turns: about the upright axis, and above the horizon.
-    fn viewpoint(self) -> [f32; 2] {
-        match self {
+    /// In turns: about the upright axis, and above the horizon. A tall sheet is filled by looking from higher up.
+    fn viewpoint(self, sheet: &Sheet) -> [f32; 2] {
+        let rise = (0.08 * (sheet.height / sheet.width - 0.5)).clamp(0.0, 0.04);
+        let [yaw, elevation] = match self {
             Self::Rectangle(_) => [0.035, 0.095],
             Self::Tube(_) => [0.08, 0.05],
-            Self::Disc | Self::Moebius(_) => [0.0, 0.08],
+            Self::Disc | Self::Moebius(_) => [0.0, 0.072],
             Self::Torus | Self::KleinBottle => [0.0, 0.1],
-        }
+        };
+        [yaw, elevation + rise]
     }
 }
 
@@ -107,7 +110,7 @@ struct Camera {
 
 impl Camera {
     fn new(embedding: Embedding, sheet: &Sheet) -> Self {
-        let [yaw, elevation] = embedding.viewpoint().map(phasor);
+        let [yaw, elevation] = embedding.viewpoint(sheet).map(phasor);
         let right = [yaw.re, -yaw.im, 0.0];
         let down = [-yaw.im * elevation.im, -yaw.re * elevation.im, -elevation.re];
         let depth = [yaw.im * elevation.re, yaw.re * elevation.re, -elevation.im];
@@ -155,11 +158,17 @@ pub fn draw(
         let (point, depth) = camera.project(position);
         // Whichever side faces the viewer is the one that is lit.
         let facing = dot(normal, LAMP) * -dot(normal, camera.axes[2]).signum();
-        Vertex { point, depth, value, light: 0.36 + 0.72 * (0.5 + 0.5 * facing).powi(2) }
+        Vertex { point, depth, value, light: 0.42 + 0.68 * (0.5 + 0.5 * facing).powi(3) }
     };
-    let vertices: Vec<Vertex> =
+    let mut vertices: Vec<Vertex> =
         positions.iter().zip(normals(&positions, columns)).zip(&values).map(vertex).collect();
     if embedding == Embedding::Disc {
+        // The centre has no slope of its own.
+        let light =
+            vertices[columns..2 * columns].iter().map(|vertex| vertex.light).sum::<f32>() / columns as f32;
+        for vertex in &mut vertices[..columns] {
+            vertex.light = light;
+        }
         let rim = vertices[vertices.len() - columns..].iter().map(|vertex| vertex.point);
         figure.line(rim, 1.1 * sheet.weight, Colour::Text.at(0.45));
     }

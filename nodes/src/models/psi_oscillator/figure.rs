@@ -127,7 +127,7 @@ impl PsiFigure {
         let mut figure =
             Figure { caption: "colour is phase · the past rises".to_owned(), ..Figure::default() };
         let past = self.history.rows(sheet.height as usize / 2).rev().flat_map(|(age, row)| {
-            let fade = 0.62 * (1.0 - age * age);
+            let fade = 0.78 * (1.0 - age * age);
             row.iter().map(move |value| value.map(|part| part * fade))
         });
         let texture =
