@@ -6,6 +6,7 @@ use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{Port, Value, check_value};
 use eigenpatch_graph::spec::NodeSpec;
 use eigenpatch_nodes::REGISTRY;
+use eigenpatch_runtime::document::is_morph_wired;
 use eigenpatch_runtime::files::{patches, scala};
 
 /// Warnings go to standard error.
@@ -28,6 +29,11 @@ pub fn load(args: &PatchArgs, seed: Option<u64>) -> Result<Patch> {
     if let Some(name) = &args.snapshot {
         let index = find_snapshot(&patch, name).with_context(|| format!("--snapshot {name:?}"))?;
         patch.recall(REGISTRY, index);
+        if is_morph_wired(&patch) {
+            eprintln!(
+                "warning: --snapshot has no effect, since the morph is wired and sets the knobs at once"
+            );
+        }
     }
     for (target, value) in &args.set {
         let target = patch.spelt(REGISTRY, target);
@@ -62,6 +68,10 @@ fn set(patch: &mut Patch, target: &Port, value: &Value) -> Result<()> {
     }
     if patch.is_knob_replaced(target) {
         eprintln!("warning: --set {target} has no effect, since a wire replaces that knob");
+    } else if patch.snapshots.iter().any(|snapshot| snapshot.set.contains_key(target))
+        && is_morph_wired(patch)
+    {
+        eprintln!("warning: --set {target} may have no effect, since the morph is wired and sets that knob");
     }
     if let Some(node) = patch.node_at_mut(&target.node) {
         node.set.insert(target.name.clone(), value.clone());

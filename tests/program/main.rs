@@ -18,6 +18,7 @@ mod sandbox;
 mod servers;
 mod sharing;
 #[cfg(target_os = "linux")]
+mod snapshots;
 mod window;
 
 #[global_allocator]

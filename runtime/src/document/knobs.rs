@@ -48,3 +48,11 @@ pub fn move_knob(patch: &mut Patch, port: &Port, value: f32) -> bool {
     }
     has_moved
 }
+
+/// Such a morph sets its knobs from the start.
+pub fn is_morph_wired(patch: &Patch) -> bool {
+    patch.morphs(REGISTRY).first().is_some_and(|path| {
+        let (level, id) = patch.locate(path);
+        level.wires.iter().any(|wire| wire.to.node == id && !wire.moves_knob)
+    })
+}

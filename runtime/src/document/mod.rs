@@ -8,5 +8,5 @@ mod mirror;
 pub(crate) use autosave::Record;
 pub use autosave::{Autosave, Leftover};
 pub use history::Document;
-pub use knobs::set_value;
+pub use knobs::{is_morph_wired, set_value};
 pub use mirror::{Change, Mirror};

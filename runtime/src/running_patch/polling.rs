@@ -3,6 +3,7 @@
 use super::events::RuntimeEvent;
 use super::state::RunningPatch;
 use crate::audio::{Mode, Recorder};
+use crate::document::is_morph_wired;
 use crate::panel::Cause;
 use eigenpatch_graph::patch::Port;
 use eigenpatch_graph::spec::Role;
@@ -133,11 +134,4 @@ impl RunningPatch {
         // With nobody to read them, later events are dropped.
         let _ = self.events.try_send(event);
     }
-}
-
-fn is_morph_wired(patch: &Patch) -> bool {
-    patch.morphs(REGISTRY).first().is_some_and(|path| {
-        let (level, id) = patch.locate(path);
-        level.wires.iter().any(|wire| wire.to.node == id && !wire.moves_knob)
-    })
 }
