@@ -90,6 +90,22 @@ impl MappingSource {
     }
 }
 
+/// The control that an output of a controller's node stands for, as a player would name it.
+pub fn control_name(node: &PatchNode, output: &str) -> Option<String> {
+    let spec = REGISTRY.get(&node.kind)?;
+    let setting = |name| Some(node.setting(spec.setting(name)?));
+    match (setting("controller"), setting("address")) {
+        (Some(number), _) => Some(format!("CC {number}")),
+        (_, Some(Value::Text(address))) => Some(address),
+        _ if !spec.is_controller => None,
+        _ => Some(match output.rsplit_once('_') {
+            Some((side, "x")) => format!("{side} stick ↔"),
+            Some((side, "y")) => format!("{side} stick ↕"),
+            _ => output.replace('_', " "),
+        }),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

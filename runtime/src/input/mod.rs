@@ -13,7 +13,7 @@ mod score_player;
 pub(crate) use bus::{AudioInput, Stamped};
 pub use bus::{Bus, ConnectedDevices, InputEvent};
 pub use learn::{Learner, Learnt};
-pub use mapping_source::MappingSource;
+pub use mapping_source::{MappingSource, control_name};
 pub use midi::MidiSource;
 pub use osc_packet::OscMessage;
 pub(crate) use score_player::ScorePlayer;
