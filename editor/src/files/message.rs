@@ -17,6 +17,12 @@ pub enum Next {
     Quit,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    Previous,
+    Next,
+}
+
 #[derive(Clone, Debug)]
 pub enum Purpose {
     Open,
@@ -32,6 +38,8 @@ pub enum Message {
     StopMidi,
     /// Asks about unsaved work first.
     LeaveFor(Next),
+    /// Likewise for the patch beside this one.
+    Step(Step),
     DiscardThen(Next),
     Save(Option<Next>),
     SaveAs,

@@ -5,6 +5,7 @@ mod dialogs;
 mod drop;
 mod last_work;
 mod message;
+mod neighbours;
 mod open_save;
 mod recent;
 mod user_library;
@@ -13,5 +14,5 @@ mod watch;
 pub use last_work::LastWork;
 #[cfg(test)]
 pub use message::Purpose;
-pub use message::{Effect, Message, Next};
+pub use message::{Effect, Message, Next, Step};
 pub use open_save::Files;

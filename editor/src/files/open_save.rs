@@ -2,6 +2,7 @@
 
 use super::last_work::LastWork;
 use super::message::{Effect, Message, Next, Purpose};
+use super::neighbours::neighbour;
 use super::recent::Recent;
 use super::user_library::UserLibrary;
 use super::watch::{self, FileWatch};
@@ -81,6 +82,10 @@ impl Files {
             Message::LeaveFor(next) => match document.unsaved_name() {
                 Some(name) => Some(dialogs::unsaved(&name, next)),
                 None => self.go_on(next, document),
+            },
+            Message::Step(step) => match neighbour(document, step) {
+                Some(next) => return self.update(Message::LeaveFor(next), document),
+                None => Some(Effect::Notice(Notice::info("There is no other patch in this file's folder."))),
             },
             Message::DiscardThen(next) => self.go_on(next, document),
             Message::Save(next) => match document.file_path() {
