@@ -46,8 +46,11 @@ pub fn run(args: EditorArgs) -> Result<()> {
     let notice = document_warning.or(warnings.into_iter().next()).map(Notice::warning);
     let host = Standalone::new(runtime.clone(), devices);
     let place = PlaceFile::in_folder(folders.config.as_deref());
-    let (editor, ticks) =
-        Editor::new(runtime.clone(), host, Options { folders, opened_as, notice, dropped })?;
+    let (editor, ticks) = Editor::new(
+        runtime.clone(),
+        host,
+        Options { folders, opened_as, notice, dropped, ..Options::default() },
+    )?;
     let shown = window::show(editor, ticks, &place);
     let recorded = runtime.lock().stop_recording().context("the recording is not whole");
     shown.and(recorded)

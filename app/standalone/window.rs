@@ -3,7 +3,7 @@
 use super::window_place::{PlaceFile, WindowPlace};
 use anyhow::{Context, Result, anyhow, ensure};
 use eigenpatch_editor::{Editor, Host, MIN_WINDOW_SIZE, Message, style};
-use iced::{Element, Event, Size, Subscription, Task, event, window};
+use iced::{Element, Event, Point, Size, Subscription, Task, event, window};
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -37,23 +37,39 @@ enum WindowMessage<M> {
 impl<H: Host> Window<H> {
     fn update(&mut self, message: WindowMessage<H::Message>) -> Task<WindowMessage<H::Message>> {
         let mut place = self.place.get();
+        // iced's lengths are at the interface's scale, and a place is remembered without that.
+        let scale = self.editor.scale();
         let task = match message {
             WindowMessage::Editor(message) => self.editor.update(message).map(WindowMessage::Editor),
             WindowMessage::Placed(id, event) => {
-                place.follow(&event);
+                match event {
+                    _ if self.editor.is_full_screen() => {}
+                    window::Event::Resized(size) => place.follow(&window::Event::Resized(size * scale)),
+                    window::Event::Moved(at) => {
+                        place.follow(&window::Event::Moved(Point::new(at.x * scale, at.y * scale)))
+                    }
+                    _ => {}
+                }
                 let is_opening = matches!(event, window::Event::Opened { .. });
                 #[cfg(target_os = "macos")]
                 if is_opening {
                     super::quit_menu::close_window_instead();
                 }
-                window::monitor_size(id)
-                    .and_then(move |size| Task::done(WindowMessage::Screen { id, size, is_opening }))
+                let screen = move |size: Size| {
+                    Task::done(WindowMessage::Screen { id, size: size * scale, is_opening })
+                };
+                let rescaled = |scale| WindowMessage::Editor(Message::Rescaled(scale));
+                Task::batch([
+                    window::monitor_size(id).and_then(screen),
+                    window::scale_factor(id).map(rescaled),
+                ])
             }
             WindowMessage::Screen { id, size, is_opening } => {
                 let fitted = self.first_place.fitted_to(size).filter(|_| is_opening);
                 place.screen = Some((size.width, size.height));
                 fitted.map_or_else(Task::none, |area| {
-                    window::resize(id, area.size()).chain(window::move_to(id, area.position()))
+                    window::resize(id, area.size() * scale.recip())
+                        .chain(window::move_to(id, area.position()))
                 })
             }
         };
@@ -82,6 +98,7 @@ impl<H: Host> Window<H> {
 /// Until the user quits. The editor has been dropped by then.
 pub fn show<H: Host>(editor: Editor<H>, ticks: Task<Message<H::Message>>, file: &PlaceFile) -> Result<()> {
     let place = Rc::new(Cell::new(file.load()));
+    let settings = window_settings(place.get(), editor.scale());
     let window = Cell::new(Some((
         Window { editor, place: place.clone(), first_place: place.get() },
         ticks.map(WindowMessage::Editor),
@@ -93,7 +110,8 @@ pub fn show<H: Host>(editor: Editor<H>, ticks: Task<Message<H::Message>>, file: 
             .theme(|_: &Window<H>| style::theme())
             .settings(style::settings())
             .antialiasing(!has_only_software_gl())
-            .window(window_settings(place.get()));
+            .scale_factor(|window: &Window<H>| window.editor.scale())
+            .window(settings);
     // Where the display is named but cannot be reached, or lacks a library, iced panics.
     let default_hook = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| match panic.payload_as_str() {
@@ -109,11 +127,11 @@ pub fn show<H: Host>(editor: Editor<H>, ticks: Task<Message<H::Message>>, file: 
     outcome.context("the editor cannot open its window")
 }
 
-fn window_settings(place: WindowPlace) -> window::Settings {
+fn window_settings(place: WindowPlace, scale: f32) -> window::Settings {
     // `convert -background none eigenpatch.svg -resize 64x64 -depth 8 eigenpatch.rgba`
     let icon = include_bytes!("../../assets/eigenpatch.rgba");
     window::Settings {
-        size: place.size(),
+        size: place.size() * scale.recip(),
         position: place.position(),
         min_size: Some(MIN_WINDOW_SIZE),
         icon: window::icon::from_rgba(icon.to_vec(), 64, 64).ok(),

@@ -51,6 +51,19 @@ pub enum Action {
     Enlarge,
     Find,
     Mappings,
+    SwitchView,
+    ChoosePictures,
+    PicturesAlone,
+    FullScreen,
+    ToggleBrowser,
+    ToggleInspector,
+    InterfaceScale,
+    PreviousPatch,
+    NextPatch,
+    StoreSnapshot,
+    /// The snapshot at this place in the list.
+    Recall(usize),
+    Latch,
     Commands,
     Shortcuts,
     PlayOrStop,
@@ -69,7 +82,16 @@ enum Shortcut {
     Shift(Named),
 }
 
+/// By their place on the keyboard.
+const DIGITS: [Code; 9] = {
+    use Code::*;
+    [Digit1, Digit2, Digit3, Digit4, Digit5, Digit6, Digit7, Digit8, Digit9]
+};
+
 impl Action {
+    /// So many snapshots have a key.
+    pub const RECALL_KEYS: usize = DIGITS.len();
+
     /// Each with its label. Where an action has several shortcuts, the first is the one shown.
     const TABLE: &[(Self, &str, &[Shortcut])] = {
         use Shortcut::{Alone, Command, CommandShift, Shift};
@@ -108,6 +130,17 @@ impl Action {
             (Self::Enlarge, "Enlarge or shrink the picture", &[Command('e')]),
             (Self::Find, "Find a node…", &[Command('f')]),
             (Self::Mappings, "Panel and mappings", &[Command('m')]),
+            (Self::SwitchView, "Switch Patch and Perform", &[Alone(Named::F3)]),
+            (Self::ChoosePictures, "Choose the pictures…", &[]),
+            (Self::PicturesAlone, "Pictures alone", &[Alone(Named::F4)]),
+            (Self::FullScreen, "Full screen", &[Alone(Named::F11)]),
+            (Self::ToggleBrowser, "Fold or open the left panel", &[Alone(Named::F6)]),
+            (Self::ToggleInspector, "Fold or open the right panel", &[Alone(Named::F7)]),
+            (Self::InterfaceScale, "Size of the interface…", &[]),
+            (Self::PreviousPatch, "Previous patch", &[Alone(Named::PageUp)]),
+            (Self::NextPatch, "Next patch", &[Alone(Named::PageDown)]),
+            (Self::StoreSnapshot, "Store a snapshot…", &[CommandShift('n')]),
+            (Self::Latch, "Latch the keys", &[Command('l')]),
             (Self::Commands, "Find a command or example…", &[Command('k')]),
             (Self::Shortcuts, "Gestures and shortcuts", &[Alone(Named::F1)]),
             (Self::PlayOrStop, "Play, or stop", &[Command('p')]),
@@ -140,7 +173,12 @@ impl Action {
             Key::Named(_) if modifiers.alt() => None,
             Key::Named(named) if modifiers.shift() => find(Shortcut::Shift(*named)),
             Key::Named(named) => find(Shortcut::Alone(*named)),
-            _ if !modifiers.command() => None,
+            _ if !modifiers.command() && modifiers.alt() => None,
+            // A DAW often keeps the function keys for itself.
+            _ if !modifiers.command() && place == Physical::Code(Code::Backquote) => Some(Self::SwitchView),
+            _ if !modifiers.command() => {
+                DIGITS.iter().position(|&code| place == Physical::Code(code)).map(Self::Recall)
+            }
             _ if place == Physical::Code(Code::Digit0) => Some(Self::ZoomToFit),
             _ if modifiers.shift() => {
                 let sign = || shifted.to_latin(place).filter(char::is_ascii_punctuation);
@@ -154,7 +192,22 @@ impl Action {
     /// A plugin leaves the others to its DAW.
     pub fn is_offered_in(self, host: HostKind) -> bool {
         host == HostKind::Program
-            || !matches!(self, Self::Quit | Self::Recover | Self::PlayOrStop | Self::Rewind)
+            || !matches!(
+                self,
+                Self::Quit | Self::Recover | Self::PlayOrStop | Self::Rewind | Self::FullScreen
+            )
+    }
+
+    /// Whether it acts on what only the Patch view shows.
+    pub fn needs_canvas(self) -> bool {
+        use Action::*;
+        self.needs_nodes()
+            || matches!(
+                self,
+                Paste | Delete | DeleteOnly | SelectAll | Add | Fold | Unfold | Tidy | Find | Mappings
+            )
+            || matches!(self, SelectNext(_) | ExtendSelection(_) | Nudge(_) | ZoomToFit | ZoomIn | ZoomOut)
+            || matches!(self, ToggleBrowser | ToggleInspector)
     }
 
     pub fn needs_nodes(self) -> bool {
@@ -211,12 +264,30 @@ impl Menu {
     pub fn actions(self) -> &'static [Action] {
         use Action::*;
         match self {
-            Self::File => &[New, Open, Recent, Recover, Save, SaveAs, Record, Settings, Quit],
-            Self::Edit => &[Undo, Redo, Cut, Copy, Paste, Duplicate, Delete, DeleteOnly, SelectAll],
+            Self::File => {
+                &[New, Open, Recent, PreviousPatch, NextPatch, Recover, Save, SaveAs, Record, Settings, Quit]
+            }
+            Self::Edit => {
+                &[Undo, Redo, Cut, Copy, Paste, Duplicate, Delete, DeleteOnly, SelectAll, StoreSnapshot]
+            }
             Self::Node => {
                 &[Add, Ports, Rename, Bypass, Fold, Unfold, AlignLeft, AlignTop, Tidy, SaveToLibrary]
             }
-            Self::View => &[ZoomToFit, ZoomIn, ZoomOut, Enlarge, Find, Mappings],
+            Self::View => &[
+                SwitchView,
+                ChoosePictures,
+                PicturesAlone,
+                FullScreen,
+                InterfaceScale,
+                ToggleBrowser,
+                ToggleInspector,
+                ZoomToFit,
+                ZoomIn,
+                ZoomOut,
+                Enlarge,
+                Find,
+                Mappings,
+            ],
             Self::Help => &[Shortcuts, Commands],
         }
     }

@@ -4,9 +4,12 @@ use crate::action::Action;
 use crate::commands::{
     PopupBuilder, add_node, clipboard, keyboard_nav, pin, recording, selection, subpatches,
 };
+use crate::document::Edit;
+use crate::document::snapshots::SnapshotEdit;
 use crate::editor::{Editor, Message};
-use crate::files::{self, Effect, Next};
+use crate::files::{self, Effect, Next, Step};
 use crate::host::Host;
+use crate::layout::View;
 use crate::monitor::NodeViews;
 use crate::notice::{Notice, Refusal};
 use crate::overlays::{Choice, Dialog, Overlay, Popup, dialog};
@@ -30,7 +33,7 @@ impl<H: Host> Editor<H> {
     ) -> Task<Message<H::Message>> {
         let mut tasks = Vec::new();
         for request in requests {
-            tasks.push(self.perform(request).unwrap_or_else(|refusal| self.refuse(refusal)));
+            tasks.push(self.carry_out(request).unwrap_or_else(|refusal| self.refuse(refusal)));
             self.follow_document();
         }
         Task::batch(tasks)
@@ -49,6 +52,9 @@ impl<H: Host> Editor<H> {
 
     pub(crate) fn follow_document(&mut self) {
         self.canvas.follow(&self.document);
+        if self.layout.view == View::Perform {
+            self.perform.follow(&self.document);
+        }
         let level = self.document.revisions().level;
         if std::mem::replace(&mut self.shown_level, level) != level {
             self.monitor.views = NodeViews::default();
@@ -58,7 +64,7 @@ impl<H: Host> Editor<H> {
         }
     }
 
-    pub(crate) fn perform(&mut self, request: Request) -> Outcome<H> {
+    pub(crate) fn carry_out(&mut self, request: Request) -> Outcome<H> {
         let Self { document, canvas, .. } = self;
         match request {
             Request::Do(action) => return self.act(action),
@@ -96,13 +102,23 @@ impl<H: Host> Editor<H> {
             Request::Show(level, selection) => subpatches::show(document, canvas, &level, selection),
             Request::GoInto(id) => document.go_into(&id),
             Request::GoUp(depth) => subpatches::go_up(document, canvas, depth),
-            Request::Trigger(id) => {
-                self.monitor.resume(Some(&id), document);
+            Request::Within(level, request) => {
+                subpatches::go_to(document, &level);
+                self.follow_document();
+                return self.carry_out(*request);
+            }
+            Request::Trigger(path) => {
+                self.monitor.resume(Some(&path));
                 if let Some(controller) = document.runtime().lock().controller() {
-                    controller.poke(&document.path_of(&id));
+                    controller.poke(&path);
                 }
             }
             Request::Pin(port) => self.status_bar.show(pin::pin(document, &port)?),
+            Request::PinAll(ports) => pin::pin_all(document, &ports)?,
+            Request::Scale(scale) => {
+                self.input.window = self.input.window * (self.layout.scale.factor() / scale.factor());
+                self.layout.set_scale(scale);
+            }
             Request::Learn(port) => self.learn.begin(port),
             Request::Popup(kind) => {
                 let at = self.popup_place();
@@ -110,9 +126,14 @@ impl<H: Host> Editor<H> {
                     document: &self.document,
                     canvas: &mut self.canvas,
                     files: &self.files,
+                    monitor: &self.monitor,
+                    window: self.input.window,
                     at,
                 };
-                self.overlay = builder.build(kind)?.map_or(Overlay::None, Overlay::Popup);
+                self.overlay = builder
+                    .build(kind)?
+                    .map(|popup| popup.fitted_to(self.input.window))
+                    .map_or(Overlay::None, Overlay::Popup);
             }
             Request::Hint(text) => self.status_bar.hint = text,
             Request::File(message) => {
@@ -163,11 +184,13 @@ impl<H: Host> Editor<H> {
         let was_busy = self.overlay.is_open()
             || self.learn.target().is_some()
             || self.inspector.has_draft()
+            || self.perform.has_drag()
             || self.canvas.has_gesture();
         if self.overlay.menu().is_some() {
             self.overlay = Overlay::None;
         }
         self.canvas.cancel_gesture();
+        self.perform.cancel_drag();
         self.inspector.cancel_drag();
         self.transport.cancel_drag();
         self.learn.stop();
@@ -181,6 +204,12 @@ impl<H: Host> Editor<H> {
         if !action.is_offered_in(H::KIND) {
             return Err("In a plugin, the DAW does that.".to_owned());
         }
+        if action.needs_canvas() && self.layout.view == View::Perform {
+            let key = Action::SwitchView.shortcut();
+            self.status_bar
+                .show(Notice::info(format!("That is done in the Patch view. Press {key} to go there.")));
+            return Ok(Task::none());
+        }
         let last = self.canvas.selected_nodes().last().cloned();
         if last.is_none() && action.needs_nodes() {
             self.status_bar.show(Notice::info("Select a node first."));
@@ -189,23 +218,44 @@ impl<H: Host> Editor<H> {
         let leave_for = |next| Request::File(files::Message::LeaveFor(next));
         let Self { document, canvas, .. } = self;
         match action {
-            Action::New => return self.perform(leave_for(Next::New)),
-            Action::Open => return self.perform(Request::File(files::Message::Open)),
-            Action::Recover => return self.perform(leave_for(Next::Leftover)),
-            Action::Quit => return self.perform(leave_for(Next::Quit)),
-            Action::Save => return self.perform(Request::File(files::Message::Save(None))),
-            Action::SaveAs => return self.perform(Request::File(files::Message::SaveAs)),
-            Action::Recent => return self.perform(Request::Popup(PopupKind::RecentFiles)),
-            Action::Add => return self.perform(Request::Popup(PopupKind::Nodes(None))),
-            Action::Find => return self.perform(Request::Popup(PopupKind::FindNode)),
-            Action::Commands => return self.perform(Request::Popup(PopupKind::Commands)),
+            Action::New => return self.carry_out(leave_for(Next::New)),
+            Action::Open => return self.carry_out(Request::File(files::Message::Open)),
+            Action::Recover => return self.carry_out(leave_for(Next::Leftover)),
+            Action::Quit => return self.carry_out(leave_for(Next::Quit)),
+            Action::Save => return self.carry_out(Request::File(files::Message::Save(None))),
+            Action::SaveAs => return self.carry_out(Request::File(files::Message::SaveAs)),
+            Action::Recent => return self.carry_out(Request::Popup(PopupKind::RecentFiles)),
+            Action::Add => return self.carry_out(Request::Popup(PopupKind::Nodes(None))),
+            Action::Find => return self.carry_out(Request::Popup(PopupKind::FindNode)),
+            Action::Commands => return self.carry_out(Request::Popup(PopupKind::Commands)),
+            Action::PreviousPatch => {
+                return self.carry_out(Request::File(files::Message::Step(Step::Previous)));
+            }
+            Action::NextPatch => return self.carry_out(Request::File(files::Message::Step(Step::Next))),
+            Action::ChoosePictures => return self.carry_out(Request::Popup(PopupKind::Pictures)),
+            Action::InterfaceScale => {
+                return self.carry_out(Request::Popup(PopupKind::Scales(self.layout.scale)));
+            }
+            Action::StoreSnapshot => return self.carry_out(Request::Popup(PopupKind::SnapshotName(None))),
+            Action::Recall(index) => document.apply_step(Edit::Snapshot(SnapshotEdit::Recall(index)))?,
+            Action::Latch => {
+                document.runtime().meters().set_latched(!document.runtime().meters().is_latched())
+            }
+            Action::SwitchView
+            | Action::PicturesAlone
+            | Action::FullScreen
+            | Action::ToggleBrowser
+            | Action::ToggleInspector => {
+                canvas.repaint();
+                return Ok(self.layout.act(action, self.input.window));
+            }
             Action::SaveToLibrary => {
                 return Ok(self.dispatch(last.map(PopupKind::LibraryName).map(Request::Popup)));
             }
             Action::Ports => return Ok(self.dispatch(last.map(PopupKind::Ports).map(Request::Popup))),
             Action::Rename => return Ok(self.dispatch(last.map(PopupKind::Rename).map(Request::Popup))),
             Action::Nudge(direction) => {
-                return self.perform(Request::Edit(keyboard_nav::nudge(&self.canvas, direction)));
+                return self.carry_out(Request::Edit(keyboard_nav::nudge(&self.canvas, direction)));
             }
             Action::Undo => document.with_runtime(RunningPatch::undo),
             Action::Redo => document.with_runtime(RunningPatch::redo),
@@ -229,14 +279,21 @@ impl<H: Host> Editor<H> {
             Action::SelectAll => {
                 canvas.select_nodes(document.patch().nodes.keys().cloned().collect(), document)
             }
-            Action::Mappings => canvas.select(None, document),
+            Action::Mappings => {
+                canvas.select(None, document);
+                return Ok(self.layout.act(action, self.input.window));
+            }
             Action::Bypass => selection::toggle_bypass(document, canvas)?,
             Action::Fold => subpatches::fold(document, canvas)?,
             Action::Unfold => subpatches::unfold(document, canvas)?,
             Action::AlignLeft | Action::AlignTop => {
+                canvas.shrink_pictures(document.patch());
                 selection::align(document, canvas, action == Action::AlignLeft)?
             }
-            Action::Tidy => selection::tidy(document, canvas)?,
+            Action::Tidy => {
+                canvas.shrink_pictures(document.patch());
+                selection::tidy(document, canvas)?
+            }
             Action::SelectNext(direction) | Action::ExtendSelection(direction) => {
                 self.input.pointer = None;
                 keyboard_nav::select_next(
@@ -280,13 +337,18 @@ impl<H: Host> Editor<H> {
             }
             Action::Resume => {
                 document.runtime().meters().set_muted(false);
-                self.monitor.resume(None, document);
+                self.monitor.resume(None);
             }
             Action::Cancel => match document.level().len().checked_sub(1) {
                 _ if was_busy => {
                     self.overlay = Overlay::None;
                     self.inspector.take_draft();
                 }
+                _ if self.layout.are_pictures_alone => return self.act(Action::PicturesAlone),
+                _ if self.layout.view == View::Perform && self.layout.is_full_screen => {
+                    return self.act(Action::FullScreen);
+                }
+                _ if self.layout.view == View::Perform => {}
                 _ if canvas.shrink_pictures(document.patch()) => {}
                 Some(depth) => subpatches::go_up(document, canvas, depth),
                 None => canvas.select(None, document),

@@ -6,6 +6,7 @@ use crate::document::DocumentHandle;
 use crate::files::{self, Effect, Files};
 use crate::host::{Host, HostKind};
 use crate::input_state::InputState;
+use crate::layout::{Layout, View};
 use crate::monitor::Monitor;
 use crate::notice::Notice;
 use crate::overlays::{self, Overlay};
@@ -14,13 +15,14 @@ use crate::panels::inspector::{self, Inspector};
 use crate::panels::piano::Piano;
 use crate::panels::status_bar::StatusBar;
 use crate::panels::transport::{self, TransportBar};
+use crate::perform::{self, Perform};
 use crate::request::Request;
 use crate::widgets::style;
 use crate::widgets::surface::Pointer;
 use crate::{action::Action, ticker};
 use eigenpatch_runtime::files::Folders;
 use eigenpatch_runtime::{Runtime, Worker};
-use iced::{Event, Size, Task, event, keyboard, window};
+use iced::{Event, Point, Size, Task, event, keyboard, window};
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -28,7 +30,9 @@ pub struct Editor<H> {
     pub(crate) host: H,
     pub(crate) document: DocumentHandle,
     pub(crate) input: InputState,
+    pub(crate) layout: Layout,
     pub(crate) canvas: Canvas,
+    pub(crate) perform: Perform,
     pub(crate) monitor: Monitor,
     pub(crate) files: Files,
     pub(crate) learn: Learn,
@@ -53,6 +57,7 @@ pub struct Options {
     pub notice: Option<Notice>,
     /// A file to take as if it had been dropped on the window.
     pub dropped: Option<PathBuf>,
+    pub view: View,
 }
 
 /// `M` is the host's own.
@@ -62,6 +67,11 @@ pub enum Message<M> {
     Keyboard(keyboard::Event),
     LostFocus,
     Resized(Size),
+    /// The screen's pixels for each logical one.
+    Rescaled(f32),
+    /// A button is about to act on a press here, and may open a popup.
+    Pressed(Point),
+    Perform(perform::Message),
     Canvas(Pointer),
     Piano(Pointer),
     Browser(browser::Message),
@@ -94,6 +104,7 @@ impl<M> Message<M> {
             Event::Window(window::Event::Resized(size) | window::Event::Opened { size, .. }) => {
                 Some(Self::Resized(size))
             }
+            Event::Window(window::Event::Rescaled(scale)) => Some(Self::Rescaled(scale)),
             Event::Window(window::Event::Unfocused) => Some(Self::LostFocus),
             Event::Window(window::Event::CloseRequested) => Some(Request::Do(Action::Quit).into()),
             Event::Window(window::Event::FileDropped(path)) => {
@@ -122,7 +133,9 @@ impl<H: Host> Editor<H> {
         let mut editor = Self {
             host,
             input: InputState::default(),
+            layout: Layout::new(options.view, options.folders.config.as_deref()),
             canvas: Canvas::default(),
+            perform: Perform::default(),
             monitor: Monitor::new(runtime),
             files: Files::new(&options.folders, &document, options.opened_as, H::KIND),
             learn: Learn::default(),
@@ -137,7 +150,7 @@ impl<H: Host> Editor<H> {
             document,
             _ticker,
         };
-        editor.canvas.follow(&editor.document);
+        editor.follow_document();
         editor.transport.refresh(editor.document.runtime());
         if let Some(Effect::Dialog(dialog)) = Files::offer_leftover(&editor.document) {
             editor.overlay = Overlay::Dialog(dialog.map(Request::File));
@@ -152,6 +165,19 @@ impl<H: Host> Editor<H> {
     /// Whether the user is in a dialog, a menu or a search, where a host should leave every key to the editor.
     pub fn has_overlay(&self) -> bool {
         self.overlay.is_open()
+    }
+
+    /// What a host is to multiply the screen's scale by. A new one changes the window's logical size.
+    pub fn scale(&self) -> f32 {
+        self.layout.scale.factor()
+    }
+
+    pub fn shown_view(&self) -> View {
+        self.layout.view
+    }
+
+    pub fn is_full_screen(&self) -> bool {
+        self.layout.is_full_screen
     }
 
     /// The document's name, with a mark if it has unsaved work.

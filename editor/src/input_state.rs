@@ -5,7 +5,7 @@ use iced::keyboard::key::Physical;
 use iced::{Point, Size};
 
 pub const DEFAULT_WINDOW_SIZE: Size = Size::new(1400.0, 860.0);
-pub const MIN_WINDOW_SIZE: Size = Size::new(860.0, 520.0);
+pub const MIN_WINDOW_SIZE: Size = Size::new(640.0, 360.0);
 
 pub struct InputState {
     pub modifiers: Modifiers,
@@ -15,6 +15,8 @@ pub struct InputState {
     /// Where it last was, in the window. `None` while the keyboard is in use.
     pub pointer: Option<Point>,
     pub window: Size,
+    /// The screen's pixels for each logical one, before the interface's own scale.
+    pub screen_scale: f32,
 }
 
 impl Default for InputState {
@@ -25,6 +27,7 @@ impl Default for InputState {
             playing_keys: Vec::new(),
             pointer: None,
             window: DEFAULT_WINDOW_SIZE,
+            screen_scale: 1.0,
         }
     }
 }

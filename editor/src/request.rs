@@ -3,6 +3,8 @@
 use crate::action::Action;
 use crate::document::{Control, Edit, Field, Selection, Side};
 use crate::files;
+use crate::layout::Scale;
+use eigenpatch_graph::node::figure::ViewOption;
 use eigenpatch_graph::patch::{NodeId, PatchNode, Port, Slot, Wire};
 use iced::Point;
 use std::path::PathBuf;
@@ -28,10 +30,15 @@ pub enum Request {
     GoInto(NodeId),
     /// Goes up to the subpatch that lies this deep.
     GoUp(usize),
-    /// Does to a node what a click on its picture does.
+    /// Goes to the inside of these subpatches, for a request that names what lies there.
+    Within(Vec<NodeId>, Box<Request>),
+    /// Does to the node at this path what a click on its picture does.
     Trigger(NodeId),
     Learn(Port),
     Pin(Port),
+    /// Their nodes are named by their paths.
+    PinAll(Vec<Port>),
+    Scale(Scale),
     Popup(PopupKind),
     Hint(String),
     File(files::Message),
@@ -76,6 +83,16 @@ pub enum PopupKind {
     /// The slots that this one's entry could move to.
     OtherSlots(Slot),
     Meter,
+    /// These three are about the Perform view, and name a node by its path.
+    Pictures,
+    PictureMenu(NodeId),
+    ViewChoices(NodeId, ViewOption),
+    SnapshotMenu(usize),
+    /// `None` is a new one.
+    SnapshotName(Option<usize>),
+    SnapshotButton(usize),
+    /// With the one that is in use.
+    Scales(Scale),
     FindNode,
     Commands,
     RecentFiles,

@@ -2,6 +2,8 @@
 
 use crate::editor::{Editor, Message};
 use crate::host::Host;
+use crate::layout::View;
+use crate::monitor::Watched;
 use crate::notice::Notice;
 use eigenpatch_runtime::input::InputEvent;
 use iced::Task;
@@ -19,6 +21,7 @@ impl<H: Host> Editor<H> {
         for event in self.document.runtime().bus().take_events() {
             if let InputEvent::Event(event) = event {
                 self.piano.show(event);
+                self.monitor.note_motion();
             }
             notices.extend(self.learn.observe(&event, &mut self.document, &mut self.canvas));
         }
@@ -26,12 +29,18 @@ impl<H: Host> Editor<H> {
             self.document.runtime().take_events().iter().map(|event| Notice::warning(event.to_string())),
         );
 
-        let probed = self
-            .canvas
-            .hovered_wire()
-            .filter(|&index| Some(index) != self.canvas.selected_wire(&self.document));
-        let probed = probed.and_then(|index| self.document.patch().wires.get(index));
-        notices.extend(self.monitor.refresh(&self.document, &self.canvas.visible_nodes(), probed));
+        let watched = match self.layout.view {
+            View::Patch => {
+                let probed = self
+                    .canvas
+                    .hovered_wire()
+                    .filter(|&index| Some(index) != self.canvas.selected_wire(&self.document));
+                let wire = probed.and_then(|index| self.document.patch().wires.get(index));
+                Watched { cards: self.canvas.visible_nodes(), wire, ..Watched::default() }
+            }
+            View::Perform => Watched { paths: self.perform.watched(), ..Watched::default() },
+        };
+        notices.extend(self.monitor.refresh(&self.document, watched, self.input.screen_scale * self.scale()));
         self.canvas.follow_lanes(&self.monitor.views);
         if let Some(notice) = notices.pop() {
             self.status_bar.show(notice);
@@ -48,7 +57,7 @@ impl<H: Host> Editor<H> {
         self.last_slow_tick = Instant::now();
         self.status_bar.refresh(self.document.runtime(), self.host.status());
         self.monitor.measure_loads(&self.document);
-        let is_free = !self.overlay.is_open() && !self.canvas.has_gesture();
+        let is_free = !self.overlay.is_open() && !self.canvas.has_gesture() && !self.perform.has_drag();
         let effect = self.files.poll(&mut self.document, is_free);
         effect.map_or_else(Task::none, |effect| self.apply_file_effect(effect))
     }

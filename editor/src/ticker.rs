@@ -4,7 +4,7 @@ use eigenpatch_runtime::{RedrawFlag, Worker};
 use iced::futures::channel::mpsc;
 use std::time::Duration;
 
-const FRAME: Duration = Duration::from_millis(33);
+const FRAME: Duration = Duration::from_millis(30);
 const FRAMES_BETWEEN_IDLE_TICKS: u32 = 15;
 
 /// A tick that the editor is too busy for is dropped.

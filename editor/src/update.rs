@@ -20,7 +20,7 @@ impl<H: Host> Editor<H> {
         }
         let task = self.route(message);
         self.follow_document();
-        self.monitor.set_touch(self.canvas.touch(&self.document));
+        self.monitor.set_touch(self.canvas.touch().or_else(|| self.perform.touch()));
         if inspected.as_ref() == self.canvas.selected_nodes().last() {
             return task;
         }
@@ -39,13 +39,20 @@ impl<H: Host> Editor<H> {
                 self.play(events);
             }
             Message::Resized(size) => self.input.window = size,
+            Message::Rescaled(scale) => self.input.screen_scale = scale,
+            Message::Pressed(at) if !self.overlay.is_popup() => self.input.pointer = Some(at),
+            Message::Pressed(_) => {}
+            Message::Perform(message) => {
+                let requests = self.perform.update(message, &self.document, &self.monitor, &self.input);
+                return self.dispatch(requests);
+            }
             Message::Canvas(pointer) => {
                 self.track_pointer(pointer);
                 if let PointerAction::Press { .. } = pointer.action
                     && let Some(id) =
                         self.monitor.views.suspended().find(|id| self.canvas.is_on_flag(id, pointer.at))
                 {
-                    self.monitor.resume(Some(id), &self.document);
+                    self.monitor.resume(Some(&self.document.path_of(id)));
                     return Task::none();
                 }
                 let draft = if matches!(pointer.action, PointerAction::Press { .. }) {
@@ -54,8 +61,13 @@ impl<H: Host> Editor<H> {
                     None
                 };
                 let entered = self.dispatch(draft);
-                let requests =
-                    self.canvas.update(pointer, &self.document, &self.input, self.overlay.is_popup());
+                let requests = self.canvas.update(
+                    pointer,
+                    &self.document,
+                    &self.monitor.views,
+                    &self.input,
+                    self.overlay.is_popup(),
+                );
                 return Task::batch([entered, self.dispatch(requests)]);
             }
             Message::Piano(pointer) => {
@@ -100,7 +112,7 @@ impl<H: Host> Editor<H> {
         if !is_submit {
             return self.dispatch(requests);
         }
-        match requests.into_iter().map(|request| self.perform(request)).collect::<Result<Vec<_>, _>>() {
+        match requests.into_iter().map(|request| self.carry_out(request)).collect::<Result<Vec<_>, _>>() {
             Ok(tasks) => {
                 self.inspector.take_draft();
                 self.status_bar.clear_notice();
@@ -122,7 +134,7 @@ impl<H: Host> Editor<H> {
                 task
             }
             Some(Outcome::Submitted(request)) => {
-                let outcome = self.perform(request);
+                let outcome = self.carry_out(request);
                 match (&outcome, self.overlay.popup().filter(|popup| popup.is_entry())) {
                     (Err(refusal), Some(popup)) => popup.set_prompt(refusal.clone()),
                     (Ok(_), Some(_)) => self.overlay = Overlay::None,

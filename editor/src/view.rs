@@ -1,10 +1,13 @@
 //! Where the parts lie in the window.
 
+use crate::action::Action;
 use crate::editor::{Editor, Message};
 use crate::host::Host;
+use crate::layout::{Layout, View};
 use crate::overlays::{self, menu};
 use crate::panels::inspector::InspectorView;
-use crate::panels::{banner, toolbar};
+use crate::panels::{banner, side_panel, toolbar};
+use crate::perform::PerformView;
 use crate::ticker;
 use crate::widgets::key_filter::KeyFilter;
 use crate::widgets::style;
@@ -13,8 +16,66 @@ use eigenpatch_runtime::files::plain_text;
 use iced::widget::{column, container, row, space, stack, text};
 use iced::{Element, Fill, Length, Padding};
 
+/// A lower window leaves out the patch's description, and one lower still the piano.
+const ABOUT_HEIGHT: f32 = 560.0;
+const PIANO_HEIGHT: f32 = 460.0;
+
 impl<H: Host> Editor<H> {
     pub fn view(&self) -> Element<'_, Message<H::Message>> {
+        let window = self.input.window;
+        let perform =
+            PerformView { perform: &self.perform, document: &self.document, monitor: &self.monitor };
+        let page = match self.layout.view {
+            View::Patch => self.between_bars(self.patch_view()),
+            View::Perform if self.layout.are_pictures_alone => perform.pictures(true).map(Message::Perform),
+            View::Perform => {
+                let pictures = stack![perform.pictures(false).map(Message::Perform), self.banner()];
+                self.between_bars(column![pictures, perform.strip(window).map(Message::Perform)].into())
+            }
+        };
+        // The page keeps its place in the stack, and so its scrolling and focus.
+        let content =
+            stack![page, self.overlay.view(window, H::KIND, || self.host.settings_view().map(Message::Host))];
+        Element::new(KeyFilter {
+            content: content.into(),
+            playing_keys: &self.input.playing_keys,
+            has_popup: self.overlay.is_popup(),
+            has_dialog: self.overlay.is_dialog(),
+            on_press: Message::Pressed,
+        })
+    }
+
+    fn between_bars<'a>(
+        &'a self,
+        body: Element<'a, Message<H::Message>>,
+    ) -> Element<'a, Message<H::Message>> {
+        let is_compact = Layout::is_compact(self.input.window);
+        let menu_titles = menu::titles(self.overlay.menu(), is_compact)
+            .map(|message| overlays::Message::Menu(message).into());
+        let transport =
+            self.transport.view(&self.document, H::KIND, self.input.window).map(Message::Transport);
+        column![
+            toolbar::view(&self.document, self.layout.view, is_compact, menu_titles, transport),
+            divider(Fill, 1),
+            body,
+            divider(Fill, 1),
+            self.status_bar.view(self.monitor.fault.as_deref()).map(Message::Request)
+        ]
+        .into()
+    }
+
+    fn banner(&self) -> Option<Element<'_, Message<H::Message>>> {
+        let banner = banner::view(banner::States {
+            learning: self.learn.target(),
+            is_muted: self.document.runtime().meters().is_muted(),
+            suspension: &self.monitor.suspension,
+            playing: self.monitor.playing.as_deref(),
+        });
+        banner.map(|banner| banner.map(Message::Request))
+    }
+
+    fn patch_view(&self) -> Element<'_, Message<H::Message>> {
+        let window = self.input.window;
         let views = &self.monitor.views;
         let canvas = Surface::new(
             |painter| {
@@ -30,55 +91,27 @@ impl<H: Host> Editor<H> {
             views,
         };
         let wire_panel = if self.overlay.is_popup() { None } else { inspector.wire_panel() };
-        let banner = banner::view(banner::States {
-            learning: self.learn.target(),
-            is_muted: self.document.runtime().meters().is_muted(),
-            suspension: &self.monitor.suspension,
-            playing: self.monitor.playing.as_deref(),
-        });
+        let piano = Surface::new(|painter| self.piano.draw(painter), Message::Piano).height(72);
         let middle = column![
-            about(&self.document.patch().about),
+            about(if window.height < ABOUT_HEIGHT { "" } else { &self.document.patch().about }),
             stack![
                 canvas.cursor(self.canvas.cursor()).known_size(self.canvas.size()),
                 wire_panel.map(|panel| panel.map(Message::Inspector)),
-                banner.map(|banner| banner.map(Message::Request))
+                self.banner()
             ],
             divider(Fill, 1),
-            Surface::new(|painter| self.piano.draw(painter), Message::Piano).height(72)
+            (window.height >= PIANO_HEIGHT).then_some(piano)
         ];
-        let panel = |content, width: u32| container(content).width(width).height(Fill).style(style::panel);
-        let body = row![
-            panel(self.browser.view().map(Message::Browser), 196),
+        let browser = self.layout.has_browser(window).then(|| self.browser.view().map(Message::Browser));
+        let inspector = self.layout.has_inspector(window).then(|| inspector.view().map(Message::Inspector));
+        row![
+            side_panel::view(browser, 196.0, true, Action::ToggleBrowser),
             divider(1, Fill),
             middle,
             divider(1, Fill),
-            panel(inspector.view().map(Message::Inspector), 264)
-        ];
-        let menu_titles =
-            menu::titles(self.overlay.menu()).map(|message| overlays::Message::Menu(message).into());
-        let page = column![
-            toolbar::view(
-                &self.document,
-                menu_titles,
-                self.transport.view(&self.document, H::KIND).map(Message::Transport)
-            ),
-            divider(Fill, 1),
-            body,
-            divider(Fill, 1),
-            self.status_bar.view(self.monitor.fault.as_deref()).map(Message::Request)
-        ];
-        // The page keeps its place in the stack, and so its scrolling and focus.
-        let content = stack![
-            page,
-            self.overlay.view(self.input.window, H::KIND, || self.host.settings_view().map(Message::Host))
+            side_panel::view(inspector, 264.0, false, Action::ToggleInspector)
         ]
-        .into();
-        Element::new(KeyFilter {
-            content,
-            playing_keys: &self.input.playing_keys,
-            has_popup: self.overlay.is_popup(),
-            has_dialog: self.overlay.is_dialog(),
-        })
+        .into()
     }
 }
 

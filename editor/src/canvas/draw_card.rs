@@ -6,9 +6,10 @@ use super::scene::Hit;
 use super::state::Canvas;
 use crate::document::Side;
 use crate::document::card::{Card, HEADER, PADDING, Row, TEXT_SIZE};
-use crate::monitor::{CachedView, NOTABLE_LOAD};
+use crate::monitor::{CachedView, NOTABLE_LOAD, draw_picture};
 use crate::widgets::paint::{Align, Painter, width_of_line};
-use crate::widgets::{pictures, style};
+use crate::widgets::pictures::Look;
+use crate::widgets::style;
 use eigenpatch_graph::patch::NodeId;
 use eigenpatch_graph::spec::{Carries, Part};
 use iced::{Border, Color, Point, Rectangle, Size};
@@ -66,9 +67,10 @@ impl Canvas {
         draw_header(painter, camera, card, cached, colour);
         if let Some(well) = card.picture.map(|area| camera.on_screen(area)) {
             painter.fill(well, 5.0 * zoom, style::WELL);
-            if let Some(cached) = cached {
-                pictures::draw(painter, &cached.view.picture, &cached.cache, well, colour, zoom);
-            }
+            let pointer =
+                self.pointer.map(|pointer| camera.point_on_screen(pointer)).filter(|&at| well.contains(at));
+            let look = Look { colour, background: style::WELL, weight: zoom, pointer };
+            draw_picture(painter, cached, well, &look, if zoom < DETAIL_ZOOM { &[] } else { &card.handles });
         }
         if let Some(warning) = warning {
             let flag = Rectangle {
@@ -82,24 +84,6 @@ impl Canvas {
             return;
         }
 
-        if let Some(area) = card.picture.map(|area| camera.on_screen(area.shrink(pictures::MARGIN))) {
-            for handle in &card.handles {
-                let ring = Rectangle::new(
-                    Point::new(area.x + handle.x * area.width, area.y + (1.0 - handle.y) * area.height),
-                    Size::ZERO,
-                );
-                let ink = if matches!(&self.hover, Some(Hit::Picture(id, _)) if *id == card.id) {
-                    style::TEXT
-                } else {
-                    style::DIM
-                };
-                painter.outlined(
-                    ring.expand(4.0 * zoom),
-                    Border::default().rounded(4.0 * zoom).width(1.2 * zoom).color(ink),
-                    Color::TRANSPARENT,
-                );
-            }
-        }
         if let Some((words, area)) = &card.words {
             painter.paragraph(
                 words,

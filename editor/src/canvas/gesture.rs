@@ -1,7 +1,7 @@
 //! The drags that can be under way on the canvas.
 
-use crate::document::picture_edits::Grip;
 use crate::document::{Control, Side};
+use crate::picture_drag::PictureDrag;
 use crate::slider_drag::SliderDrag;
 use eigenpatch_graph::patch::{NodeId, Port};
 use eigenpatch_graph::spec::Carries;
@@ -29,11 +29,7 @@ pub enum Gesture {
         from: Point,
         to: Point,
     },
-    Picture {
-        id: NodeId,
-        area: Rectangle,
-        grip: Grip,
-    },
+    Picture(PictureDrag),
     Wire(LooseWire),
     /// `width` is on the screen.
     Slider {

@@ -3,10 +3,11 @@
 use super::scene::Hit;
 use super::state::Canvas;
 use crate::document::{Side, edits};
+use crate::picture_drag;
 use crate::request::Request;
 use crate::widgets::format;
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::spec::{Sketch, Unit};
+use eigenpatch_graph::spec::Unit;
 
 impl Canvas {
     pub(super) fn hover(&mut self, hit: Option<Hit>, patch: &Patch) -> Request {
@@ -18,7 +19,9 @@ impl Canvas {
             Some(Hit::Slider(port, _)) => {
                 scene.row(port, Side::Input).and_then(|row| Some(row.slider.as_ref()?.help()))
             }
-            Some(Hit::Picture(id, _)) => scene.card(id).map(|card| picture_help(card.spec.sketch).to_owned()),
+            Some(Hit::Picture(id, _)) => scene.card(id).and_then(|card| card.spec.sketch).map(|sketch| {
+                format!("{} Double-click the node's name to enlarge the picture.", picture_drag::help(sketch))
+            }),
             Some(Hit::More(_)) => Some("Show or hide the ports that are seldom wired.".to_owned()),
             Some(Hit::Node(id)) => scene.card(id).map(|card| format!("{id}: {}", card.spec.summary)),
             Some(Hit::Wire(index)) => patch.wires.get(*index).map(|wire| {
@@ -36,21 +39,5 @@ impl Canvas {
         };
         self.hover = hit;
         Request::Hint(hint.unwrap_or_default())
-    }
-}
-
-fn picture_help(sketch: Option<Sketch>) -> &'static str {
-    match sketch {
-        Some(Sketch::Points(_)) => {
-            "Click to strike there. The ring is the strike point and the dot the pickup: drag either."
-        }
-        Some(Sketch::Touch) => "The picture can be played: press, pull and let go.",
-        Some(Sketch::Handles(_)) => {
-            "Drag a ring to move what it sits on. Double-click the node's name to enlarge the picture."
-        }
-        Some(Sketch::Breakpoints(_)) => {
-            "Drag a point to move it, click between points to add one, and double-click one to remove it."
-        }
-        _ => "Drag across the picture to draw on it. Double-click the node's name to enlarge it.",
     }
 }

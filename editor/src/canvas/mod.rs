@@ -8,6 +8,7 @@ mod draw_card;
 mod gesture;
 mod hover;
 mod placing;
+mod room;
 mod scene;
 mod scroll;
 mod state;

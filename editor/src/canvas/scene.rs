@@ -2,7 +2,6 @@
 
 use crate::document::Side;
 use crate::document::card::{Card, CardOptions, Row, cards};
-use crate::widgets::pictures;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Port, Wire};
 use eigenpatch_graph::spec::{Carries, Family};
@@ -19,7 +18,7 @@ pub enum Hit {
     /// With its width.
     Slider(Port, f32),
     More(NodeId),
-    /// A picture that can be drawn on, and the area that its curves cover.
+    /// A picture that can be drawn on, and its area.
     Picture(NodeId, Rectangle),
     Node(NodeId),
     Wire(usize),
@@ -181,7 +180,7 @@ impl Scene {
                     .map(|row| Hit::Slider(row.port.clone(), row.inside().width))
             };
             let drawable = card.picture.filter(|area| card.spec.sketch.is_some() && area.contains(point));
-            let sketch = drawable.map(|area| Hit::Picture(card.id.clone(), area.shrink(pictures::MARGIN)));
+            let sketch = drawable.map(|area| Hit::Picture(card.id.clone(), area));
             jack.or(sketch)
                 .or_else(more)
                 .or_else(slider)

@@ -2,9 +2,9 @@
 
 use super::camera::{Camera, PICTURE_ZOOM};
 use super::gesture::Gesture;
+use super::room;
 use super::scene::{Hit, Scene};
 use crate::document::card::{Card, CardOptions};
-use crate::document::picture_edits::Grip;
 use crate::document::{DocumentHandle, Revisions, Selection};
 use crate::monitor::Touch;
 use crate::widgets::paint::Revision;
@@ -52,10 +52,12 @@ impl Canvas {
                 ..Self::default()
             };
             self.card_options.pinned = document.pinned();
+            self.card_options.snapshot_count = document.root().snapshots.len();
             self.show(document.patch());
             self.fit();
         } else if *patch > shown {
             self.card_options.pinned = document.pinned();
+            self.card_options.snapshot_count = document.root().snapshots.len();
             self.show(document.patch());
         } else {
             for (id, _) in knobs.iter().filter(|&(_, &revision)| revision > shown) {
@@ -122,13 +124,13 @@ impl Canvas {
         document.wires_of(&wire.to.node).find(|(_, other)| *other == wire).map(|(index, _)| index)
     }
 
-    pub fn touch(&self, document: &DocumentHandle) -> Option<Touch> {
-        let Some(Gesture::Picture { id, grip: Grip::Touch(place), .. }) = &self.gesture else { return None };
-        Some((document.path_of(id), (place.x.clamp(-1.0, 2.0), place.y)))
+    pub fn touch(&self) -> Option<Touch> {
+        if let Some(Gesture::Picture(drag)) = &self.gesture { drag.touch() } else { None }
     }
 
     pub fn toggle_enlarged(&mut self, id: &NodeId, patch: &Patch) {
         toggle(&mut self.card_options.enlarged, id);
+        self.card_options.shifts = room::shifts(patch, &self.card_options);
         self.show(patch);
         self.reveal(id);
     }
@@ -137,6 +139,7 @@ impl Canvas {
     pub fn shrink_pictures(&mut self, patch: &Patch) -> bool {
         let had_any =
             std::mem::take(&mut self.card_options.enlarged).iter().any(|id| patch.nodes.contains_key(id));
+        self.card_options.shifts.clear();
         self.show(patch);
         self.repaint();
         had_any

@@ -4,25 +4,21 @@ use super::gesture::{Gesture, between};
 use super::scene::Hit;
 use super::scroll::{PIXELS_A_LINE, Scroll};
 use super::state::{Canvas, toggle};
-use crate::document::picture_edits::{self, Grip};
 use crate::document::{Control, DocumentHandle, Edit, Selection, Side, autowire};
 use crate::input_state::InputState;
+use crate::monitor::{NodeViews, picture_map};
+use crate::picture_drag::PictureDrag;
 use crate::request::{PopupKind, Request};
 use crate::slider_drag;
 use crate::widgets::surface::{Pointer, PointerAction};
 use eigenpatch_graph::patch::NodeId;
 use iced::keyboard::Modifiers;
 use iced::mouse::ScrollDelta;
-use iced::{Point, Rectangle, Vector};
+use iced::{Point, Vector};
 
 /// Pixels that the pointer must travel before a press becomes a drag.
 const DRAG_THRESHOLD: f32 = 3.0;
 const ZOOM_A_LINE: f32 = 1.1;
-
-/// From (0, 0) at the bottom left of `area` to (1, 1).
-fn place_in(area: Rectangle, point: Point) -> Point {
-    Point::new((point.x - area.x) / area.width, 1.0 - (point.y - area.y) / area.height)
-}
 
 impl Canvas {
     /// While it `is_covered` by a popup, the canvas keeps the place at which that was opened.
@@ -30,6 +26,7 @@ impl Canvas {
         &mut self,
         pointer: Pointer,
         document: &DocumentHandle,
+        views: &NodeViews,
         input: &InputState,
         is_covered: bool,
     ) -> Vec<Request> {
@@ -48,7 +45,8 @@ impl Canvas {
                 self.gesture = Some(Gesture::Pan { grip: point })
             }
             PointerAction::Press { is_double } => {
-                return [vec![Request::EndStep], self.press(pointer, is_double, document, input)].concat();
+                return [vec![Request::EndStep], self.press(pointer, is_double, document, views, input)]
+                    .concat();
             }
             PointerAction::MiddlePress => self.gesture = Some(Gesture::Pan { grip: point }),
             PointerAction::RightPress => {
@@ -98,6 +96,7 @@ impl Canvas {
         pointer: Pointer,
         is_double: bool,
         document: &DocumentHandle,
+        views: &NodeViews,
         input: &InputState,
     ) -> Vec<Request> {
         let patch = document.patch();
@@ -138,14 +137,11 @@ impl Canvas {
                 )
             }
             Some(Hit::Picture(id, area)) => {
-                let (grip, values) =
-                    picture_edits::press(patch, &id, place_in(area, point), area.size(), is_double);
-                requests.push(Request::Continue(Edit::Values(values)));
-                requests.extend(
-                    matches!(grip, Some(Grip::Point { triggers: true, .. }))
-                        .then(|| Request::Trigger(id.clone())),
-                );
-                (only(&id), grip.map(|grip| Gesture::Picture { id, area, grip }))
+                let map = picture_map(views.get(&id), self.camera.on_screen(area), self.camera.zoom);
+                let drag;
+                (drag, requests) =
+                    PictureDrag::press(document.root(), document.path_of(&id), map, pointer.at, is_double);
+                (only(&id), drag.map(Gesture::Picture))
             }
             Some(Hit::More(id)) => {
                 toggle(&mut self.card_options.expanded, &id);
@@ -198,10 +194,7 @@ impl Canvas {
                 requests = vec![Request::Continue(Edit::Move(ids, shift)), Request::Hint(hint.to_owned())];
                 self.repaint();
             }
-            Gesture::Picture { id, area, grip } => {
-                let values = picture_edits::drag(patch, id, grip, place_in(*area, point));
-                requests.push(Request::Continue(Edit::Values(values)));
-            }
+            Gesture::Picture(drag) => requests.push(drag.drag(document.root(), pointer.at)),
             Gesture::Lasso { to, .. } => *to = point,
             Gesture::Wire(loose) => requests.push(self.drag_wire(loose, point, patch, input.modifiers)),
             Gesture::Slider { control, drag, width } => {

@@ -1,9 +1,10 @@
 //! Adding a node: alone, on a wire's end, or into a wire.
 
 use crate::canvas::Canvas;
-use crate::document::{DocumentHandle, Side, autowire, edits, subpatch};
+use crate::document::{DocumentHandle, Side, autowire, edits, morph, subpatch};
 use crate::notice::Refusal;
 use crate::request::Placement;
+use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{PatchNode, Port};
 use eigenpatch_graph::spec::{NodeSpec, Part};
 
@@ -25,6 +26,9 @@ pub fn add(
     placement: Placement,
 ) -> Result<(), Refusal> {
     document.check_depth(subpatch::depth_of_node(&node))?;
+    let mut alone = Patch::default();
+    alone.nodes.insert(node.kind.as_str().into(), node.clone());
+    morph::check_only_one(document.root(), &alone)?;
     let beside = placement.anchor.as_ref().map(|(port, side)| (port.node.clone(), *side));
     let beside = beside.or_else(|| Some((canvas.selected_nodes().last()?.clone(), Side::Output)));
     let place = match (placement.at, beside) {

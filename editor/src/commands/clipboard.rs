@@ -1,7 +1,7 @@
 //! Copying, pasting and duplicating. What is copied is a patch, as RON text.
 
 use crate::canvas::Canvas;
-use crate::document::{DocumentHandle, auto_layout, fragment, subpatch};
+use crate::document::{DocumentHandle, auto_layout, fragment, morph, subpatch};
 use crate::notice::Refusal;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{self, NodeId, Problem};
@@ -72,6 +72,7 @@ fn insert_and_select(
     shift: Vector,
 ) -> Result<(), Refusal> {
     document.check_depth(subpatch::depth_of(&part))?;
+    morph::check_only_one(document.root(), &part)?;
     let ids: Vec<NodeId> =
         document.edit_step(|patch| fragment::insert(patch, part, shift))?.into_values().collect();
     canvas.select_nodes(ids.clone(), document);

@@ -2,7 +2,7 @@
 
 use crate::canvas::Canvas;
 use crate::document::mappings::mode_for;
-use crate::document::{DocumentHandle, Selection, Side, edits};
+use crate::document::{DocumentHandle, Selection, Side, edits, morph};
 use crate::notice::{Notice, Refusal};
 use eigenpatch_graph::patch::{Mode, NodeId, Port, Wire};
 use eigenpatch_nodes::REGISTRY;
@@ -100,6 +100,9 @@ fn map(
         Mode::Depth(depth) => Mode::Depth(depth / source.span_max),
         mode => mode,
     };
+    if let Some((first, last)) = morph::travel_at(document.root(), &document.path_of(&wire.to.node)) {
+        wire.mode = Mode::Range(first, last);
+    }
     document.keep_pinned_knob(&mut wire, &source.node);
     if let Some(refusal) = edits::refusal(patch, &wire).filter(|_| patch.nodes.contains_key(&wire.from.node))
     {

@@ -1,11 +1,13 @@
 //! Builds each popup: what a right-click, Enter and the searches offer.
 
-use super::searches;
+use super::{perform_menus, searches};
 use crate::action::Action;
 use crate::canvas::Canvas;
 use crate::document::control::End;
+use crate::document::snapshots::{self, SnapshotEdit};
 use crate::document::{Control, DocumentHandle, Edit, Field, Selection, Side, control, edits, mappings};
 use crate::files::Files;
+use crate::monitor::Monitor;
 use crate::notice::Refusal;
 use crate::overlays::{Choice, Popup};
 use crate::request::{PopupKind, Request};
@@ -14,12 +16,14 @@ use eigenpatch_graph::patch::{NodeId, Port, Slot, Value};
 use eigenpatch_graph::spec::{Carries, Unit};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::panel::label_of;
-use iced::Point;
+use iced::{Point, Size};
 
 pub struct PopupBuilder<'a> {
     pub document: &'a DocumentHandle,
     pub canvas: &'a mut Canvas,
     pub files: &'a Files,
+    pub monitor: &'a Monitor,
+    pub window: Size,
     /// In the window.
     pub at: Point,
 }
@@ -29,6 +33,7 @@ impl PopupBuilder<'_> {
     pub fn build(mut self, kind: PopupKind) -> Result<Option<Popup<Request>>, Refusal> {
         let search = |(prompt, choices)| Some(Popup::search(self.at, prompt, choices));
         let document = self.document;
+        let root = document.root();
         Ok(match kind {
             PopupKind::Nodes(anchor) => {
                 search(searches::nodes(document, &self.files.library.list(), self.canvas.pointer, anchor))
@@ -66,6 +71,15 @@ impl PopupBuilder<'_> {
                 "Type a meter, such as 3/4 or 6/8.",
                 Field::Meter,
             ),
+            PopupKind::Pictures => search(perform_menus::pictures(root)),
+            PopupKind::PictureMenu(path) => {
+                self.menu(perform_menus::picture_menu(root, &path, self.monitor.by_path.get(&path)))
+            }
+            PopupKind::ViewChoices(path, option) => self.menu(perform_menus::view_choices(&path, &option)),
+            PopupKind::SnapshotMenu(index) => self.menu(perform_menus::snapshot_menu(root, index)),
+            PopupKind::SnapshotButton(index) => self.menu(perform_menus::snapshot_buttons(index)),
+            PopupKind::SnapshotName(index) => Some(self.snapshot_name(index)),
+            PopupKind::Scales(present) => self.menu(perform_menus::scales(present, self.window)),
             PopupKind::LibraryName(id) => {
                 let prompt = "Type a name. The node search will find it by that.";
                 Some(Popup::entry(self.at, id.to_string(), prompt, Request::SaveToLibrary))
@@ -93,7 +107,9 @@ impl PopupBuilder<'_> {
 
     fn control_menu(&self, control: &Control) -> Option<Popup<Request>> {
         let patch = self.document.patch();
-        let mut choices = Vec::new();
+        let root = self.document.root();
+        let in_root = control::port_in_root(control, root);
+        let mut choices = in_root.map(|port| perform_menus::knob_choices(root, port)).unwrap_or_default();
         let port = if let Control::Knob(port) = control { Some(port) } else { None };
         if let Some(port) = port.filter(|port| {
             edits::input_of(patch, port).is_some_and(|input| input.carries() == Carries::Signal)
@@ -111,6 +127,7 @@ impl PopupBuilder<'_> {
         } else {
             port.and_then(|port| self.document.slot_of(port))
         };
+        choices.extend(perform_menus::order_choices(root, control));
         match slot {
             Some(slot) => choices.extend(self.slot_choices(slot)),
             None => choices.extend(port.filter(|port| patch.knob_at(REGISTRY, port).is_some()).map(|port| {
@@ -207,7 +224,27 @@ impl PopupBuilder<'_> {
             Delete,
             DeleteOnly,
         ];
-        self.menu(actions.into_iter().filter(applies).map(searches::action).collect())
+        let mut choices = Vec::from_iter(actions.into_iter().filter(applies).map(searches::action));
+        if !is_group && applies(&Enlarge) {
+            let path = self.document.path_of(id);
+            let mut of_picture = perform_menus::view_options(&path, self.monitor.views.get(id));
+            of_picture.push(perform_menus::show_or_hide(self.document.root(), &path));
+            let place = choices.iter().position(|choice| choice.label == Duplicate.label()).unwrap_or(0);
+            choices.splice(place..place, of_picture);
+        }
+        self.menu(choices)
+    }
+
+    fn snapshot_name(&self, index: Option<usize>) -> Popup<Request> {
+        let root = self.document.root();
+        let old = index.and_then(|index| root.snapshots.get(index));
+        let present = old.map_or_else(|| snapshots::free_name(root), |snapshot| snapshot.name.clone());
+        Popup::entry(self.at, present, "Type the snapshot's name.", move |name| {
+            Request::Edit(Edit::Snapshot(match index {
+                Some(index) => SnapshotEdit::Rename(index, name),
+                None => SnapshotEdit::Add(name),
+            }))
+        })
     }
 
     fn value_entry(&self, control: Control) -> Option<Popup<Request>> {

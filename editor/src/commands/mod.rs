@@ -5,6 +5,7 @@ pub mod clipboard;
 pub mod keyboard_nav;
 mod learn;
 mod menus;
+mod perform_menus;
 pub mod pin;
 pub mod recording;
 mod searches;

@@ -1,8 +1,8 @@
 //! Pinning an input to the panel.
 
-use crate::document::{DocumentHandle, edits, panel};
+use crate::document::{DocumentHandle, edits, panel, subpatch};
 use crate::notice::{Notice, Refusal};
-use eigenpatch_graph::patch::Port;
+use eigenpatch_graph::patch::{Port, Slot};
 use eigenpatch_graph::spec::Part;
 use eigenpatch_runtime::RunningPatch;
 
@@ -24,5 +24,15 @@ pub fn pin(document: &mut DocumentHandle, port: &Port) -> Result<Notice, Refusal
         ))
     } else {
         Notice::info(format!("Pinned to slot {slot}. Right-click it again for its label and its range."))
+    })
+}
+
+/// To a panel that is empty. Their nodes are named by their paths.
+pub fn pin_all(document: &mut DocumentHandle, ports: &[Port]) -> Result<(), Refusal> {
+    document.edit_root_step(|root| {
+        for (port, slot) in ports.iter().zip(Slot::all()) {
+            let inner = Port::new(&root.locate(&port.node).1, &port.name);
+            panel::pin(root, &subpatch::level_of(root, &port.node), &inner, slot);
+        }
     })
 }

@@ -12,14 +12,18 @@ pub fn go_up(document: &mut DocumentHandle, canvas: &mut Canvas, depth: usize) {
     canvas.select_nodes(Vec::from_iter(left), document);
 }
 
-/// Goes to what may lie in other subpatches.
-pub fn show(document: &mut DocumentHandle, canvas: &mut Canvas, level: &[NodeId], selection: Selection) {
+pub fn go_to(document: &mut DocumentHandle, level: &[NodeId]) {
     if level != document.level() {
         document.go_up(0);
         for id in level {
             document.go_into(id);
         }
     }
+}
+
+/// Goes to what may lie in other subpatches.
+pub fn show(document: &mut DocumentHandle, canvas: &mut Canvas, level: &[NodeId], selection: Selection) {
+    go_to(document, level);
     canvas.select(Some(selection.clone()), document);
     match selection {
         Selection::Nodes(ids) => {

@@ -2,8 +2,8 @@
 
 use super::control::{self, Control};
 use super::edits::{PLACEHOLDER, spec_of};
-use super::picture_edits;
 use super::selection::Side;
+use super::{morph, picture_edits};
 use crate::widgets::format::label;
 use crate::widgets::paint::paragraph_height;
 use crate::widgets::slider::Slider;
@@ -12,7 +12,7 @@ use eigenpatch_graph::node::PictureKind;
 use eigenpatch_graph::patch::{Mode, NodeId, Port, Slot, Value, Wire};
 use eigenpatch_graph::spec::{Carries, Family, Input, NodeSpec, Options, Output, Part, Role};
 use eigenpatch_nodes::REGISTRY;
-use iced::{Point, Rectangle, Size};
+use iced::{Point, Rectangle, Size, Vector};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub const HEADER: f32 = 30.0;
@@ -30,6 +30,9 @@ const MAX_LETTERS: usize = 2000;
 pub struct CardOptions {
     pub expanded: BTreeSet<NodeId>,
     pub enlarged: BTreeSet<NodeId>,
+    /// From where the patch has them, to leave room for those that are enlarged.
+    pub shifts: BTreeMap<NodeId, Vector>,
+    pub snapshot_count: usize,
     /// From the panel, which a subpatch does not hold.
     pub pinned: BTreeMap<Port, Slot>,
 }
@@ -94,7 +97,8 @@ impl Card {
         let spec = spec_of(patch, id)?;
         let node = &patch.nodes[id];
         let is_ordinary = spec.part == Part::Ordinary;
-        let (x, top) = node.at.unwrap_or_default();
+        let Point { x, y: top } = Point::from(node.at.unwrap_or_default())
+            + card_options.shifts.get(id).copied().unwrap_or_default();
         let mut face = node.face(REGISTRY);
         // A wire to a port that this build does not know still needs a place to end.
         for wire in wires {
@@ -160,7 +164,13 @@ impl Card {
             let slider = (has_slider && is_shown)
                 .then(|| control::slider(&Control::Knob(port.clone()), patch, wires.iter().copied()))
                 .flatten()
-                .map(|slider| Slider { slot: card_options.pinned.get(&port).copied(), ..slider });
+                .map(|mut slider| {
+                    slider.slot = card_options.pinned.get(&port).copied();
+                    if spec.is_morph {
+                        slider.input.travel = morph::travel(card_options.snapshot_count);
+                    }
+                    slider
+                });
             (
                 input.is_main,
                 Row {

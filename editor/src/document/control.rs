@@ -1,6 +1,6 @@
 //! The numbers in a patch that a slider can move.
 
-use super::edits;
+use super::{edits, morph};
 use crate::widgets::format::{label, tempo_text};
 use crate::widgets::slider::Slider;
 use crate::widgets::style;
@@ -20,6 +20,8 @@ pub enum End {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Control {
     Knob(Port),
+    /// The same, with its node named by its path.
+    KnobAt(Port),
     Depth(usize),
     Range(usize, End),
     Curve(usize),
@@ -32,7 +34,7 @@ pub enum Control {
 impl Control {
     pub fn wire(&self) -> Option<usize> {
         match *self {
-            Self::Knob(_) | Self::Slot(_) | Self::SlotRange(..) | Self::Tempo => None,
+            Self::Knob(_) | Self::KnobAt(_) | Self::Slot(_) | Self::SlotRange(..) | Self::Tempo => None,
             Self::Depth(index) | Self::Range(index, _) | Self::Curve(index) => Some(index),
         }
     }
@@ -99,8 +101,27 @@ pub fn slider<'a>(
     Some(Slider { wired_at, is_replaced, idle_output, ..Slider::new(name, input, value, colour) })
 }
 
-/// Of what only the whole patch has: a slot, an end of its range, or the tempo.
+/// The input that a control of the whole patch turns, by its node's path.
+pub fn port_in_root<'a>(control: &'a Control, root: &'a Patch) -> Option<&'a Port> {
+    match control {
+        Control::KnobAt(port) => Some(port),
+        Control::Slot(slot) => Some(&root.panel_entry(*slot)?.port),
+        _ => None,
+    }
+}
+
+fn knob_slider(root: &Patch, port: &Port) -> Option<Slider> {
+    let (level, id) = root.locate(&port.node);
+    let mut slider = slider(&Control::Knob(Port::new(&id, &port.name)), level, level.wires.iter())?;
+    slider.input.travel = morph::travel_at(root, &port.node).unwrap_or(slider.input.travel);
+    Some(slider)
+}
+
+/// Of what only the whole patch has: a knob at a path, a slot, an end of its range, or the tempo.
 pub fn root_slider(control: &Control, root: &Patch) -> Option<Slider> {
+    if let Control::KnobAt(port) = control {
+        return knob_slider(root, port);
+    }
     let (&Control::Slot(slot) | &Control::SlotRange(slot, _)) = control else {
         return (*control == Control::Tempo).then(|| tempo_slider(root.tempo));
     };
@@ -123,6 +144,7 @@ pub fn root_slider(control: &Control, root: &Patch) -> Option<Slider> {
             input.min = input.min.max(if range.is_geometric() { f32::MIN_POSITIVE } else { f32::MIN });
             Slider {
                 is_replaced: root.is_knob_replaced(&entry.port),
+                wired_at: knob_slider(root, &entry.port).and_then(|own| own.wired_at),
                 ..Slider::new(label_of(entry), input, knob, colour)
             }
         }

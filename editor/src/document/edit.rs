@@ -1,10 +1,12 @@
 //! Edits as values, which the canvas and the panels return.
 
-use super::control::{Control, set_wire_control};
+use super::control::{Control, port_in_root, set_wire_control};
 use super::handle::DocumentHandle;
 use super::picture_edits::Values;
-use super::{autowire, edits, mappings, panel};
+use super::snapshots::{self, SnapshotEdit};
+use super::{autowire, edits, mappings, panel, shown};
 use crate::notice::Refusal;
+use eigenpatch_graph::node::figure::ViewOption;
 use eigenpatch_graph::patch::{
     MAX_TEXT, Mode, NodeId, PatchNode, Port, Problem, Slot, Value, Wire, check_value, validate,
 };
@@ -17,7 +19,7 @@ use iced::Vector;
 /// A wire is named by its place in the list.
 #[derive(Clone, Debug)]
 pub enum Edit {
-    /// Values that are known to be legal.
+    /// Values that are known to be legal. Their nodes are named by their paths.
     Values(Values),
     /// It is checked against the rest of the patch.
     Setting(Port, Value),
@@ -38,6 +40,13 @@ pub enum Edit {
     Unpin(Slot),
     Label(Slot, String),
     SwapSlots(Slot, Slot),
+    /// To this place among the panel's knobs.
+    MoveEntry(Slot, usize),
+    Snapshot(SnapshotEdit),
+    /// The paths of the nodes that the Perform view is to show.
+    Show(Vec<NodeId>),
+    /// For the figure of the node at this path: an option, and the index of its choice.
+    View(NodeId, ViewOption, usize),
 }
 
 impl DocumentHandle {
@@ -46,14 +55,14 @@ impl DocumentHandle {
         match edit {
             Edit::Values(values) => {
                 for (port, value) in values {
-                    self.set_value(&port, value);
+                    self.with_runtime(|running| running.set_value(&port, value));
                 }
             }
             Edit::Setting(port, value) => self.set_value(&port, self.checked_setting(&port, value)?),
             Edit::Text(port, text) => self.set_value(&port, Value::Text(checked_text(text)?)),
             Edit::Control(Control::Knob(port), value) => self.set_value(&port, value.into()),
-            Edit::Control(Control::Slot(slot), value) => {
-                if let Some(port) = self.root().panel_entry(slot).map(|entry| entry.port.clone()) {
+            Edit::Control(control @ (Control::KnobAt(_) | Control::Slot(_)), value) => {
+                if let Some(port) = port_in_root(&control, self.root()).cloned() {
                     self.with_runtime(|running| running.set_value(&port, value.into()));
                 }
             }
@@ -94,6 +103,19 @@ impl DocumentHandle {
                 });
             }
             Edit::SwapSlots(a, b) => self.edit_root(|root| panel::swap_slots(root, a, b)),
+            Edit::MoveEntry(slot, to) => self.edit_root_silently(|root| panel::move_entry(root, slot, to)),
+            Edit::Snapshot(edit) => self.edit_root_step(|root| snapshots::apply(root, edit))??,
+            Edit::Show(paths) if paths.len() > shown::MAX_SHOWN => {
+                return Err(format!("Perform shows {} pictures at most. Hide one first.", shown::MAX_SHOWN));
+            }
+            Edit::Show(paths) => self.edit_root_silently(|root| shown::show(root, &paths)),
+            Edit::View(path, option, choice) => self.edit_root_silently(|root| {
+                if let Some(node) = root.node_at_mut(&path) {
+                    node.view.remove(option.name);
+                    let chosen = option.choices.get(choice).filter(|_| choice > 0);
+                    node.view.extend(chosen.map(|chosen| (option.name.to_owned(), chosen.clone())));
+                }
+            }),
         }
         Ok(())
     }

@@ -1,7 +1,8 @@
 //! The editor's hold on the runtime's document: a copy of the patch to draw from, and the subpatch that is open.
 
 use super::control::{self, Control};
-use super::{auto_layout, panel, subpatch};
+use super::level_edit::edit_level;
+use super::{auto_layout, morph, panel, subpatch};
 use crate::notice::Refusal;
 use crate::widgets::slider::Slider;
 use eigenpatch_graph::Patch;
@@ -89,10 +90,12 @@ impl DocumentHandle {
             (_, Some(index)) => (&self.patch().wires.get(index)?.to.node, None),
             _ => return control::root_slider(control, self.root()),
         };
-        Some(Slider {
-            slot,
-            ..control::slider(control, self.patch(), self.wires_of(node).map(|(_, wire)| wire))?
-        })
+        let mut slider = control::slider(control, self.patch(), self.wires_of(node).map(|(_, wire)| wire))?;
+        if matches!(control, Control::Knob(_) | Control::Range(..)) {
+            slider.input.travel =
+                morph::travel_at(self.root(), &self.path_of(node)).unwrap_or(slider.input.travel);
+        }
+        Some(Slider { slot, ..slider })
     }
 
     /// The inputs on the canvas that are pinned, and those inside its subpatches.
@@ -175,6 +178,10 @@ impl DocumentHandle {
         });
     }
 
+    pub fn edit_root_silently(&mut self, change: impl FnOnce(&mut Patch)) {
+        self.with_runtime(|running| running.edit_silently(change));
+    }
+
     /// As [`Self::edit`], for one input or setting.
     pub fn set_value(&mut self, port: &Port, value: Value) {
         let port = Port::new(&self.path_of(&port.node), &port.name);
@@ -186,7 +193,8 @@ impl DocumentHandle {
         self.move_step(|patch, _| change(patch))
     }
 
-    /// The same, for an edit that gives nodes other paths. It is given the pinned inputs, to rename likewise.
+    /// The same, for an edit that gives nodes other paths. It is given the inputs that the panel and the
+    /// snapshots name, to rename likewise.
     pub fn move_step<T>(&mut self, change: impl FnOnce(&mut Patch, &mut [Port]) -> T) -> Result<T, Refusal> {
         let level = self.level.clone();
         self.edit_root_step(|root| edit_level(root, &level, change))?
@@ -265,15 +273,4 @@ impl DocumentHandle {
             self.revisions.knobs.insert(id, self.revisions.latest);
         }
     }
-}
-
-/// `None` if a host has replaced the patch, and that subpatch with it.
-fn edit_level<T>(
-    root: &mut Patch,
-    level: &[NodeId],
-    change: impl FnOnce(&mut Patch, &mut [Port]) -> T,
-) -> Option<T> {
-    let result = panel::edit_keeping_pins(root, level, change)?;
-    subpatch::drop_dangling_wires(root, level);
-    Some(result)
 }

@@ -8,11 +8,15 @@ mod edit;
 pub mod edits;
 pub mod fragment;
 mod handle;
+mod level_edit;
 pub mod mappings;
+pub mod morph;
 pub mod panel;
 pub mod picture_edits;
+mod references;
 mod selection;
-pub mod sketch;
+pub mod shown;
+pub mod snapshots;
 pub mod subpatch;
 mod typed;
 

@@ -1,8 +1,8 @@
 //! Edits of the panel. Each takes the whole patch, and ports whose nodes are named by their paths.
 
 use super::control::End;
-use super::mappings;
-use super::subpatch::{level_mut, path_of};
+use super::subpatch::{level_mut, path_of, port_inside};
+use super::{mappings, morph};
 use crate::notice::Refusal;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, PanelEntry, Port, Slot};
@@ -19,7 +19,9 @@ pub fn pin(root: &mut Patch, level: &[NodeId], port: &Port, slot: Slot) {
     if let Some(patch) = level_mut(root, level) {
         mappings::free_knob(patch, port);
     }
-    root.panel.push(PanelEntry::new(slot, Port::new(&port.node.within(path_of(level).as_ref()), &port.name)));
+    let mut entry = PanelEntry::new(slot, Port::new(&port.node.within(path_of(level).as_ref()), &port.name));
+    entry.range = morph::travel_at(root, &entry.port.node);
+    root.panel.push(entry);
 }
 
 pub fn unpin(root: &mut Patch, slot: Slot) {
@@ -45,35 +47,19 @@ pub fn swap_slots(root: &mut Patch, a: Slot, b: Slot) {
     }
 }
 
-/// The pinned inputs that lie in the subpatch at `level`, at any depth, as they are named there.
-pub fn pinned_in(root: &Patch, level: &[NodeId]) -> Vec<(Port, Slot)> {
-    let prefix = path_of(level).map(|path| format!("{path}/")).unwrap_or_default();
-    let inner = |port: &Port| Some(Port::new(&port.node.as_str().strip_prefix(&prefix)?.into(), &port.name));
-    root.panel.iter().filter_map(|entry| Some((inner(&entry.port)?, entry.slot))).collect()
+/// In the order in which the knobs are shown. It keeps its slot, and so its automation.
+pub fn move_entry(root: &mut Patch, slot: Slot, to: usize) {
+    if let Some(from) = root.panel.iter().position(|entry| entry.slot == slot) {
+        let entry = root.panel.remove(from);
+        root.panel.insert(to.min(root.panel.len()), entry);
+    }
 }
 
-/// Edits the subpatch at `level`. `change` is given the inputs that are pinned there, to rename with their nodes.
-/// Those that it removes are unpinned. `None` if there is no such subpatch.
-pub fn edit_keeping_pins<T>(
-    root: &mut Patch,
-    level: &[NodeId],
-    change: impl FnOnce(&mut Patch, &mut [Port]) -> T,
-) -> Option<T> {
-    let exists = |root: &Patch, entry: &PanelEntry| root.knob_at(REGISTRY, &entry.port).is_some();
-    // An input that this build does not know keeps its slot.
-    let known: Vec<Slot> =
-        root.panel.iter().filter(|entry| exists(root, entry)).map(|entry| entry.slot).collect();
-    let (mut ports, slots): (Vec<Port>, Vec<Slot>) = pinned_in(root, level).into_iter().unzip();
-    let result = change(level_mut(root, level)?, &mut ports);
-    for (port, slot) in ports.into_iter().zip(slots) {
-        if let Some(entry) = entry_mut(root, slot) {
-            entry.port = Port::new(&port.node.within(path_of(level).as_ref()), &port.name);
-        }
-    }
-    for slot in known {
-        if root.panel_entry(slot).is_some_and(|entry| !exists(root, entry)) {
-            unpin(root, slot);
-        }
-    }
-    Some(result)
+/// The pinned inputs that lie in the subpatch at `level`, at any depth, as they are named there.
+pub fn pinned_in(root: &Patch, level: &[NodeId]) -> Vec<(Port, Slot)> {
+    let path = path_of(level);
+    root.panel
+        .iter()
+        .filter_map(|entry| Some((port_inside(&entry.port, path.as_ref())?, entry.slot)))
+        .collect()
 }

@@ -2,6 +2,7 @@
 
 use super::auto_layout::bounds;
 use super::edits::{free_id, spec_of};
+use super::references;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, PatchNode, Port, Wire, check_wire};
 use eigenpatch_graph::spec::{Carries, NodeSpec, Part};
@@ -164,7 +165,8 @@ pub fn name_refusal(patch: &Patch, name: &str) -> Option<String> {
     patch.nodes.contains_key(&name.into()).then(|| format!("Another node here is called {name:?}."))
 }
 
-/// Renames a node within the subpatch at `level`. The panel follows, and if it is a port, so do the wires outside.
+/// Renames a node within the subpatch at `level`. The panel and the snapshots follow, and if it is
+/// a port, so do the wires outside.
 pub fn rename(root: &mut Patch, level: &[NodeId], old: &NodeId, new: &NodeId) {
     let Some(patch) = level_mut(root, level) else { return };
     let Some(mut node) = patch.nodes.remove(old) else { return };
@@ -174,13 +176,16 @@ pub fn rename(root: &mut Patch, level: &[NodeId], old: &NodeId, new: &NodeId) {
         port.node = new.clone();
     }
     let path = path_of(level);
-    for entry in &mut root.panel {
-        move_ports(std::iter::once(&mut entry.port), &old.within(path.as_ref()), &new.within(path.as_ref()));
-        if Some(&entry.port.node) == path.as_ref() && entry.port.name == old.as_str() {
-            entry.port.name = new.to_string();
+    let renamed = |before: &Port| {
+        let mut port = before.clone();
+        move_ports(std::iter::once(&mut port), &old.within(path.as_ref()), &new.within(path.as_ref()));
+        if Some(&port.node) == path.as_ref() && port.name == old.as_str() {
+            port.name = new.to_string();
         }
-    }
-
+        (port != *before).then(|| (before.clone(), Some(port)))
+    };
+    let moves = references::all(root).into_iter().filter_map(renamed).collect();
+    references::replace(root, &moves);
     if let Some((subpatch, outside)) =
         level.split_last().and_then(|(last, above)| Some((last, level_mut(root, above)?)))
     {
@@ -225,6 +230,35 @@ pub fn level_mut<'a>(root: &'a mut Patch, level: &[NodeId]) -> Option<&'a mut Pa
 
 pub fn path_of(level: &[NodeId]) -> Option<NodeId> {
     level.iter().cloned().reduce(|path, id| path.join(&id))
+}
+
+/// As it is named in the subpatch at `path`, if it lies in there at any depth.
+pub fn port_inside(port: &Port, path: Option<&NodeId>) -> Option<Port> {
+    let Some(path) = path else { return Some(port.clone()) };
+    let rest = port.node.as_str().strip_prefix(path.as_str())?.strip_prefix('/')?;
+    Some(Port::new(&rest.into(), &port.name))
+}
+
+/// The subpatches that hold the node at `path`, from the outermost in.
+pub fn level_of(root: &Patch, path: &NodeId) -> Vec<NodeId> {
+    let holder = root.locate(path).0;
+    let step = |(id, node): (&NodeId, &PatchNode)| {
+        let rest = path.as_str().strip_prefix(id.as_str())?.strip_prefix('/')?.into();
+        let inside = node.inside.as_deref().filter(|inside| std::ptr::eq(inside.locate(&rest).0, holder))?;
+        Some([vec![id.clone()], level_of(inside, &rest)].concat())
+    };
+    root.nodes.iter().find_map(step).unwrap_or_default()
+}
+
+/// Every node at every level, with its path and the patch that holds it.
+pub fn all_nodes(patch: &Patch) -> Vec<(NodeId, &Patch, &NodeId)> {
+    let mut all = Vec::new();
+    for (id, node) in &patch.nodes {
+        all.push((id.clone(), patch, id));
+        let inner = node.inside.as_deref().map(all_nodes).unwrap_or_default();
+        all.extend(inner.into_iter().map(|(path, level, inner)| (id.join(&path), level, inner)));
+    }
+    all
 }
 
 fn ends(patch: &mut Patch) -> impl Iterator<Item = &mut Port> {

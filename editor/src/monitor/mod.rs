@@ -1,18 +1,21 @@
 //! What the editor reads from the running engine: the nodes' pictures and loads, and the wire under the pointer.
 
+mod cached_view;
 mod node_views;
 mod wire_probe;
 
-pub use node_views::{CachedView, NOTABLE_LOAD, NodeViews};
+pub use cached_view::{CachedView, draw_picture, picture_map};
+pub use node_views::{NOTABLE_LOAD, NodeViews};
 pub use wire_probe::WireProbe;
 
 use crate::document::{DocumentHandle, edits};
 use crate::notice::Notice;
 use crate::widgets::format::port_label;
-use eigenpatch_graph::Controller;
+use cached_view::Source;
 use eigenpatch_graph::patch::{NodeId, Wire};
+use eigenpatch_graph::{Controller, Detail};
 use eigenpatch_runtime::{Runtime, Suspension};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 /// With nothing moving for this long, the editor and the engine draw seldom.
@@ -21,8 +24,21 @@ const IDLE_AFTER: Duration = Duration::from_secs(1);
 /// A node's path, and the place on its picture that is held.
 pub type Touch = (NodeId, (f32, f32));
 
+/// What is on the screen.
+#[derive(Default)]
+pub struct Watched<'a> {
+    pub cards: BTreeSet<&'a NodeId>,
+    /// The wire under the pointer.
+    pub wire: Option<&'a Wire>,
+    /// The nodes in the Perform view, by their paths.
+    pub paths: BTreeMap<NodeId, Detail>,
+}
+
 pub struct Monitor {
+    /// Of the nodes on the canvas.
     pub views: NodeViews,
+    /// Of those in the Perform view.
+    pub by_path: BTreeMap<NodeId, CachedView>,
     pub probe: Option<WireProbe>,
     pub last_motion: Instant,
     pub suspension: Suspension,
@@ -38,6 +54,7 @@ impl Monitor {
     pub fn new(runtime: Runtime) -> Self {
         Self {
             views: NodeViews::default(),
+            by_path: BTreeMap::new(),
             probe: None,
             suspension: Suspension::default(),
             fault: None,
@@ -53,22 +70,26 @@ impl Monitor {
         self.runtime.bus().redraw_flag().raise();
     }
 
-    /// Once a frame. Gives a node that has just failed.
-    pub fn refresh(
-        &mut self,
-        document: &DocumentHandle,
-        visible: &BTreeSet<&NodeId>,
-        probed: Option<&Wire>,
-    ) -> Option<Notice> {
+    /// Once a frame, for a screen with `scale` pixels to each logical one. Gives a node that has just failed.
+    pub fn refresh(&mut self, document: &DocumentHandle, watched: Watched, scale: f32) -> Option<Notice> {
         let mut running = document.runtime().lock();
         let failures = running.take_failures();
         let overload = running.overload_warning();
         self.suspension = running.suspension();
         self.playing = running.playing_score().map(str::to_owned);
         let controller = running.controller()?;
-        if self.views.refresh(controller, document, visible)
-            | self.refresh_probe(controller, document, probed)
-        {
+        let Watched { cards, wire, paths: mut wanted } = watched;
+        let mut source = Source { controller: &mut *controller, root: document.root(), scale };
+        let mut has_moved = false;
+        self.by_path.retain(|path, _| wanted.contains_key(path));
+        for (path, &detail) in &wanted {
+            let cached = self.by_path.entry(path.clone()).or_default();
+            has_moved |= cached.follow(&mut source, path, detail == Detail::Figure);
+        }
+        has_moved |= self.views.refresh(&mut source, document, &cards, &mut wanted);
+        has_moved |= self.refresh_probe(controller, document, wire);
+        controller.show_only(&wanted);
+        if has_moved {
             self.last_motion = Instant::now();
         }
         let is_idle = self.last_motion.elapsed() > IDLE_AFTER;
@@ -87,12 +108,12 @@ impl Monitor {
         failures.first().map(|failure| Notice::warning(format!("{failure}.")))
     }
 
-    /// The suspended nodes that this card stands for, or all.
-    pub fn resume(&self, card: Option<&NodeId>, document: &DocumentHandle) {
+    /// The suspended nodes at this path or inside it, or all.
+    pub fn resume(&self, only: Option<&NodeId>) {
         let mut running = self.runtime.lock();
         let Some(controller) = running.controller() else { return };
         for (path, _) in &self.suspension.0 {
-            if card.is_none() || node_views::card_of(path, document).as_ref() == card {
+            if only.is_none_or(|only| path == only || path.as_str().starts_with(&format!("{only}/"))) {
                 controller.resume(path);
             }
         }
@@ -152,6 +173,7 @@ impl Drop for Monitor {
         self.set_touch(None);
         if let Some(controller) = self.runtime.lock().controller() {
             controller.watch(None);
+            controller.show_only(&BTreeMap::new());
             controller.set_idle(true);
         }
     }

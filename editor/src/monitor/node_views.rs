@@ -1,49 +1,20 @@
 //! What the engine shows of the nodes on the canvas.
 
+use super::cached_view::{CachedView, Source};
 use crate::document::DocumentHandle;
 use crate::document::edits::spec_of;
 use crate::document::subpatch::path_of;
-use crate::widgets::pictures::PictureCache;
+use eigenpatch_graph::node::PictureKind;
 use eigenpatch_graph::patch::{NodeId, Port};
 use eigenpatch_graph::spec::Part;
-use eigenpatch_graph::{Controller, NodeView, OutputView};
+use eigenpatch_graph::{Controller, Detail, OutputView};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::{NodeFailure, Suspension};
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-/// Longer than the engine silences a node for, so that the flag of one that keeps failing stays up.
-const FLAG_TIME: Duration = Duration::from_secs(3);
 /// A node that takes less of a core does not say so.
 pub const NOTABLE_LOAD: f32 = 0.001;
-
-#[derive(Default)]
-pub struct CachedView {
-    pub view: NodeView,
-    pub cache: PictureCache,
-    /// Its share of one core, as of the last status.
-    pub load: f32,
-    failed_at: Option<Instant>,
-    has_panicked: bool,
-    is_suspended: bool,
-}
-
-impl CachedView {
-    /// Why it is flagged.
-    pub fn warning(&self) -> Option<&'static str> {
-        match () {
-            _ if self.has_panicked => Some("Crashed, and was silenced"),
-            _ if self.is_suspended => Some("Suspended: click here to resume"),
-            _ if self.has_failed() => Some("Reset: it gave NaN or infinity"),
-            _ if self.load > 1.0 => Some("Too heavy for one core"),
-            _ => None,
-        }
-    }
-
-    fn has_failed(&self) -> bool {
-        self.failed_at.is_some_and(|time| time.elapsed() < FLAG_TIME)
-    }
-}
 
 #[derive(Default)]
 pub struct NodeViews {
@@ -100,12 +71,14 @@ impl NodeViews {
         self.nodes.get(id)
     }
 
-    /// Reads the views of the `seen` nodes. Gives whether anything has moved.
-    pub fn refresh(
+    /// Reads the views of the `seen` nodes, and adds what it needs of the engine to `wanted`.
+    /// Gives whether anything has moved.
+    pub(super) fn refresh(
         &mut self,
-        controller: &mut Controller,
+        source: &mut Source,
         document: &DocumentHandle,
         seen: &BTreeSet<&NodeId>,
+        wanted: &mut BTreeMap<NodeId, Detail>,
     ) -> bool {
         let patch = document.patch();
         let level = path_of(document.level());
@@ -115,30 +88,27 @@ impl NodeViews {
             patch.nodes.contains_key(id)
                 && (cached.has_failed()
                     || cached.is_suspended
-                    || seen.contains(id) && controller.view(&path(id)).is_some())
+                    || seen.contains(id) && source.controller.view(&path(id)).is_some())
         });
         for &id in seen {
-            if let Some(view) = controller.view(&path(id)) {
+            let path = path(id);
+            // A meter's figure needs more room than its card has.
+            let has_figure = spec_of(patch, id)
+                .is_some_and(|spec| spec.has_figure() && spec.picture != Some(PictureKind::Meter));
+            if source.controller.view(&path).is_some() {
                 self.has_new_parts |= !self.nodes.contains_key(id);
-                let cached = self.nodes.entry(id.clone()).or_default();
-                if cached.view.picture != view.picture {
-                    cached.cache.clear();
-                }
-                has_moved |= (&cached.view.picture, &cached.view.inputs, cached.view.voices_awake)
-                    != (&view.picture, &view.inputs, view.voices_awake);
-                cached.view.clone_from(view);
-                let has_panicked = controller.panic_of(&path(id)).is_some();
-                if std::mem::replace(&mut cached.has_panicked, has_panicked) && !has_panicked {
-                    cached.failed_at = None;
-                }
+                has_moved |= self.nodes.entry(id.clone()).or_default().follow(source, &path, has_figure);
             }
+            wanted.insert(path, if has_figure { Detail::Figure } else { Detail::Picture });
         }
+
         let mut look = |port: &Port| {
-            let source = source_of(document, port)?;
-            let (inner, id) = document.root().locate(&source.node);
-            let (index, _) = spec_of(inner, &id)?.output(&source.name)?;
-            let mut output = *controller.view(&source.node)?.outputs.get(index)?;
+            let maker = source_of(document, port)?;
+            let (inner, id) = document.root().locate(&maker.node);
+            let (index, _) = spec_of(inner, &id)?.output(&maker.name)?;
+            let mut output = *source.controller.view(&maker.node)?.outputs.get(index)?;
             output.peak = as_drawn(output.peak);
+            wanted.entry(maker.node).or_insert(Detail::Values);
             Some((port.clone(), output))
         };
         let outputs = patch
@@ -196,7 +166,7 @@ impl NodeViews {
 }
 
 /// The node on the canvas that is the one at `path`, or holds it.
-pub fn card_of(path: &NodeId, document: &DocumentHandle) -> Option<NodeId> {
+fn card_of(path: &NodeId, document: &DocumentHandle) -> Option<NodeId> {
     let inside =
         |rest: &str, level: &NodeId| Some(rest.strip_prefix(level.as_str())?.strip_prefix('/')?.to_owned());
     let rest = document.level().iter().try_fold(path.to_string(), |rest, level| inside(&rest, level))?;

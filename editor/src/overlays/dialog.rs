@@ -122,7 +122,7 @@ impl<M: Clone + 'static> Dialog<M> {
         opaque(
             center(
                 container(content.spacing(16))
-                    .width(if matches!(self, Self::Shortcuts) { 840 } else { 660 })
+                    .max_width(if matches!(self, Self::Shortcuts) { 840 } else { 660 })
                     .padding(20)
                     .style(style::popup),
             )

@@ -14,6 +14,7 @@ pub use popup::{Choice, Popup};
 
 use crate::action::{Action, Menu};
 use crate::host::HostKind;
+use crate::layout::Layout;
 use iced::keyboard::Key;
 use iced::{Element, Size};
 
@@ -88,7 +89,8 @@ impl<M: Clone + From<Action> + 'static> Overlay<M> {
     ) -> Option<Element<'a, T>> {
         Some(match self {
             Self::None => return None,
-            Self::Menu(menu) => menu::view(*menu, host).map(|message| Message::Menu(message).into()),
+            Self::Menu(menu) => menu::view(*menu, host, Layout::is_compact(window))
+                .map(|message| Message::Menu(message).into()),
             Self::Popup(popup) => popup.view(window).map(|message| Message::Popup(message).into()),
             Self::Dialog(dialog) => {
                 dialog.view(window.height, |message| Message::Dialog(message).into(), settings)

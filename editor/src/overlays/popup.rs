@@ -85,6 +85,8 @@ pub struct Popup<M> {
     found: Vec<usize>,
     cursor: usize,
     first_shown: usize,
+    /// That the window has room for.
+    max_rows: usize,
 }
 
 impl<M: Clone> Popup<M> {
@@ -99,6 +101,7 @@ impl<M: Clone> Popup<M> {
             found,
             cursor: 0,
             first_shown: 0,
+            max_rows: usize::MAX,
         }
     }
 
@@ -122,6 +125,11 @@ impl<M: Clone> Popup<M> {
     /// In a menu, typing a character chooses this, and is then typed into the popup that it opens.
     pub fn on_typing(self, reply: Option<M>) -> Self {
         Self { kind: Kind::Menu { on_typing: reply }, ..self }
+    }
+
+    pub fn fitted_to(self, window: Size) -> Self {
+        let taken = 4.0 * PADDING + if self.is_menu() { 0.0 } else { FIELD_HEIGHT + HELP_HEIGHT };
+        Self { max_rows: (((window.height - taken) / ROW_HEIGHT) as usize).max(1), ..self }
     }
 
     fn retype(&mut self, change: impl FnOnce(&mut String)) {
@@ -153,7 +161,7 @@ impl<M: Clone> Popup<M> {
     }
 
     fn max_shown(&self) -> usize {
-        if self.is_menu() { 18 } else { MAX_SHOWN }
+        self.max_rows.min(if self.is_menu() { 20 } else { MAX_SHOWN })
     }
 
     pub fn view(&self, window: Size) -> Element<'_, Message> {

@@ -5,9 +5,11 @@ use crate::widgets::style;
 use iced::widget::{column, row, text};
 use iced::{Element, Fill};
 
-const GESTURES: [(&str, &str); 21] = [
+const GESTURES: [(&str, &str); 23] = [
     ("Play", "The middle row of keys, and the row above"),
     ("Change octave", "The first two letters of the bottom row"),
+    ("Recall a snapshot", "The keys 1 to 9"),
+    ("Switch Patch and Perform", "Also the key left of 1"),
     ("Add a node", "Double-click the canvas"),
     ("Wire", "Drag from a port to a port, a node or nothing"),
     ("One side of a stereo pair", "Hold Shift as you let go"),

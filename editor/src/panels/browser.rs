@@ -60,7 +60,7 @@ impl Browser {
             list.map(Message::Request)
         ]
         .spacing(8)
-        .padding(8)
+        .padding(Padding::new(8.0).right(0))
         .into()
     }
 

@@ -13,9 +13,11 @@ use eigenpatch_graph::{TransportChange, TransportState};
 use eigenpatch_runtime::Runtime;
 use iced::mouse::Interaction;
 use iced::widget::{button, container, mouse_area, row, text};
-use iced::{Center, Element};
+use iced::{Center, Element, Size};
 
 const TEMPO_WIDTH: f32 = 88.0;
+/// A narrower window leaves out the position and the meter.
+const ROOMY_WIDTH: f32 = 780.0;
 /// The width of a drag across the tempo's whole travel: two pixels for each beat a minute.
 const TEMPO_DRAG_WIDTH: f32 = 560.0;
 
@@ -71,7 +73,8 @@ impl TransportBar {
         }
     }
 
-    pub fn view<'a>(&self, document: &DocumentHandle, host: HostKind) -> Element<'a, Message> {
+    pub fn view<'a>(&self, document: &DocumentHandle, host: HostKind, window: Size) -> Element<'a, Message> {
+        let has_room = window.width >= ROOMY_WIDTH;
         let root = document.root();
         let is_playing = self.state.is_some_and(|state| state.is_playing);
         let (bpm, meter) =
@@ -119,13 +122,17 @@ impl TransportBar {
                 on_stop.into(),
                 "Stop. While it is stopped, go back to the start. The keys still play."
             ),
-            small(position, Action::Rewind.into(), "The bar and the beat. Click to go back to the start."),
+            has_room.then(|| small(
+                position,
+                Action::Rewind.into(),
+                "The bar and the beat. Click to go back to the start."
+            )),
             container(tempo.height(22).cursor(Interaction::ResizingHorizontally)).width(TEMPO_WIDTH),
-            small(
+            has_room.then(|| small(
                 text(meter_text(meter)).size(12),
                 Request::Popup(PopupKind::Meter),
                 "The meter. Click to type another."
-            ),
+            )),
         ]
         .align_y(Center)
         .into()

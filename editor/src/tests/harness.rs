@@ -13,6 +13,7 @@ pub use iced::mouse::Button;
 pub use iced::{Point, Rectangle, Size, Vector};
 
 use super::host::{TestHost, start_callbacks};
+use crate::monitor::picture_map;
 use crate::overlays::{Dialog, Overlay};
 use crate::{Editor, Message, Options, style};
 use eigenpatch_runtime::audio::{Mode, SessionConfig};
@@ -46,6 +47,7 @@ pub struct EditorHarness {
     _callbacks: Worker,
     renderer: Renderer,
     cache: Cache,
+    window: Size,
     pointer: Point,
     modifiers: Modifiers,
     /// Pressing it again is a repeat.
@@ -82,6 +84,7 @@ impl EditorHarness {
             _callbacks,
             renderer,
             cache: Cache::new(),
+            window: WINDOW,
             pointer: Point::ORIGIN,
             modifiers: Modifiers::empty(),
             last_key: None,
@@ -100,13 +103,19 @@ impl EditorHarness {
         harness
     }
 
+    pub fn resize(&mut self, window: Size) {
+        self.window = window;
+        self.event(Event::Window(iced::window::Event::Resized(window)));
+        self.hold(Modifiers::empty());
+    }
+
     /// As the window's loop does: to the widgets, then to the editor, and then a frame.
     pub fn event(&mut self, event: Event) {
         let mut messages = Vec::new();
         let cursor = mouse::Cursor::Available(self.pointer);
         let mut interface = UserInterface::build(
             self.editor.view(),
-            WINDOW,
+            self.window,
             std::mem::take(&mut self.cache),
             &mut self.renderer,
         );
@@ -157,7 +166,7 @@ impl EditorHarness {
     fn operate(&mut self, operation: &mut dyn Operation) {
         let mut interface = UserInterface::build(
             self.editor.view(),
-            WINDOW,
+            self.window,
             std::mem::take(&mut self.cache),
             &mut self.renderer,
         );
@@ -242,7 +251,7 @@ impl EditorHarness {
         let mut messages = Vec::new();
         let mut interface = UserInterface::build(
             self.editor.view(),
-            WINDOW,
+            self.window,
             std::mem::take(&mut self.cache),
             &mut self.renderer,
         );
@@ -346,10 +355,31 @@ impl EditorHarness {
         self.on_screen(self.area(id).position() + Vector::new(60.0, 12.0))
     }
 
-    /// From (0, 0) at the bottom left of its curves to (1, 1).
+    /// Of a place on the model, from (0, 0) to (1, 1).
     pub fn on_picture(&self, id: &str, x: f32, y: f32) -> Point {
-        let area = self.editor.canvas.scene.card(&id.into()).unwrap().picture.unwrap().shrink(4.0);
-        self.on_screen(Point::new(area.x + x * area.width, area.y + (1.0 - y) * area.height))
+        let canvas = &self.editor.canvas;
+        let well = canvas.camera.on_screen(canvas.scene.card(&id.into()).unwrap().picture.unwrap());
+        let map =
+            picture_map(self.editor.monitor.views.get(&id.into()), well + canvas.origin, canvas.camera.zoom);
+        map.point(Point::new(x, y))
+    }
+
+    /// Lets time pass, with a drawing for each frame, until the node's figure has this in its caption.
+    #[track_caller]
+    pub fn until_drawn(&mut self, id: &str, caption: &str) {
+        let began = std::time::Instant::now();
+        loop {
+            let monitor = &self.editor.monitor;
+            let cached = monitor.views.get(&id.into()).or(monitor.by_path.get(&id.into()));
+            let drawn = cached.and_then(|cached| Some(cached.figure.as_ref()?.caption()));
+            if drawn.as_ref().is_some_and(|drawn| drawn.contains(caption)) {
+                return;
+            }
+            assert!(began.elapsed().as_secs() < 60, "gave up waiting at {drawn:?}");
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            self.send(Message::Tick);
+            self.hold(Modifiers::empty());
+        }
     }
 
     pub fn on_wire(&self, to: &str, share: f32) -> Point {

@@ -5,7 +5,8 @@ use proptest::test_runner::{Config, RngSeed};
 /// Does one of everything that can change a patch. `a` and `b` pick what it is done to.
 fn gesture(harness: &mut EditorHarness, kind: u8, a: usize, b: usize) {
     let scene = &harness.editor.canvas.scene;
-    let pick = |places: Vec<Point>, index: usize| {
+    let pick = |mut places: Vec<Point>, index: usize| {
+        places.retain(|&place| harness.editor.canvas.camera.view().contains(place));
         places.get(index % places.len().max(1)).map_or(EMPTY, |&place| harness.on_screen(place))
     };
     let jack =
@@ -35,7 +36,7 @@ fn gesture(harness: &mut EditorHarness, kind: u8, a: usize, b: usize) {
         10 => harness.double_click(header_a),
         11 => harness.right_click([jack_a, header_a, wire_b][a % 3]),
         12..=13 => harness.press([Named::Tab, Named::Delete, Named::Enter, Named::Escape, Named::F2][a % 5]),
-        _ => harness.command("dxcvbgGtLTa".chars().nth(a % 11).unwrap()),
+        _ => harness.command("dxcvbgGtLTaN".chars().nth(a % 12).unwrap()),
     }
     // Whatever it opens is answered.
     for _ in 0..3 {
@@ -60,7 +61,8 @@ proptest! {
         let mut history = vec![harness.snapshot()];
         for (kind, a, b) in gestures {
             gesture(&mut harness, kind, a, b);
-            let errors: Vec<_> = patch::validate(&harness.snapshot(), REGISTRY).into_iter().filter(|problem| problem.is_error()).collect();
+            let is_fault = |problem: &patch::Problem| problem.is_error() || problem.cause.contains("snapshot");
+            let errors: Vec<_> = patch::validate(&harness.snapshot(), REGISTRY).into_iter().filter(is_fault).collect();
             prop_assert_eq!(errors, []);
             history.extend(Some(harness.snapshot()).filter(|now| history.last() != Some(now)));
         }

@@ -63,6 +63,7 @@ fn the_packet_the_barrier_the_strike_and_the_pickup_are_dragged_on_their_picture
     let mut harness = EditorHarness::with_nodes(
         r#""psi": (kind: "psi_oscillator"), "drum": (kind: "membrane", set: {"detail": 64})"#,
     );
+    harness.until_drawn("drum", "a slice");
     harness.drag(harness.on_picture("psi", 0.5, 0.0), harness.on_picture("psi", 0.75, 0.5));
     harness.drag(harness.on_picture("psi", 0.5, 0.4), harness.on_picture("psi", 0.2, 1.2));
     harness.drag(harness.on_picture("drum", 0.1, 0.1), harness.on_picture("drum", 0.2, 0.8));

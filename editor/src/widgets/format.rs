@@ -37,3 +37,12 @@ pub fn tempo_text(bpm: f64) -> String {
 pub fn meter_text(meter: Meter) -> String {
     format!("{}/{}", meter.numerator(), meter.denominator())
 }
+
+/// Of a label or a node's id. ψ and β are names, and stay as they are.
+pub fn capitalised(name: &str) -> String {
+    let mut words = label(name);
+    if let Some(first) = words.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    words
+}

@@ -3,8 +3,8 @@
 use iced::advanced::widget::{Operation, Tree, Widget};
 use iced::advanced::{Clipboard, Layout, Shell, layout, overlay, renderer};
 use iced::keyboard::key::{Key, Named, Physical};
-use iced::mouse::{Cursor, Interaction};
-use iced::{Element, Event, Length, Rectangle, Renderer, Size, Theme, Vector, keyboard};
+use iced::mouse::{self, Cursor, Interaction};
+use iced::{Element, Event, Length, Point, Rectangle, Renderer, Size, Theme, Vector, keyboard};
 
 /// A key that is pressed with these types nothing. AltGr, which does type, comes as Ctrl and Alt together.
 pub fn is_shortcut(modifiers: keyboard::Modifiers) -> bool {
@@ -18,6 +18,8 @@ pub struct KeyFilter<'a, Message> {
     pub has_dialog: bool,
     /// It takes every key, though a field behind it may still have the focus.
     pub has_popup: bool,
+    /// Tells where a mouse button goes down, before any widget answers to that.
+    pub on_press: fn(Point) -> Message,
 }
 
 impl<Message> KeyFilter<'_, Message> {
@@ -86,6 +88,9 @@ impl<Message> Widget<Message, Theme, Renderer> for KeyFilter<'_, Message> {
         shell: &mut Shell<'_, Message>,
         viewport: &Rectangle,
     ) {
+        if let (Event::Mouse(mouse::Event::ButtonPressed(_)), Some(at)) = (event, cursor.position()) {
+            shell.publish((self.on_press)(at));
+        }
         let event = match event {
             Event::Keyboard(event) => self.filtered(event.clone()).map(Event::Keyboard),
             event => Some(event.clone()),

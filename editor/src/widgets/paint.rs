@@ -2,6 +2,7 @@
 
 use super::style;
 use iced::advanced::graphics::geometry::Renderer as _;
+use iced::advanced::image::{FilterMethod, Handle, Image, Renderer as _};
 use iced::advanced::renderer::{Quad, Renderer as _};
 use iced::advanced::text::{self, Paragraph as _, Renderer as _};
 use iced::widget::canvas::{Cache, Frame};
@@ -38,6 +39,13 @@ impl Revision {
     }
 }
 
+/// An image, and where it goes in the window.
+pub struct Bitmap {
+    pub handle: Handle,
+    pub area: Rectangle,
+    pub filter: FilterMethod,
+}
+
 pub struct Painter<'a> {
     renderer: &'a mut Renderer,
     bounds: Rectangle,
@@ -52,7 +60,7 @@ impl<'a> Painter<'a> {
         self.bounds
     }
 
-    /// Within a layer all quads lie under all curves, and those under all text. A new one covers them.
+    /// Within a layer quads lie under curves, those under images, and those under text. A new one covers them.
     pub fn layer(&mut self, area: Rectangle, draw: impl FnOnce(&mut Painter)) {
         if let Some(bounds) = whole_pixels(area).intersection(&self.bounds) {
             self.renderer.with_layer(bounds, |renderer| draw(&mut Painter { renderer, bounds }));
@@ -101,6 +109,12 @@ impl<'a> Painter<'a> {
     pub fn curves(&mut self, cache: &Cache, area: Rectangle, draw: impl FnOnce(&mut Frame)) {
         let geometry = cache.draw_with_bounds(self.renderer, whole_pixels(area), draw);
         self.renderer.draw_geometry(geometry);
+    }
+
+    pub fn bitmaps(&mut self, bitmaps: &[Bitmap]) {
+        for Bitmap { handle, area, filter } in bitmaps {
+            self.renderer.draw_image(Image::new(handle).filter_method(*filter), *area, self.bounds);
+        }
     }
 
     /// One line, centred in height, and cut short if it is too long for `area`.

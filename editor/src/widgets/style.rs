@@ -8,6 +8,8 @@ pub const CANVAS: Color = color!(0x14161b);
 pub const PANEL: Color = color!(0x1b1e26);
 pub const CARD: Color = color!(0x252932);
 pub const WELL: Color = color!(0x111318);
+/// Behind the large pictures.
+pub const BLACK: Color = color!(0x0b0c10);
 pub const EDGE: Color = color!(0x353a47);
 pub const TEXT: Color = color!(0xe2e5ec);
 pub const DIM: Color = color!(0x8f96a6);
@@ -138,6 +140,16 @@ pub fn list_button(_: &Theme, status: button::Status) -> button::Style {
 
 pub fn plain_button(_: &Theme, status: button::Status) -> button::Style {
     button_style(status, (EDGE, TEXT), (blend(EDGE, TEXT, 0.12), TEXT))
+}
+
+/// One that is switched on, or chosen.
+pub fn lit_button(_: &Theme, status: button::Status) -> button::Style {
+    let style = button_style(status, (blend(WELL, ACCENT, 0.25), TEXT), (blend(WELL, ACCENT, 0.35), TEXT));
+    button::Style { border: style.border.color(ACCENT).width(1), ..style }
+}
+
+pub fn well_button(_: &Theme, status: button::Status) -> button::Style {
+    button_style(status, (WELL, TEXT), (EDGE, TEXT))
 }
 
 pub fn main_button(_: &Theme, status: button::Status) -> button::Style {

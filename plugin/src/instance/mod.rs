@@ -3,7 +3,7 @@
 mod engine;
 mod state;
 
-use eigenpatch_editor::Notice;
+use eigenpatch_editor::{Notice, View};
 use eigenpatch_runtime::audio::{Mode, SessionConfig};
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::files::vstpreset::PluginKind;
@@ -32,6 +32,8 @@ pub struct Instance {
     pub engine: EngineControl,
     /// In logical pixels. `None` until the window has been opened.
     window_size: Mutex<Option<(u32, u32)>>,
+    /// The one that the window was closed in.
+    view: Mutex<View>,
     gamepads: Mutex<Option<Worker>>,
     /// How often the user has changed a setting.
     setting_changes: AtomicU64,
@@ -69,6 +71,7 @@ impl Instance {
             engine: EngineControl::new(runtime.clone()),
             runtime,
             window_size: Mutex::default(),
+            view: Mutex::default(),
             gamepads: Mutex::default(),
             setting_changes: AtomicU64::default(),
             kept_state: Mutex::default(),
@@ -86,6 +89,14 @@ impl Instance {
 
     pub fn window_size(&self) -> Option<(u32, u32)> {
         *lock(&self.window_size)
+    }
+
+    pub fn view(&self) -> View {
+        *lock(&self.view)
+    }
+
+    pub fn set_view(&self, view: View) {
+        *lock(&self.view) = view;
     }
 
     pub fn set_window_size(&self, size: (u32, u32)) {

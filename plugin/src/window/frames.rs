@@ -35,12 +35,12 @@ pub struct Frames {
     host_scale: HostScale,
 }
 
-fn viewport_of(window: &WindowContext, host_scale: &HostScale) -> Viewport {
+fn viewport_of(window: &WindowContext, host_scale: &HostScale, interface_scale: f32) -> Viewport {
     let size = window.size();
     let scale = host_scale.get().unwrap_or(size.scale_factor);
     Viewport::with_physical_size(
         Size::new(size.physical.width.max(1), size.physical.height.max(1)),
-        scale as f32,
+        scale as f32 * interface_scale,
     )
 }
 
@@ -58,15 +58,15 @@ impl Frames {
             backend,
         );
         let mut compositor = futures_lite::future::block_on(connecting)?;
-        let viewport = viewport_of(window, &host_scale);
+        let viewport = viewport_of(window, &host_scale, 1.0);
         let surface =
             compositor.create_surface(handle, viewport.physical_width(), viewport.physical_height());
         Ok(Self { renderer: compositor.create_renderer(), viewport, surface, compositor, host_scale })
     }
 
     /// Takes the window's size and scale as they are now. The next frame is drawn whole.
-    pub fn fit(&mut self, window: &WindowContext) {
-        self.viewport = viewport_of(window, &self.host_scale);
+    pub fn fit(&mut self, window: &WindowContext, interface_scale: f32) {
+        self.viewport = viewport_of(window, &self.host_scale, interface_scale);
         let size = self.viewport.physical_size();
         self.compositor.configure_surface(&mut self.surface, size.width, size.height);
     }

@@ -35,7 +35,8 @@ impl Input {
         }
     }
 
-    pub fn push_resize(&mut self, size: iced::Size) {
+    pub fn push_resize(&mut self, size: iced::Size, screen_scale: f32) {
+        self.events.push_back(Event::Window(window::Event::Rescaled(screen_scale)));
         self.events.push_back(Event::Window(window::Event::Resized(size)));
     }
 

@@ -39,6 +39,8 @@ pub struct Shell {
     is_mapped: Cell<bool>,
     is_typing: Cell<bool>,
     host_scale: HostScale,
+    /// The editor's own, as of the last frame.
+    interface_scale: Cell<f32>,
     window: WindowContext,
 }
 
@@ -64,7 +66,7 @@ impl Shell {
         clipboard: Clipboard,
         report_changes: Box<dyn Fn() + Send>,
     ) -> Result<Self, HandlerError> {
-        let options = Options { folders: Folders::of_user(), ..Options::default() };
+        let options = Options { folders: Folders::of_user(), view: instance.view(), ..Options::default() };
         let (editor, ticks) = Editor::new(instance.runtime.clone(), PluginHost(instance.clone()), options)?;
         let mut tasks = Tasks::new(window.waker());
         tasks.start(ticks);
@@ -88,6 +90,7 @@ impl Shell {
             is_mapped: (!cfg!(target_os = "linux")).into(),
             is_typing: false.into(),
             host_scale,
+            interface_scale: 1.0.into(),
             window,
         };
         shell.request_redraw();
@@ -110,11 +113,13 @@ impl Shell {
 
     /// Gives whether anything has happened.
     fn catch_up(&self, interface: &mut Interface) -> bool {
-        if self.is_stale.take() {
-            interface.frames.fit(&self.window);
-            let size = interface.frames.viewport.logical_size();
+        let scale = interface.editor.scale();
+        if self.is_stale.take() | (self.interface_scale.replace(scale) != scale) {
+            interface.frames.fit(&self.window, scale);
+            let viewport = &interface.frames.viewport;
+            let size = viewport.logical_size() * scale;
             interface.instance.set_window_size((size.width.round() as u32, size.height.round() as u32));
-            self.input.borrow_mut().push_resize(size);
+            self.input.borrow_mut().push_resize(viewport.logical_size(), viewport.scale_factor() / scale);
         }
         let mut has_changed = false;
         loop {
@@ -132,6 +137,7 @@ impl Shell {
             self.window.request_redraw_after(due.saturating_duration_since(Instant::now()));
         }
         if has_changed {
+            interface.instance.set_view(interface.editor.shown_view());
             (interface.report_changes)();
         }
         has_changed
@@ -160,7 +166,7 @@ impl WindowHandler for Shell {
             _ => EventStatus::Captured,
         };
         let scale = self.host_scale.get().unwrap_or_else(|| self.window.scale_factor());
-        self.input.borrow_mut().push(event, scale as f32, Instant::now());
+        self.input.borrow_mut().push(event, scale as f32 * self.interface_scale.get(), Instant::now());
         self.window.waker().request_poll();
         status
     }

@@ -5,6 +5,7 @@ use super::state::Message;
 use crate::action::Action;
 use crate::document::mappings::{self, Mapping};
 use crate::document::{Control, Edit, Field, Selection, edits, subpatch};
+use crate::panels::snapshot_list;
 use crate::request::Request;
 use crate::widgets::format;
 use crate::widgets::style::{self, prose, section};
@@ -30,10 +31,12 @@ impl<'a> InspectorView<'a> {
             [id] => edits::spec_of(self.document.patch(), id).map(|spec| self.node_page(id, spec)),
             ids => Some(group_page(ids.len())),
         };
-        scrollable(content.unwrap_or_else(|| self.patch_page()).spacing(4).padding(14))
-            .id(SCROLLED)
-            .direction(style::thin_scrollbar())
-            .into()
+        scrollable(
+            content.unwrap_or_else(|| self.patch_page()).spacing(4).padding(Padding::new(14.0).left(3)),
+        )
+        .id(SCROLLED)
+        .direction(style::thin_scrollbar())
+        .into()
     }
 
     fn patch_page(self) -> Column<'a, Message> {
@@ -50,6 +53,8 @@ impl<'a> InspectorView<'a> {
             field("What to try", &patch.about).on_input(|about| Request::Continue(Edit::About(about)).into()),
             section("Panel"),
             self.panel_list(),
+            section("Snapshots"),
+            snapshot_list::view(self.document.root(), 232.0).map(Message::Request),
             section("Mappings"),
             self.mapping_list(),
         ]

@@ -1,15 +1,15 @@
 //! Editing a node on its picture. Places run from (0, 0) at the bottom left to (1, 1).
 
+mod sketch;
+
 use super::edits::spec_of;
-use super::sketch;
+use crate::widgets::pictures::PictureMap;
 use crate::widgets::slider::{position_of, rounded, value_at};
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Port, Value};
 use eigenpatch_graph::spec::{Handle, InputId, Setting, Sketch};
-use iced::{Point, Rectangle, Size, Vector};
+use iced::{Point, Rectangle, Vector};
 
-/// How near a press must come to a point, in the patch's units.
-const REACH: f32 = 9.0;
 const MAX_DRAWN: usize = 64;
 
 /// Inputs and settings, each with its new value.
@@ -20,7 +20,9 @@ pub enum Grip {
     Line(Point),
     /// The node itself is told where it is held. It changes nothing in the patch.
     Touch(Point),
-    /// A point on a field, placed by this input and the next. Pressing the first point triggers the node.
+    /// The press triggers the node, and that is all.
+    Poke,
+    /// A point on a field, whose inputs begin with this one. Pressing the first point triggers the node.
     Point { inputs: InputId, triggers: bool },
     /// With the offset from the pointer to it, so that it does not jump.
     Handle(Handle, Vector),
@@ -92,26 +94,34 @@ fn move_breakpoint(points: &mut [Point], index: usize, span: Rectangle, to: Poin
     points[index] = Point::new(rounded(to.x * span.width, 3).clamp(earliest, latest), value);
 }
 
-/// What a press at `at` takes hold of, and what it changes at once. `size` is the picture's.
-pub fn press(patch: &Patch, id: &NodeId, at: Point, size: Size, is_double: bool) -> (Option<Grip>, Values) {
+/// What a press at a point of the screen takes hold of, and what it changes at once.
+pub fn press(
+    patch: &Patch,
+    id: &NodeId,
+    map: &PictureMap,
+    point: Point,
+    is_double: bool,
+) -> (Option<Grip>, Values) {
+    let at = map.place(point);
     let Some((spec, sketch)) = spec_of(patch, id).and_then(|spec| Some((spec, spec.sketch?))) else {
         return (None, Vec::new());
     };
-    let distance = |place: &Point| ((place.x - at.x) * size.width).hypot((place.y - at.y) * size.height);
+    let distance = |place: &Point| map.point(*place).distance(point);
     let nearest = handle_places(patch, id)
         .into_iter()
         .enumerate()
         .min_by(|a, b| distance(&a.1).total_cmp(&distance(&b.1)));
     let mut grip = match sketch {
+        Sketch::Poke => return (Some(Grip::Poke), Vec::new()),
         Sketch::Touch => return (Some(Grip::Touch(at)), Vec::new()),
         Sketch::Handles(handles) => {
             return (nearest.map(|(index, place)| Grip::Handle(handles[index], place - at)), Vec::new());
         }
         Sketch::Points([first, second]) => {
             let [x, y] = [0, 1]
-                .map(|axis| &spec.inputs_from(second)[axis])
+                .map(|axis| &spec.inputs_from(second)[map.axes().get(axis).copied().unwrap_or(axis)])
                 .map(|input| patch.nodes[id].knob(input.name, input));
-            if distance(&Point::new(x, y)) < REACH {
+            if distance(&Point::new(x, y)) < map.reach {
                 return (Some(Grip::Point { inputs: second, triggers: false }), Vec::new());
             }
             Grip::Point { inputs: first, triggers: true }
@@ -120,7 +130,7 @@ pub fn press(patch: &Patch, id: &NodeId, at: Point, size: Size, is_double: bool)
             let setting = spec.setting_at(setting);
             let mut points = breakpoints(patch, id, setting);
             let span = span_of(&points);
-            let grip = match nearest.filter(|(_, place)| distance(place) < REACH) {
+            let grip = match nearest.filter(|(_, place)| distance(place) < map.reach) {
                 Some((index, _)) if is_double => {
                     points.remove(index);
                     None
@@ -137,11 +147,12 @@ pub fn press(patch: &Patch, id: &NodeId, at: Point, size: Size, is_double: bool)
         }
         _ => Grip::Line(at),
     };
-    let values = drag(patch, id, &mut grip, at);
+    let values = drag(patch, id, map, &mut grip, point);
     (Some(grip), values)
 }
 
-pub fn drag(patch: &Patch, id: &NodeId, grip: &mut Grip, to: Point) -> Values {
+pub fn drag(patch: &Patch, id: &NodeId, map: &PictureMap, grip: &mut Grip, point: Point) -> Values {
+    let to = map.place(point);
     let Some(spec) = spec_of(patch, id) else { return Vec::new() };
     match (grip, spec.sketch) {
         (Grip::Touch(place), _) => {
@@ -152,7 +163,7 @@ pub fn drag(patch: &Patch, id: &NodeId, grip: &mut Grip, to: Point) -> Values {
         (Grip::Point { inputs, .. }, _) => {
             let value =
                 |share: f32| Value::from((f64::from(share.clamp(0.0, 1.0)) * 1000.0).round() / 1000.0);
-            let axes = spec.inputs_from(*inputs).iter().zip([to.x, to.y]);
+            let axes = map.axes().iter().map(|&axis| &spec.inputs_from(*inputs)[axis]).zip([to.x, to.y]);
             axes.map(|(input, share)| (Port::new(id, input.name), value(share))).collect()
         }
         (Grip::Handle(handle, offset), _) => {
@@ -171,6 +182,6 @@ pub fn drag(patch: &Patch, id: &NodeId, grip: &mut Grip, to: Point) -> Values {
             }
             with_breakpoints(id, setting, &points)
         }
-        (Grip::Breakpoint(..), _) => Vec::new(),
+        (Grip::Breakpoint(..) | Grip::Poke, _) => Vec::new(),
     }
 }

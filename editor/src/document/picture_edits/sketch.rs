@@ -1,6 +1,6 @@
 //! Drawing on a node's picture.
 
-use super::edits::spec_of;
+use crate::document::edits::spec_of;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Port, Value};
 use eigenpatch_graph::spec::Sketch;

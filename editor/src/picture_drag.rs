@@ -1,0 +1,63 @@
+//! What the pointer does to a picture, on the canvas or in the Perform view.
+
+use crate::document::Edit;
+use crate::document::picture_edits::{self, Grip, Values};
+use crate::monitor::Touch;
+use crate::request::Request;
+use crate::widgets::pictures::PictureMap;
+use eigenpatch_graph::Patch;
+use eigenpatch_graph::patch::{NodeId, Port};
+use eigenpatch_graph::spec::Sketch;
+use iced::Point;
+
+pub struct PictureDrag {
+    path: NodeId,
+    map: PictureMap,
+    grip: Grip,
+}
+
+impl PictureDrag {
+    pub fn press(
+        root: &Patch,
+        path: NodeId,
+        map: PictureMap,
+        at: Point,
+        is_double: bool,
+    ) -> (Option<Self>, Vec<Request>) {
+        let (level, id) = root.locate(&path);
+        let (grip, values) = picture_edits::press(level, &id, &map, at, is_double);
+        let triggers = matches!(grip, Some(Grip::Poke | Grip::Point { triggers: true, .. }));
+        let requests = [Some(set(&path, values)), triggers.then(|| Request::Trigger(path.clone()))];
+        (grip.map(|grip| Self { path, map, grip }), requests.into_iter().flatten().collect())
+    }
+
+    pub fn drag(&mut self, root: &Patch, to: Point) -> Request {
+        let (level, id) = root.locate(&self.path);
+        set(&self.path, picture_edits::drag(level, &id, &self.map, &mut self.grip, to))
+    }
+
+    pub fn touch(&self) -> Option<Touch> {
+        let Grip::Touch(place) = self.grip else { return None };
+        Some((self.path.clone(), (place.x.clamp(-1.0, 2.0), place.y)))
+    }
+}
+
+fn set(path: &NodeId, values: Values) -> Request {
+    let values = values.into_iter().map(|(port, value)| (Port::new(path, &port.name), value));
+    Request::Continue(Edit::Values(values.collect()))
+}
+
+pub fn help(sketch: Sketch) -> &'static str {
+    match sketch {
+        Sketch::Points(_) => {
+            "Click to strike there. The ring is the strike point and the dot the pickup: drag either."
+        }
+        Sketch::Touch => "The picture can be played: press, pull and let go.",
+        Sketch::Poke => "Click the picture to trigger it.",
+        Sketch::Handles(_) => "Drag a ring to move what it sits on.",
+        Sketch::Breakpoints(_) => {
+            "Drag a point to move it, click between points to add one, and double-click one to remove it."
+        }
+        _ => "Drag across the picture to draw on it.",
+    }
+}
