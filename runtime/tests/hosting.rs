@@ -275,3 +275,53 @@ fn opening_and_closing_a_window_changes_no_bit_of_any_example() {
         assert!(left_alone == toggled, "{}", example.name);
     }
 }
+
+fn with_snapshots(wire: &str) -> Patch {
+    let text = format!(
+        r#"Patch(version: 1,
+        snapshots: [(name: "A", set: {{"k.value": 0.2}}), (name: "B", set: {{"k.value": 0.6, "other.value": 1}})],
+        nodes: {{"k": (kind: "knob"), "other": (kind: "knob"), "morph": (kind: "morph"), "pad": (kind: "gamepad"),
+            "out": (kind: "output")}},
+        wires: [(from: "k.out", to: "out.left"), {wire}])"#
+    );
+    patch::read(&text, REGISTRY).patch.unwrap()
+}
+
+#[test]
+fn a_turned_knob_stays_until_the_morph_moves_and_a_left_out_input_blends_with_its_knob() {
+    let mut host = Host::new(with_snapshots(""), Protection::None);
+    host.callback();
+    host.runtime.lock().set_value(&port("morph.position"), 1.5.into());
+    host.until(|host, last| last == 0.4 && host.value("other.value") == "0.5");
+    host.runtime.lock().set_value(&port("k.value"), 0.9.into());
+    host.until(|_, last| last == 0.9);
+    assert!((0..20).all(|_| host.callback() == [0.9; CALLBACK]));
+    host.runtime.lock().set_value(&port("morph.position"), 1.0.into());
+    host.until(|host, last| last == 0.2 && host.value("other.value") == "0");
+}
+
+#[test]
+fn what_a_wired_morph_moves_is_no_unsaved_work() {
+    let wire = r#"(from: "pad.right_x", to: "morph.position", range: (1, 2))"#;
+    let mut host = Host::new(with_snapshots(wire), Protection::None);
+    assert_eq!(host.callback()[0], 0.4);
+    host.runtime.bus().play(Message::Pad { control: eigenpatch_graph::PadControl::RightX, value: 1.0 }.on(0));
+    host.until(|host, last| last == 0.6 && host.value("k.value") == "0.6");
+    let running = host.runtime.lock();
+    assert!(!running.document().has_changes());
+}
+
+#[test]
+fn a_latched_note_sounds_until_the_latch_is_off() {
+    let mut host = Host::of((r#""keys": (kind: "keys")"#, "keys.gate"));
+    host.runtime.meters().set_latched(true);
+    for (frame, message) in
+        [(0, Message::NoteOn { key: 60, velocity: 99 }), (10, Message::NoteOff { key: 60 })]
+    {
+        assert_no_alloc::assert_no_alloc(|| host.processor.play(message.on(0), frame));
+    }
+    host.callback();
+    assert_eq!(host.callback(), [1.0; CALLBACK]);
+    host.runtime.meters().set_latched(false);
+    assert_eq!(host.callback()[CALLBACK - 1], 0.0);
+}
