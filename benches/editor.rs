@@ -60,15 +60,16 @@ impl<'a> Window<'a> {
 
     fn report(&self, name: &str, play: impl FnOnce()) {
         let before = self.frames().len();
+        let began = Instant::now();
         play();
         let mut frames = self.frames().split_off(before);
         frames.sort_by(f64::total_cmp);
         let at = |share: f64| frames[((frames.len() - 1) as f64 * share) as usize];
         println!(
-            "{name:32} median {:5.1} ms, 99th percentile {:5.1} ms, of {} frames",
+            "{name:32} median {:5.1} ms, 99th percentile {:5.1} ms, at {:.1} frames a second",
             at(0.5),
             at(0.99),
-            frames.len()
+            frames.len() as f32 / began.elapsed().as_secs_f32()
         );
     }
 }
@@ -114,6 +115,13 @@ fn main() {
             window.report(&format!("panning 200 nodes, {name}"), || {
                 drop(display.xdotool(&format!("mousedown 2{pan} mouseup 2")))
             });
+        }
+    }
+    if is_wanted("perform") {
+        for patch in ["three-models", "quicksand-choir"] {
+            let window = Window::open(&sandbox, &display, patch);
+            display.xdotool("getwindowfocus windowsize 1400 860 key F3 sleep 5");
+            window.report(&format!("Perform, {patch}"), || sleep(Duration::from_secs(16)));
         }
     }
     for name in sandbox

@@ -4,7 +4,7 @@ mod common;
 
 use common::*;
 use eigenpatch_graph::patch::{Port, Wire};
-use eigenpatch_graph::{Config, Message, Patch, Timed};
+use eigenpatch_graph::{Config, Detail, Message, Patch, Timed};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
@@ -153,6 +153,52 @@ fn heaviest_examples() {
     }
 }
 
+/// With every figure shown, with none, and with no editor, taking turns so that the machine's drift cancels.
+fn pictures() {
+    for name in ["three-models", "quicksand-choir", "hyper-bells", "paper-drum", "welcome"] {
+        let patch = eigenpatch_runtime::examples::Example::named(name).unwrap().patch();
+        let mut players = [Some(Detail::Figure), Some(Detail::Nothing), None].map(|detail| {
+            let mut config = config();
+            config.pictures = detail.is_some();
+            let (mut controller, engine) = start(&patch, 4, config);
+            controller.show_only(&patch.nodes.keys().filter_map(|id| Some((id.clone(), detail?))).collect());
+            (controller, engine)
+        });
+        let mut seconds = [0.0; 3];
+        let mut block = [0.0; 2 * 4800];
+        for _ in 0..200 {
+            for ((_, engine), total) in players.iter_mut().zip(&mut seconds) {
+                *total += seconds_of(|| engine.render(&mut block));
+            }
+        }
+        let [shown, hidden, plain] = seconds.map(|seconds| 100.0 * seconds / 20.0);
+        println!(
+            "{name:16} {plain:5.2} % of a core; shown pictures add {:5.2} %, hidden ones {:5.2} %",
+            shown - plain,
+            hidden - plain
+        );
+    }
+}
+
+/// The pitches and the levels of 100 sines, by an LFO that never rests.
+fn morphing() {
+    let snapshot = |name: &str, ratio: f32| {
+        let pair = |index| {
+            format!(r#""s{index}.freq": {}, "s{index}.level": {},"#, ratio * sine_hertz(index), 0.001 * ratio)
+        };
+        format!(r#"(name: "{name}", set: {{{}}})"#, String::from_iter((0..100).map(pair)))
+    };
+    let body = format!("snapshots: [{}, {}], {}", snapshot("A", 1.0), snapshot("B", 2.0), sines(100));
+    let morphed = body
+        .replace("nodes: {", r#"nodes: {"morph": (kind: "morph"), "sway": (kind: "lfo"),"#)
+        .replace("wires: [", r#"wires: [(from: "sway.out", to: "morph.position", range: (1, 2)),"#);
+    let [still, moving] = [body, morphed].map(|body| percent_of_a_core(&body, 0, 0));
+    println!(
+        "100 sines take {still:.2} % of a core, and morphing 200 of their inputs adds {:.2} %",
+        moving - still
+    );
+}
+
 fn beside_a_busy_core<T>(work: impl FnOnce() -> T) -> T {
     let is_done = AtomicBool::new(false);
     std::thread::scope(|scope| {
@@ -211,12 +257,14 @@ fn live() {
 }
 
 fn main() {
-    let parts: [(&str, fn()); 7] = [
+    let parts: [(&str, fn()); 9] = [
         ("one", one_thread),
         ("loading", loading),
         ("editing", editing),
         ("knobs", knobs),
         ("examples", heaviest_examples),
+        ("pictures", pictures),
+        ("morph", morphing),
         ("threads", threads),
         ("live", live),
     ];
