@@ -24,9 +24,11 @@ fn an_editor_is_dropped_and_built_again_with_the_patch_and_its_undo_whole() {
         assert_eq!(&harness.snapshot(), earlier);
     }
     assert!(!harness.has_changes());
-    harness.until(|editor| {
-        editor.monitor.views.output(&"psi.out".parse().unwrap()).is_some_and(|output| output.peak > 0.1)
-    });
+    // The engine reports to the new editor: a wire that leads to no output carries nothing.
+    let wire = "psi.out".parse().unwrap();
+    harness.until(|editor| editor.monitor.views.output(&wire).is_some_and(|output| output.peak == 0.0));
+    harness.command('Z');
+    harness.until(|editor| editor.monitor.views.output(&wire).is_some_and(|output| output.peak > 0.1));
 }
 
 #[test]
