@@ -227,3 +227,16 @@ fn a_tap_that_the_reverb_reads_out_is_heard_at_that_time_until_a_collapse() {
     viewer.play(30);
     assert_ne!(read(&viewer), first);
 }
+
+#[test]
+fn old_pictures_do_not_come_round_again_once_a_figure_is_shown() {
+    let mut viewer = Viewer::of(r#""it": (kind: "psi_oscillator")"#, "");
+    let it = NodeId::from("it");
+    for (detail, is_blank) in [(Detail::Picture, false), (Detail::Figure, true)] {
+        viewer.controller.show_only(&[(it.clone(), detail)].into());
+        for _ in 0..6 {
+            viewer.play(2);
+            assert_eq!(viewer.controller.view(&it).unwrap().picture == Default::default(), is_blank);
+        }
+    }
+}

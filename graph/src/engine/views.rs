@@ -69,9 +69,11 @@ impl Runner<'_> {
         };
         let look =
             View { lane, is_awake, level: self.scope.context.level, inputs: &view.inputs, table: &table };
-        if detail == Detail::Picture {
-            view.picture = instance.with_kernel(group, |kernel| kernel.draw(&look)).unwrap_or_default();
-        } else if let Some(mut capture) = instance.capture.take_if(|_| detail == Detail::Figure) {
+        // Each of the three buffers would otherwise keep another old picture, and they would seem to move.
+        let picture =
+            (detail == Detail::Picture).then(|| instance.with_kernel(group, |kernel| kernel.draw(&look)));
+        view.picture = picture.flatten().unwrap_or_default();
+        if let Some(mut capture) = instance.capture.take_if(|_| detail == Detail::Figure) {
             let seconds = self.scope.context.time.clock as f64 / f64::from(self.scope.context.rate);
             instance.with_kernel(group, |kernel| capture.capture(kernel.node(), &look, seconds));
             instance.capture = Some(capture);
