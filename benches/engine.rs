@@ -192,7 +192,10 @@ fn morphing() {
     let morphed = body
         .replace("nodes: {", r#"nodes: {"morph": (kind: "morph"), "sway": (kind: "lfo"),"#)
         .replace("wires: [", r#"wires: [(from: "sway.out", to: "morph.position", range: (1, 2)),"#);
-    let [still, moving] = [body, morphed].map(|body| percent_of_a_core(&body, 0, 0));
+    let mut engines = [body, morphed].map(|body| start(&read(&text_of(&body)), 0, config()).1);
+    // In turns, so that both meet the machine in the same state.
+    let rounds = (0..30).map(|_| engines.each_mut().map(|engine| percent(engine, 4)));
+    let [still, moving] = rounds.min_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1]))).unwrap();
     println!(
         "100 sines take {still:.2} % of a core, and morphing 200 of their inputs adds {:.2} %",
         moving - still

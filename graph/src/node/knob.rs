@@ -68,6 +68,8 @@ pub(crate) struct Knob {
     /// At the start of the block.
     value: f32,
     target: f32,
+    /// For each frame of the ramp.
+    step: f32,
     frames_left: u16,
     ramp_frames: u16,
     /// Its node sees one value for each block.
@@ -81,6 +83,7 @@ impl Knob {
         Self {
             value,
             target: value,
+            step: 0.0,
             frames_left: 0,
             ramp_frames,
             is_stepped,
@@ -107,6 +110,9 @@ impl Knob {
             Ramp::AtLeast(frames) if self.ramp_frames > 0 => {
                 self.target = target;
                 self.frames_left = frames.max(self.ramp_frames);
+                // Scaled first, since their difference may overflow.
+                let share = f32::from(self.frames_left).recip();
+                self.step = (target * share - self.value * share).clamp(f32::MIN, f32::MAX);
             }
             _ => self.jump_to(target),
         }
@@ -176,8 +182,14 @@ impl Knob {
             return arena.hold(ramp, 0, Vector::splat(simd, value));
         }
         let out = Writer::new(simd, arena, ramp, 0, LaneSet::ALL, 0..BLOCK);
-        let mut runs = [Vector::splat(simd, 0.0); BLOCK / GROUP];
         let counts = Vector::from_fn(simd, |lane| (lane + 1) as f32);
+        if self.first_change.is_none() {
+            for run in 0..BLOCK / GROUP {
+                out.set_run(run, self.after_each(counts + (run * GROUP) as f32));
+            }
+            return;
+        }
+        let mut runs = [Vector::splat(simd, 0.0); BLOCK / GROUP];
         self.after_block(
             changes,
             #[inline(always)]
@@ -206,7 +218,11 @@ impl Knob {
         value
     }
 
+    #[inline]
     pub fn end_block(&mut self, changes: &KnobChanges) {
+        if self.first_change.is_none() {
+            return self.advance(BLOCK);
+        }
         *self = self.after_block(changes, |_, _| ());
     }
 
@@ -230,22 +246,30 @@ impl Knob {
         self.frames_left = self.frames_left.saturating_sub(frames as u16);
     }
 
+    /// Counted back from the target, so that the ramp ends on it exactly.
     fn after(&self, frames: usize) -> f32 {
-        if frames >= self.frames_left.into() {
-            return self.target;
+        let value = self.target - self.step * usize::from(self.frames_left).saturating_sub(frames) as f32;
+        let [low, high] = self.bounds();
+        if value < low {
+            low
+        } else if value > high {
+            high
+        } else {
+            value
         }
-        let progress = frames as f32 / f32::from(self.frames_left);
-        let value = self.value * (1.0 - progress) + self.target * progress;
-        // Rounding must not take an input outside its range.
-        value.max(self.value.min(self.target)).min(self.value.max(self.target))
     }
 
     /// [`Self::after`] on a vector, to the bit.
     #[inline(always)]
     fn after_each<S: Simd>(&self, frames: Vector<S>) -> Vector<S> {
-        let progress = frames / f32::from(self.frames_left.max(1));
-        let value = (-progress + 1.0) * self.value + progress * self.target;
-        let value = value.max(self.value.min(self.target)).min(self.value.max(self.target));
-        frames.simd_ge(f32::from(self.frames_left)).select(Vector::splat(frames.simd, self.target), value)
+        let to_go = (-frames + f32::from(self.frames_left)).max(0.0);
+        let [low, high] = self.bounds();
+        (to_go * -self.step + self.target).max(low).min(high)
+    }
+
+    /// Rounding must not take an input outside its range.
+    #[inline(always)]
+    fn bounds(&self) -> [f32; 2] {
+        if self.value < self.target { [self.value, self.target] } else { [self.target, self.value] }
     }
 }
