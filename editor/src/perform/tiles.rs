@@ -16,6 +16,7 @@ use iced::{Point, Rectangle, Size};
 /// Of the width, for the first picture.
 const FIRST_SHARE: f32 = 0.59;
 const MAX_ROWS: usize = 3;
+const CORNER: f32 = 10.0;
 const CHIP_TEXT: f32 = 11.5;
 
 pub struct Tile {
@@ -43,6 +44,24 @@ pub struct Chip<'a> {
 impl TileAreas {
     pub fn weight(self) -> f32 {
         (self.well.area().sqrt() / 330.0).clamp(1.0, 2.6)
+    }
+
+    /// In pieces: the software renderer is several times slower on a quad that reaches beyond what it repaints,
+    /// which is the well.
+    fn fill(self, painter: &mut Painter) {
+        let Self { whole, well, .. } = self;
+        let top = Rectangle { height: (well.y - whole.y + CORNER).max(2.0 * CORNER), ..whole };
+        let bottom = Rectangle { y: whole.y + whole.height - 2.0 * CORNER, height: 2.0 * CORNER, ..whole };
+        let left = Rectangle { width: well.x - whole.x, ..whole.shrink([CORNER, 0.0]) };
+        for (area, radius) in [
+            (top, CORNER),
+            (bottom, CORNER),
+            (left, 0.0),
+            (Rectangle { x: well.x + well.width, ..left }, 0.0),
+            (well, 0.0),
+        ] {
+            painter.fill(area, radius, style::BLACK);
+        }
     }
 
     pub fn chips(self, cached: Option<&CachedView>) -> Vec<Chip<'_>> {
@@ -114,7 +133,7 @@ impl Tile {
         cached: Option<&CachedView>,
         pointer: Option<Point>,
     ) {
-        let TileAreas { whole, header, well } = areas;
+        let TileAreas { header, well, .. } = areas;
         let look = Look {
             colour: if self.spec.family == Family::Seeing {
                 style::ACCENT
@@ -128,7 +147,7 @@ impl Tile {
         let (level, id) = root.locate(&self.path);
         let is_alone = header.height == 0.0;
         let handles = if is_alone && look.pointer.is_none() { Vec::new() } else { handle_places(level, &id) };
-        painter.fill(whole, 10.0, style::BLACK);
+        areas.fill(painter);
         draw_picture(painter, cached, well, &look, &handles);
         if is_alone {
             return;
