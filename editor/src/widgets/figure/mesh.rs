@@ -27,6 +27,7 @@ struct Target<'a> {
     depths: Vec<f32>,
 }
 
+#[inline(always)]
 pub fn paint(pixmap: &mut Pixmap, mesh: &Mesh) {
     let columns = mesh.columns;
     let rows = mesh.vertices.len().checked_div(columns).unwrap_or(0);
@@ -65,6 +66,7 @@ fn whole_numbers(low: f32, high: f32, count: usize) -> std::ops::Range<usize> {
 
 impl Target<'_> {
     /// Gives twice its signed area.
+    #[inline(always)]
     fn fill_triangle(&mut self, a: Corner, b: Corner, c: Corner) -> f32 {
         /// So that rounding leaves no pixel between two triangles.
         const OVERLAP: f32 = 1e-4;

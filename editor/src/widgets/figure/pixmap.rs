@@ -2,6 +2,7 @@
 
 use crate::widgets::paint::Bitmap;
 use eigenpatch_graph::node::figure::Point;
+use iced::advanced::graphics::core::Bytes;
 use iced::advanced::image::{FilterMethod, Handle};
 use iced::{Color, Rectangle, Size, Vector};
 
@@ -18,6 +19,7 @@ pub fn rgb(colour: Color) -> Rgb {
     [colour.r, colour.g, colour.b].map(|part| 255.0 * part)
 }
 
+#[inline(always)]
 pub fn mix(from: Rgb, to: Rgb, share: f32) -> Rgb {
     std::array::from_fn(|part| from[part] + (to[part] - from[part]) * share)
 }
@@ -72,19 +74,25 @@ impl Pixmap {
     }
 
     pub fn into_bitmaps(self) -> Vec<Bitmap> {
-        let rows = (MAX_STRIP_BYTES / size_of::<Pixel>() / self.width).max(1);
-        let strip = |(index, pixels): (usize, &[Pixel])| {
-            let size = Size::new(self.width as u32, (pixels.len() / self.width) as u32);
+        let row_bytes = self.width * size_of::<Pixel>();
+        let rows = (MAX_STRIP_BYTES / row_bytes).max(1);
+        let bytes = Bytes::from(self.pixels.into_flattened());
+        let strip = |top: usize| {
+            let bottom = self.height.min(top + rows);
+            let size = Size::new(self.width as u32, (bottom - top) as u32);
             // The software renderer rounds a place towards zero.
-            let [x, y] =
-                [self.corner.x, self.corner.y + (index * rows) as f32].map(|at| at + 0.01f32.copysign(at));
+            let [x, y] = [self.corner.x, self.corner.y + top as f32].map(|at| at + 0.01f32.copysign(at));
             Bitmap {
-                handle: Handle::from_rgba(size.width, size.height, pixels.as_flattened().to_vec()),
+                handle: Handle::from_rgba(
+                    size.width,
+                    size.height,
+                    bytes.slice(top * row_bytes..bottom * row_bytes),
+                ),
                 area: Rectangle { x, y, width: size.width as f32, height: size.height as f32 }
                     * self.density.recip(),
                 filter: self.filter,
             }
         };
-        self.pixels.chunks(rows * self.width).enumerate().map(strip).collect()
+        (0..self.height).step_by(rows).map(strip).collect()
     }
 }

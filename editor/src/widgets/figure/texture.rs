@@ -35,6 +35,7 @@ fn covered(from: f32, to: f32, count: usize) -> (Range<usize>, impl Fn(usize) ->
     (range, move |index| (index as f32 - from) / (to - from))
 }
 
+#[inline(always)]
 pub fn paint(pixmap: &mut Pixmap, texture: &Texture) {
     let Texture { area, columns, values, palette, outline } = texture;
     let [left, top] = pixmap.locate([area.x, area.y]);
@@ -96,6 +97,7 @@ pub fn paint(pixmap: &mut Pixmap, texture: &Texture) {
     }
 }
 
+#[inline(always)]
 fn colour_phases(colours: &mut [Pixel], [real, imaginary]: &[Vec<f32>; 2], background: Rgb) {
     let [middle, by_cosine, by_sine] = PHASE_COLOURS;
     for ((colour, &real), &imaginary) in colours.iter_mut().zip(real).zip(imaginary) {

@@ -5,13 +5,14 @@ use super::{mesh, shapes, texture};
 use crate::widgets::paint::{Bitmap, Painter, Revision};
 use crate::widgets::pictures::{Look, PictureMap};
 use eigenpatch_graph::node::figure::{Figure, FigureSource, Raster, Sheet, ViewOption};
+use fearless_simd::{Level, dispatch};
 use iced::widget::canvas::Cache;
 use iced::{Point, Rectangle, Size, Vector};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 /// From this size up, a figure has axes and labels.
-const LARGE: Size = Size::new(290.0, 110.0);
+const LARGE: Size = Size::new(235.0, 110.0);
 
 pub struct FigureView {
     pub source: FigureSource,
@@ -115,12 +116,13 @@ impl FigureView {
             return Vec::new();
         };
         let mut pixmap = Pixmap::new(part, sheet, self.scale, look.background);
-        for raster in rasters {
+        // Their loops are inlined here, and so are compiled for the widest vectors that there are.
+        dispatch!(Level::new(), _simd => for raster in rasters {
             match raster {
                 Raster::Texture(texture) => texture::paint(&mut pixmap, texture),
                 Raster::Mesh(mesh) => mesh::paint(&mut pixmap, mesh),
             }
-        }
+        });
         pixmap.into_bitmaps()
     }
 }
