@@ -141,6 +141,34 @@ fn a_patch_is_wired_played_and_turned_in_the_window_and_closing_loses_nothing() 
 }
 
 #[test]
+fn a_knob_of_the_perform_view_is_a_parameter_in_a_small_window_that_opens_again_on_that_view() {
+    in_own_process(|display| {
+        let parent = Parent::new();
+        let mut host = Host::of(&load_library(), INSTRUMENT);
+        host.load(with_panel());
+        host.activate(48_000.0);
+        open(&mut host, &parent, 1.0);
+        table_ports(display);
+        let size = GuiSize { width: 900, height: 600 };
+        host.extension::<PluginGui>().set_size(&host.instance.plugin_handle(), size).unwrap();
+        display.xdotool("mousemove 450 400 click 1 key F3");
+        for _ in 0..2 {
+            let before = host.position(7);
+            // Until the view is there, the drag only draws a box on the canvas.
+            until(&mut host, "the knob to turn", |host, _| {
+                display.xdotool(
+                    "mousemove 68 490 mousedown 1 sleep 0.1 mousemove 68 500 sleep 0.1 mouseup 1 sleep 0.5",
+                );
+                host.position(7) < before
+            });
+            close(&mut host);
+            open(&mut host, &parent, 1.0);
+        }
+        close(&mut host);
+    });
+}
+
+#[test]
 fn two_hundred_windows_leave_no_thread_no_file_and_only_their_keymaps() {
     in_own_process(|display| {
         let parent = Parent::new();
