@@ -17,6 +17,8 @@ pub mod patch;
 mod schedule;
 mod seed;
 mod sizes;
+#[doc(hidden)] // For Eigenpatch's own nodes, editor and hosts.
+pub mod sound;
 pub mod spec;
 mod tempo;
 mod unwind;

@@ -1,5 +1,6 @@
 //! What a node's `set` holds.
 
+use crate::sound::Sound;
 use std::fmt;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +12,9 @@ pub enum Value {
     List(Vec<Value>),
     /// RON text that is kept as it is, for a name that this build does not know.
     Verbatim(String),
+    /// In the text it is its id. The sound itself stands at the end.
+    #[doc(hidden)]
+    Sound(Sound),
 }
 
 impl Value {
@@ -54,6 +58,7 @@ impl fmt::Display for Value {
             Self::Text(text) => f.write_str(&quoted(text)),
             Self::Bool(on) => write!(f, "{on}"),
             Self::Verbatim(text) => f.write_str(text),
+            Self::Sound(sound) => write!(f, "\"{}\"", sound.id()),
             Self::List(items) => {
                 write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
             }

@@ -48,6 +48,12 @@ impl GraphBuilder<'_> {
         let replacement =
             |&vertex: &usize| (vertex, NodeInstance::kernels(&new.vertices[vertex], self.config));
         graph.replacements = transition.replacements.iter().map(replacement).collect();
+        for (vertex, kernels) in &graph.replacements {
+            if let Some(monitor) = self.monitors.get_mut(&new.vertices[*vertex].id) {
+                monitor.recording =
+                    kernels.iter().flatten().next().and_then(|kernel| kernel.0.recording_handle());
+            }
+        }
         graph.kept_knobs = kept_knobs;
         graph.is_transition = true;
         graph

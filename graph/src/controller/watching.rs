@@ -3,6 +3,7 @@
 use super::state::Controller;
 use crate::Patch;
 use crate::engine::{Command, Detail, NodeView};
+use crate::node::Recording;
 use crate::node::figure::FigureSource;
 use crate::patch::{NodeId, Port};
 use std::collections::BTreeMap;
@@ -56,6 +57,12 @@ impl Controller {
     #[doc(hidden)]
     pub fn figure(&self, id: &NodeId) -> Option<&FigureSource> {
         self.monitors.get(id)?.figure.as_ref()
+    }
+
+    /// Of a running node that records.
+    #[doc(hidden)]
+    pub fn recording(&self, id: &NodeId) -> Option<Recording> {
+        self.monitors.get(id)?.recording.clone()
     }
 
     /// Starts to keep what one output carries, in the lane that is shown, and stops keeping any other.

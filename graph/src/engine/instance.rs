@@ -144,7 +144,8 @@ impl NodeInstance {
         let prepare = vertex.spec.figure.filter(|_| config.pictures);
         let unopened_figure =
             prepare.and_then(|prepare| instance.with_kernel(0, |kernel| prepare(kernel.node())).flatten());
-        (instance, shared, NodeMonitor { stats, view: view_output, unopened_figure, figure: None })
+        let recording = instance.kernels.first().and_then(|kernel| kernel.0.recording_handle());
+        (instance, shared, NodeMonitor { stats, view: view_output, unopened_figure, figure: None, recording })
     }
 
     pub fn detail(&self) -> Detail {

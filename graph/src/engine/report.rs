@@ -1,7 +1,7 @@
 //! What a running node tells its controller.
 
-use crate::node::Picture;
 use crate::node::figure::{FigureSource, OpenFigure};
+use crate::node::{Picture, Recording};
 use crate::unwind::Panic;
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -77,4 +77,5 @@ pub(crate) struct NodeMonitor {
     /// A figure takes its memory only when it is first shown.
     pub unopened_figure: Option<OpenFigure>,
     pub figure: Option<FigureSource>,
+    pub recording: Option<Recording>,
 }

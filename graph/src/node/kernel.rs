@@ -5,9 +5,14 @@ use super::io::{Call, Io};
 use super::picture::{Picture, View};
 use super::port::InputId;
 use crate::buffer::LaneSet;
+use crate::sound::Samples;
 use crate::unwind::{Panic, catch};
 use fearless_simd::{Level, Simd, dispatch};
 use std::any::Any;
+use std::sync::Arc;
+
+/// Copies what a running node has recorded so far, on any thread but the audio thread. `None` while it is empty.
+pub type Recording = Arc<dyn Fn() -> Option<Samples> + Send + Sync>;
 
 /// Below this (−120 dB) a sound is over.
 pub const SILENCE: f32 = 1e-6;
@@ -47,6 +52,12 @@ pub trait Node: Send + Sized + 'static {
 
     /// Takes what still sounds from the node that it replaces, if the spec is `inheriting`. The rest of `old` is freed elsewhere.
     fn inherit(&mut self, _old: &mut Self) {}
+
+    /// Asked once, after `new`, and it may allocate. The editor offers to keep that in the node's sound setting.
+    #[doc(hidden)]
+    fn sound_to_keep(&self) -> Option<Recording> {
+        None
+    }
 }
 
 /// A node that has no work to do.
@@ -73,6 +84,7 @@ pub(crate) trait Kernel: Send + Any {
     fn inherit_from(&mut self, old: &mut dyn Any);
     fn played_value(&self, input: InputId) -> Option<f32>;
     fn node(&mut self) -> &mut dyn Any;
+    fn recording_handle(&self) -> Option<Recording>;
 }
 
 /// Chooses the instruction set once, so that no call has to.
@@ -117,6 +129,10 @@ impl<N: Node, S: Simd> Kernel for Dispatched<N, S> {
 
     fn node(&mut self) -> &mut dyn Any {
         &mut self.node
+    }
+
+    fn recording_handle(&self) -> Option<Recording> {
+        catch(|| self.node.sound_to_keep()).ok()?
     }
 
     fn set_touch(&mut self, place: Option<(f32, f32)>) {

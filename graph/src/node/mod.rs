@@ -21,6 +21,8 @@ pub use context::SongPosition;
 pub(crate) use context::{BlockTime, OutsideBlock, ProcessContext, Scope, SharedState};
 pub(crate) use io::Call;
 pub use io::Io;
+#[doc(hidden)]
+pub use kernel::Recording;
 pub(crate) use kernel::{BoxedKernel, Kernel};
 pub use kernel::{Inert, Node, SILENCE};
 pub(crate) use knob::{Knob, KnobChanges};

@@ -4,7 +4,7 @@ use super::build::Build;
 use super::figure::{self, PrepareFigure, Visualizer};
 use super::kernel::{self, Kernel, Node};
 use super::picture::PictureKind;
-use super::port::{Carries, Input, InputId, Output, Ports, Setting, SettingId, Settings, Size};
+use super::port::{Carries, Input, InputId, Options, Output, Ports, Setting, SettingId, Settings, Size};
 
 /// The nodes that a patch may use.
 #[derive(Clone, Copy)]
@@ -115,6 +115,9 @@ pub enum Sketch {
     /// A list of pairs of a time and a value. The picture spans all the times, and the values and 0 to 1.
     Breakpoints(SettingId),
     Handles(&'static [Handle]),
+    /// Upright lines, each placed across the picture by one input. The first two are held at the top, and the rest below.
+    #[doc(hidden)]
+    Markers(&'static [InputId]),
     /// Nothing in the patch: the node itself is told where it is held, by `Node::touch`.
     Touch,
     /// Nothing in the patch: a press pokes the node.
@@ -325,6 +328,12 @@ impl NodeSpec {
 
     pub fn setting(&self, name: &str) -> Option<&'static Setting> {
         self.settings.iter().find(|setting| setting.name == name)
+    }
+
+    /// The setting that a sound file goes into.
+    #[doc(hidden)]
+    pub fn sound_setting(&self) -> Option<&'static Setting> {
+        self.settings.iter().find(|setting| matches!(setting.options, Options::Sound))
     }
 
     /// The one output that `input` acts on, if it does not act on all.

@@ -2,9 +2,11 @@
 
 use super::model::Patch;
 use super::problem::Problem;
+use crate::sound::{MAX_SAMPLES, SoundError};
 
 /// How deep subpatches may lie inside one another.
 pub const MAX_LEVELS: usize = 16;
+/// Of the text, without its sounds.
 pub const MAX_BYTES: usize = 16 << 20;
 /// Of a name, an id or a note as it is written, in bytes.
 #[doc(hidden)]
@@ -25,6 +27,10 @@ pub(super) fn too_deep() -> Problem {
     Problem::error(format!("subpatches nest more than {MAX_LEVELS} levels deep"), "unfold one")
 }
 
+pub(super) fn too_much_sound() -> Problem {
+    Problem::error(format!("there is too much sound: {}", SoundError::TooLong), "shorten one, or remove one")
+}
+
 impl Patch {
     /// Its nodes and its wires, with every subpatch opened out.
     pub fn size(&self) -> (usize, usize) {
@@ -39,5 +45,9 @@ impl Patch {
         (nodes > MAX_NODES)
             .then(|| too_many("nodes", MAX_NODES))
             .or_else(|| (wires > MAX_WIRES).then(|| too_many("wires", MAX_WIRES)))
+            .or_else(|| {
+                let samples: usize = self.sounds().values().map(|sound| sound.format().samples()).sum();
+                (samples > MAX_SAMPLES).then(too_much_sound)
+            })
     }
 }

@@ -14,6 +14,7 @@ mod problem;
 mod recall;
 mod snapshot;
 pub(crate) mod snapshot_columns;
+mod sounds;
 mod spelling;
 mod subpatch;
 pub(crate) mod unfold;
@@ -21,9 +22,9 @@ mod validate;
 
 pub use crate::id::{NodeId, Port, PortSyntaxError};
 pub use crate::value::Value;
-pub use format::{Reading, read};
 #[doc(hidden)] // For Eigenpatch's own editor.
-pub use format::{has_comments, unfenced};
+pub use format::{Payloads, has_comments, read_outline, split, unfenced};
+pub use format::{Reading, read};
 #[doc(hidden)]
 pub use limits::MAX_TEXT;
 pub use limits::{MAX_BYTES, MAX_BYTES as MOST_BYTES, MAX_LEVELS, MAX_LEVELS as MOST_LEVELS};

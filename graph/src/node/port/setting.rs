@@ -1,6 +1,7 @@
 //! Settings: what changes a node's memory or structure, and so rebuilds it.
 
 use crate::choices::Choice;
+use crate::sound::Sound;
 use crate::unwind::catch;
 use crate::value::Value;
 use std::sync::Arc;
@@ -39,6 +40,9 @@ pub enum Options {
     /// A list of these words, empty by default.
     WordList(&'static [&'static str]),
     Text,
+    /// A recorded sound, or `""` for none.
+    #[doc(hidden)]
+    Sound,
 }
 
 /// A list of finite numbers, or of pairs of them.
@@ -69,6 +73,7 @@ pub(crate) enum Stored {
     Code(usize),
     Numbers(Arc<[f64]>),
     Text(Arc<str>),
+    Sound(Option<Sound>),
 }
 
 impl Setting {
@@ -115,6 +120,11 @@ impl Setting {
         Self { name, help, options: Options::Text, default: 0 }
     }
 
+    #[doc(hidden)]
+    pub const fn sound(name: &'static str, help: &'static str) -> Self {
+        Self { name, help, options: Options::Sound, default: 0 }
+    }
+
     pub const fn default(self, default: usize) -> Self {
         Self { default, ..self }
     }
@@ -151,6 +161,7 @@ impl Setting {
                 format!("a list of words in quotes, each one of: {}", words.join(", "))
             }
             Options::Text => "any text".to_owned(),
+            Options::Sound => "the id of one of the patch's sounds: --load puts a file there".to_owned(),
         }
     }
 
@@ -170,6 +181,7 @@ impl Setting {
             }
             (_, Stored::Numbers(numbers)) => list(numbers),
             (_, Stored::Text(text)) => Value::from(&**text),
+            (_, Stored::Sound(sound)) => sound.clone().map_or_else(|| "".into(), Value::Sound),
         }
     }
 
@@ -180,6 +192,7 @@ impl Setting {
             Options::Number { default, .. } => Stored::Numbers([default].into()),
             Options::WordList(_) => Stored::Numbers([].into()),
             Options::Text => Stored::Text("".into()),
+            Options::Sound => Stored::Sound(None),
             _ => Stored::Code(self.default),
         })
     }
@@ -202,6 +215,8 @@ impl Setting {
                 Stored::Code(0)
             }
             (Options::Text, Value::Text(text)) => Stored::Text(text.as_str().into()),
+            (Options::Sound, Value::Sound(sound)) => Stored::Sound(Some(sound.clone())),
+            (Options::Sound, Value::Text(text)) if text.is_empty() => Stored::Sound(None),
             (Options::List(list), _) => Stored::Numbers(list.read(items)?.into()),
             (_, Value::Number(number)) if !number.is_finite() => return None,
             (Options::Switch, _) => Stored::Code((value.as_knob()? != 0.0).into()),
@@ -273,6 +288,14 @@ impl Settings {
         match &self.0[id.0] {
             Stored::Text(text) => text,
             _ => panic!("the setting is not a text"),
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn sound(&self, id: SettingId) -> Option<&Sound> {
+        match &self.0[id.0] {
+            Stored::Sound(sound) => sound.as_ref(),
+            _ => panic!("the setting is not a sound"),
         }
     }
 

@@ -1,8 +1,10 @@
 //! Patches as RON text.
 
+mod payloads;
 mod read;
 mod reader;
 mod root;
+mod sounds;
 mod syntax;
 mod text_limits;
 mod tidy;
@@ -10,6 +12,7 @@ mod tokens;
 mod typed;
 mod write;
 
-pub use read::{Reading, read};
+pub use payloads::{Payloads, split};
+pub use read::{Reading, read, read_outline};
 pub use tidy::unfenced;
 pub use tokens::has_comments;

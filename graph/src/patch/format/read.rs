@@ -1,9 +1,10 @@
 //! From RON text to a patch, with every problem found in one run.
 
+use super::payloads::{PREFIX, Payloads, split};
 use super::reader::Reader;
 use super::root::SMALLEST_PATCH;
 use super::syntax::{Item, Lines};
-use super::{text_limits, tidy};
+use super::{sounds, text_limits, tidy};
 use crate::Registry;
 use crate::patch::limits::{MAX_BYTES, MAX_LEVELS, MAX_PROBLEMS};
 use crate::patch::{Patch, Position, Problem, validate};
@@ -37,14 +38,27 @@ impl Reading {
 
 /// Takes text as it comes out of a chat too: in a code fence, with curly quotes or with no-break spaces.
 pub fn read(text: &str, registry: Registry) -> Reading {
+    match text.contains(PREFIX).then(|| split(text.as_bytes())) {
+        Some(Ok((outline, payloads))) => {
+            read_outline(&String::from_utf8_lossy(&outline), &payloads, registry)
+        }
+        _ => read_outline(text, &Payloads::default(), registry),
+    }
+}
+
+/// Of what [`split`] gives, or [`Patch::outline`].
+pub fn read_outline(text: &str, payloads: &Payloads, registry: Registry) -> Reading {
     let at = |text, (offset, problem): (usize, Problem)| Problem {
         position: Some(Lines::new(text).position_at(offset)),
         ..problem
     };
+    if let Some(error) = payloads.refusal {
+        return Reading::of(None, vec![at(text, (text.len(), sounds::problem_of(error, None)))]);
+    }
     let excess = text_limits::of_text(text);
     let is_fenced = text.len() <= MAX_BYTES && ["`", "~~~", ">"].iter().any(|mark| text.contains(mark));
     match excess {
-        None if Item::root(text).is_ok() => return read_well_formed(text, registry, Vec::new()),
+        None if Item::root(text).is_ok() => return read_well_formed(text, payloads, registry, Vec::new()),
         // A stray quote in the prose round a fence would upset the count.
         Some(excess) if !is_fenced => return Reading::of(None, vec![at(text, excess)]),
         _ => {}
@@ -66,15 +80,15 @@ pub fn read(text: &str, registry: Registry) -> Reading {
         text.replace_range(comma..=comma, ".");
     }
     match Item::root(&text) {
-        Ok(_) => read_well_formed(&text, registry, problems),
+        Ok(_) => read_well_formed(&text, payloads, registry, problems),
         Err(error) => Reading::of(None, [problems, vec![syntax_problem(&text, &error)]].concat()),
     }
 }
 
 /// Of text whose syntax is right.
-fn read_well_formed(text: &str, registry: Registry, problems: Vec<Problem>) -> Reading {
+fn read_well_formed(text: &str, payloads: &Payloads, registry: Registry, problems: Vec<Problem>) -> Reading {
     let mut reader = Reader { registry, lines: Lines::new(text), problems, places: HashMap::new() };
-    let patch = reader.patch(Item(text));
+    let patch = reader.patch(Item(text), payloads);
     let Reader { lines, mut problems, places, .. } = reader;
     for mut problem in patch.iter().flat_map(|patch| validate(patch, registry)) {
         // A node whose kind could not be read has been reported already.

@@ -1,5 +1,6 @@
 //! Reads the fields that only the whole patch has.
 
+use super::payloads::Payloads;
 use super::reader::Reader;
 use super::syntax::Item;
 use crate::patch::model::VERSION;
@@ -12,7 +13,7 @@ pub(super) const SMALLEST_PATCH: &str =
     r#"a patch looks like Patch(version: 1, nodes: {"out": (kind: "output")})"#;
 
 impl<'a> Reader<'a> {
-    pub fn patch(&mut self, root: Item<'a>) -> Option<Patch> {
+    pub fn patch(&mut self, root: Item<'a>, payloads: &Payloads) -> Option<Patch> {
         // The version comes first: a later format may have fields that would only confuse.
         let fields = self.expect(root, root.fields(), "this is not a patch", SMALLEST_PATCH)?;
         let version =
@@ -30,7 +31,20 @@ impl<'a> Reader<'a> {
             }
         }
         let (
-            [version, name, about, seed, tempo, meter, panel, snapshots, program_changes, nodes, wires],
+            [
+                version,
+                name,
+                about,
+                seed,
+                tempo,
+                meter,
+                panel,
+                snapshots,
+                program_changes,
+                nodes,
+                wires,
+                sounds,
+            ],
             unknown,
         ) = self.record(
             fields,
@@ -47,6 +61,7 @@ impl<'a> Reader<'a> {
                 "program_changes",
                 "nodes",
                 "wires",
+                "sounds",
             ],
         );
         self.expect(root, version, "the patch has no version", "add version: 1");
@@ -54,7 +69,10 @@ impl<'a> Reader<'a> {
         let tempo = tempo.and_then(|item| self.tempo(item)).unwrap_or_default();
         let meter = meter.and_then(|item| self.meter(item)).unwrap_or_default();
         self.expect(root, nodes, "the patch has no nodes", "add nodes: {}")?;
-        let patch = Patch { seed, tempo, meter, unknown, ..self.body(None, [name, about, nodes, wires]) };
+        let mut patch = Patch { seed, tempo, meter, unknown, ..self.body(None, [name, about, nodes, wires]) };
+        if let Some(item) = sounds {
+            self.sounds(&mut patch, item, payloads);
+        }
         Some(Patch {
             panel: panel.map(|item| self.panel(&patch, item)).unwrap_or_default(),
             snapshots: snapshots.map(|item| self.snapshots(&patch, item)).unwrap_or_default(),

@@ -1,5 +1,6 @@
 //! Canonical RON: one node or wire a line, in a stable order, so a knob move is a one-line diff.
 
+use super::payloads::PREFIX;
 use crate::PadControl;
 use crate::patch::model::{Mode, Patch, PatchNode, VERSION, Wire};
 use crate::patch::panel::PanelEntry;
@@ -7,14 +8,62 @@ use crate::patch::snapshot::Snapshot;
 use crate::spec::Choice;
 use crate::tempo::{Meter, Tempo};
 use crate::value::{Value, quoted};
+use base64::display::Base64Display;
+use base64::engine::general_purpose::STANDARD;
 use std::fmt;
 
 const INDENT: &str = "    ";
 
 impl fmt::Display for Patch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Text { patch: self, has_data: true }.fmt(f)
+    }
+}
+
+impl Patch {
+    /// Its text, with each sound's id in place of its data.
+    #[doc(hidden)]
+    pub fn outline(&self) -> String {
+        Text { patch: self, has_data: false }.to_string()
+    }
+
+    /// The length of its whole text.
+    #[doc(hidden)]
+    pub fn text_bytes(&self) -> usize {
+        self.sounds().into_iter().fold(self.outline().len(), |bytes, (id, sound)| {
+            bytes + sound.packed().bytes().len().div_ceil(3) * 4 - format!("#{id}").len()
+        })
+    }
+}
+
+struct Text<'a> {
+    patch: &'a Patch,
+    has_data: bool,
+}
+
+impl fmt::Display for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Patch(\n{INDENT}version: {VERSION},")?;
-        write_body(f, self, 1)?;
+        write_body(f, self.patch, 1)?;
+        let sounds = self.patch.sounds();
+        if !sounds.is_empty() {
+            writeln!(f, "{INDENT}sounds: {{")?;
+            for (id, sound) in sounds {
+                // On a line of its own, the data lies beyond the context of a change to the last wire.
+                write!(
+                    f,
+                    "{INDENT}{INDENT}\"{id}\": (name: {},\n{INDENT}{INDENT}{INDENT}data: \"{PREFIX}",
+                    quoted(sound.name())
+                )?;
+                if self.has_data {
+                    Base64Display::new(sound.packed().bytes(), &STANDARD).fmt(f)?;
+                } else {
+                    write!(f, "#{id}")?;
+                }
+                writeln!(f, "\"),")?;
+            }
+            writeln!(f, "{INDENT}}},")?;
+        }
         writeln!(f, ")")
     }
 }
