@@ -40,7 +40,7 @@ pub fn sine_of_phase<S: Simd>(phase: i32x16<S>) -> f32x16<S> {
 }
 
 #[inline(always)]
-fn sine_within_a_quarter<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
+pub fn sine_within_a_quarter<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
     let square = turns * turns;
     let mut series = f32x16::splat(turns.simd, SINE_SERIES[0]);
     for &coefficient in &SINE_SERIES[1..] {

@@ -15,5 +15,6 @@ pub mod partials;
 pub mod piecewise_polynomial;
 pub mod pink;
 pub mod resample;
+pub mod sinc;
 pub mod svf;
 pub mod table_player;

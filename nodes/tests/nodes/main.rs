@@ -6,6 +6,7 @@ mod measure;
 mod models;
 mod rig;
 mod routing;
+mod sampling;
 mod sound;
 
 #[global_allocator]

@@ -1,5 +1,6 @@
 //! Builds a patch in a few words, and renders it.
 
+use eigenpatch_graph::sound::{Samples, Sound};
 use eigenpatch_graph::{Config, Controller, Engine, Event, Listen, Message, Patch, Registry, Timed, patch};
 use eigenpatch_nodes::REGISTRY;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -14,6 +15,7 @@ pub struct Rig {
     nodes: String,
     wires: String,
     score: Vec<(f64, Event)>,
+    sounds: Vec<(String, Sound)>,
     pub registry: Registry,
     pub config: Config,
     pub seed: u64,
@@ -25,6 +27,7 @@ impl Rig {
             nodes: String::new(),
             wires: String::new(),
             score: Vec::new(),
+            sounds: Vec::new(),
             registry: REGISTRY,
             config: Config::default(),
             seed: 0,
@@ -48,6 +51,28 @@ impl Rig {
         rig.nodes.truncate(rig.nodes.len() - "),".len());
         rig.nodes += &format!(", nodes: {{{}}}, wires: [{}]),", inside.nodes, inside.wires);
         rig
+    }
+
+    /// Puts one or two channels into the node at that path.
+    pub fn sound(mut self, path: &str, rate: f64, channels: &[&[f32]]) -> Self {
+        let channels = channels.iter().map(|channel| channel.to_vec()).collect();
+        self.sounds.push((path.to_owned(), Sound::new("", Samples { rate: rate as u32, channels }).unwrap()));
+        self
+    }
+
+    /// A node whose `left` is these samples, at the usual rate.
+    pub fn signal(self, id: &str, samples: &[f32]) -> Self {
+        self.node(id, "sampler", "").sound(id, RATE, &[samples])
+    }
+
+    /// Holds a gate high between each pair of times.
+    pub fn gate(self, to: &str, spans: &[(f64, f64)]) -> Self {
+        let id = to.replace('.', "_");
+        let mut samples = vec![0.0; self.frames(spans[spans.len() - 1].1)];
+        for &(from, to) in spans {
+            samples[self.frames(from)..self.frames(to)].fill(1.0);
+        }
+        self.signal(&id, &samples).wire(&format!("{id}.left"), to)
     }
 
     pub fn wire(self, from: &str, to: &str) -> Self {
@@ -82,7 +107,12 @@ impl Rig {
         let text = self.text();
         let reading = patch::read(&text, self.registry);
         assert_eq!(reading.problems, [], "{text}");
-        reading.patch.unwrap()
+        let mut patch = reading.patch.unwrap();
+        for (path, sound) in &self.sounds {
+            let node = patch.node_at_mut(&path.as_str().into()).unwrap();
+            node.set.insert("sound".to_owned(), patch::Value::Sound(sound.clone()));
+        }
+        patch
     }
 
     /// With no tap, listens to the output.
@@ -128,7 +158,7 @@ impl Rig {
     fn run(&self, tap: Option<&str>, seconds: f64) -> Vec<Vec<f32>> {
         let (mut controller, mut engine) = self.start(tap);
         let lanes = render(&mut engine, self.frames(seconds), usize::MAX);
-        assert_eq!(controller.take_failures(), [], "{}", self.patch());
+        assert_eq!(controller.take_failures(), [], "{}", self.text());
         lanes
     }
 }
@@ -154,4 +184,17 @@ pub fn at(samples: &[f32], seconds: f64) -> f64 {
 
 pub fn between(samples: &[f32], from: f64, to: f64) -> &[f32] {
     &samples[(from * RATE).round() as usize..(to * RATE).round() as usize]
+}
+
+/// `phase` is in turns.
+pub fn sine(hertz: f64, phase: f64, rate: f64, seconds: f64) -> Vec<f32> {
+    let sample = |frame| (std::f64::consts::TAU * (hertz * f64::from(frame) / rate + phase)).sin() as f32;
+    (0..(rate * seconds).round() as u32).map(sample).collect()
+}
+
+/// White, from −1 to 1.
+pub fn noise(seed: u64, seconds: f64) -> Vec<f32> {
+    let mut rig = Rig::new().node("noise", "noise", "");
+    rig.seed = seed;
+    rig.tap("noise.out", seconds)
 }

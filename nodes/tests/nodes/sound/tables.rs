@@ -168,6 +168,9 @@ fn every_table_can_feed_both_players_and_both_sides_of_psi() {
             "stereo_splitter",
             "",
         );
+        if kind == "sound_table" {
+            rig = rig.sound("it", 48_000.0, &[&crate::rig::sine(1.0, 0.1, 600.0, 1.0)]);
+        }
         if kind == "table_mix" {
             rig = rig.node("a", "shape_table", "shift=0.2").wire("a.table", "it.a");
         }
