@@ -3,6 +3,7 @@
 mod control;
 mod display;
 mod dsp;
+mod effects;
 mod figures;
 mod lanes;
 mod models;
@@ -10,12 +11,15 @@ mod modulation;
 mod numbers;
 #[doc(hidden)] // Public for the tests and the benchmarks only.
 pub mod physics;
+mod sampling;
 mod shaping;
 mod sources;
 mod subpatch;
 mod tables;
 
 pub use control::keys::retune;
+#[doc(hidden)] // For Eigenpatch's own editor and hosts.
+pub use sampling::loading::{SoundMarks, load_sound};
 
 use eigenpatch_graph::{Patch, Registry};
 
@@ -40,16 +44,24 @@ pub static REGISTRY: Registry = Registry(&[
     &sources::fourier_series::SPEC,
     &sources::random_wave::SPEC,
     &sources::wavetable::SPEC,
+    &sampling::sampler::SPEC,
+    &sampling::granular::SPEC,
+    &sampling::looper::SPEC,
     &sources::noise::SPEC,
     &sources::input::SPEC,
     &tables::shape::SPEC,
     &tables::drawn::SPEC,
+    &sampling::sound_table::SPEC,
     &tables::mix::SPEC,
     &shaping::filter::SPEC,
+    &effects::ladder::SPEC,
+    &effects::eq::SPEC,
     &shaping::amp::SPEC,
+    &effects::compressor::SPEC,
     &shaping::saturator::SPEC,
     &shaping::clip::SPEC,
     &shaping::delay::SPEC,
+    &effects::hall_reverb::SPEC,
     &shaping::mixer::SPEC,
     &shaping::pan::SPEC,
     &models::quicksand::beta_panner::SPEC,

@@ -6,7 +6,15 @@ use fearless_simd::{f32x16, prelude::*};
 use std::f32::consts::PI;
 
 /// In cycles a sample. At ½ the prewarped cutoff would be infinite.
-const MAX_CUTOFF: f32 = 0.49;
+pub const MAX_CUTOFF: f32 = 0.49;
+
+/// tan(π·cutoff) as a numerator and a denominator, by its [5/4] Padé form. `cutoff` is in cycles a sample.
+#[inline(always)]
+pub fn prewarped<S: Simd>(cutoff: f32x16<S>) -> [f32x16<S>; 2] {
+    let x = cutoff.min(MAX_CUTOFF) * PI;
+    let square = x * x;
+    [x * (square - 105.0).mul_add(square, 945.0), square.mul_add(15.0, -420.0).mul_add(square, 945.0)]
+}
 
 #[derive(Clone, Copy)]
 pub struct SvfCoefficients<S: Simd> {
@@ -20,12 +28,13 @@ impl<S: Simd> SvfCoefficients<S> {
     /// `cutoff` is in cycles a sample.
     #[inline(always)]
     pub fn new(cutoff: f32x16<S>, damping: f32x16<S>) -> Self {
-        // The [5/4] Padé form of the tangent stays a ratio, so one division serves for everything.
-        let x = cutoff.min(MAX_CUTOFF) * PI;
-        let square = x * x;
-        let numerator = x * (square - 105.0).mul_add(square, 945.0);
-        let denominator = square.mul_add(15.0, -420.0).mul_add(square, 945.0);
-        let scale = f32x16::splat(x.simd, 1.0)
+        Self::of_prewarped(prewarped(cutoff), damping)
+    }
+
+    /// g is given as a ratio, so that one division serves for everything.
+    #[inline(always)]
+    pub fn of_prewarped([numerator, denominator]: [f32x16<S>; 2], damping: f32x16<S>) -> Self {
+        let scale = f32x16::splat(damping.simd, 1.0)
             / numerator.mul_add(damping.mul_add(denominator, numerator), denominator * denominator);
         let share = denominator * scale;
         Self { damping, gains: [denominator * share, numerator * share, numerator * numerator * scale] }

@@ -119,7 +119,7 @@ impl Camera {
             let lengths = positions.clone().map(|position| dot(position, axis));
             lengths.fold([f32::MAX, f32::MIN], |[low, high], length| [low.min(length), high.max(length)])
         });
-        let scale = (sheet.width / (right_end - left + 0.16)).min(sheet.height / (bottom - top + 0.2));
+        let scale = (sheet.width / (right_end - left + 0.16)).min(sheet.height / (bottom - top + 0.28));
         let origin = [sheet.width - scale * (left + right_end), sheet.height - scale * (top + bottom)]
             .map(|twice| twice / 2.0);
         Self { axes: [right, down, depth], scale, origin, width: scale * (right_end - left) }

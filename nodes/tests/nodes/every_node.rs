@@ -1,7 +1,7 @@
 //! Checks that every node in the registry gets for free. Each render also fails on any allocation.
 
 use crate::measure::{largest_difference, peak};
-use crate::rig::{Rig, render};
+use crate::rig::{Rig, render, sine};
 use eigenpatch_graph::spec::{Carries, Choice, Lanes, NodeSpec, Options, Output, Role};
 use eigenpatch_graph::{Config, Message, PadControl, Registry, Transport};
 use eigenpatch_nodes::REGISTRY;
@@ -75,6 +75,8 @@ fn variants(spec: &NodeSpec) -> Vec<String> {
     for setting in spec.settings {
         let values = match setting.options {
             Options::Count { min, max } => vec![(min as f64).into(), (max as f64).into()],
+            // The longest loop only takes more memory.
+            Options::Number { min, .. } if spec.kind == "looper" => vec![min.into()],
             Options::Number { min, max, .. } => vec![min.into(), max.into()],
             _ => setting.values().unwrap_or_default(),
         };
@@ -85,11 +87,18 @@ fn variants(spec: &NodeSpec) -> Vec<String> {
                 .map(|value| format!("{}={value}", setting.name)),
         );
     }
+    if spec.sound_setting().is_some() && spec.inputs.iter().any(|input| input.role == Role::Sound) {
+        sets.push(NO_SOUND.to_owned());
+    }
     sets
 }
 
+/// Otherwise a node that takes a sound is given one.
+const NO_SOUND: &str = r#"sound="""#;
+
 /// Settings that keep a heavy node quick, unless the test sets them itself.
-const LIGHTER: [(&str, &str, &str); 4] = [
+const LIGHTER: [(&str, &str, &str); 5] = [
+    ("looper", "seconds", "1"),
     ("membrane", "detail", "1536"),
     ("membrane_grid", "points", "[9,7,5]"),
     ("quantum_reverb", "states", "6"),
@@ -163,6 +172,13 @@ impl<'a> Case<'a> {
         let set = lighter.fold(set.to_owned(), |set, (_, name, value)| format!("{set} {name}={value}"));
         let mut rig =
             Rig::new().node("player", "player", player).node("it", spec.kind, &set).node("heard", "amp", "");
+        if spec.sound_setting().is_some() && self.set != NO_SOUND {
+            rig = rig.sound(
+                "it",
+                44_100.0,
+                &[&sine(700.0, 0.1, 44_100.0, 0.1), &sine(450.0, 0.3, 44_100.0, 0.1)],
+            );
+        }
         rig.registry = Registry(&SPECS);
         rig = with_events(rig);
         rig = rig.node("shape", "psi_oscillator", "speed=2000").wire("player.gate", "shape.gate").wire_with(

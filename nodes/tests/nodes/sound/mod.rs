@@ -1,5 +1,6 @@
 //! Oscillators, tables, filters and effects.
 
+mod effects;
 mod filter;
 mod flatt;
 mod kit;
