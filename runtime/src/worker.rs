@@ -27,6 +27,10 @@ impl Worker {
             std::thread::Builder::new().name(name.to_owned()).spawn(move || work(StopSignal(stop)))?;
         Ok(Self(Some((alive, thread))))
     }
+
+    pub fn has_finished(&self) -> bool {
+        self.0.as_ref().is_none_or(|(_, thread)| thread.is_finished())
+    }
 }
 
 impl Drop for Worker {

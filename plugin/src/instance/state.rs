@@ -48,14 +48,19 @@ impl Instance {
         let uses_gamepad = self.uses_gamepad();
         let mut running = self.runtime.lock();
         running.absorb_played_values();
-        let patch = running.document().patch();
-        if let Some(kept) = lock(&self.kept_state).as_ref().filter(|kept| kept.patch == *patch) {
+        // With its sounds the text takes long to write, and the window must not wait for that.
+        let patch = running.document().patch().clone();
+        drop(running);
+        if let Some(kept) = lock(&self.kept_state).as_ref().filter(|kept| kept.patch == patch) {
             return Ok(kept.bytes.clone());
         }
         let positions = self.runtime.slot_positions();
         let slots = positions.set_by_host().iter().map(|slot| (slot.number(), positions.get(slot))).collect();
-        Ok(plugin_state::write(patch, &InstanceSettings { window: self.window_size(), uses_gamepad, slots })?
-            .into())
+        Ok(plugin_state::write(
+            &patch,
+            &InstanceSettings { window: self.window_size(), uses_gamepad, slots },
+        )?
+        .into())
     }
 
     /// Gives the message for a state that cannot be read whole.

@@ -36,7 +36,7 @@ impl RecordSink {
 pub struct RecordTarget {
     /// A recording that outgrows a file goes on in one with a number after this name.
     pub path: PathBuf,
-    pub patch: Option<String>,
+    pub patch: Option<eigenpatch_graph::Patch>,
 }
 
 pub struct Recorder {

@@ -3,11 +3,14 @@
 //! A runtime holds the lock beside its file. A file whose lock is free was left behind.
 
 use super::history::Document;
+use super::sound_store::SoundStore;
 use crate::files::{cannot_write, patches, write_whole};
 use anyhow::{Context, Result, ensure};
 use eigenpatch_graph::patch;
+use eigenpatch_graph::sound::{PackedSound, SoundId};
 use eigenpatch_nodes::REGISTRY;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -23,7 +26,10 @@ pub(crate) struct Record {
     path: Option<PathBuf>,
     /// What the file at `path` held when the work began.
     original: Option<String>,
+    /// Both are outlines.
     patch: String,
+    #[serde(skip)]
+    sounds: Vec<PackedSound>,
 }
 
 impl Record {
@@ -35,7 +41,8 @@ impl Record {
             name: document.name(),
             path: source.map(|source| source.path.clone()),
             original: source.map(|source| source.text.clone()),
-            patch: document.patch().to_string(),
+            patch: document.patch().outline(),
+            sounds: document.patch().sounds().values().map(|sound| sound.packed().clone()).collect(),
         })
     }
 }
@@ -85,7 +92,11 @@ impl Leftover {
     pub fn document(&self) -> Result<Document> {
         let unreadable = || format!("it cannot be read, and stays in {}", self.file.path.display());
         ensure!(self.record.version == VERSION, "{}: it has version {}", unreadable(), self.record.version);
-        let patch = patch::read(&self.record.patch, REGISTRY).kept().with_context(unreadable)?;
+        let store = SoundStore { recovery: self.file.path.parent().with_context(unreadable)? };
+        let outline = &self.record.patch;
+        let patch = patch::read_outline(outline, &store.named_in(outline), REGISTRY)
+            .kept()
+            .with_context(unreadable)?;
         let source =
             self.record.path.as_deref().and_then(|path| patches::load_keeping_unknowns(path).ok()?.source);
         Ok(Document::unsaved(
@@ -104,6 +115,8 @@ pub struct Autosave {
     kept_revision: u64,
     stale_since: Option<Instant>,
     is_stopped: bool,
+    /// Those that it has stored. They outlast a save, so that the next edit need not write them again.
+    sounds: BTreeSet<SoundId>,
 }
 
 impl Autosave {
@@ -143,6 +156,9 @@ impl Autosave {
     pub fn stop(&mut self) {
         self.clear();
         self.is_stopped = true;
+        if let Some(recovery) = &self.folder {
+            SoundStore { recovery }.prune(&self.sounds);
+        }
     }
 
     /// `record` gives `None` for a document with no unsaved work.
@@ -172,7 +188,17 @@ impl Autosave {
         let mut free =
             (1..1000).map(|count| folder.join(format!("{count}.ron"))).filter_map(LockedFile::claim);
         self.file = self.file.take().or_else(|| free.find(|file| !file.path.exists()).map(Arc::new));
-        write_whole(&self.file.as_ref().with_context(|| cannot_write(folder))?.path, &ron::to_string(record)?)
+        let store = SoundStore { recovery: folder };
+        for sound in &record.sounds {
+            store.add(sound)?;
+            self.sounds.insert(sound.id());
+        }
+        write_whole(
+            &self.file.as_ref().with_context(|| cannot_write(folder))?.path,
+            &ron::to_string(record)?,
+        )?;
+        store.prune(&self.sounds);
+        Ok(())
     }
 }
 

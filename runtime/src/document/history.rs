@@ -5,6 +5,7 @@ use crate::files::patches::Source;
 use crate::files::{plain_stem, plain_text};
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{Port, Value};
+use eigenpatch_graph::sound::MAX_SAMPLES;
 use eigenpatch_graph::spec::Input;
 use std::cell::Cell;
 use std::collections::{BTreeMap, VecDeque};
@@ -13,6 +14,8 @@ use std::path::Path;
 const MAX_UNDO_STEPS: usize = 500;
 /// Each step is a whole patch, so a very large one has fewer.
 const MAX_NODES_IN_HISTORY: usize = 400_000;
+/// Steps share their sounds. This is for those that only the past still has.
+const MAX_SAMPLES_IN_HISTORY: usize = MAX_SAMPLES;
 
 /// When each kind of change last happened, on one counter.
 #[derive(Default)]
@@ -162,9 +165,25 @@ impl Document {
             while self.past.len() >= max_steps {
                 self.past.pop_front();
             }
+            let has_other_sounds = !before.sounds().keys().eq(self.patch.sounds().keys());
             self.past.push_back(before);
             self.future.clear();
+            if has_other_sounds {
+                self.forget_old_sounds();
+            }
         }
+    }
+
+    fn forget_old_sounds(&mut self) {
+        let mut seen = self.patch.sounds();
+        let mut samples = 0;
+        let last_to_go = self.past.iter().rposition(|patch| {
+            for (id, sound) in patch.sounds() {
+                samples += if seen.insert(id, sound).is_none() { sound.format().samples() } else { 0 };
+            }
+            samples > MAX_SAMPLES_IN_HISTORY
+        });
+        self.past.drain(..last_to_go.map_or(0, |index| index + 1));
     }
 
     pub(crate) fn cancel_step(&mut self) {

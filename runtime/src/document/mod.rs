@@ -4,6 +4,8 @@ mod autosave;
 mod history;
 mod knobs;
 mod mirror;
+mod sound_store;
+pub mod sounds;
 
 pub(crate) use autosave::Record;
 pub use autosave::{Autosave, Leftover};

@@ -16,5 +16,5 @@ pub mod vstpreset;
 
 pub use folders::Folders;
 pub use paths::{cannot_write, free_name, is_same_file, plain_stem};
-pub use replacement::{Replacement, sync, write_whole};
+pub use replacement::{Replacement, sync, write_text, write_whole};
 pub use text::{decode_text, plain_text, read_text};

@@ -3,7 +3,7 @@
 use super::cannot_write;
 use anyhow::{Context, Result};
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
@@ -91,7 +91,16 @@ fn end_of_links(path: &Path) -> PathBuf {
 
 pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     let (replacement, mut file) = Replacement::begin(path)?;
-    std::io::Write::write_all(&mut file, contents.as_ref()).with_context(|| cannot_write(path))?;
+    file.write_all(contents.as_ref()).with_context(|| cannot_write(path))?;
+    replacement.finish()
+}
+
+/// Likewise, without first holding all of the text in memory.
+pub fn write_text(path: &Path, text: impl std::fmt::Display) -> Result<()> {
+    let (replacement, file) = Replacement::begin(path)?;
+    let mut writer = io::BufWriter::with_capacity(1 << 16, file);
+    write!(writer, "{text}").and_then(|()| writer.flush()).with_context(|| cannot_write(path))?;
+    drop(writer);
     replacement.finish()
 }
 

@@ -1,6 +1,7 @@
 //! VST3 preset files: a header that names the plugin, the chunks, and a list of where each chunk lies.
 
 use anyhow::{Context, Result, ensure};
+use std::io::{Read, Seek, SeekFrom};
 
 pub const EXTENSION: &str = "vstpreset";
 const MAGIC: &[u8; 4] = b"VST3";
@@ -9,6 +10,7 @@ const HEADER_BYTES: usize = 48;
 const LIST: &[u8; 4] = b"List";
 const COMPONENT_STATE: &[u8; 4] = b"Comp";
 const ENTRY_BYTES: usize = 20;
+const MAX_LIST_BYTES: u64 = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PluginKind {
@@ -49,24 +51,26 @@ pub fn write(kind: PluginKind, state: &[u8]) -> Vec<u8> {
     .concat()
 }
 
-/// The state in a preset of either plugin, which a host may have written.
-pub fn read(file: &[u8]) -> Result<&[u8]> {
-    ensure!(file.starts_with(MAGIC), "it is not a VST3 preset");
+/// Goes to the state in a preset of either plugin, which a host may have written, and gives its length.
+pub fn find_state(file: &mut (impl Read + Seek)) -> Result<u64> {
+    let mut header = Vec::new();
+    file.take(HEADER_BYTES as u64).read_to_end(&mut header)?;
+    ensure!(header.starts_with(MAGIC), "it is not a VST3 preset");
     let is_ours = |id: &[u8]| {
         PluginKind::ALL.iter().any(|kind| id.eq_ignore_ascii_case(kind.class_id_text().as_bytes()))
     };
-    ensure!(file.get(8..40).is_none_or(is_ours), "it is a preset of another plugin");
-    component_state(file).context("the preset is damaged or cut off")
+    ensure!(header.get(8..40).is_none_or(is_ours), "it is a preset of another plugin");
+    component_state(file, &header).context("the preset is damaged or cut off")
 }
 
-fn component_state(file: &[u8]) -> Option<&[u8]> {
-    let offset = |bytes: &[u8]| usize::try_from(u64::from_le_bytes(*bytes.first_chunk()?)).ok();
-    let list = file.get(offset(file.get(HEADER_BYTES - 8..)?)?..)?.strip_prefix(LIST)?;
-    let entry = list
-        .get(4..)?
-        .as_chunks::<ENTRY_BYTES>()
-        .0
-        .iter()
-        .find(|entry| entry.starts_with(COMPONENT_STATE))?;
-    file.get(offset(&entry[4..])?..)?.get(..offset(&entry[12..])?)
+fn component_state(file: &mut (impl Read + Seek), header: &[u8]) -> Option<u64> {
+    let offset = |bytes: &[u8]| Some(u64::from_le_bytes(*bytes.first_chunk()?));
+    let mut list = Vec::new();
+    file.seek(SeekFrom::Start(offset(header.get(HEADER_BYTES - 8..)?)?)).ok()?;
+    file.take(MAX_LIST_BYTES).read_to_end(&mut list).ok()?;
+    let entries = list.strip_prefix(LIST)?.get(4..)?.as_chunks::<ENTRY_BYTES>().0;
+    let entry = entries.iter().find(|entry| entry.starts_with(COMPONENT_STATE))?;
+    let [start, length] = [offset(&entry[4..])?, offset(&entry[12..])?];
+    let is_inside = start.checked_add(length)? <= file.seek(SeekFrom::End(0)).ok()?;
+    file.seek(SeekFrom::Start(start)).ok().filter(|_| is_inside).map(|_| length)
 }

@@ -144,7 +144,7 @@ impl RunningPatch {
     /// With `embeds_patch`, the file carries the patch as it is now.
     pub fn record(&mut self, path: &Path, embeds_patch: bool) -> Result<()> {
         self.absorb_played_values();
-        let patch = embeds_patch.then(|| self.document.patch().to_string());
+        let patch = embeds_patch.then(|| self.document.patch().clone());
         self.start_recorder(RecordTarget { path: path.to_owned(), patch }, None)
     }
 

@@ -77,6 +77,7 @@ fn begin(format: &dyn FormatReader) -> Result<(Header, Box<dyn AudioDecoder>, u3
         rate: parameters.sample_rate.context("it does not say its rate")?,
         channels,
         promised_frames: track.num_frames.filter(|_| !is_guess),
+        held_frames: None,
     };
     Ok((header, decoder, track.id))
 }

@@ -7,6 +7,8 @@ pub struct Header {
     pub rate: u32,
     pub channels: usize,
     pub promised_frames: Option<u64>,
+    /// Where the file's size tells.
+    pub held_frames: Option<u64>,
 }
 
 pub enum Progress {

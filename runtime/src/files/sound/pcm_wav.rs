@@ -81,6 +81,7 @@ pub fn open(file: &mut File) -> Result<Option<(Header, Box<dyn Decoder>)>> {
         rate: field(4, 4)? as u32,
         channels,
         promised_frames: length.map(|length| length / frame_bytes as u64),
+        held_frames: Some(length.unwrap_or(rest).min(rest) / frame_bytes as u64),
     };
     let data = file.try_clone()?.take(length.unwrap_or(u64::MAX));
     Ok(Some((

@@ -3,13 +3,14 @@
 use super::{Destination, Format, Layout};
 use crate::files::embedded_patch;
 use anyhow::Result;
+use eigenpatch_graph::Patch;
 use flac_codec::encode::{FlacSampleWriter, Options};
 use flac_codec::metadata::Application;
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 
 /// A block counts its bytes in 24 bits, its id included.
-const MAX_PATCH_BYTES: usize = (1 << 24) - 5;
+const MAX_BLOCK_BYTES: usize = (1 << 24) - 5;
 
 pub struct FlacWriter {
     encoder: FlacSampleWriter<Sink>,
@@ -18,13 +19,13 @@ pub struct FlacWriter {
 }
 
 impl FlacWriter {
-    pub fn new(file: File, layout: Layout, destination: Destination, patch: Option<String>) -> Result<Self> {
+    pub fn new(file: File, layout: Layout, destination: Destination, patch: Option<Patch>) -> Result<Self> {
         let mut options = Options::default();
-        if let Some(text) = patch.filter(|text| text.len() <= MAX_PATCH_BYTES) {
-            options = options.application(Application {
-                id: u32::from_be_bytes(embedded_patch::ID),
-                data: text.into_bytes(),
-            });
+        for part in
+            patch.map(|patch| patch.to_string()).unwrap_or_default().as_bytes().chunks(MAX_BLOCK_BYTES)
+        {
+            options
+                .add_block(Application { id: u32::from_be_bytes(embedded_patch::ID), data: part.to_vec() });
         }
         if layout.channels > 2 {
             // Otherwise the count of channels implies a cinema's layout (RFC 9639, 8.6.2).

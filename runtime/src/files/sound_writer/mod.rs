@@ -8,6 +8,7 @@ pub use layout::{Container, Format, Layout};
 
 use super::cannot_write;
 use anyhow::{Context, Result, ensure};
+use eigenpatch_graph::Patch;
 use flac::FlacWriter;
 use std::fs::File;
 use std::io::IsTerminal;
@@ -46,7 +47,7 @@ pub fn standard_output(path: &Path) -> Result<Option<File>> {
 }
 
 enum Encoder {
-    Wav(WavWriter),
+    Wav(Box<WavWriter>),
     Flac(Box<FlacWriter>),
 }
 
@@ -65,10 +66,12 @@ impl SoundWriter {
         path: &Path,
         layout: Layout,
         destination: Destination,
-        patch: Option<String>,
+        patch: Option<Patch>,
     ) -> Result<Self> {
         let encoder = match layout.container {
-            Container::Wav => WavWriter::new(file, layout, destination, patch).map(Encoder::Wav),
+            Container::Wav => {
+                WavWriter::new(file, layout, destination, patch).map(|wav| Encoder::Wav(wav.into()))
+            }
             Container::Flac => {
                 FlacWriter::new(file, layout, destination, patch).map(|flac| Encoder::Flac(flac.into()))
             }

@@ -3,6 +3,7 @@
 use super::{Destination, Format, Layout};
 use crate::files::embedded_patch;
 use anyhow::Result;
+use eigenpatch_graph::Patch;
 use std::fs::File;
 use std::io::{BufWriter, Seek, SeekFrom, Write};
 
@@ -22,8 +23,8 @@ pub struct WavWriter {
     sound_bytes: u64,
     /// The samples of one call, as they are stored.
     stored: Vec<u8>,
-    /// The patch's chunk, if it comes after the sound.
-    trailer: Vec<u8>,
+    /// The patch, if it comes after the sound.
+    trailer: Option<Patch>,
 }
 
 impl WavWriter {
@@ -31,9 +32,9 @@ impl WavWriter {
         file: File,
         layout: Layout,
         mut destination: Destination,
-        patch: Option<String>,
+        patch: Option<Patch>,
     ) -> Result<Self> {
-        let mut trailer = patch.map(|text| chunk(embedded_patch::ID, text.as_bytes())).unwrap_or_default();
+        let mut trailer = patch;
         if let Destination::Stream { frames } = &mut destination {
             frames.take_if(|frames| layout.check_length(*frames).is_err());
         }
@@ -41,10 +42,14 @@ impl WavWriter {
             Destination::File => header(layout, &[], Some(0), 0),
             Destination::Stream { frames: Some(frames) } => {
                 let sound_bytes = frames * layout.frame_bytes();
-                header(layout, &[], Some(sound_bytes), after_sound(sound_bytes, &trailer).len())
+                header(layout, &[], Some(sound_bytes), after_sound(sound_bytes, trailer.as_ref()).0)
             }
             // A reader takes all that follows an open-ended header for sound.
-            Destination::Stream { .. } => header(layout, &std::mem::take(&mut trailer), None, 0),
+            Destination::Stream { .. } => {
+                let text =
+                    trailer.take().map(|patch| chunk(embedded_patch::ID, patch.to_string().as_bytes()));
+                header(layout, &text.unwrap_or_default(), None, 0)
+            }
         };
 
         let mut writer = BufWriter::with_capacity(1 << 16, file);
@@ -71,12 +76,19 @@ impl WavWriter {
 
     pub fn finish(mut self) -> Result<()> {
         self.flush()?;
-        let rest = match self.destination {
-            Destination::Stream { frames: None } => Vec::new(),
-            _ => after_sound(self.sound_bytes, &self.trailer),
-        };
-        self.writer.write_all(&rest)?;
-        self.update_header(rest.len())
+        if let Destination::Stream { frames: None } = self.destination {
+            return Ok(());
+        }
+        let (bytes_after, patch) = after_sound(self.sound_bytes, self.trailer.as_ref());
+        self.writer.write_all(&[0][..(self.sound_bytes % 2) as usize])?;
+        if let Some(patch) = patch {
+            // Written as it is made, since with its sounds it may be long.
+            let length = patch.text_bytes();
+            self.writer.write_all([embedded_patch::ID, (length as u32).to_le_bytes()].as_flattened())?;
+            write!(self.writer, "{patch}")?;
+            self.writer.write_all(&[0][..length % 2])?;
+        }
+        self.update_header(bytes_after)
     }
 
     fn update_header(&mut self, bytes_after: usize) -> Result<()> {
@@ -94,11 +106,13 @@ fn chunk(id: [u8; 4], body: &[u8]) -> Vec<u8> {
     [&id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
 }
 
-/// The sound's padding, and the trailer if the file has room for it.
-fn after_sound(sound_bytes: u64, trailer: &[u8]) -> Vec<u8> {
+/// The bytes of the sound's padding and of the patch's chunk, and the patch if the file has room for it.
+fn after_sound(sound_bytes: u64, patch: Option<&Patch>) -> (usize, Option<&Patch>) {
     const MAX_HEADER_BYTES: u64 = 128;
-    let has_room = MAX_HEADER_BYTES + sound_bytes + trailer.len() as u64 <= u32::MAX.into();
-    [&[0][..(sound_bytes % 2) as usize], if has_room { trailer } else { &[] }].concat()
+    let padding = (sound_bytes % 2) as usize;
+    let chunk_bytes = patch.map_or(0, |patch| 8 + patch.text_bytes().next_multiple_of(2));
+    let has_room = MAX_HEADER_BYTES + sound_bytes + chunk_bytes as u64 <= u32::MAX.into();
+    if has_room { (padding + chunk_bytes, patch) } else { (padding, None) }
 }
 
 /// All that comes before the first sample.
