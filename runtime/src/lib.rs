@@ -8,6 +8,7 @@ pub mod document;
 pub mod examples;
 pub mod files;
 pub mod input;
+pub mod library;
 pub mod midi;
 pub mod offline;
 pub mod output;
