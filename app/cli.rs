@@ -1,14 +1,16 @@
 //! The command line. Whatever is refused here is a wrong call, with exit status 2.
 
 use clap::builder::RangedU64ValueParser;
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use eigenpatch_graph::patch::{Port, Value};
+use eigenpatch_graph::patch::{NodeId, Port, Value};
 use eigenpatch_graph::{Config, Tempo};
 use eigenpatch_runtime::files::sound_writer;
 use eigenpatch_runtime::midi::ChannelSet;
+use std::ffi::OsString;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// A modular synthesizer whose nodes are physics. With no command, opens the editor.
 #[derive(Parser)]
@@ -132,6 +134,9 @@ pub struct PatchArgs {
     /// A Scala keyboard map. With none, degree 0 is key 60
     #[arg(long, value_name = "FILE.kbm")]
     pub keymap: Option<PathBuf>,
+    /// Put a sound file into a node, such as a sampler. Repeatable
+    #[arg(long, value_name = "NODE=FILE", value_parser = OsStringValueParser::new().try_map(node_and_file))]
+    pub load: Vec<(NodeId, PathBuf)>,
     /// Start from one of the patch's snapshots
     #[arg(long, value_name = "NAME")]
     pub snapshot: Option<String>,
@@ -241,6 +246,18 @@ fn tempo(text: &str) -> Result<Tempo, String> {
     bpm.map(Tempo::new).ok_or_else(|| {
         format!("write {} to {} beats a minute, such as 96", Tempo::RANGE.start(), Tempo::RANGE.end())
     })
+}
+
+/// The file's name need not be Unicode.
+fn node_and_file(text: OsString) -> Result<(NodeId, PathBuf), &'static str> {
+    const FORM: &str = "write a node's id and a file, as in sampler=kick.wav";
+    let (node, file) = clap_lex::OsStrExt::split_once(text.as_os_str(), "=").ok_or(FORM)?;
+    let node =
+        node.to_str().map(str::trim).filter(|node| !node.is_empty() && !file.is_empty()).ok_or(FORM)?;
+    // A shell does not expand a tilde after an equals sign.
+    let in_home =
+        Path::new(file).strip_prefix("~").ok().zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+    Ok((node.into(), in_home.unwrap_or_else(|| file.into())))
 }
 
 fn assignment(text: &str) -> Result<(Port, Value), &'static str> {

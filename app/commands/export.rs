@@ -24,15 +24,22 @@ pub fn export(args: &ExportArgs) -> Result<Option<String>> {
         "--effect is for a preset: name the file NAME.vstpreset"
     );
     let patch = overrides::load(&args.patch, args.seed)?;
-    let text = patch.to_string();
+    patches::checked_outline(&patch)?;
     // Flags that are each legal may clash, or pass a limit together.
-    if let Some(problem) = patch::read(&text, REGISTRY).problems.into_iter().find(patch::Problem::is_error) {
+    let mut silent = patch.clone();
+    silent
+        .for_each_node_mut(&mut |node| node.set.retain(|_, value| !matches!(value, patch::Value::Sound(_))));
+    let problems = patch::read(&silent.to_string(), REGISTRY)
+        .problems
+        .into_iter()
+        .chain(patch::validate(&patch, REGISTRY));
+    if let Some(problem) = problems.into_iter().find(patch::Problem::is_error) {
         return Err(problem).context("the patch could not be opened with these flags");
     }
     match form {
-        Form::StandardOutput => return Ok(Some(text)),
+        Form::StandardOutput => return Ok(Some(patch.to_string())),
         Form::Ron => {
-            if let Some(backup) = patches::write_keeping_comments(path, &text)? {
+            if let (_, Some(backup)) = patches::write_keeping_comments(path, &patch)? {
                 eprintln!(
                     "warning: comments are not written, so the old file is kept as {}",
                     backup.display()
@@ -50,7 +57,7 @@ pub fn export(args: &ExportArgs) -> Result<Option<String>> {
                 _ => {}
             }
             let kind = if args.effect { PluginKind::Effect } else { PluginKind::Instrument };
-            write_whole(path, vstpreset::write(kind, text.as_bytes()))?;
+            write_whole(path, vstpreset::write(kind, patch.to_string().as_bytes()))?;
         }
     }
     Ok(None)

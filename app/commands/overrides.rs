@@ -3,11 +3,12 @@
 use crate::cli::PatchArgs;
 use anyhow::{Context, Result, ensure};
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::patch::{Port, Value, check_value};
+use eigenpatch_graph::patch::{NodeId, Port, Value, check_value};
 use eigenpatch_graph::spec::NodeSpec;
 use eigenpatch_nodes::REGISTRY;
-use eigenpatch_runtime::document::is_morph_wired;
-use eigenpatch_runtime::files::{patches, scala};
+use eigenpatch_runtime::document::{is_morph_wired, sounds};
+use eigenpatch_runtime::files::{patches, scala, sound};
+use std::path::Path;
 
 /// Warnings go to standard error.
 pub fn load(args: &PatchArgs, seed: Option<u64>) -> Result<Patch> {
@@ -26,6 +27,9 @@ pub fn load(args: &PatchArgs, seed: Option<u64>) -> Result<Patch> {
     {
         eprintln!("warning: the patch has no keys node, so the tuning does nothing");
     }
+    for (node, path) in &args.load {
+        load_sound(&mut patch, node, path).with_context(|| format!("--load {node}"))?;
+    }
     if let Some(name) = &args.snapshot {
         let index = find_snapshot(&patch, name).with_context(|| format!("--snapshot {name:?}"))?;
         patch.recall(REGISTRY, index);
@@ -40,6 +44,15 @@ pub fn load(args: &PatchArgs, seed: Option<u64>) -> Result<Patch> {
         set(&mut patch, &target, value)?;
     }
     Ok(patch)
+}
+
+fn load_sound(patch: &mut Patch, node: &NodeId, path: &Path) -> Result<()> {
+    sounds::sound_setting(patch, node)?;
+    let loaded = sound::load(path, sounds::samples_held(patch, Some(node)), || false)?;
+    for warning in &loaded.warnings {
+        eprintln!("warning: {}: {warning}", path.display());
+    }
+    sounds::put_sound(patch, node, &loaded, false)
 }
 
 /// By its exact name, or else whatever the case.

@@ -35,6 +35,7 @@ impl Performance {
         let mut sources = [&args.midi, &args.input, &args.patch.scale, &args.patch.keymap]
             .into_iter()
             .flatten()
+            .chain(args.patch.load.iter().map(|(_, path)| path))
             .chain([&args.patch.patch]);
         if let Some(path) = destination.filter(|path| sources.any(|source| is_same_file(source, path))) {
             bail!("{} is one of the inputs; write the sound to another file", path.display());

@@ -45,7 +45,7 @@ pub fn render(args: &RenderArgs) -> Result<()> {
     }
     let rate = args.engine.rate.unwrap_or(Config::default().rate);
     let channels = args.engine.channels.unwrap_or_else(|| natural_channels(&performance.patch));
-    let patch_text = (!args.performance.no_patch).then(|| performance.patch.to_string());
+    let carried = (!args.performance.no_patch).then(|| performance.patch.clone());
 
     let runtime = performance.into_runtime(SessionConfig {
         mode: Mode::Offline,
@@ -64,7 +64,7 @@ pub fn render(args: &RenderArgs) -> Result<()> {
     if let Destination::File = destination {
         layout.check_length(frames_in(seconds + tail_seconds, rate))?;
     }
-    let mut writer = SoundWriter::new(file, &args.output, layout, destination, patch_text)?;
+    let mut writer = SoundWriter::new(file, &args.output, layout, destination, carried)?;
     let mut progress = Progress::new(frames, rate)?;
     renderer.on_progress(move |done| {
         ensure!(!interrupt.is_raised(), "interrupted; nothing was written");

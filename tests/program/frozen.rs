@@ -85,3 +85,19 @@ fn every_output_of_the_first_release_has_a_fingerprint() {
     }
     assert_eq!(count, 108);
 }
+
+/// `sounds-1.ron` has a block of each encoding: integers, a side channel and floats.
+#[test]
+fn sounds_that_were_stored_in_version_1_still_decode_to_the_bit() {
+    let sandbox = Sandbox::new();
+    sandbox.write("sounds.ron", include_str!("../frozen/sounds-1.ron"));
+    let parabola = |frame: i32| frame * (200 - frame);
+    for (tap, sample) in [
+        ("whole.left", &(|frame| parabola(frame) as f32 / 32_768.0) as &dyn Fn(i32) -> f32),
+        ("whole.right", &|frame| (parabola(frame) + frame % 3) as f32 / 32_768.0),
+        ("float.left", &|frame| parabola(frame) as f32 / 7000.0),
+    ] {
+        let (sound, _) = sandbox.render(&format!("sounds.ron --tap {tap} --seconds 0.01"));
+        assert!(sound.channels[0][..200] == Vec::from_iter((0..200).map(sample)), "{tap}");
+    }
+}

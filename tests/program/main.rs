@@ -17,8 +17,9 @@ mod sandbox;
 #[cfg(target_os = "linux")]
 mod servers;
 mod sharing;
-#[cfg(target_os = "linux")]
 mod snapshots;
+mod sounds;
+#[cfg(target_os = "linux")]
 mod window;
 
 #[global_allocator]

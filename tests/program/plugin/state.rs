@@ -81,3 +81,24 @@ fn an_empty_state_is_refused_and_the_patch_stays() {
     assert!(!host.try_load("") && host.take_log()[0].contains("empty"));
     assert!(host.saved_text().contains("psi_oscillator"));
 }
+
+#[test]
+fn a_state_holds_its_sounds_and_one_with_a_damaged_sound_is_saved_back_unchanged() {
+    use eigenpatch_graph::patch::{self, Value};
+    use eigenpatch_graph::sound::{Samples, Sound};
+    let text = r#"Patch(version: 1, nodes: {"s": (kind: "sampler"), "out": (kind: "output")}, wires: [(from: "s.left", to: "out.left")])"#;
+    let mut patch = patch::read(text, eigenpatch_nodes::REGISTRY).patch.unwrap();
+    let ramp = Vec::from_iter((0..1000u16).map(|frame| f32::from(frame) / 1000.0));
+    let sound = Sound::new("ramp", Samples { rate: 48_000, channels: vec![ramp.clone()] }).unwrap();
+    patch.node_at_mut(&"s".into()).unwrap().set.insert("sound".to_owned(), Value::Sound(sound));
+    let saved = Host::playing(&patch.to_string()).saved_text();
+    assert!(Host::playing(&saved).hear_cues(1000, Vec::new())[0] == ramp);
+
+    let damaged = saved.replace("base64,AQGA", "base64,AQGB");
+    let mut host = Host::new(INSTRUMENT);
+    host.load(&damaged);
+    assert!(
+        host.take_log().concat().contains(r#"the sound "ramp" cannot be read"#)
+            && host.saved_text() == damaged
+    );
+}
