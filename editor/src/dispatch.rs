@@ -7,17 +7,16 @@ use crate::commands::{
 use crate::document::Edit;
 use crate::document::snapshots::SnapshotEdit;
 use crate::editor::{Editor, Message};
-use crate::files::{self, Effect, Next, Step};
+use crate::files::{self, Effect, Next, Pointed, Step};
 use crate::host::Host;
 use crate::layout::View;
 use crate::monitor::NodeViews;
 use crate::notice::{Notice, Refusal};
 use crate::overlays::{Choice, Dialog, Overlay, Popup, dialog};
 use crate::panels::inspector::Inspector;
-use crate::request::{PopupKind, Request};
+use crate::request::{Placement, PopupKind, Request};
 use eigenpatch_graph::{Event, TransportChange};
 use eigenpatch_runtime::RunningPatch;
-use eigenpatch_runtime::files::patches;
 use eigenpatch_runtime::score::all_notes_off;
 use iced::{Point, Task};
 
@@ -78,17 +77,13 @@ impl<H: Host> Editor<H> {
                 }
             }
             Request::Add(node, placement) => add_node::add(document, canvas, *node, placement)?,
-            Request::AddFromLibrary(path, at) => match patches::load_keeping_unknowns(&path) {
-                Ok(loaded) => clipboard::paste(document, canvas, loaded.patch, at)?,
-                Err(error) => self.overlay = Overlay::Dialog(Dialog::error("It cannot be added", error)),
-            },
             Request::SaveToLibrary(name) => {
                 let mut part = clipboard::copy(document, canvas);
                 part.name = name;
                 let path = self.files.library.save(&part).map_err(|error| format!("{error:#}"))?;
                 self.status_bar.show(Notice::info(format!("Saved to your library as {}", path.display())));
             }
-            Request::Paste(text) => match clipboard::read(&text) {
+            Request::Paste(text) => match self.clipboard.read(&text) {
                 Ok((part, warning)) => {
                     clipboard::paste(document, canvas, part, canvas.pointer)?;
                     if let Some(warning) = warning {
@@ -139,7 +134,14 @@ impl<H: Host> Editor<H> {
             Request::File(message) => {
                 self.overlay = Overlay::None;
                 let shown = document.revisions().level;
-                let effects = self.files.update(message, document);
+                let pointed = match self.layout.view {
+                    View::Patch => Pointed {
+                        node: canvas.pointed_node().map(|id| document.path_of(id)),
+                        at: canvas.pointer,
+                    },
+                    View::Perform => Pointed { node: self.perform.pointed_node().cloned(), at: None },
+                };
+                let effects = self.files.update(message, document, pointed);
                 // What was said of the patch before no longer holds.
                 if document.revisions().level != shown {
                     self.status_bar.clear_notice();
@@ -166,6 +168,14 @@ impl<H: Host> Editor<H> {
                 let choices =
                     entries.into_iter().map(|(label, message)| Choice::new(label, Request::File(message)));
                 self.overlay = Overlay::Popup(Popup::menu(self.popup_place(), choices.collect()));
+            }
+            Effect::Add(node, at) => {
+                return self.dispatch([Request::Add(node, Placement { at, anchor: None })]);
+            }
+            Effect::Paste(part, at) => {
+                if let Err(refusal) = clipboard::paste(&mut self.document, &mut self.canvas, *part, at) {
+                    return self.refuse(refusal);
+                }
             }
             Effect::Task(task) => return task.map(|message| Request::File(message).into()),
             Effect::Quit => return self.host.quit().map(Message::Host),
@@ -260,11 +270,11 @@ impl<H: Host> Editor<H> {
             Action::Undo => document.with_runtime(RunningPatch::undo),
             Action::Redo => document.with_runtime(RunningPatch::redo),
             Action::Copy | Action::Cut => {
-                let text = clipboard::copy(document, canvas).to_string();
+                let (text, notice) = self.clipboard.write(clipboard::copy(document, canvas));
                 if action == Action::Cut {
                     selection::delete(document, canvas, false)?;
                 }
-                self.status_bar.show(Notice::info("Copied as text, which can be pasted into a message too."));
+                self.status_bar.show(notice);
                 return Ok(iced::clipboard::write(text));
             }
             Action::Paste => {

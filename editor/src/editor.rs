@@ -2,6 +2,7 @@
 
 use crate::canvas::Canvas;
 use crate::commands::Learn;
+use crate::commands::clipboard::Clipboard;
 use crate::document::DocumentHandle;
 use crate::files::{self, Effect, Files};
 use crate::host::{Host, HostKind};
@@ -35,6 +36,7 @@ pub struct Editor<H> {
     pub(crate) perform: Perform,
     pub(crate) monitor: Monitor,
     pub(crate) files: Files,
+    pub(crate) clipboard: Clipboard,
     pub(crate) learn: Learn,
     pub(crate) overlay: Overlay<Request>,
     pub(crate) browser: Browser,
@@ -138,6 +140,7 @@ impl<H: Host> Editor<H> {
             perform: Perform::default(),
             monitor: Monitor::new(runtime),
             files: Files::new(&options.folders, &document, options.opened_as, H::KIND),
+            clipboard: Clipboard::default(),
             learn: Learn::default(),
             overlay: Overlay::None,
             browser: Browser::default(),

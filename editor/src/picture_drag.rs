@@ -54,6 +54,7 @@ pub fn help(sketch: Sketch) -> &'static str {
         }
         Sketch::Touch => "The picture can be played: press, pull and let go.",
         Sketch::Poke => "Click the picture to trigger it.",
+        Sketch::Markers(_) => "Drag a ring to move its line, or click elsewhere to play.",
         Sketch::Handles(_) => "Drag a ring to move what it sits on.",
         Sketch::Breakpoints(_) => {
             "Drag a point to move it, click between points to add one, and double-click one to remove it."

@@ -7,7 +7,6 @@ use crate::layout::Scale;
 use eigenpatch_graph::node::figure::ViewOption;
 use eigenpatch_graph::patch::{NodeId, PatchNode, Port, Slot, Wire};
 use iced::Point;
-use std::path::PathBuf;
 
 #[derive(Clone, Debug)]
 pub enum Request {
@@ -21,7 +20,6 @@ pub enum Request {
     Connect(Wire, Option<usize>),
     Enter(Field, String),
     Add(Box<PatchNode>, Placement),
-    AddFromLibrary(PathBuf, Option<Point>),
     /// The selection, under this name.
     SaveToLibrary(String),
     Paste(String),

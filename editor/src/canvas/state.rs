@@ -153,6 +153,11 @@ impl Canvas {
         self.gesture.is_some()
     }
 
+    pub fn pointed_node(&self) -> Option<&NodeId> {
+        let pointer = self.pointer?;
+        self.scene.cards.iter().rfind(|card| card.area.contains(pointer)).map(|card| &card.id)
+    }
+
     pub fn hovered_wire(&self) -> Option<usize> {
         if let (Some(Hit::Wire(index)), None) = (&self.hover, &self.gesture) { Some(*index) } else { None }
     }

@@ -7,6 +7,7 @@ use crate::request::Placement;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{PatchNode, Port};
 use eigenpatch_graph::spec::{NodeSpec, Part};
+use eigenpatch_runtime::library;
 
 pub fn blank_node(spec: &NodeSpec) -> PatchNode {
     let mut node = PatchNode::new(spec.kind);
@@ -36,11 +37,13 @@ pub fn add(
         (None, Some((id, side))) => canvas.place_beside(&id, side, &node),
         (None, None) => canvas.free_place(&node),
     };
+    let entry = library::entries().iter().find(|entry| entry.node == node);
+    let base_id = entry.map_or_else(|| node.kind.as_str().into(), |entry| entry.id.clone());
     let selected_wire = canvas.selected_wire(document);
     let id = document.edit_step(|patch| {
         let far_end =
             placement.anchor.as_ref().and_then(|(port, side)| autowire::best_port(patch, port, *side, &node));
-        let id = edits::add_node(patch, &node.kind.clone(), node, place);
+        let id = edits::add_node(patch, base_id.as_str(), node, place);
         match (placement.anchor.zip(far_end), selected_wire) {
             (Some(((anchor, side), (_, name))), _) => {
                 let wire = autowire::joining(patch, &anchor, side, Port::new(&id, &name));

@@ -2,7 +2,7 @@
 
 use crate::canvas::Canvas;
 use crate::document::{DocumentHandle, auto_layout, fragment, morph, subpatch};
-use crate::notice::Refusal;
+use crate::notice::{Notice, Refusal};
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{self, NodeId, Problem};
 use eigenpatch_nodes::REGISTRY;
@@ -17,8 +17,42 @@ pub fn copy(document: &mut DocumentHandle, canvas: &Canvas) -> Patch {
     fragment::extract(document.patch(), canvas.selected_nodes())
 }
 
-/// The patch and its first warning, or else a line for each error.
-pub fn read(text: &str) -> Result<(Patch, Option<String>), String> {
+/// X11 takes no more than 16 MB in one request.
+const MAX_TEXT_BYTES: usize = 15_000_000;
+
+/// What was copied last, if that was too large for the system's clipboard, with the outline that stands for it there.
+#[derive(Default)]
+pub struct Clipboard(Option<(String, Patch)>);
+
+impl Clipboard {
+    /// Gives the text for the system's clipboard.
+    pub fn write(&mut self, part: Patch) -> (String, Notice) {
+        self.0 = None;
+        if part.text_bytes() <= MAX_TEXT_BYTES {
+            return (
+                part.to_string(),
+                Notice::info("Copied as text, which can be pasted into a message too."),
+            );
+        }
+        let (outline, _) = self.0.insert((part.outline(), part));
+        (
+            outline.clone(),
+            Notice::info(
+                "Copied, for this window. To take so much sound elsewhere, save it to your library.",
+            ),
+        )
+    }
+
+    /// The patch and its first warning, or else a line for each error.
+    pub fn read(&self, text: &str) -> Result<(Patch, Option<String>), String> {
+        match &self.0 {
+            Some((outline, part)) if outline.lines().eq(text.lines()) => Ok((part.clone(), None)),
+            _ => read(text),
+        }
+    }
+}
+
+fn read(text: &str) -> Result<(Patch, Option<String>), String> {
     let mut reading = patch::read(text, REGISTRY);
     let problems = std::mem::take(&mut reading.problems);
     let errors = || {

@@ -73,7 +73,7 @@ impl PopupBuilder<'_> {
             ),
             PopupKind::Pictures => search(perform_menus::pictures(root)),
             PopupKind::PictureMenu(path) => {
-                self.menu(perform_menus::picture_menu(root, &path, self.monitor.by_path.get(&path)))
+                self.menu(perform_menus::picture_menu(document, &path, self.monitor.by_path.get(&path)))
             }
             PopupKind::ViewChoices(path, option) => self.menu(perform_menus::view_choices(&path, &option)),
             PopupKind::SnapshotMenu(index) => self.menu(perform_menus::snapshot_menu(root, index)),
@@ -231,6 +231,9 @@ impl PopupBuilder<'_> {
             of_picture.push(perform_menus::show_or_hide(self.document.root(), &path));
             let place = choices.iter().position(|choice| choice.label == Duplicate.label()).unwrap_or(0);
             choices.splice(place..place, of_picture);
+        }
+        if !is_group {
+            choices.splice(0..0, perform_menus::sound_choices(self.document, &self.document.path_of(id)));
         }
         self.menu(choices)
     }

@@ -2,7 +2,8 @@
 
 use super::searches::Search;
 use crate::document::snapshots::{Knobs, SnapshotEdit};
-use crate::document::{Control, Edit, mappings, shown, subpatch};
+use crate::document::{Control, DocumentHandle, Edit, mappings, shown, subpatch};
+use crate::files;
 use crate::input_state::MIN_WINDOW_SIZE;
 use crate::layout::Scale;
 use crate::monitor::CachedView;
@@ -13,6 +14,7 @@ use eigenpatch_graph::node::figure::ViewOption;
 use eigenpatch_graph::patch::{NodeId, Port};
 use eigenpatch_graph::spec::Choice as _;
 use eigenpatch_graph::{PadControl, Patch};
+use eigenpatch_runtime::document::sounds::sound_setting;
 use iced::Size;
 
 type Choices = Vec<Choice<Request>>;
@@ -51,8 +53,22 @@ pub fn show_or_hide(root: &Patch, path: &NodeId) -> Choice<Request> {
     edit(words, Edit::Show(shown::toggled(root, path)))
 }
 
-pub fn picture_menu(root: &Patch, path: &NodeId, cached: Option<&CachedView>) -> Choices {
-    let mut choices = view_options(path, cached);
+/// For a node that takes a sound.
+pub fn sound_choices(document: &DocumentHandle, path: &NodeId) -> Choices {
+    let choice = |words, message| Choice::new(words, Request::File(message));
+    let keep = document
+        .can_keep_recording(path)
+        .then(|| choice("Keep the loop in the patch", files::Message::KeepRecording(path.clone())));
+    let load = sound_setting(document.root(), path)
+        .ok()
+        .map(|_| choice("Choose a sound…", files::Message::ChooseSound(path.clone())));
+    keep.into_iter().chain(load).collect()
+}
+
+pub fn picture_menu(document: &DocumentHandle, path: &NodeId, cached: Option<&CachedView>) -> Choices {
+    let root = document.root();
+    let mut choices = sound_choices(document, path);
+    choices.extend(view_options(path, cached));
     if shown::paths(root).first() != Some(path) {
         choices.push(edit("Make it the largest", Edit::Show(shown::with_first(root, path))));
     }

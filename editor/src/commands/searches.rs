@@ -10,9 +10,10 @@ use crate::request::{Placement, PopupKind, Request};
 use crate::widgets::{format, style};
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Port, Slot};
-use eigenpatch_graph::spec::{Family, NodeSpec, Part};
+use eigenpatch_graph::spec::{Family, NodeSpec, Options, Part};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::examples::{Description, descriptions};
+use eigenpatch_runtime::library;
 use eigenpatch_runtime::panel::label_of;
 use iced::Point;
 use std::path::PathBuf;
@@ -52,9 +53,22 @@ pub fn nodes(
     let listed =
         Family::ALL.iter().flat_map(|&family| REGISTRY.iter().filter(move |spec| spec.family == family));
     let mut choices: Vec<_> = listed.filter(is_allowed_here).filter_map(choice).collect();
+    for entry in library::entries() {
+        let fit = match &placement.anchor {
+            Some((port, side)) => autowire::best_port(patch, port, *side, &entry.node)
+                .map(|(rank, name)| (rank, format::label(&name))),
+            None => Some((0, "Library".to_owned())),
+        };
+        choices.extend(fit.map(|(rank, aside)| {
+            let add = Request::Add(entry.node.clone().into(), placement.clone());
+            let choice = Choice::new(&entry.title, add).aside(aside).help(&entry.about);
+            let synonyms = vec![entry.id.to_string(), entry.synonyms.to_owned()];
+            (rank, Choice { synonyms, colour: Some(style::family(Family::Structure)), ..choice })
+        }));
+    }
     for path in library.iter().filter(|_| placement.anchor.is_none()) {
         let name = path.file_stem().unwrap_or_default().to_string_lossy().replace('-', " ");
-        let choice = Choice::new(name, Request::AddFromLibrary(path.clone(), at));
+        let choice = Choice::new(name, Request::File(files::Message::Insert(path.clone(), at)));
         choices.push((0, choice.aside("Your library").help(path.display().to_string())));
     }
     choices.sort_by_key(|(rank, _)| *rank);
@@ -140,14 +154,11 @@ pub fn ports(document: &DocumentHandle, id: &NodeId) -> Option<Search> {
         );
     }
     for setting in spec.into_iter().flat_map(|spec| spec.settings) {
-        choices.push(
-            Choice::new(
-                format::label(setting.name),
-                Request::Popup(PopupKind::Setting(Port::new(id, setting.name))),
-            )
-            .aside("setting")
-            .help(setting.help),
-        );
+        let request = match setting.options {
+            Options::Sound => Request::File(files::Message::ChooseSound(document.path_of(id))),
+            _ => Request::Popup(PopupKind::Setting(Port::new(id, setting.name))),
+        };
+        choices.push(Choice::new(format::label(setting.name), request).aside("setting").help(setting.help));
     }
     for preset in spec.into_iter().flat_map(|spec| spec.presets) {
         choices

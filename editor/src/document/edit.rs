@@ -163,6 +163,11 @@ impl DocumentHandle {
         }
     }
 
+    /// Whether the node at this path records a sound that can be kept in the patch.
+    pub fn can_keep_recording(&self, path: &NodeId) -> bool {
+        self.runtime().lock().controller().is_some_and(|controller| controller.recording(path).is_some())
+    }
+
     pub fn setting_at(&self, port: &Port) -> Option<&'static Setting> {
         edits::spec_of(self.patch(), &port.node)?.setting(&port.name)
     }

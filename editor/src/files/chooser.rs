@@ -11,12 +11,16 @@ pub const EXTENSION: &str = "ron";
 const QUICKEST_CANCEL: Duration = Duration::from_millis(600);
 
 pub fn choose(purpose: Purpose, folder: PathBuf, name: String) -> Task<Message> {
+    let chooser = rfd::AsyncFileDialog::new().set_directory(&folder);
+    let patches = |chooser: rfd::AsyncFileDialog| chooser.add_filter("Eigenpatch patches", &[EXTENSION]);
     let chooser = match purpose {
-        Purpose::Open => rfd::AsyncFileDialog::new()
-            .add_filter("Patches, sounds, MIDI files and tunings", &openable_extensions()),
-        Purpose::Save(_) => rfd::AsyncFileDialog::new(),
+        Purpose::Open => {
+            let all = [EXTENSION, "scl", "kbm"].into_iter().chain(SOUND_EXTENSIONS).chain(MIDI_EXTENSIONS);
+            patches(chooser.add_filter("Patches, sounds, MIDI files and tunings", &in_both_cases(all)))
+        }
+        Purpose::Save(_) => patches(chooser),
+        Purpose::Sound(_) => chooser.add_filter("Sounds", &in_both_cases(SOUND_EXTENSIONS.into_iter())),
     };
-    let chooser = chooser.add_filter("Eigenpatch patches", &[EXTENSION]).set_directory(&folder);
     // With a parent it stays in front, and the window waits for it.
     let with_parent = move |window| {
         let chooser = chooser.clone();
@@ -27,9 +31,8 @@ pub fn choose(purpose: Purpose, folder: PathBuf, name: String) -> Task<Message> 
         .then(move |chooser| ask(chooser, purpose.clone(), folder.clone(), name.clone()))
 }
 
-/// In both cases, since the filters of some systems tell them apart.
-fn openable_extensions() -> Vec<String> {
-    let all = [EXTENSION, "scl", "kbm"].into_iter().chain(SOUND_EXTENSIONS).chain(MIDI_EXTENSIONS);
+/// The filters of some systems tell them apart.
+fn in_both_cases(all: impl Iterator<Item = &'static str>) -> Vec<String> {
     all.flat_map(|extension| [extension.to_owned(), extension.to_uppercase()]).collect()
 }
 
@@ -37,7 +40,7 @@ fn ask(chooser: rfd::AsyncFileDialog, purpose: Purpose, folder: PathBuf, name: S
     let choice = async move {
         let began = Instant::now();
         let chosen = match purpose {
-            Purpose::Open => chooser.pick_file().await,
+            Purpose::Open | Purpose::Sound(_) => chooser.pick_file().await,
             Purpose::Save(_) => chooser.set_file_name(&name).save_file().await,
         };
         match chosen {

@@ -63,7 +63,11 @@ pub fn recover(leftover: Leftover) -> Effect {
 }
 
 pub fn path(purpose: Purpose, text: String) -> Effect {
-    let title = if matches!(purpose, Purpose::Open) { "Open" } else { "Save" };
+    let title = match purpose {
+        Purpose::Open => "Open",
+        Purpose::Save(_) => "Save",
+        Purpose::Sound(_) => "Load",
+    };
     Effect::Dialog(Dialog::Path {
         title,
         text,

@@ -1,6 +1,6 @@
 //! Sounds, MIDI files and tunings that are opened, or dropped on the window.
 
-use super::message::{Effect, Message, Next};
+use super::message::{Effect, Message, Next, Pointed, SoundTarget};
 use crate::document::DocumentHandle;
 use crate::notice::Notice;
 use eigenpatch_graph::spec::NodeSpec;
@@ -9,6 +9,7 @@ use eigenpatch_runtime::audio::unheard_channels;
 use eigenpatch_runtime::files::sound::SoundFile;
 use eigenpatch_runtime::files::{midi, patches, scala};
 use eigenpatch_runtime::midi::Usage;
+use iced::Task;
 use std::path::Path;
 
 pub const MIDI_EXTENSIONS: [&str; 5] = ["mid", "midi", "smf", "kar", "rmi"];
@@ -22,16 +23,52 @@ pub fn take_dropped(document: &mut DocumentHandle, path: &Path) -> Option<Effect
     if has_extension(path, &MIDI_EXTENSIONS) {
         return Some(play_midi(document, path));
     }
-    let is_sound = has_extension(path, &SOUND_EXTENSIONS);
-    match patches::load_keeping_unknowns(path) {
-        Err(_) if is_sound => Some(loop_sound(document, path)),
-        Err(error) => Some(Effect::error("The patch cannot be opened", error)),
-        Ok(_) if is_sound && has_input(document) => Some(Effect::Menu(vec![
-            ("Loop it into the input", Message::Loop(path.to_owned())),
-            ("Open the patch that made it", Message::LeaveFor(Next::File(path.to_owned()))),
-        ])),
-        Ok(_) => None,
+    if is_sound(path) {
+        return take_sound(document, path, &Pointed::default());
     }
+    // A file that cannot be opened is no reason to ask about unsaved work.
+    let error = (!patches::is_large(path)).then(|| patches::load_keeping_unknowns(path).err()).flatten();
+    error.map(|error| Effect::error("The patch cannot be opened", error))
+}
+
+pub fn is_sound(path: &Path) -> bool {
+    has_extension(path, &SOUND_EXTENSIONS)
+}
+
+/// `None` for a sound that carries a patch, which is to be opened.
+pub fn take_sound(document: &DocumentHandle, path: &Path, pointed: &Pointed) -> Option<Effect> {
+    let at_once = |message| Some(Effect::Task(Task::done(message)));
+    let load = |target| Message::LoadSound(path.to_owned(), target);
+    let pointed_node = pointed.node.as_ref().and_then(|path| {
+        let (level, id) = document.root().locate(path);
+        Some((path, REGISTRY.get(&level.nodes.get(&id)?.kind)?))
+    });
+    match pointed_node {
+        Some((path, spec)) if spec.sound_setting().is_some() => {
+            return at_once(load(SoundTarget::Node(path.clone())));
+        }
+        Some((_, spec)) if spec.takes_sound => return Some(loop_sound(document, path)),
+        _ => {}
+    }
+    let players = REGISTRY.iter().filter(|spec| spec.sound_setting().is_some());
+    let mut entries = Vec::from_iter(players.map(|spec| {
+        (format!("Put it in a new {}", spec.title.to_lowercase()), load(SoundTarget::New(spec, pointed.at)))
+    }));
+    let carries_patch = patches::is_carried_by(path);
+    match (has_input(document), carries_patch, pointed.at) {
+        (false, true, None) => return None,
+        (false, false, _) => return at_once(entries.swap_remove(0).1),
+        (true, false, None) => return Some(loop_sound(document, path)),
+        (true, ..) => {
+            entries.insert(0, ("Loop it into the input".to_owned(), Message::Loop(path.to_owned())))
+        }
+        (false, true, Some(_)) => {}
+    }
+    if carries_patch {
+        let open = ("Open the patch that made it".to_owned(), Message::LeaveFor(Next::File(path.to_owned())));
+        entries.insert(usize::from(has_input(document)), open);
+    }
+    Some(Effect::Menu(entries))
 }
 
 fn has_extension(path: &Path, names: &[&str]) -> bool {
@@ -68,10 +105,9 @@ pub fn loop_sound(document: &DocumentHandle, path: &Path) -> Effect {
     Effect::Notice(match played {
         Err(error) => return Effect::error("The sound cannot be played", error),
         Ok(Some(warning)) => Notice::warning(format!("{path}: {warning}.")),
-        Ok(None) if has_input(document) => {
+        Ok(None) => {
             Notice::info(format!("Looping {path} in place of the audio input. Stop it in the settings."))
         }
-        Ok(None) => Notice::warning(format!("Add an Input node to hear {path}.")),
     })
 }
 

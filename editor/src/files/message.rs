@@ -2,9 +2,14 @@
 
 use crate::notice::Notice;
 use crate::overlays::Dialog;
+use eigenpatch_graph::Patch;
+use eigenpatch_graph::patch::{NodeId, PatchNode};
+use eigenpatch_graph::spec::NodeSpec;
 use eigenpatch_runtime::document::Leftover;
 use eigenpatch_runtime::examples::Example;
-use iced::Task;
+use eigenpatch_runtime::files::patches::Loaded;
+use eigenpatch_runtime::files::sound::LoadedSound;
+use iced::{Point, Task};
 use std::path::PathBuf;
 
 /// What is to happen once the present work is safe.
@@ -12,6 +17,8 @@ use std::path::PathBuf;
 pub enum Next {
     New,
     File(PathBuf),
+    /// A file that has been read already.
+    Read(PathBuf, Box<Loaded>),
     Example(Example),
     Leftover,
     Quit,
@@ -27,6 +34,26 @@ pub enum Step {
 pub enum Purpose {
     Open,
     Save(Option<Next>),
+    /// For the node at this path.
+    Sound(NodeId),
+}
+
+/// Where a sound is to go.
+#[derive(Clone, Debug)]
+pub enum SoundTarget {
+    /// By its path.
+    Node(NodeId),
+    /// At this point of the patch, or else where there is room.
+    New(&'static NodeSpec, Option<Point>),
+}
+
+/// What lies under the pointer.
+#[derive(Default)]
+pub struct Pointed {
+    /// By its path.
+    pub node: Option<NodeId>,
+    /// In the patch.
+    pub at: Option<Point>,
 }
 
 #[derive(Clone, Debug)]
@@ -34,6 +61,20 @@ pub enum Message {
     /// Chooses a file, which is then taken as if it had been dropped.
     Open,
     Dropped(PathBuf),
+    /// A sound that was dropped a moment ago. Some systems tell where the pointer is only after the drop.
+    Landed(PathBuf),
+    /// For the node at this path.
+    ChooseSound(NodeId),
+    KeepRecording(NodeId),
+    LoadSound(PathBuf, SoundTarget),
+    SoundRead(SoundTarget, Box<LoadedSound>),
+    /// A file of the user's library, at this point of the patch.
+    Insert(PathBuf, Option<Point>),
+    InsertRead(Box<Patch>, Option<Point>),
+    /// With the user's revision as the reading began.
+    OpenRead(PathBuf, Box<Loaded>, u64),
+    /// A title, and the cause.
+    Failed(&'static str, String),
     Loop(PathBuf),
     StopMidi,
     /// Asks about unsaved work first.
@@ -59,7 +100,10 @@ pub enum Message {
 pub enum Effect {
     Notice(Notice),
     Dialog(Dialog<Message>),
-    Menu(Vec<(&'static str, Message)>),
+    Menu(Vec<(String, Message)>),
+    /// Both at a point of the patch.
+    Add(Box<PatchNode>, Option<Point>),
+    Paste(Box<Patch>, Option<Point>),
     Task(Task<Message>),
     Quit,
 }

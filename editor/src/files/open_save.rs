@@ -1,21 +1,27 @@
 //! The state of the files part, and what each of its messages does.
 
+use super::background::Background;
 use super::last_work::LastWork;
-use super::message::{Effect, Message, Next, Purpose};
+use super::message::{Effect, Message, Next, Pointed, Purpose, SoundTarget};
 use super::neighbours::neighbour;
 use super::recent::Recent;
 use super::user_library::UserLibrary;
 use super::watch::{self, FileWatch};
-use super::{chooser, dialogs, drop};
+use super::{chooser, dialogs, drop, sounds};
 use crate::document::DocumentHandle;
 use crate::host::HostKind;
 use crate::notice::Notice;
 use eigenpatch_graph::Patch;
 use eigenpatch_runtime::RunningPatch;
 use eigenpatch_runtime::document::Document;
-use eigenpatch_runtime::files::patches::{self, Source};
+use eigenpatch_runtime::files::patches;
 use eigenpatch_runtime::files::{Folders, is_same_file};
 use std::path::PathBuf;
+use std::time::Duration;
+
+const CANNOT_OPEN: &str = "The patch cannot be opened";
+/// From a drop until the pointer's place is taken.
+const DROP_DELAY: Duration = Duration::from_millis(80);
 
 pub struct Files {
     pub recent: Recent,
@@ -23,6 +29,9 @@ pub struct Files {
     pub recordings: Option<PathBuf>,
     last_work: LastWork,
     watch: FileWatch,
+    background: Background,
+    /// Of the last sound that was chosen.
+    sound_folder: Option<PathBuf>,
 }
 
 impl Files {
@@ -40,6 +49,8 @@ impl Files {
             recordings: folders.recordings.clone(),
             last_work: LastWork::in_folder(data.filter(|_| host == HostKind::Program)),
             watch: FileWatch::default(),
+            background: Background::default(),
+            sound_folder: None,
         };
         let path = document.file_path();
         if let Some(path) = &path {
@@ -62,8 +73,47 @@ impl Files {
         document.runtime().autosave().leftover().map(dialogs::recover)
     }
 
-    pub fn update(&mut self, message: Message, document: &mut DocumentHandle) -> Vec<Effect> {
+    pub fn update(
+        &mut self,
+        message: Message,
+        document: &mut DocumentHandle,
+        pointed: Pointed,
+    ) -> Vec<Effect> {
         let effect = match message {
+            Message::Dropped(path) if drop::is_sound(&path) => Some(self.background.run(|_| {
+                std::thread::sleep(DROP_DELAY);
+                Message::Landed(path)
+            })),
+            Message::Landed(path) => match drop::take_sound(document, &path, &pointed) {
+                None => return self.update(Message::LeaveFor(Next::File(path)), document, pointed),
+                effect => effect,
+            },
+            Message::ChooseSound(node) => {
+                let folder = self.sound_folder.clone().unwrap_or_else(|| folder_of(document));
+                Some(Effect::Task(chooser::choose(Purpose::Sound(node), folder, String::new())))
+            }
+            Message::Chosen(Purpose::Sound(node), path) => {
+                self.sound_folder = path.parent().map(PathBuf::from);
+                return sounds::load(&mut self.background, document, path, SoundTarget::Node(node));
+            }
+            Message::LoadSound(path, target) => {
+                return sounds::load(&mut self.background, document, path, target);
+            }
+            Message::KeepRecording(node) => Some(sounds::keep(&mut self.background, document, node)),
+            Message::SoundRead(target, loaded) => return sounds::place(document, target, &loaded),
+            Message::Insert(path, at) => {
+                Some(self.background.run(move |_| match patches::load_keeping_unknowns(&path) {
+                    Ok(loaded) => Message::InsertRead(loaded.patch.into(), at),
+                    Err(error) => Message::Failed("It cannot be added", format!("{error:#}")),
+                }))
+            }
+            Message::InsertRead(patch, at) => Some(Effect::Paste(patch, at)),
+            // Work that was done while it was being read is asked about too.
+            Message::OpenRead(path, loaded, revision) if revision != user_revision(document) => {
+                return self.update(Message::LeaveFor(Next::Read(path, loaded)), document, pointed);
+            }
+            Message::OpenRead(path, loaded, _) => return self.go_on(Next::Read(path, loaded), document),
+            Message::Failed(title, cause) => Some(Effect::error(title, anyhow::Error::msg(cause))),
             Message::Open => {
                 Some(Effect::Task(chooser::choose(Purpose::Open, folder_of(document), String::new())))
             }
@@ -74,20 +124,20 @@ impl Files {
             // The user may have worked on while the chooser was open, so the question about unsaved work comes now.
             Message::Dropped(path) | Message::Chosen(Purpose::Open, path) => {
                 match drop::take_dropped(document, &path) {
-                    None => return self.update(Message::LeaveFor(Next::File(path)), document),
+                    None => return self.update(Message::LeaveFor(Next::File(path)), document, pointed),
                     effect => effect,
                 }
             }
             Message::Loop(path) => Some(drop::loop_sound(document, &path)),
             Message::LeaveFor(next) => match document.unsaved_name() {
                 Some(name) => Some(dialogs::unsaved(&name, next)),
-                None => self.go_on(next, document),
+                None => return self.go_on(next, document),
             },
             Message::Step(step) => match neighbour(document, step) {
-                Some(next) => return self.update(Message::LeaveFor(next), document),
+                Some(next) => return self.update(Message::LeaveFor(next), document, pointed),
                 None => Some(Effect::Notice(Notice::info("There is no other patch in this file's folder."))),
             },
-            Message::DiscardThen(next) => self.go_on(next, document),
+            Message::DiscardThen(next) => return self.go_on(next, document),
             Message::Save(next) => match document.file_path() {
                 Some(path) => return self.write(path, next, document),
                 None => Some(choose_to_save(next, document)),
@@ -96,14 +146,14 @@ impl Files {
             Message::Chosen(Purpose::Save(next), path) => return self.write(path, next, document),
             Message::AskForPath(purpose, text) => Some(dialogs::path(purpose, text)),
             Message::Typed(purpose, text) => {
-                return self.update(chooser::typed(purpose, &text, &folder_of(document)), document);
+                return self.update(chooser::typed(purpose, &text, &folder_of(document)), document, pointed);
             }
             Message::WouldReplace(next, path) => Some(dialogs::replace(next, path)),
             Message::KeepMine(save) => {
                 if let Some(source) = watch::changed_file(document) {
                     document.runtime().lock().ignore_file_change(source);
                 }
-                return save.map(|save| self.update(*save, document)).unwrap_or_default();
+                return save.map(|save| self.update(*save, document, pointed)).unwrap_or_default();
             }
             Message::LoadTheirs => {
                 document.file_path().map(|path| match patches::load_keeping_unknowns(&path) {
@@ -135,24 +185,29 @@ impl Files {
             return vec![dialogs::conflict(&name, Some(Message::Save(next)))];
         }
         document.with_runtime(RunningPatch::absorb_played_values);
-        let text = document.root().to_string();
-        let notice = match patches::write_keeping_comments(&path, &text) {
+        let (source, backup) = match patches::write_keeping_comments(&path, document.root()) {
+            Ok(written) => written,
             Err(error) => return vec![Effect::error("The patch was not saved", error)],
-            Ok(Some(backup)) => Notice::warning(format!(
+        };
+        let notice = match backup {
+            Some(backup) => Notice::warning(format!(
                 "Saved. Saving keeps no comments, so the file that had them is kept as {}",
                 backup.display()
             )),
-            Ok(None) => Notice::info(format!("Saved {}", path.display())),
+            None => Notice::info(format!("Saved {}", path.display())),
         };
         self.recent.add(&path);
         self.last_work.note(&path);
-        document.runtime().lock().mark_saved(Source { path, text }, document.root().clone());
+        document.runtime().lock().mark_saved(source, document.root().clone());
         document.runtime().autosave().clear();
-        [Effect::Notice(notice)].into_iter().chain(next.and_then(|next| self.go_on(next, document))).collect()
+        [Effect::Notice(notice)]
+            .into_iter()
+            .chain(next.into_iter().flat_map(|next| self.go_on(next, document)))
+            .collect()
     }
 
-    fn go_on(&mut self, next: Next, document: &mut DocumentHandle) -> Option<Effect> {
-        match next {
+    fn go_on(&mut self, next: Next, document: &mut DocumentHandle) -> Vec<Effect> {
+        Vec::from_iter(match next {
             Next::New => {
                 self.replace(Document::new(Patch::default(), None), document);
                 None
@@ -162,14 +217,24 @@ impl Files {
                 self.last_work.note(example.name.as_ref());
                 None
             }
+            Next::File(path) if patches::is_large(&path) => {
+                let revision = user_revision(document);
+                let notice = Notice::info(format!("Opening {}…", path.display()));
+                let reading = self.background.run(move |_| match patches::load_keeping_unknowns(&path) {
+                    Ok(loaded) => Message::OpenRead(path, loaded.into(), revision),
+                    Err(error) => Message::Failed(CANNOT_OPEN, format!("{error:#}")),
+                });
+                return vec![Effect::Notice(notice), reading];
+            }
             Next::File(path) => match patches::load_keeping_unknowns(&path) {
-                Ok(loaded) => {
-                    self.replace(Document::new(loaded.patch, loaded.source), document);
-                    self.last_work.note(&std::path::absolute(&path).unwrap_or(path));
-                    loaded.warnings.first().map(|warning| Effect::Notice(Notice::warning(warning)))
-                }
-                Err(error) => Some(Effect::error("The patch cannot be opened", error)),
+                Ok(loaded) => return self.go_on(Next::Read(path, loaded.into()), document),
+                Err(error) => Some(Effect::error(CANNOT_OPEN, error)),
             },
+            Next::Read(path, loaded) => {
+                self.replace(Document::new(loaded.patch, loaded.source), document);
+                self.last_work.note(&std::path::absolute(&path).unwrap_or(path));
+                loaded.warnings.first().map(|warning| Effect::Notice(Notice::warning(warning)))
+            }
             Next::Leftover => Self::offer_leftover(document)
                 .or_else(|| Some(Effect::Notice(Notice::info("No unsaved work has been left behind.")))),
             Next::Quit => {
@@ -177,16 +242,22 @@ impl Files {
                 self.last_work.keep(true);
                 Some(Effect::Quit)
             }
-        }
+        })
     }
 
     fn replace(&mut self, new: Document, document: &mut DocumentHandle) {
+        // Whatever is being loaded was for the patch before.
+        self.background = Background::default();
         if let Some(path) = new.path() {
             self.recent.add(path);
         }
         document.with_runtime(|running| running.open(new));
         document.runtime().autosave().clear();
     }
+}
+
+fn user_revision(document: &DocumentHandle) -> u64 {
+    document.runtime().lock().document().user_revision()
 }
 
 fn choose_to_save(next: Option<Next>, document: &DocumentHandle) -> Effect {

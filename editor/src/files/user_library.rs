@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use eigenpatch_graph::Patch;
-use eigenpatch_runtime::files::{cannot_write, free_name, plain_stem, write_whole};
+use eigenpatch_runtime::files::{cannot_write, free_name, plain_stem, write_text};
 use std::path::{Path, PathBuf};
 
 pub struct UserLibrary(Option<PathBuf>);
@@ -17,7 +17,7 @@ impl UserLibrary {
         let folder = self.0.as_ref().context("there is no home folder")?;
         std::fs::create_dir_all(folder).with_context(|| cannot_write(folder))?;
         let path = free_name(&folder.join(format!("{}.ron", plain_stem(&patch.name))));
-        write_whole(&path, patch.to_string()).map(|()| path)
+        write_text(&path, patch).map(|()| path)
     }
 
     pub fn list(&self) -> Vec<PathBuf> {

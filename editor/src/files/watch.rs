@@ -34,8 +34,7 @@ impl FileWatch {
 /// The file, if it no longer holds what was opened or saved. One that has gone is no change.
 pub fn changed_file(document: &DocumentHandle) -> Option<Source> {
     let source = document.runtime().lock().document().source()?.clone();
-    let text = patches::read_source(&source.path).ok().filter(|text| *text != source.text)?;
-    Some(Source { text, ..source })
+    source.changed()
 }
 
 /// It is an edit like any other: nodes keep ringing, and it can be undone.

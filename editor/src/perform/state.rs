@@ -49,6 +49,8 @@ pub struct Perform {
     /// In the window, while it is over the pictures.
     pub(super) pointer: Option<Point>,
     pub(super) is_over_handles: bool,
+    /// The path of the node whose picture that is in.
+    pointed: Option<NodeId>,
     drag: Option<Drag>,
     /// The revision of the document that it shows.
     shown: u64,
@@ -79,6 +81,10 @@ impl Perform {
 
     pub fn touch(&self) -> Option<Touch> {
         if let Some(Drag::Picture(drag)) = &self.drag { drag.touch() } else { None }
+    }
+
+    pub fn pointed_node(&self) -> Option<&NodeId> {
+        self.pointer.and(self.pointed.as_ref())
     }
 
     pub fn has_drag(&self) -> bool {
@@ -193,6 +199,7 @@ impl Perform {
         let mut placed = self.tiles.iter().zip(tiles::lay_out(bounds, self.tiles.len(), are_alone));
         let Some((tile, areas)) = placed.find(|(_, areas)| areas.whole.contains(at)) else {
             self.is_over_handles = false;
+            self.pointed = None;
             let is_menu = pointer.action == PointerAction::RightPress;
             return vec![if is_menu {
                 Request::Popup(PopupKind::Pictures)
@@ -200,7 +207,7 @@ impl Perform {
                 Request::Hint(String::new())
             }];
         };
-        let path = tile.path.clone();
+        let path = self.pointed.insert(tile.path.clone()).clone();
         let cached = monitor.by_path.get(&path);
         let sketch = tile.spec.sketch.filter(|_| areas.well.contains(at));
         self.is_over_handles = sketch.is_some();

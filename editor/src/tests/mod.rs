@@ -11,6 +11,7 @@ mod panel;
 mod perform;
 mod renaming;
 mod snapshots;
+mod sounds;
 mod transport;
 mod values;
 mod wires;

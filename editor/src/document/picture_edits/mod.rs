@@ -26,6 +26,8 @@ pub enum Grip {
     Point { inputs: InputId, triggers: bool },
     /// With the offset from the pointer to it, so that it does not jump.
     Handle(Handle, Vector),
+    /// Likewise, across the picture.
+    Marker(InputId, f32),
     /// With the times and values that the picture spanned at the press.
     Breakpoint(usize, Rectangle),
 }
@@ -42,6 +44,10 @@ pub fn handle_places(patch: &Patch, id: &NodeId) -> Vec<Point> {
             .iter()
             .map(|handle| Point::new(position(handle.across), upright(handle, position(handle.up))))
             .collect(),
+        Some(Sketch::Markers(inputs)) => {
+            let place = |(index, &input)| Point::new(position(input), if index < 2 { 0.92 } else { 0.08 });
+            inputs.iter().enumerate().map(place).collect()
+        }
         Some(Sketch::Breakpoints(setting)) => {
             let points = breakpoints(patch, id, spec.setting_at(setting));
             let span = span_of(&points);
@@ -117,6 +123,17 @@ pub fn press(
         Sketch::Handles(handles) => {
             return (nearest.map(|(index, place)| Grip::Handle(handles[index], place - at)), Vec::new());
         }
+        Sketch::Markers(inputs) => {
+            // The upper ones can be taken anywhere along their lines, and the lower ones only by their rings.
+            let is_in_reach = |(index, place): &(usize, Point)| {
+                distance(&Point::new(place.x, if *index < 2 { at.y } else { place.y })) < map.reach
+            };
+            let within = handle_places(patch, id).into_iter().enumerate().filter(is_in_reach);
+            let nearest = within.min_by(|a, b| distance(&a.1).total_cmp(&distance(&b.1)));
+            let grip =
+                nearest.map_or(Grip::Poke, |(index, place)| Grip::Marker(inputs[index], place.x - at.x));
+            return (Some(grip), Vec::new());
+        }
         Sketch::Points([first, second]) => {
             let [x, y] = [0, 1]
                 .map(|axis| &spec.inputs_from(second)[map.axes().get(axis).copied().unwrap_or(axis)])
@@ -173,6 +190,10 @@ pub fn drag(patch: &Patch, id: &NodeId, map: &PictureMap, grip: &mut Grip, point
                 (Port::new(id, input.name), value_at(input, position.clamp(0.0, 1.0), 3).into())
             };
             [(handle.across, to.x), (handle.up, upright(handle, to.y))].map(value).into()
+        }
+        (&mut Grip::Marker(input, offset), _) => {
+            let input = &spec.inputs_from(input)[0];
+            vec![(Port::new(id, input.name), value_at(input, (to.x + offset).clamp(0.0, 1.0), 5).into())]
         }
         (&mut Grip::Breakpoint(index, span), Some(Sketch::Breakpoints(setting))) => {
             let setting = spec.setting_at(setting);

@@ -3,11 +3,13 @@
 use super::fields::{InspectorView, edit, hint};
 use super::state::Message;
 use crate::document::{Edit, Field};
+use crate::files;
 use crate::request::Request;
 use crate::widgets::slider::rounded;
 use crate::widgets::{format, style};
 use eigenpatch_graph::patch::{Port, Value};
 use eigenpatch_graph::spec::{Options, Setting};
+use eigenpatch_runtime::files::plain_text;
 use iced::widget::{button, checkbox, column, mouse_area, pick_list, row, space, text, text_input};
 use iced::{Center, Element, Fill, Padding};
 
@@ -85,6 +87,7 @@ impl<'a> InspectorView<'a> {
                     .on_input(move |words| Request::Continue(Edit::Text(own.clone(), words)).into());
                 column![label, field.padding([5, 8]).style(style::field)].spacing(4).into()
             }
+            (Options::Sound, value) => self.sound_rows(&port, label.into(), &value),
             (Options::Switch, value) => row![
                 label,
                 checkbox(value == Value::Bool(true))
@@ -135,6 +138,35 @@ impl<'a> InspectorView<'a> {
         mouse_area(iced::widget::container(content).padding(Padding::ZERO.left(8)))
             .on_enter(hint(setting.help))
             .into()
+    }
+
+    fn sound_rows(self, port: &Port, label: Element<'a, Message>, value: &Value) -> Element<'a, Message> {
+        let path = self.document.path_of(&port.node);
+        let press = |words, message: files::Message| {
+            button(text(words).size(12))
+                .padding([3, 8])
+                .style(style::plain_button)
+                .on_press(Request::File(message).into())
+        };
+        let sound = if let Value::Sound(sound) = value { Some(sound) } else { None };
+        let about = sound.map_or_else(
+            || "None yet. Drop a file on the node.".to_owned(),
+            |sound| {
+                let format = sound.format();
+                let sides = if format.channels == 1 { "mono" } else { "stereo" };
+                let name = String::from_iter(plain_text(sound.name()).chars().take(80));
+                format!("{name} · {:.2} s · {sides} · {} kHz", format.seconds(), f64::from(format.rate) / 1e3)
+            },
+        );
+        let buttons = row![
+            label,
+            self.document
+                .can_keep_recording(&path)
+                .then(|| press("Keep", files::Message::KeepRecording(path.clone()))),
+            press("Choose…", files::Message::ChooseSound(path)),
+            small("×", sound.map(|_| edit(Edit::Setting(port.clone(), "".into()))))
+        ];
+        column![buttons.spacing(4).align_y(Center), style::prose(about)].spacing(3).into()
     }
 
     fn item_row(
