@@ -20,6 +20,7 @@ pub const READERS: &[Reader] = &[
     Reader { name: "midi_files", read: readers::midi_files, seeds: seeds::midi_files },
     Reader { name: "live_midi", read: readers::live_midi, seeds: seeds::live_midi },
     Reader { name: "sound_files", read: readers::sound_files, seeds: seeds::sound_files },
+    Reader { name: "stored_sounds", read: readers::stored_sounds, seeds: seeds::stored_sounds },
     Reader { name: "osc_packets", read: readers::osc_packets, seeds: seeds::osc_packets },
     Reader { name: "typed_values", read: readers::typed_values, seeds: seeds::typed_values },
     Reader { name: "recovery_files", read: readers::recovery_files, seeds: seeds::recovery_files },

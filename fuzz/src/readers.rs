@@ -1,17 +1,19 @@
 //! What must hold of each reader, whatever it is given.
 
 use eigenpatch_graph::patch::{self, Mode, Value};
+use eigenpatch_graph::sound::{PackedSound, Sound};
 use eigenpatch_graph::{Config, Patch, Timed, loop_closers};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::Runtime;
 use eigenpatch_runtime::audio::{SessionConfig, StreamFormat};
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::examples::EXAMPLES;
-use eigenpatch_runtime::files::sound::SoundFile;
-use eigenpatch_runtime::files::{decode_text, embedded_patch, midi, plugin_state, scala, vstpreset};
+use eigenpatch_runtime::files::sound::{self, SoundFile};
+use eigenpatch_runtime::files::{decode_text, embedded_patch, midi, patches, plugin_state, scala, vstpreset};
 use eigenpatch_runtime::input::{Bus, InputEvent, MidiSource, osc_packet};
 use eigenpatch_runtime::score::Score;
 use eigenpatch_runtime::units::parse_value;
+use std::io::Cursor;
 use std::time::Instant;
 
 const KEYS: &str = r#"Patch(version: 1, nodes: {"keys": (kind: "keys"), "cc": (kind: "midi_cc"), "clock": (kind: "clock", set: {"sync": "midi"}), "out": (kind: "output")},
@@ -107,15 +109,31 @@ pub fn live_midi(bytes: &[u8]) -> bool {
 }
 
 pub fn sound_files(bytes: &[u8]) -> bool {
-    embedded_patch::read(&mut std::io::Cursor::new(bytes));
+    let _ = embedded_patch::find(Cursor::new(bytes)).map(|text| patches::read_outline(text?));
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), bytes).unwrap();
+    let _ = sound::load(file.path(), 0, || false);
     let Ok(mut stream) = SoundFile::open(file.path()).and_then(|file| file.stream(48_000)) else {
         return false;
     };
     let mut frames = [0.0; 128];
     stream.fill(&mut frames);
     assert!(frames.iter().all(|sample| sample.is_finite()));
+    true
+}
+
+/// Behind the checksum, which only a maker of such a sound could get past.
+pub fn stored_sounds(bytes: &[u8]) -> bool {
+    const MAX_FUZZED_SAMPLES: usize = 1 << 20;
+    let packed =
+        PackedSound::new(bytes.to_vec()).ok().filter(|packed| packed.format().samples() < MAX_FUZZED_SAMPLES);
+    let Some(Ok(sound)) = packed.map(|packed| Sound::unpack("", packed)) else { return false };
+    assert!(
+        sound
+            .sides()
+            .iter()
+            .all(|side| side.len() == sound.format().frames && side.iter().all(|sample| sample.is_finite()))
+    );
     true
 }
 
@@ -159,7 +177,11 @@ pub fn recovery_files(bytes: &[u8]) -> bool {
 
 /// With the plugin's state inside it, which is saved and read again as the same.
 pub fn presets(bytes: &[u8]) -> bool {
-    let Ok(state) = vstpreset::read(bytes).and_then(plugin_state::read) else { return false };
+    let mut file = Cursor::new(bytes);
+    let Ok(length) = vstpreset::find_state(&mut file) else { return false };
+    let Ok(state) = plugin_state::read(&bytes[file.position() as usize..][..length as usize]) else {
+        return false;
+    };
     let text = plugin_state::write(&state.patch, &state.settings).unwrap();
     let again = plugin_state::read(text.as_bytes()).unwrap();
     assert_eq!(plugin_state::write(&again.patch, &again.settings).unwrap(), text);

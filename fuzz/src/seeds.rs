@@ -1,5 +1,8 @@
 //! Sound input for each reader.
 
+use eigenpatch_graph::Patch;
+use eigenpatch_graph::patch::{PatchNode, Value};
+use eigenpatch_graph::sound::{Samples, Sound};
 use eigenpatch_runtime::examples::EXAMPLES;
 use eigenpatch_runtime::files::vstpreset::{self, PluginKind};
 
@@ -7,9 +10,27 @@ fn owned(seeds: &[&[u8]]) -> Vec<Vec<u8>> {
     seeds.iter().map(|seed| seed.to_vec()).collect()
 }
 
+/// One of whole numbers, and one of floats.
+fn sounds() -> [Sound; 2] {
+    let saw =
+        |period: u16, scale: f32| Vec::from_iter((0..300).map(|index| f32::from(index % period) * scale));
+    [1.0 / 64.0, 0.013].map(|scale| {
+        Sound::new("saw", Samples { rate: 8000, channels: vec![saw(50, scale), saw(51, scale)] }).unwrap()
+    })
+}
+
+pub fn stored_sounds() -> Vec<Vec<u8>> {
+    sounds().map(|sound| sound.packed().bytes().to_vec()).into()
+}
+
 pub fn patches() -> Vec<Vec<u8>> {
+    let mut sampled = Patch::default();
+    for (kind, sound) in ["sampler", "granular"].into_iter().zip(sounds()) {
+        sampled.nodes.insert(kind.into(), PatchNode::new(kind).with("sound", Value::Sound(sound)));
+    }
+    let sampled = sampled.to_string();
     let frozen = include_str!("../../tests/frozen/version-1.ron");
-    EXAMPLES.iter().map(|example| example.text).chain([frozen]).map(Vec::from).collect()
+    EXAMPLES.iter().map(|example| example.text).chain([frozen, &sampled]).map(Vec::from).collect()
 }
 
 /// Also as a chat leaves them.
@@ -52,6 +73,8 @@ pub fn sound_files() -> Vec<Vec<u8>> {
             b"data\x30\0\0\0",
             &[0x31; 48],
             b"eigp\x04\0\0\0text",
+            b"smpl\x3c\0\0\0",
+            [0, 0, 0, 57, 0, 0, 0, 1, 0, 0, 0, 2, 5, 0, 0].map(u32::to_le_bytes).as_flattened(),
         ]
         .concat()
     };

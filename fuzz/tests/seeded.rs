@@ -109,6 +109,7 @@ readers! {
     midi_files: 2000,
     live_midi: 1000,
     sound_files: 1000,
+    stored_sounds: 3000,
     osc_packets: 500,
     typed_values: 5000,
     recovery_files: 300,
