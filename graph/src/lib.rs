@@ -35,6 +35,8 @@ pub use patch::Patch;
 pub use sizes::{BLOCK, GROUP, MAX_LANES};
 pub use spec::Registry;
 pub use tempo::{Meter, Tempo, TransportChange, TransportState};
+#[doc(hidden)] // For Eigenpatch's own nodes, editor and hosts.
+pub use value::notes;
 #[doc(hidden)] // For Eigenpatch's own editor and hosts.
 pub use {
     compile::{lanes_into, loop_closers, memory_of, on_unmarked_loops},

@@ -3,6 +3,8 @@
 use super::model::Patch;
 use super::problem::Problem;
 use crate::sound::{MAX_SAMPLES, SoundError};
+use crate::value::Value;
+use crate::value::notes::MAX_NOTES;
 
 /// How deep subpatches may lie inside one another.
 pub const MAX_LEVELS: usize = 16;
@@ -39,12 +41,21 @@ impl Patch {
         sizes.fold((0, self.wires.len()), |sum, size| (sum.0 + size.0, sum.1 + size.1))
     }
 
+    /// At every level.
+    #[doc(hidden)]
+    pub fn note_count(&self) -> usize {
+        let count = |value: &Value| if let Value::Notes(notes) = value { notes.len() } else { 0 };
+        let own = self.nodes.values().flat_map(|node| node.set.values().map(count));
+        own.chain(self.nodes.values().filter_map(|node| Some(node.inside.as_ref()?.note_count()))).sum()
+    }
+
     /// Why it is too large to be read again once it has been saved.
     pub fn size_problem(&self) -> Option<Problem> {
         let (nodes, wires) = self.size();
         (nodes > MAX_NODES)
             .then(|| too_many("nodes", MAX_NODES))
             .or_else(|| (wires > MAX_WIRES).then(|| too_many("wires", MAX_WIRES)))
+            .or_else(|| (self.note_count() > MAX_NOTES).then(|| too_many("notes", MAX_NOTES)))
             .or_else(|| {
                 let samples: usize = self.sounds().values().map(|sound| sound.format().samples()).sum();
                 (samples > MAX_SAMPLES).then(too_much_sound)

@@ -362,20 +362,23 @@ fn knob_problem(input: &Input, target: &str, value: &Value) -> Option<Problem> {
 }
 
 fn setting_problem(setting: &Setting, target: &str, value: &Value) -> Option<Problem> {
-    let cause = format!("{target} cannot be {}", brief(value));
+    let cause = || match setting.fault_of(value) {
+        Some(fault) => format!("in {target}, {fault}"),
+        None => format!("{target} cannot be {}", brief(value)),
+    };
     let legal = format!("use {}", setting.rule());
     match (setting.read(value).map(|stored| setting.spell(&stored)), setting.options, value) {
         (Some(used @ Value::Number(_)), ..) if used != *value => {
-            Some(Problem::warning(format!("{cause}, so it is clamped to {used}"), legal))
+            Some(Problem::warning(format!("{}, so it is clamped to {used}", cause()), legal))
         }
         (Some(_), ..) => None,
         (None, Options::Words(words), Value::Text(text)) => {
-            Some(Problem::unknown(cause, text, words.iter().copied()))
+            Some(Problem::unknown(cause(), text, words.iter().copied()))
         }
         (None, Options::WordList(_), _) => {
-            Some(Problem { severity: Severity::Unknown, ..Problem::error(cause, legal) })
+            Some(Problem { severity: Severity::Unknown, ..Problem::error(cause(), legal) })
         }
-        (None, ..) => Some(Problem::error(cause, legal)),
+        (None, ..) => Some(Problem::error(cause(), legal)),
     }
 }
 

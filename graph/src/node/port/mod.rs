@@ -3,10 +3,12 @@
 mod input;
 mod output;
 mod setting;
+mod syntax;
 
 pub use input::{Input, InputId, Role, Scale, Taper, Unit};
 pub use output::{Carries, Output, OutputId, Size};
 pub use setting::{List, Options, Setting, SettingId, Settings};
+pub use syntax::{Mistake, Syntax};
 
 /// What [`ports!`](crate::ports) declares.
 pub struct Ports {

@@ -1,9 +1,11 @@
 //! Settings: what changes a node's memory or structure, and so rebuilds it.
 
+use super::syntax::Syntax;
 use crate::choices::Choice;
 use crate::sound::Sound;
 use crate::unwind::catch;
 use crate::value::Value;
+use crate::value::notes::Notes;
 use std::sync::Arc;
 
 /// Names one setting of the node that declared it.
@@ -14,6 +16,12 @@ impl SettingId {
     #[doc(hidden)]
     pub const fn declared_at(index: usize) -> Self {
         Self(index)
+    }
+
+    /// The setting that is declared `count` places after this one.
+    #[doc(hidden)]
+    pub const fn later_by(self, count: usize) -> Self {
+        Self(self.0 + count)
     }
 }
 
@@ -43,6 +51,11 @@ pub enum Options {
     /// A recorded sound, or `""` for none.
     #[doc(hidden)]
     Sound,
+    /// Text that must obey a syntax.
+    #[doc(hidden)]
+    Checked(Syntax),
+    #[doc(hidden)]
+    Notes,
 }
 
 /// A list of finite numbers, or of pairs of them.
@@ -74,6 +87,7 @@ pub(crate) enum Stored {
     Numbers(Arc<[f64]>),
     Text(Arc<str>),
     Sound(Option<Sound>),
+    Notes(Notes),
 }
 
 impl Setting {
@@ -125,6 +139,16 @@ impl Setting {
         Self { name, help, options: Options::Sound, default: 0 }
     }
 
+    #[doc(hidden)]
+    pub const fn checked(name: &'static str, help: &'static str, syntax: Syntax) -> Self {
+        Self { name, help, options: Options::Checked(syntax), default: 0 }
+    }
+
+    #[doc(hidden)]
+    pub const fn notes(name: &'static str, help: &'static str) -> Self {
+        Self { name, help, options: Options::Notes, default: 0 }
+    }
+
     pub const fn default(self, default: usize) -> Self {
         Self { default, ..self }
     }
@@ -161,8 +185,30 @@ impl Setting {
                 format!("a list of words in quotes, each one of: {}", words.join(", "))
             }
             Options::Text => "any text".to_owned(),
+            Options::Checked(syntax) => syntax.rule.to_owned(),
+            Options::Notes => {
+                "a list of notes, each [beat, key, length in beats, velocity], as in [[0, 60, 1, 0.8]]"
+                    .to_owned()
+            }
             Options::Sound => "the id of one of the patch's sounds: --load puts a file there".to_owned(),
         }
+    }
+
+    /// Where `value` goes wrong, for a setting whose values are too long to say only that they do.
+    pub(crate) fn fault_of(&self, value: &Value) -> Option<String> {
+        match (self.options, value) {
+            (Options::Checked(syntax), Value::Text(text)) => {
+                syntax.mistake_in(text).map(|mistake| mistake.to_string())
+            }
+            (Options::Notes, _) => Notes::read(value).err(),
+            _ => None,
+        }
+    }
+
+    /// The same value, in the form that is cheapest to copy.
+    #[doc(hidden)]
+    pub fn shared(&self, value: Value) -> Value {
+        if let Options::Notes = self.options { Notes::read(&value).map_or(value, Value::from) } else { value }
     }
 
     pub(crate) fn spell(&self, stored: &Stored) -> Value {
@@ -181,6 +227,7 @@ impl Setting {
             }
             (_, Stored::Numbers(numbers)) => list(numbers),
             (_, Stored::Text(text)) => Value::from(&**text),
+            (_, Stored::Notes(notes)) => notes.clone().into(),
             (_, Stored::Sound(sound)) => sound.clone().map_or_else(|| "".into(), Value::Sound),
         }
     }
@@ -192,6 +239,8 @@ impl Setting {
             Options::Number { default, .. } => Stored::Numbers([default].into()),
             Options::WordList(_) => Stored::Numbers([].into()),
             Options::Text => Stored::Text("".into()),
+            Options::Checked(syntax) => Stored::Text(syntax.default.into()),
+            Options::Notes => Stored::Notes(Notes::default()),
             Options::Sound => Stored::Sound(None),
             _ => Stored::Code(self.default),
         })
@@ -215,6 +264,13 @@ impl Setting {
                 Stored::Code(0)
             }
             (Options::Text, Value::Text(text)) => Stored::Text(text.as_str().into()),
+            (Options::Checked(syntax), Value::Text(text)) if syntax.mistake_in(text).is_none() => {
+                Stored::Text(text.as_str().into())
+            }
+            // A command line cannot tell the text 0.5 from the number, or (a) from a list.
+            (Options::Checked(_), Value::List(items)) if items.len() == 1 => return self.read(&items[0]),
+            (Options::Checked(_), Value::Number(_)) => return self.read(&Value::Text(value.to_string())),
+            (Options::Notes, _) => Stored::Notes(Notes::read(value).ok()?),
             (Options::Sound, Value::Sound(sound)) => Stored::Sound(Some(sound.clone())),
             (Options::Sound, Value::Text(text)) if text.is_empty() => Stored::Sound(None),
             (Options::List(list), _) => Stored::Numbers(list.read(items)?.into()),
@@ -296,6 +352,14 @@ impl Settings {
         match &self.0[id.0] {
             Stored::Sound(sound) => sound.as_ref(),
             _ => panic!("the setting is not a sound"),
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn notes(&self, id: SettingId) -> &Notes {
+        match &self.0[id.0] {
+            Stored::Notes(notes) => notes,
+            _ => panic!("the setting is not a list of notes"),
         }
     }
 

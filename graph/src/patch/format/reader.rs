@@ -92,6 +92,10 @@ impl<'a> Reader<'a> {
                 Ok(value) => {
                     self.places.insert(Place::Name(id.clone(), field.name.clone()), field.name_item);
                     self.places.insert(Place::Value(id.clone(), field.name.clone()), field.value);
+                    let value = match spec.and_then(|spec| spec.setting(&field.name)) {
+                        Some(setting) => setting.shared(value),
+                        None => value,
+                    };
                     node.set.insert(field.name, value);
                 }
                 Err(item) => {

@@ -1,4 +1,4 @@
-//! Canonical RON: one node or wire a line, in a stable order, so a knob move is a one-line diff.
+//! Canonical RON: one node, wire or note a line, in a stable order, so a knob move is a one-line diff.
 
 use super::payloads::PREFIX;
 use crate::PadControl;
@@ -172,7 +172,7 @@ fn write_node(f: &mut fmt::Formatter<'_>, node: &PatchNode, depth: usize) -> fmt
         write!(f, ", perform: {place}")?;
     }
     write_map(f, "view", node.view.iter().map(|(name, choice)| (name, quoted(choice))))?;
-    write_map(f, "set", node.set.iter())?;
+    write_map(f, "set", node.set.iter().map(|(name, value)| (name, SetValue { value, depth })))?;
     node.unknown.iter().try_for_each(|(field, text)| write!(f, ", {field}: {text}"))?;
     if let Some(inside) = &node.inside {
         writeln!(f, ",")?;
@@ -180,6 +180,24 @@ fn write_node(f: &mut fmt::Formatter<'_>, node: &PatchNode, depth: usize) -> fmt
         f.write_str(&INDENT.repeat(depth))?;
     }
     writeln!(f, "),")
+}
+
+/// Of a node at this depth.
+struct SetValue<'a> {
+    value: &'a Value,
+    depth: usize,
+}
+
+impl fmt::Display for SetValue<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // With more, a patch's notes might not fit the limit of its text.
+        const MAX_INDENTS: usize = 6;
+        let Value::Notes(notes) = self.value else { return self.value.fmt(f) };
+        let indent = INDENT.repeat(self.depth.min(MAX_INDENTS));
+        writeln!(f, "[")?;
+        notes.iter().try_for_each(|note| writeln!(f, "{indent}{INDENT}{note},"))?;
+        write!(f, "{indent}]")
+    }
 }
 
 impl fmt::Display for Wire {

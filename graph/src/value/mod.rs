@@ -1,6 +1,9 @@
 //! What a node's `set` holds.
 
+pub mod notes;
+
 use crate::sound::Sound;
+use notes::Notes;
 use std::fmt;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -15,6 +18,9 @@ pub enum Value {
     /// In the text it is its id. The sound itself stands at the end.
     #[doc(hidden)]
     Sound(Sound),
+    /// In the text it is a list of lists.
+    #[doc(hidden)]
+    Notes(Notes),
 }
 
 impl Value {
@@ -59,6 +65,9 @@ impl fmt::Display for Value {
             Self::Bool(on) => write!(f, "{on}"),
             Self::Verbatim(text) => f.write_str(text),
             Self::Sound(sound) => write!(f, "\"{}\"", sound.id()),
+            Self::Notes(notes) => {
+                write!(f, "[{}]", notes.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "))
+            }
             Self::List(items) => {
                 write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
             }
