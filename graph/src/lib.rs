@@ -39,7 +39,7 @@ pub use tempo::{Meter, Tempo, TransportChange, TransportState};
 pub use value::notes;
 #[doc(hidden)] // For Eigenpatch's own editor and hosts.
 pub use {
-    compile::{lanes_into, loop_closers, memory_of, on_unmarked_loops},
+    compile::{Destination, destinations_of, lanes_into, loop_closers, memory_of, on_unmarked_loops},
     engine::Detail,
     node::knob::Ramp,
     patch::unfold::{unfold, unfold_keeping_knobs},

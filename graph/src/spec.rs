@@ -8,3 +8,8 @@ pub use crate::node::port::{
     Carries, Input, InputId, List, Options, Output, OutputId, Ports, Role, Scale, Setting, SettingId,
     Settings, Size, Taper, Unit,
 };
+#[doc(hidden)] // For Eigenpatch's own nodes, editor and hosts.
+pub use crate::node::{
+    node_spec::{Protocol, RollPorts, StepGrid},
+    port::{Mistake, Resolution, Syntax},
+};

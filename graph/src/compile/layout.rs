@@ -153,7 +153,8 @@ impl Layout<'_> {
         }
         Step {
             checks_time,
-            is_essential: vertex.spec.takes_notes()
+            is_essential: vertex.spec.has_voices()
+                || vertex.spec.sends.is_some()
                 || vertex.spec.is_controller
                 || vertex.spec.is_heard()
                 || index == SINK,

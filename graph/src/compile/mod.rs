@@ -5,6 +5,7 @@
 //! `transition` joins two networks for a crossfade, and `layout` places the buffers, and `param_map`
 //! finds an input by its handle.
 
+mod destination;
 mod knob_link;
 mod layout;
 mod matching;
@@ -16,6 +17,7 @@ mod snapshot_table;
 mod transition;
 mod voices;
 
+pub use destination::{Destination, destinations_of};
 pub(crate) use layout::lay_out;
 pub(crate) use matching::{keep_edge_order, match_vertices};
 pub(crate) use param_map::{ParamMap, ParamTarget};

@@ -3,13 +3,13 @@
 use crate::patch::network::{Network, SINK, Vertex};
 use crate::{Config, Patch, Registry};
 
-/// Only what is heard, is shown or moves a knob, with a delayed edge in every loop.
+/// Only what is heard, is sent, is shown or moves a knob, with a delayed edge in every loop.
 pub(crate) fn running_network(patch: &Patch, registry: Registry, config: &Config) -> Network {
     let mut network = Network::whole(patch, registry, config);
     let is_shown = |vertex: &Vertex| {
         config.pictures
             && !config.is_hidden
-            && (vertex.spec.picture.is_some() || vertex.spec.takes_notes() || vertex.spec.is_controller)
+            && (vertex.spec.picture.is_some() || vertex.spec.has_voices() || vertex.spec.is_controller)
     };
     let moves_knob =
         |vertex: &Vertex| network.knob_routes.knob_wires.iter().any(|wire| wire.source == vertex.id);
@@ -18,6 +18,7 @@ pub(crate) fn running_network(patch: &Patch, registry: Registry, config: &Config
         let vertex = &network.vertices[index];
         index == SINK
             || Some(index) == morph
+            || vertex.spec.sends.is_some()
             || is_shown(vertex)
             || vertex.spec.is_controller && moves_knob(vertex)
     });

@@ -10,15 +10,19 @@ pub(super) struct VoicePlan {
     pub owner: Vec<Option<usize>>,
     /// The same, with the voices that can never sleep. They can still be cut off.
     pub cut_with: Vec<Option<usize>>,
+    /// Or is sent out of the patch.
     pub is_heard: Vec<bool>,
+    sends: Vec<bool>,
 }
 
 impl VoicePlan {
     pub fn new(network: &Network, order: &Order) -> Self {
+        let sends = Vec::from_iter(network.vertices.iter().map(|vertex| vertex.spec.sends.is_some()));
         let mut plan = Self {
             owner: owners(network, order),
             cut_with: Vec::new(),
-            is_heard: network.upstream_of(|vertex| vertex == SINK),
+            is_heard: network.upstream_of(|vertex| vertex == SINK || sends[vertex]),
+            sends,
         };
         plan.release_mixers(network, order);
         plan.cut_with = plan.owner.clone();
@@ -36,7 +40,8 @@ impl VoicePlan {
 
     /// Whether the edge takes something out of a voice towards the output.
     pub fn is_exit(&self, edge: &Edge) -> bool {
-        self.owner[edge.from].is_some()
+        // A source never sleeps, so its pitches need not keep its voices awake in order to be sent.
+        self.owner[edge.from].is_some_and(|owner| owner != edge.from || !self.sends[edge.to])
             && self.owner[edge.from] != self.owner[edge.to]
             && self.is_heard[edge.to]
     }

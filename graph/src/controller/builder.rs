@@ -109,7 +109,10 @@ impl GraphBuilder<'_> {
         let kept_shared = kept_instances.iter().copied().filter(is_shared).collect();
         let mut kept_latches = pairs(old_edge);
         kept_latches.retain(|&(_, edge)| !latches[edge].is_empty());
+        let senders = (network.vertices.iter().zip(&step_of))
+            .filter(|(vertex, _)| vertex.spec.sends.is_some() || vertex.spec.roll().is_some());
         Box::new(CompiledGraph {
+            senders: senders.map(|(_, &step)| step).collect(),
             ranking: if self.config.suspends { (0..instances.len()).collect() } else { Vec::new() },
             schedule,
             plan,

@@ -25,6 +25,7 @@ use std::sync::atomic::Ordering;
 
 const COMMAND_QUEUE: usize = 1024;
 const EVENT_QUEUE: usize = 1024;
+const RECORDED_QUEUE: usize = 1024;
 const MAX_SNAPSHOT_MOVES: usize = 8;
 /// An edit takes two schedules. With this many on their way, further edits merge into one.
 const MAX_GRAPHS_IN_FLIGHT: usize = 4;
@@ -59,6 +60,7 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
     let (command_sender, commands) = RingBuffer::new(COMMAND_QUEUE);
     let (event_sender, live_events) = RingBuffer::new(EVENT_QUEUE);
     let (garbage, garbage_receiver) = RingBuffer::new(MAX_GRAPHS_IN_FLIGHT);
+    let (recorded, recorded_notes) = RingBuffer::new(RECORDED_QUEUE);
     let network = running_network(patch, registry, &config);
     if let Some(problem) = memory_problem(&network) {
         return Err(StartError::Patch(problem.into()));
@@ -86,6 +88,7 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
         commands: Outbox::new(command_sender),
         events: Outbox::new(event_sender),
         garbage: garbage_receiver,
+        recorded_notes,
         graphs_in_flight: 0,
         waiting: None,
         refusal: None,
@@ -96,7 +99,8 @@ pub fn start(patch: &Patch, registry: Registry, config: Config) -> Result<(Contr
         watched: None,
     };
     controller.watch.is_hidden.store(config.is_hidden, Ordering::Relaxed);
-    let link = Link { commands, events: live_events, garbage, watch: controller.watch.clone(), transport };
+    let link =
+        Link { commands, events: live_events, garbage, recorded, watch: controller.watch.clone(), transport };
     let engine = Engine::new(config, graph, channels, time, link);
     Ok((controller, engine))
 }

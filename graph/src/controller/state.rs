@@ -3,6 +3,7 @@
 use super::outbox::Outbox;
 use crate::compile::{ParamMap, SnapshotMove};
 use crate::engine::{Command, CompiledGraph, NodeMonitor, WireProbe};
+use crate::node::outgoing::RecordedNote;
 use crate::patch::network::Network;
 use crate::patch::{NodeId, Port, Problem};
 use crate::{Config, Event, Meter, Patch, Registry, Tempo, TransportState};
@@ -19,6 +20,7 @@ pub struct Controller {
     pub(super) commands: Outbox<Command>,
     pub(super) events: Outbox<Event>,
     pub(super) garbage: rtrb::Consumer<Box<CompiledGraph>>,
+    pub(super) recorded_notes: rtrb::Consumer<RecordedNote>,
     pub(super) graphs_in_flight: usize,
     pub(super) waiting: Option<Edit>,
     pub(super) refusal: Option<Problem>,

@@ -5,6 +5,7 @@ use crate::Patch;
 use crate::engine::{Command, Detail, NodeView};
 use crate::node::Recording;
 use crate::node::figure::FigureSource;
+use crate::node::outgoing::{KeyInput, RecordedNote};
 use crate::patch::{NodeId, Port};
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering;
@@ -63,6 +64,23 @@ impl Controller {
     #[doc(hidden)]
     pub fn recording(&self, id: &NodeId) -> Option<Recording> {
         self.monitors.get(id)?.recording.clone()
+    }
+
+    /// For one piano roll. All others ignore the keys, as does one that is built afresh.
+    #[doc(hidden)]
+    pub fn set_key_input(&mut self, id: &NodeId, input: KeyInput) {
+        for (vertex, roll) in
+            self.network.vertices.iter().enumerate().filter(|(_, vertex)| vertex.spec.roll().is_some())
+        {
+            let input = if roll.id == *id { input } else { KeyInput::Ignored };
+            self.commands.send(Command::SetKeyInput { vertex, input });
+        }
+    }
+
+    /// Since the last call, by any piano roll.
+    #[doc(hidden)]
+    pub fn take_recorded_notes(&mut self) -> Vec<RecordedNote> {
+        std::iter::from_fn(|| self.recorded_notes.pop().ok()).collect()
     }
 
     /// Starts to keep what one output carries, in the lane that is shown, and stops keeping any other.

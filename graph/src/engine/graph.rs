@@ -32,6 +32,8 @@ pub(crate) struct CompiledGraph {
     pub replacements: Vec<(usize, Result<Kernels, Panic>)>,
     /// Knobs of rebuilt nodes that the edit left alone. They keep what the audio thread has set.
     pub kept_knobs: Vec<KeptKnob>,
+    /// The steps that may have something to send after a block.
+    pub senders: Vec<usize>,
     /// Room to sort the steps by their loads.
     pub ranking: Vec<usize>,
     /// Whether it has wires that fade. It then plays until they have.

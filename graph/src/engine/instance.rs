@@ -29,6 +29,10 @@ const UNTIL_RESUMED: u64 = u64::MAX - 1;
 /// One for each group of lanes. Most nodes have one, which is stored inline to save a cache miss.
 pub(crate) type Kernels = SmallVec<[BoxedKernel; 1]>;
 
+/// It tells an instance from all others that are alive.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct InstanceId(usize);
+
 #[derive(Default)]
 #[repr(C, align(64))]
 pub(crate) struct NodeInstance {
@@ -146,6 +150,10 @@ impl NodeInstance {
             prepare.and_then(|prepare| instance.with_kernel(0, |kernel| prepare(kernel.node())).flatten());
         let recording = instance.kernels.first().and_then(|kernel| kernel.0.recording_handle());
         (instance, shared, NodeMonitor { stats, view: view_output, unopened_figure, figure: None, recording })
+    }
+
+    pub fn id(&self) -> InstanceId {
+        InstanceId(self.stats.as_ref().map_or(0, |stats| Arc::as_ptr(stats).addr()))
     }
 
     pub fn detail(&self) -> Detail {

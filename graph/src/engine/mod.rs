@@ -14,6 +14,7 @@ mod params;
 mod prefetch;
 mod report;
 mod runner;
+mod senders;
 mod snapshots;
 mod transport;
 mod views;
@@ -31,6 +32,7 @@ pub(crate) use wire_probe::WireProbe;
 use crate::denormals::without_denormals;
 use crate::node::figure::Capture;
 use crate::node::knob::Ramp;
+use crate::node::outgoing::{KeyInput, OscValues, RecordedNote};
 use crate::node::{BlockTime, ProcessContext, TimeLimit};
 use crate::patch::Slot;
 use crate::sizes::blocks_in;
@@ -44,6 +46,7 @@ use overload::OverloadGuard;
 use parallel::{ThreadingMode, ThreadingPolicy};
 use params::{Address, ParamChange, ParamQueue};
 use runner::Monitoring;
+use senders::Senders;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use transport::TransportClock;
@@ -67,6 +70,10 @@ pub(crate) enum Command {
     Touch {
         vertex: usize,
         place: Option<(f32, f32)>,
+    },
+    SetKeyInput {
+        vertex: usize,
+        input: KeyInput,
     },
     SetParam {
         vertex: usize,
@@ -93,6 +100,7 @@ pub(crate) struct Link {
     pub commands: rtrb::Consumer<Command>,
     pub events: rtrb::Consumer<Event>,
     pub garbage: rtrb::Producer<Box<CompiledGraph>>,
+    pub recorded: rtrb::Producer<RecordedNote>,
     pub watch: Arc<WireProbe>,
     pub transport: triple_buffer::Input<TransportState>,
 }
@@ -108,6 +116,7 @@ pub struct Engine {
     transport_report: triple_buffer::Input<TransportState>,
     params: ParamQueue,
     outside_sound: OutsideSound,
+    senders: Senders,
     watch: Arc<WireProbe>,
     pool: WorkerPool,
     policy: ThreadingPolicy,
@@ -144,6 +153,7 @@ impl Engine {
             events: Events::new(link.events),
             params: ParamQueue::new(),
             outside_sound: OutsideSound::new(),
+            senders: Senders::new(link.recorded),
             watch: link.watch,
             holds_sound: false,
             clock: 0,
@@ -267,6 +277,18 @@ impl Engine {
         for instance in &mut self.graph.instances {
             instance.reset();
         }
+        self.senders.release(self.clock, |_| true);
+    }
+
+    /// The MIDI that nodes have sent since the last call, in order. Past some thousands, only the ends of notes are kept.
+    #[doc(hidden)]
+    pub fn take_midi(&mut self) -> impl Iterator<Item = Timed> {
+        self.senders.midi.drain(..)
+    }
+
+    #[doc(hidden)]
+    pub fn take_osc(&mut self) -> impl Iterator<Item = OscValues> {
+        self.senders.osc().drain(..)
     }
 
     /// Fills `out` with interleaved frames. How the calls are sized never changes the sound.
@@ -350,6 +372,7 @@ impl Engine {
         if let Some(began) = began {
             self.policy.note(began.elapsed().as_secs_f32(), self.pool.has_shared.take());
         }
+        self.senders.gather(&mut self.graph, self.clock);
         if let Some(guard) = &mut self.overload_guard {
             guard.end_block(&mut self.graph, context.time_limit.is_reached());
         }
@@ -390,7 +413,11 @@ impl Engine {
                 Command::Touch { vertex, place } => {
                     self.graph.instance(vertex).for_each_kernel(|kernel| kernel.set_touch(place));
                 }
+                Command::SetKeyInput { vertex, input } => {
+                    self.graph.instance(vertex).for_each_kernel(|kernel| kernel.take_keys(input));
+                }
                 Command::Swap(mut graph) => {
+                    self.senders.has_new_graph = true;
                     graph.take_state_from(&mut self.graph);
                     self.policy.restart();
                     if graph.is_transition {

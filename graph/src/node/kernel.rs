@@ -2,6 +2,7 @@
 
 use super::build::Build;
 use super::io::{Call, Io};
+use super::outgoing::{KeyInput, Outgoing};
 use super::picture::{Picture, View};
 use super::port::InputId;
 use crate::buffer::LaneSet;
@@ -58,6 +59,13 @@ pub trait Node: Send + Sized + 'static {
     fn sound_to_keep(&self) -> Option<Recording> {
         None
     }
+
+    /// After each block, if the spec is `sending` or is a piano roll's.
+    #[doc(hidden)]
+    fn send(&mut self, _outgoing: &mut dyn Outgoing) {}
+
+    #[doc(hidden)]
+    fn set_key_input(&mut self, _input: KeyInput) {}
 }
 
 /// A node that has no work to do.
@@ -85,6 +93,8 @@ pub(crate) trait Kernel: Send + Any {
     fn played_value(&self, input: InputId) -> Option<f32>;
     fn node(&mut self) -> &mut dyn Any;
     fn recording_handle(&self) -> Option<Recording>;
+    fn send_to(&mut self, outgoing: &mut dyn Outgoing);
+    fn take_keys(&mut self, input: KeyInput);
 }
 
 /// Chooses the instruction set once, so that no call has to.
@@ -133,6 +143,14 @@ impl<N: Node, S: Simd> Kernel for Dispatched<N, S> {
 
     fn recording_handle(&self) -> Option<Recording> {
         catch(|| self.node.sound_to_keep()).ok()?
+    }
+
+    fn send_to(&mut self, outgoing: &mut dyn Outgoing) {
+        self.node.send(outgoing);
+    }
+
+    fn take_keys(&mut self, input: KeyInput) {
+        self.node.set_key_input(input);
     }
 
     fn set_touch(&mut self, place: Option<(f32, f32)>) {

@@ -8,6 +8,8 @@ mod io;
 mod kernel;
 pub(crate) mod knob;
 pub(crate) mod node_spec;
+#[doc(hidden)] // For Eigenpatch's own nodes, editor and hosts.
+pub mod outgoing;
 mod per_lane;
 mod picture;
 pub(crate) mod port;

@@ -122,7 +122,48 @@ pub enum Sketch {
     Touch,
     /// Nothing in the patch: a press pokes the node.
     Poke,
+    #[doc(hidden)]
+    Steps(StepGrid),
+    /// A click opens the editor of its notes. Each of its settings of notes is a pattern.
+    #[doc(hidden)]
+    Notes(RollPorts),
 }
+
+/// Rows of steps, the first at the top. Each row is two lists: its hits, and their chances.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StepGrid {
+    pub rows: usize,
+    /// Of the first row. The other rows' follow each.
+    pub hits: SettingId,
+    pub chances: SettingId,
+    /// How many steps are shown.
+    pub steps: InputId,
+}
+
+impl StepGrid {
+    /// What a row holds for a step. One that it leaves out is a rest, and is certain.
+    pub const REST: f64 = 0.0;
+    pub const HIT: f64 = 1.0;
+    pub const ACCENT: f64 = 2.0;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RollPorts {
+    /// The length of the loop.
+    pub beats: SettingId,
+    /// Chooses the pattern, counted from 1.
+    pub pattern: InputId,
+}
+
+/// What a node sends out of the patch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Protocol {
+    Midi,
+    Osc,
+}
+
+/// From the settings and every input's value: the first output, once it has settled.
+pub(crate) type Transfer = fn(&Settings, &[f32]) -> f32;
 
 /// A dot on a picture that moves two inputs, each over its slider's travel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,6 +208,9 @@ pub struct NodeSpec {
     pub is_controller: bool,
     /// Whether its first input is the position between the patch's snapshots, which it gives by `Node::played`.
     pub is_morph: bool,
+    #[doc(hidden)]
+    pub sends: Option<Protocol>,
+    pub(crate) transfer: Option<Transfer>,
     pub(crate) figure: Option<PrepareFigure>,
     pub(crate) claims: fn(&Settings) -> u128,
     pub(crate) all_outputs: &'static [Output],
@@ -200,6 +244,8 @@ impl NodeSpec {
             takes_sound: false,
             is_controller: false,
             is_morph: false,
+            sends: None,
+            transfer: None,
             figure: None,
             claims: |_| 0,
             memory: |_, _| Ok(0.0),
@@ -256,7 +302,8 @@ impl NodeSpec {
         Self { added_with, ..self }
     }
 
-    /// When it is rebuilt, `Node::inherit` takes the place of the crossfade. Its lanes and tables must never change size.
+    /// When it is rebuilt, `Node::inherit` takes the place of the crossfade. Its lanes and tables must never change size,
+    /// but for its voices, which then get the crossfade.
     pub const fn inheriting(self) -> Self {
         Self { inherits: true, ..self }
     }
@@ -276,6 +323,24 @@ impl NodeSpec {
     #[doc(hidden)]
     pub const fn morph(self) -> Self {
         Self { is_morph: true, ..self }
+    }
+
+    /// It runs though it is not heard, and is asked to `Node::send` after each block.
+    #[doc(hidden)]
+    pub const fn sending(self, protocol: Protocol) -> Self {
+        Self { sends: Some(protocol), ..self }
+    }
+
+    /// Bytes that the node takes on the heap, however few its lanes are.
+    #[doc(hidden)]
+    pub const fn fixed_memory(self, bytes: usize) -> Self {
+        Self { size: self.size + bytes, ..self }
+    }
+
+    /// For a node that a pitch passes through on its way from a sequencer.
+    #[doc(hidden)]
+    pub const fn transfer(self, transfer: Transfer) -> Self {
+        Self { transfer: Some(transfer), ..self }
     }
 
     /// The editor shows what `V` draws, in place of `Node::picture`.
@@ -310,7 +375,23 @@ impl NodeSpec {
 
     /// Whether notes reach the node.
     pub fn takes_notes(&self) -> bool {
+        self.has_voices() && self.roll().is_none()
+    }
+
+    #[doc(hidden)]
+    pub fn has_voices(&self) -> bool {
         matches!(self.lanes, Lanes::Voices(_))
+    }
+
+    /// Of a node that plays notes of its own.
+    #[doc(hidden)]
+    pub fn roll(&self) -> Option<RollPorts> {
+        if let Some(Sketch::Notes(ports)) = self.sketch { Some(ports) } else { None }
+    }
+
+    #[doc(hidden)]
+    pub fn patterns(&self) -> impl Iterator<Item = &'static Setting> + use<> {
+        self.settings.iter().filter(|setting| matches!(setting.options, Options::Notes))
     }
 
     /// Whether the node sends sound to the device.

@@ -12,6 +12,9 @@ pub enum PictureKind {
     Meter,
     /// Twice as wide as it is high.
     Panel,
+    /// With room to click on small parts.
+    #[doc(hidden)]
+    Large,
 }
 
 pub const CURVE_POINTS: usize = 128;

@@ -73,7 +73,9 @@ impl Vertex {
 
     /// Whether a node built for `other` may inherit from one built for `self`, in place of a crossfade.
     pub fn can_be_inherited_by(&self, other: &Self) -> bool {
-        self.spec.inherits && (self.spec, self.lanes) == (other.spec, other.lanes) && self.panic.is_none()
+        self.spec.inherits
+            && (self.spec, self.lanes, self.voices()) == (other.spec, other.lanes, other.voices())
+            && self.panic.is_none()
     }
 
     /// Whether a node built for `self` would be the same as one built for `other`.

@@ -66,6 +66,16 @@ pub enum Taper {
     Cubic,
 }
 
+/// What the editor rounds an input to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resolution {
+    Continuous,
+    /// The node rounds it too.
+    Whole,
+    /// It is a key's number, which a sequencer's steps snap to.
+    Keys,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Input {
@@ -84,6 +94,8 @@ pub struct Input {
     pub is_main: bool,
     /// Starts a titled part of the inspector.
     pub section: Option<&'static str>,
+    #[doc(hidden)]
+    pub resolution: Resolution,
     pub(crate) only_for: Option<OutputId>,
     pub(crate) control_rate: bool,
     pub(crate) has_stepped_knob: bool,
@@ -114,6 +126,7 @@ impl Input {
             taper: Taper::Even,
             is_main: true,
             section: None,
+            resolution: Resolution::Continuous,
             only_for: None,
             control_rate: false,
             has_stepped_knob: false,
@@ -168,6 +181,16 @@ impl Input {
 
     pub const fn geometric(self) -> Self {
         Self { scale: Scale::Geometric, ..self }
+    }
+
+    #[doc(hidden)]
+    pub const fn whole(self) -> Self {
+        Self { resolution: Resolution::Whole, ..self }
+    }
+
+    #[doc(hidden)]
+    pub const fn key_number(self) -> Self {
+        Self { resolution: Resolution::Keys, ..self }
     }
 
     /// A gain that does not scale all of the node's output.

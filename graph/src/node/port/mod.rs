@@ -5,7 +5,7 @@ mod output;
 mod setting;
 mod syntax;
 
-pub use input::{Input, InputId, Role, Scale, Taper, Unit};
+pub use input::{Input, InputId, Resolution, Role, Scale, Taper, Unit};
 pub use output::{Carries, Output, OutputId, Size};
 pub use setting::{List, Options, Setting, SettingId, Settings};
 pub use syntax::{Mistake, Syntax};
