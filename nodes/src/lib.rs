@@ -85,6 +85,7 @@ pub static REGISTRY: Registry = Registry(&[
     &control::morph::SPEC,
     &control::output::SPEC,
     &numbers::math::SPEC,
+    &numbers::formula::SPEC,
     &numbers::rescale::SPEC,
     &numbers::quantiser::SPEC,
     &numbers::note_to_hz::SPEC,

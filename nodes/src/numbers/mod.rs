@@ -1,5 +1,6 @@
 //! Nodes that work out one number from another.
 
+pub mod formula;
 pub mod math;
 pub mod note_to_hz;
 pub mod quantiser;

@@ -96,8 +96,18 @@ fn variants(spec: &NodeSpec) -> Vec<String> {
 /// Otherwise a node that takes a sound is given one.
 const NO_SOUND: &str = r#"sound="""#;
 
-/// Settings that keep a heavy node quick, unless the test sets them itself.
-const LIGHTER: [(&str, &str, &str); 5] = [
+/// Settings that keep a heavy node quick or give an empty one something to play, unless the test sets them itself.
+const USUAL: &[(&str, &str, &str)] = &[
+    ("formula", "text", "\"a*b+sin(c)*d+prev/2\""),
+    ("piano_roll", "notes", "[[0,60,0.05,0.8],[0.03,64,0.3,0.5]]"),
+    ("drum_grid", "row1", "[1,2]"),
+    ("drum_grid", "row2", "[1,2]"),
+    ("drum_grid", "row3", "[1,2]"),
+    ("drum_grid", "row4", "[1,2]"),
+    ("drum_grid", "row5", "[1,2]"),
+    ("drum_grid", "row6", "[1,2]"),
+    ("drum_grid", "row7", "[1,2]"),
+    ("drum_grid", "row8", "[1,2]"),
     ("looper", "seconds", "1"),
     ("membrane", "detail", "1536"),
     ("membrane_grid", "points", "[9,7,5]"),
@@ -106,10 +116,16 @@ const LIGHTER: [(&str, &str, &str); 5] = [
 ];
 
 /// The outputs that are rightly silent: a kind, a variant and an output. All others must sound.
-const SILENT: [(&str, &str, &str); 1] = [
+const SILENT: [(&str, &str, &str); 4] = [
+    // A written note has none of these.
+    ("piano_roll", EVERY_VARIANT, "pressure"),
+    ("piano_roll", EVERY_VARIANT, "slide"),
+    ("piano_roll", EVERY_VARIANT, "pan"),
     // A single copy lies in the middle.
     ("spread", "copies=1", "place"),
 ];
+
+const EVERY_VARIANT: &str = "*";
 
 /// Notes and controllers on every MIDI channel, every control of every gamepad, and MIDI clock.
 fn with_events(mut rig: Rig) -> Rig {
@@ -168,8 +184,8 @@ impl<'a> Case<'a> {
     /// The node "it" with all its inputs driven except `spared`, and the outputs summed in "heard".
     fn harness(self, player: &str, spared: &[&str]) -> (Rig, Option<&'static str>) {
         let Self { spec, set, outputs } = self;
-        let lighter = LIGHTER.iter().filter(|(kind, name, _)| *kind == spec.kind && !set.contains(name));
-        let set = lighter.fold(set.to_owned(), |set, (_, name, value)| format!("{set} {name}={value}"));
+        let usual = USUAL.iter().filter(|(kind, name, _)| *kind == spec.kind && !set.contains(name));
+        let set = usual.fold(set.to_owned(), |set, (_, name, value)| format!("{set} {name}={value}"));
         let mut rig =
             Rig::new().node("player", "player", player).node("it", spec.kind, &set).node("heard", "amp", "");
         if spec.sound_setting().is_some() && self.set != NO_SOUND {
@@ -224,7 +240,9 @@ impl<'a> Case<'a> {
     /// Checks that one side of a comparison sounds, or else that it is listed as silent. Returns its peak.
     #[track_caller]
     fn assert_sounds(self, lanes: &[Vec<f32>]) -> f64 {
-        let is_listed = |output: &Output| SILENT.contains(&(self.spec.kind, self.set, output.name));
+        let is_listed = |output: &Output| {
+            [self.set, EVERY_VARIANT].iter().any(|set| SILENT.contains(&(self.spec.kind, set, output.name)))
+        };
         let level = peak(&lanes.concat());
         // That includes a node with no outputs, which runs here only for its picture and the allocation trap.
         if self.outputs.iter().all(is_listed) && !self.spec.is_heard() {
@@ -279,7 +297,8 @@ fn each_output_that_is_listed_as_silent_exists() {
     for (kind, set, output) in SILENT {
         let spec = REGISTRY.get(kind).expect(kind);
         assert!(
-            variants(spec).iter().any(|known| known == set) && spec.output(output).is_some(),
+            variants(spec).iter().any(|known| [known, EVERY_VARIANT].contains(&set))
+                && spec.output(output).is_some(),
             "{kind} {set} {output}"
         );
     }
@@ -374,7 +393,9 @@ fn each_lane_equals_that_voice_played_alone() {
         case.assert_sounds(&VOICES.map(|voice| lanes[voice].clone()));
         if case.is_whole_node() {
             ensemble.0.seed = 1;
-            assert_eq!(play(&ensemble, 64) != lanes, spec.is_random, "{case} must say whether it is random");
+            // A sequencer draws among its steps, which are all alike here.
+            let draws = spec.is_random && spec.kind != "sequencer";
+            assert_eq!(play(&ensemble, 64) != lanes, draws, "{case} must say whether it is random");
         }
         for voice in VOICES {
             // Each lane has its own random numbers, so such a voice must keep its lane.
@@ -394,7 +415,7 @@ fn each_lane_equals_that_voice_played_alone() {
 fn a_frame_at_a_time_in_a_loop_sounds_like_a_block_at_a_time() {
     each_case(|case @ Case { spec, .. }| {
         // A loop would change the lane count of a node that makes lanes out of lanes.
-        let keeps_its_lanes = spec.lanes == Lanes::Follow || spec.takes_notes();
+        let keeps_its_lanes = spec.lanes == Lanes::Follow || spec.has_voices();
         let signal_input = spec.inputs.iter().find(|input| input.role != Role::Table && keeps_its_lanes);
         let Some(input) = signal_input.filter(|_| !spec.outputs().is_empty()) else { return };
         // A table that is renewed twice in a block is seen once by a block, but twice by frames.

@@ -2,6 +2,7 @@
 
 mod control;
 mod every_node;
+mod formula;
 mod measure;
 mod models;
 mod rig;

@@ -127,3 +127,8 @@ fn nan_has_no_peak() {
 fn sounds_of_different_lengths_are_not_compared() {
     largest_difference(&[1.0, 2.0], &[1.0]);
 }
+
+/// The frames at which a gate goes high.
+pub fn rises(gate: &[f32]) -> Vec<usize> {
+    (0..gate.len()).filter(|&frame| gate[frame] > 0.5 && (frame == 0 || gate[frame - 1] < 0.5)).collect()
+}

@@ -1,7 +1,9 @@
 //! Builds a patch in a few words, and renders it.
 
 use eigenpatch_graph::sound::{Samples, Sound};
-use eigenpatch_graph::{Config, Controller, Engine, Event, Listen, Message, Patch, Registry, Timed, patch};
+use eigenpatch_graph::{
+    Config, Controller, Engine, Event, Listen, Message, Patch, Registry, Timed, TransportChange, patch,
+};
 use eigenpatch_nodes::REGISTRY;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -92,6 +94,13 @@ impl Rig {
     pub fn event(mut self, seconds: f64, event: Event) -> Self {
         self.score.push((seconds, event));
         self
+    }
+
+    /// Each change at its frame.
+    pub fn transport(self, changes: impl IntoIterator<Item = (usize, TransportChange)>) -> Self {
+        changes.into_iter().fold(self, |rig, (frame, change)| {
+            rig.event(frame as f64 / RATE, Message::TransportChange(change).on(0))
+        })
     }
 
     pub fn note(self, key: u8, from: f64, to: f64) -> Self {

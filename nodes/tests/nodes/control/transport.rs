@@ -1,35 +1,24 @@
 //! A clock that follows the transport.
 
+use crate::measure::rises;
 use crate::rig::Rig;
+use eigenpatch_graph::Tempo;
 use eigenpatch_graph::TransportChange::{self, *};
-use eigenpatch_graph::{Message, Tempo};
 
 fn clock(set: &str) -> Rig {
     Rig::new().node("clock", "clock", &format!("sync=transport {set}"))
 }
 
-fn with_changes(rig: Rig, changes: impl IntoIterator<Item = (usize, TransportChange)>) -> Rig {
-    changes.into_iter().fold(rig, |rig, (frame, change)| {
-        rig.event(frame as f64 / 48_000.0, Message::TransportChange(change).on(0))
-    })
-}
-
-fn rises(gate: &[f32]) -> Vec<usize> {
-    (0..gate.len()).filter(|&frame| gate[frame] > 0.5 && (frame == 0 || gate[frame - 1] < 0.5)).collect()
-}
-
 fn ticks(set: &str, changes: impl IntoIterator<Item = (usize, TransportChange)>) -> Vec<usize> {
-    rises(&with_changes(clock(set), changes).tap("clock.gate", 2.0))
+    rises(&clock(set).transport(changes).tap("clock.gate", 2.0))
 }
 
 #[test]
 fn it_ticks_as_a_free_clock_at_the_patchs_tempo_whatever_its_own_bpm() {
     for (bpm, division) in [(120.0, 1.0), (96.0, 3.0), (133.0, 4.0), (61.5, 0.5)] {
         let free = Rig::new().node("clock", "clock", &format!("bpm={bpm} division={division} swing=0.25"));
-        let synced = with_changes(
-            clock(&format!("bpm=7 division={division} swing=0.25")),
-            [(0, Follow { beats: 0.0, bpm })],
-        );
+        let synced = clock(&format!("bpm=7 division={division} swing=0.25"))
+            .transport([(0, Follow { beats: 0.0, bpm })]);
         assert_eq!(rises(&synced.tap("clock.gate", 20.0)), rises(&free.tap("clock.gate", 20.0)), "{bpm}");
     }
 }
@@ -50,7 +39,7 @@ fn an_edit_of_the_tempo_keeps_the_position() {
 
 #[test]
 fn while_it_is_stopped_the_gate_is_low_and_the_rate_holds() {
-    let rig = with_changes(clock("division=2"), [(1000, Stop), (50_000, Play)]);
+    let rig = clock("division=2").transport([(1000, Stop), (50_000, Play)]);
     let gate = rig.tap("clock.gate", 2.0);
     assert_eq!(gate[999..1001], [1.0, 0.0]);
     assert_eq!(rises(&gate), [0, 61_000, 73_000, 85_000]);
