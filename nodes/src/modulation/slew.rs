@@ -19,7 +19,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Slew>("slew", "Slew", Family::Modula
     .explanation(
         "It follows its input as if through honey, closing the same share of the gap in each moment.",
     )
-    .synonyms("lag glide portamento smooth");
+    .synonyms("lag glide portamento smooth")
+    .transfer(|_, inputs| inputs[0]);
 
 struct Slew {
     rate: f32,

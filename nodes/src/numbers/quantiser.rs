@@ -1,6 +1,7 @@
 //! Snaps pitches to a scale.
 
 use eigenpatch_graph::node::*;
+use eigenpatch_graph::spec::Settings;
 
 choice!(
     enum Scale {
@@ -48,6 +49,9 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Quantiser>("quantiser", "Quantiser",
     .summary("Moves any pitch to the nearest note of a scale, so that wandering values make a tune.")
     .explanation("A scale is a ladder of pitches. Whatever comes in is moved to the nearest rung.")
     .synonyms("quantizer scale tune snap key")
+    .transfer(|settings, inputs| {
+        quantise(&degrees_of(settings), settings.choice(UNIT), [inputs[0], inputs[1], 0.0], None).out
+    })
     .added_with(&[("hysteresis", "10")]);
 
 const MIDDLE_C: f64 = 60.0;
@@ -86,6 +90,20 @@ impl Scale {
             Self::Chromatic => &[1],
         }
     }
+}
+
+fn degrees_of(settings: &Settings) -> Vec<f64> {
+    let mut degrees: Vec<f64> = match settings.numbers(CENTS) {
+        [] => settings.choice::<Scale>(SCALE).semitones().iter().map(|&semitones| semitones.into()).collect(),
+        cents => cents.iter().map(|cents| cents / 100.0).collect(),
+    };
+    let period = degrees[degrees.len() - 1];
+    for degree in &mut degrees {
+        *degree = degree.rem_euclid(period);
+    }
+    degrees.sort_by(f64::total_cmp);
+    degrees.push(period);
+    degrees
 }
 
 fn snap(degrees: &[f64], key: f64, root: f64, tie: f64) -> f64 {
@@ -127,23 +145,7 @@ fn quantise(degrees: &[f64], unit: Unit, inputs: [f32; 3], before: Option<Snappe
 
 impl Node for Quantiser {
     fn new(build: &Build) -> Self {
-        let mut degrees: Vec<f64> = match build.settings.numbers(CENTS) {
-            [] => build
-                .settings
-                .choice::<Scale>(SCALE)
-                .semitones()
-                .iter()
-                .map(|&semitones| semitones.into())
-                .collect(),
-            cents => cents.iter().map(|cents| cents / 100.0).collect(),
-        };
-        let period = degrees[degrees.len() - 1];
-        for degree in &mut degrees {
-            *degree = degree.rem_euclid(period);
-        }
-        degrees.sort_by(f64::total_cmp);
-        degrees.push(period);
-        Self { degrees, unit: build.settings.choice(UNIT), lanes: [None; GROUP] }
+        Self { degrees: degrees_of(build.settings), unit: build.settings.choice(UNIT), lanes: [None; GROUP] }
     }
 
     #[inline(always)]
