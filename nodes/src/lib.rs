@@ -12,6 +12,7 @@ mod numbers;
 #[doc(hidden)] // Public for the tests and the benchmarks only.
 pub mod physics;
 mod sampling;
+mod sequencing;
 mod shaping;
 mod sources;
 mod subpatch;
@@ -70,7 +71,10 @@ pub static REGISTRY: Registry = Registry(&[
     &modulation::curve::SPEC,
     &modulation::lfo::SPEC,
     &modulation::clock::SPEC,
-    &modulation::sequencer::SPEC,
+    &sequencing::drum_grid::SPEC,
+    &sequencing::sequencer::SPEC,
+    &sequencing::euclid::SPEC,
+    &sequencing::arpeggiator::SPEC,
     &modulation::random::SPEC,
     &modulation::sample_hold::SPEC,
     &modulation::slew::SPEC,

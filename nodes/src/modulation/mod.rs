@@ -7,5 +7,4 @@ pub mod follower;
 pub mod lfo;
 pub mod random;
 pub mod sample_hold;
-pub mod sequencer;
 pub mod slew;

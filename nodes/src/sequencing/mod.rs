@@ -1,0 +1,7 @@
+//! Nodes that play notes and rhythms.
+
+pub mod arpeggiator;
+pub mod drum_grid;
+pub mod euclid;
+pub mod sequencer;
+mod step_clock;
