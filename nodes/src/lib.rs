@@ -71,6 +71,7 @@ pub static REGISTRY: Registry = Registry(&[
     &modulation::curve::SPEC,
     &modulation::lfo::SPEC,
     &modulation::clock::SPEC,
+    &sequencing::piano_roll::SPEC,
     &sequencing::drum_grid::SPEC,
     &sequencing::sequencer::SPEC,
     &sequencing::euclid::SPEC,

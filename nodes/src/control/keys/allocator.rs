@@ -53,6 +53,15 @@ impl VoiceAllocator {
         }
     }
 
+    /// The channels' controllers come along too, unless they are set up in another way.
+    pub fn take_voices_of(&mut self, old: &mut Self) {
+        std::mem::swap(self, old);
+        self.is_legato = old.is_legato;
+        if !self.ports.is_set_up_like(&old.ports) {
+            std::mem::swap(&mut self.ports, &mut old.ports);
+        }
+    }
+
     pub fn is_moving(&self) -> bool {
         self.moving != 0
     }

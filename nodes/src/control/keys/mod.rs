@@ -9,9 +9,10 @@ mod tuning;
 mod voice;
 
 use allocator::VoiceAllocator;
-use eigenpatch_graph::Message;
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::patch::{Patch, Value};
+use eigenpatch_graph::spec::{self, SettingId};
+use eigenpatch_graph::{Event, Message};
 use ports::{Mpe, Ports};
 
 choice!(
@@ -56,12 +57,17 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Keys>("keys", "Keys", Family::Contro
     )
     .synonyms("keyboard midi notes poly mpe piano cv")
     .lanes(Lanes::Voices(VOICES))
-    .memory(|_, _| Ok(Ports::BYTES as f64));
+    .memory(MEMORY);
+
+/// A node that plays through [`Keys`] declares these first, and in this order.
+pub const SHARED_PORTS: spec::Ports = PORTS;
+pub const VOICE_COUNT: SettingId = VOICES;
+pub const MEMORY: spec::Memory = |_, _| Ok(Ports::BYTES as f64);
 
 /// In the order of [`voice::Outputs`].
 const OUTPUTS: [OutputId; 7] = [FREQ, GATE, VELOCITY, PRESSURE, SLIDE, VOLUME, PAN];
 
-/// Gives every `keys` node a scale, a keyboard map or both, as those settings take them.
+/// Gives every `keys` and `piano_roll` node a scale, a keyboard map or both, as those settings take them.
 /// Fails with the rule that the numbers break.
 pub fn retune(patch: &mut Patch, scale: Option<&[f64]>, keymap: Option<&[f64]>) -> Result<(), &'static str> {
     for (id, list, numbers) in [(SCALE, tuning::SCALE, scale), (KEYMAP, tuning::KEYMAP, keymap)] {
@@ -71,7 +77,7 @@ pub fn retune(patch: &mut Patch, scale: Option<&[f64]>, keymap: Option<&[f64]>) 
         }
         let value = Value::List(numbers.iter().copied().map(Value::Number).collect());
         patch.for_each_node_mut(&mut |node| {
-            if node.kind == SPEC.kind {
+            if crate::REGISTRY.get(&node.kind).is_some_and(NodeSpec::has_voices) {
                 node.set.insert(SPEC.setting_at(id).name.to_owned(), value.clone());
             }
         });
@@ -79,7 +85,7 @@ pub fn retune(patch: &mut Patch, scale: Option<&[f64]>, keymap: Option<&[f64]>) 
     Ok(())
 }
 
-struct Keys {
+pub struct Keys {
     allocator: VoiceAllocator,
     /// Counted from 0.
     only_channel: Option<u8>,
@@ -105,16 +111,33 @@ impl Node for Keys {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
+        self.play(io, self.live_events(io));
+    }
+
+    fn reset(&mut self) {}
+}
+
+impl Keys {
+    /// Those of this call that it listens to.
+    #[inline(always)]
+    pub fn live_events<'a, S: Simd>(
+        &self,
+        io: &Io<'a, S>,
+    ) -> impl Iterator<Item = (usize, Event)> + use<'a, S> {
         let only_channel = self.only_channel;
-        let mut events = io
-            .events()
-            .filter(|(_, event)| !matches!(event.message, Message::Program(_)))
-            .filter(|(_, event)| {
+        io.events().filter(|(_, event)| !matches!(event.message, Message::Program(_))).filter(
+            move |(_, event)| {
                 event.message.is_of_a_port()
                     || event.message.is_of_a_channel()
                         && only_channel.is_none_or(|only| only == event.channel_in_port())
-            })
-            .peekable();
+            },
+        )
+    }
+
+    /// `events` are in the order of their frames.
+    #[inline(always)]
+    pub fn play<S: Simd>(&mut self, io: &Io<S>, events: impl Iterator<Item = (usize, Event)>) {
+        let mut events = events.peekable();
         let is_static = events.peek().is_none() && !self.allocator.is_moving();
         io.wake_each(self.allocator.gated());
         if is_static {
@@ -154,10 +177,12 @@ impl Node for Keys {
         self.fade_cut_voices(io);
     }
 
-    fn reset(&mut self) {}
-}
+    /// Takes over the voices of a node with as many, and keeps its own settings.
+    pub fn take_voices_of(&mut self, old: &mut Self) {
+        self.allocator.take_voices_of(&mut old.allocator);
+        std::mem::swap(&mut self.values, &mut old.values);
+    }
 
-impl Keys {
     #[inline(always)]
     fn fade_cut_voices<S: Simd>(&mut self, io: &Io<S>) {
         if io.frames().end == BLOCK

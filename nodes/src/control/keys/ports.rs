@@ -89,6 +89,10 @@ impl Ports {
         Self { ports, programs: Programs::new(), pitches, bend_range, mpe }
     }
 
+    pub fn is_set_up_like(&self, other: &Self) -> bool {
+        (&self.pitches, self.bend_range, self.mpe) == (&other.pitches, other.bend_range, other.mpe)
+    }
+
     /// In semitones from A4, with no bend. `None` for a silent key.
     pub fn pitch(&self, Note { channel, key }: Note) -> Option<f64> {
         let port = channel / Event::CHANNELS_A_PORT;
