@@ -12,6 +12,7 @@ mod numbers;
 #[doc(hidden)] // Public for the tests and the benchmarks only.
 pub mod physics;
 mod sampling;
+mod sending;
 mod sequencing;
 mod shaping;
 mod sources;
@@ -89,6 +90,10 @@ pub static REGISTRY: Registry = Registry(&[
     &control::knob::SPEC,
     &control::morph::SPEC,
     &control::output::SPEC,
+    &sending::midi_out::SPEC,
+    &sending::midi_cc_out::SPEC,
+    &sending::midi_clock_out::SPEC,
+    &sending::osc_out::SPEC,
     &numbers::math::SPEC,
     &numbers::formula::SPEC,
     &numbers::rescale::SPEC,
