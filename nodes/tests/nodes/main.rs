@@ -8,6 +8,7 @@ mod models;
 mod rig;
 mod routing;
 mod sampling;
+mod sequencing;
 mod sound;
 
 #[global_allocator]
