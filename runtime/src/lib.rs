@@ -13,6 +13,7 @@ pub mod midi;
 pub mod offline;
 pub mod output;
 pub mod panel;
+mod rate_limiter;
 mod redraw;
 mod running_patch;
 mod runtime;

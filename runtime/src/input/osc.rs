@@ -1,6 +1,7 @@
 //! Listens for OSC on a UDP port.
 
 use super::{Bus, osc_packet};
+use crate::rate_limiter::RateLimiter;
 use crate::worker::Worker;
 use anyhow::{Context, Result};
 use std::net::{SocketAddr, UdpSocket};
@@ -11,7 +12,6 @@ const READ_TIMEOUT: Duration = Duration::from_millis(100);
 const MAX_PACKET: usize = 1 << 16;
 /// Several phones with all their sensors on send a tenth of this.
 const MAX_A_SECOND: f64 = 5000.0;
-const MAX_BURST: f64 = 500.0;
 
 /// Also gives the address, which differs from the one asked for if that had port 0.
 pub fn start(bus: Bus, address: SocketAddr) -> Result<(SocketAddr, Worker)> {
@@ -20,7 +20,7 @@ pub fn start(bus: Bus, address: SocketAddr) -> Result<(SocketAddr, Worker)> {
     let address = socket.local_addr()?;
     let worker = Worker::start("OSC", move |stop| {
         let mut packet = vec![0; MAX_PACKET];
-        let mut limiter = RateLimiter { tokens: MAX_BURST, refilled_at: Instant::now() };
+        let mut limiter = RateLimiter::new(MAX_A_SECOND, Instant::now());
         while !stop.is_raised() {
             let Ok(length) = socket.recv(&mut packet) else { continue };
             let now = Instant::now();
@@ -33,34 +33,4 @@ pub fn start(bus: Bus, address: SocketAddr) -> Result<(SocketAddr, Worker)> {
         }
     })?;
     Ok((address, worker))
-}
-
-/// A token bucket.
-struct RateLimiter {
-    tokens: f64,
-    refilled_at: Instant,
-}
-
-impl RateLimiter {
-    fn take(&mut self, now: Instant) -> bool {
-        let seconds = (now - std::mem::replace(&mut self.refilled_at, now)).as_secs_f64();
-        self.tokens = (self.tokens + seconds * MAX_A_SECOND).min(MAX_BURST);
-        let has_one = self.tokens >= 1.0;
-        self.tokens -= f64::from(has_one);
-        has_one
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_flood_is_cut_to_the_limit_and_the_next_message_passes() {
-        let start = Instant::now();
-        let mut limiter = RateLimiter { tokens: MAX_BURST, refilled_at: start };
-        let passed =
-            (1..=100_000).filter(|&count| limiter.take(start + Duration::from_micros(10 * count))).count();
-        assert!(passed.abs_diff(5500) <= 1 && limiter.take(start + Duration::from_millis(1001)));
-    }
 }
