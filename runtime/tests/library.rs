@@ -22,10 +22,10 @@ fn play(entry: &LibraryEntry, source: &str, knobs: &[(&str, f32)], outputs: &[us
     let face = entry.node.face(REGISTRY);
     let mut wires = String::new();
     for (name, _) in &face.inputs {
-        let from = match name.as_str() {
+        let from = match name.trim_end_matches(char::is_numeric) {
             "in" | "left" | "voice" => "source.out".to_owned(),
             "right" | "carrier" => "second.out".to_owned(),
-            "freq" | "gate" | "velocity" => format!("keys.{name}"),
+            of_note @ ("freq" | "gate" | "velocity") => format!("keys.{of_note}"),
             _ => continue,
         };
         let from = if source == CLICK { from.replace("source.out", "source.gate") } else { from };
@@ -85,7 +85,9 @@ fn each_sounds_at_a_sensible_level_and_each_knob_is_heard_and_safe_at_both_ends(
         let level = usual.chunks(RATE / 20).map(rms).fold(0.0, f32::max);
         assert!((0.03..0.7).contains(&level), "{}: {level}", entry.id);
         for (name, input) in entry.node.face(REGISTRY).inputs {
-            if !input.has_slider() || ["freq", "gate", "velocity"].contains(&name.as_str()) {
+            if !input.has_slider()
+                || ["freq", "gate", "velocity"].contains(&name.trim_end_matches(char::is_numeric))
+            {
                 continue;
             }
             let [low, high] =
