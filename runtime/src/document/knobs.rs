@@ -28,6 +28,10 @@ pub fn store(patch: &mut Patch, port: &Port, value: Option<Value>) {
 pub fn set_value(patch: &mut Patch, port: &Port, value: Value) {
     let Some(node) = patch.node_at_mut(&port.node) else { return };
     let setting = REGISTRY.get(&node.kind).and_then(|spec| spec.setting(&port.name));
+    let value = match setting {
+        Some(setting) => setting.shared(value),
+        None => value,
+    };
     let is_default = match (node.input(REGISTRY, &port.name), setting, &value) {
         (Some(input), _, Value::Number(number)) => *number as f32 == input.default,
         (_, Some(setting), _) => value == setting.default_value(),

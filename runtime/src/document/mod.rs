@@ -4,6 +4,7 @@ mod autosave;
 mod history;
 mod knobs;
 mod mirror;
+pub mod rolls;
 mod sound_store;
 pub mod sounds;
 

@@ -22,7 +22,12 @@ pub fn sound_setting(patch: &Patch, path: &NodeId) -> Result<(&'static NodeSpec,
         let kinds = Vec::from_iter(
             REGISTRY.iter().filter(|spec| spec.sound_setting().is_some()).map(|spec| spec.kind),
         );
-        format!("{:?} ({}) takes no sound; these kinds do: {}", path.as_str(), node.kind, kinds.join(", "))
+        format!(
+            "{:?} ({}) takes no sound; these kinds do: {}; a piano_roll takes a MIDI file",
+            path.as_str(),
+            node.kind,
+            kinds.join(", ")
+        )
     })
 }
 

@@ -4,7 +4,7 @@ use super::midi_track::{self, Item, PortName};
 use crate::midi::{Unknown, decode, pair_notes};
 use crate::score::{Score, TempoChange};
 use anyhow::{Context, Result, anyhow, bail};
-use eigenpatch_graph::{Event, Message};
+use eigenpatch_graph::{Event, Message, Meter};
 use midly::{Format, Fps, Timing};
 use std::path::Path;
 
@@ -19,11 +19,25 @@ pub struct MidiFile {
     pub has_unknown_sysex: bool,
     /// Past sixteen, they share their channels.
     pub ports: usize,
+    pub(super) in_beats: InBeats,
+}
+
+/// The same by musical time, before the notes are paired.
+#[derive(Default)]
+pub(super) struct InBeats {
+    pub events: Vec<(f64, Event)>,
+    pub length: f64,
+    /// The first that the file gives.
+    pub meter: Option<Meter>,
 }
 
 pub fn read(path: &Path) -> Result<MidiFile> {
+    read_to("play", path)
+}
+
+pub(super) fn read_to(verb: &str, path: &Path) -> Result<MidiFile> {
     parse(&super::text::read_bytes(path, MAX_MEGABYTES)?)
-        .with_context(|| format!("cannot play {}", path.display()))
+        .with_context(|| format!("cannot {verb} {}", path.display()))
 }
 
 pub fn parse(bytes: &[u8]) -> Result<MidiFile> {
@@ -70,9 +84,9 @@ pub fn parse(bytes: &[u8]) -> Result<MidiFile> {
         merged.sort_by_key(|entry| (entry.tick, entry.priority));
         reader.append(&merged);
     }
-    let Reader { mut score, ports, has_unknown_sysex, .. } = reader;
+    let Reader { mut score, in_beats, ports, has_unknown_sysex, .. } = reader;
     score.events = pair_notes(&score.events);
-    Ok(MidiFile { score, damage, has_unknown_sysex, ports: ports.len() })
+    Ok(MidiFile { score, damage, has_unknown_sysex, ports: ports.len(), in_beats })
 }
 
 /// Each track's bytes, and whether the file has all that it should. midly would not tell.
@@ -117,6 +131,7 @@ enum Action {
 struct Reader {
     timing: Timing,
     score: Score,
+    in_beats: InBeats,
     /// In the order of their first messages.
     ports: Vec<PortName>,
     has_unknown_sysex: bool,
@@ -124,7 +139,13 @@ struct Reader {
 
 impl Reader {
     fn new(timing: Timing) -> Self {
-        Self { timing, score: Score::default(), ports: Vec::new(), has_unknown_sysex: false }
+        Self {
+            timing,
+            score: Score::default(),
+            in_beats: InBeats::default(),
+            ports: Vec::new(),
+            has_unknown_sysex: false,
+        }
     }
 
     fn decode_track(&mut self, items: &[(u64, Item)]) -> Vec<Entry> {
@@ -136,6 +157,7 @@ impl Reader {
             match item {
                 Item::Port(name) => port = name,
                 Item::Other => {}
+                Item::Meter(meter) => _ = self.in_beats.meter.get_or_insert(*meter),
                 Item::Tempo(tempo) => entries.push(entry(Action::Tempo(*tempo))),
                 Item::Message(bytes) => {
                     let decoded = decode(bytes, self.number_of(port), |event| {
@@ -182,10 +204,19 @@ impl Reader {
         let mut tempo = DEFAULT_TEMPO;
         score.tempo_map.push(change(score.seconds, tempo));
         let mut last_tick = 0;
+        let first_beat = self.in_beats.length;
         for &Entry { tick, action, .. } in entries {
-            score.seconds += (tick - std::mem::replace(&mut last_tick, tick)) as f64 * tick_seconds(tempo);
+            let seconds = (tick - std::mem::replace(&mut last_tick, tick)) as f64 * tick_seconds(tempo);
+            score.seconds += seconds;
+            self.in_beats.length = match self.timing {
+                Timing::Metrical(ticks) => first_beat + tick as f64 / f64::from(ticks.as_int()),
+                Timing::Timecode(..) => self.in_beats.length + seconds * 1e6 / f64::from(tempo.max(1)),
+            };
             match action {
-                Action::Play(event) => score.events.push((score.seconds, event)),
+                Action::Play(event) => {
+                    score.events.push((score.seconds, event));
+                    self.in_beats.events.push((self.in_beats.length, event));
+                }
                 Action::Tempo(new) => {
                     tempo = new;
                     score.tempo_map.push(change(score.seconds, tempo));

@@ -1,5 +1,7 @@
 //! The bytes of one track of a MIDI file. midly's own reader gives up a track at a meta event that it dislikes.
 
+use eigenpatch_graph::Meter;
+
 const SYSEX_START: u8 = 0xf0;
 const SYSEX_END: u8 = 0xf7;
 const META: u8 = 0xff;
@@ -8,6 +10,7 @@ const DEVICE_NAME: u8 = 0x09;
 const PORT: u8 = 0x21;
 const END_OF_TRACK: u8 = 0x2f;
 const TEMPO: u8 = 0x51;
+const TIME_SIGNATURE: u8 = 0x58;
 
 #[derive(Clone, PartialEq)]
 pub enum PortName {
@@ -20,6 +23,7 @@ pub enum Item {
     Message(Vec<u8>),
     /// Microseconds a quarter note.
     Tempo(u32),
+    Meter(Meter),
     /// Where the track's later messages go.
     Port(PortName),
     /// Only takes time.
@@ -76,6 +80,9 @@ impl<'a> Track<'a> {
         let kind = *self.bytes.split_off_first()?;
         Some(match (kind, self.block()?) {
             (TEMPO, &[high, middle, low, ..]) => Item::Tempo(u32::from_be_bytes([0, high, middle, low])),
+            (TIME_SIGNATURE, &[numerator, power @ ..8, ..]) => {
+                Meter::new(numerator, 1 << power).map_or(Item::Other, Item::Meter)
+            }
             (PORT, &[number, ..]) => {
                 self.has_port_number = true;
                 Item::Port(PortName::Number(number))

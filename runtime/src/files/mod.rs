@@ -3,7 +3,9 @@
 pub mod embedded_patch;
 mod folders;
 pub mod midi;
+pub mod midi_notes;
 mod midi_track;
+pub mod midi_writer;
 pub mod patches;
 mod paths;
 pub mod plugin_state;

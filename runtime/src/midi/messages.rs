@@ -1,4 +1,4 @@
-//! From the bytes of one message to events.
+//! Between the bytes of one message and events.
 
 use super::sysex;
 use eigenpatch_graph::{Event, Message, Transport};
@@ -51,4 +51,30 @@ fn of_channel(message: MidiMessage) -> Message {
         }
         MidiMessage::ProgramChange { program } => Message::Program(program.as_int()),
     }
+}
+
+/// The first `length` of the bytes are the message.
+pub struct Encoded {
+    pub bytes: [u8; 3],
+    pub length: usize,
+}
+
+/// Of the messages that nodes send.
+pub fn encode(event: Event) -> Option<Encoded> {
+    const RELEASE_VELOCITY: u8 = 64;
+    let channel = event.channel_in_port();
+    let wide = |status: u8, value: u16| [status, (value & 0x7f) as u8, (value >> 7 & 0x7f) as u8];
+    let (bytes, length) = match event.message {
+        Message::NoteOff { key } => ([0x80 | channel, key, RELEASE_VELOCITY], 3),
+        Message::NoteOn { key, velocity } => ([0x90 | channel, key, velocity], 3),
+        Message::Control { controller, value } => ([0xb0 | channel, controller, value], 3),
+        Message::Bend(bend) => (wide(0xe0 | channel, 8192u16.wrapping_add_signed(bend)), 3),
+        Message::Transport(Transport::Position(sixteenths)) => (wide(0xf2, sixteenths), 3),
+        Message::Transport(Transport::Tick) => ([0xf8, 0, 0], 1),
+        Message::Transport(Transport::Start) => ([0xfa, 0, 0], 1),
+        Message::Transport(Transport::Continue) => ([0xfb, 0, 0], 1),
+        Message::Transport(Transport::Stop) => ([0xfc, 0, 0], 1),
+        _ => return None,
+    };
+    Some(Encoded { bytes, length })
 }

@@ -1,12 +1,14 @@
 //! MIDI 1.0, as files and ports both carry it.
 
 mod channels;
+mod held;
 mod messages;
 mod pairing;
 mod sysex;
 mod usage;
 
 pub use channels::ChannelSet;
-pub use messages::{Unknown, decode};
+pub use held::HeldMidi;
+pub use messages::{Encoded, Unknown, decode, encode};
 pub(crate) use pairing::pair_notes;
 pub use usage::Usage;
