@@ -18,6 +18,7 @@ mod redraw;
 mod running_patch;
 mod runtime;
 pub mod score;
+pub mod send;
 pub mod units;
 mod worker;
 

@@ -5,9 +5,10 @@ use crate::output::peak;
 use crate::runtime::Runtime;
 use crate::score::frames_in;
 use anyhow::Result;
-use eigenpatch_graph::BLOCK;
+use eigenpatch_graph::{BLOCK, Timed};
 use std::time::{Duration, Instant};
 
+pub const MAX_TAIL_SECONDS: f64 = 30.0;
 /// A tail has ended once it has stayed below `QUIET` (−100 dB) for this long, and no node holds sound.
 const QUIET_SECONDS: f64 = 1.0;
 const QUIET: f32 = 1e-5;
@@ -25,6 +26,8 @@ pub struct Renderer {
     /// Frames rendered between two calls of `on_progress`. It adapts to the patch's load.
     piece: usize,
     frames: u64,
+    /// What the patch has sent, if that is being kept.
+    pub midi: Option<Vec<Timed>>,
     on_progress: Box<dyn FnMut(u64) -> Result<()>>,
 }
 
@@ -39,6 +42,7 @@ impl Renderer {
             samples: Vec::new(),
             piece: BLOCK,
             frames: 0,
+            midi: None,
             on_progress: Box::new(|_| Ok(())),
         })
     }
@@ -110,6 +114,9 @@ impl Renderer {
             let began = Instant::now();
             for block in piece.chunks_mut(self.block * channels) {
                 self.processor.render(block);
+                if let Some(midi) = &mut self.midi {
+                    self.processor.take_midi(|timed| midi.push(timed));
+                }
             }
             self.piece =
                 if began.elapsed() > PROGRESS_PERIOD { BLOCK } else { (2 * self.piece).min(MAX_PIECE) };

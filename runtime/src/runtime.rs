@@ -6,6 +6,7 @@ use crate::input::Bus;
 use crate::panel::SlotPositions;
 use crate::running_patch::{RunningPatch, RuntimeEvent};
 use crate::score::Score;
+use crate::send::SendQueues;
 use crate::worker::Worker;
 use crossbeam::channel::{Receiver, Sender, bounded};
 use std::path::Path;
@@ -29,6 +30,7 @@ struct Shared {
     /// Whoever needs both locks takes this one first.
     autosave: Arc<Mutex<Autosave>>,
     bus: Bus,
+    sent: SendQueues,
     meters: Arc<Meters>,
     slot_positions: Arc<SlotPositions>,
     events: (Sender<RuntimeEvent>, Receiver<RuntimeEvent>),
@@ -44,6 +46,7 @@ impl Runtime {
     pub fn new(document: Document, config: SessionConfig) -> std::io::Result<Self> {
         let bus = Bus::default();
         bus.reserve_midi_ports(config.score.as_ref().map_or(0, Score::ports));
+        let sent = config.sent.clone();
         let meters = Arc::new(Meters::default());
         let events = bounded(MAX_UNREAD_EVENTS);
         let patch = Arc::new(Mutex::new(RunningPatch::new(
@@ -69,6 +72,7 @@ impl Runtime {
             patch,
             autosave: Arc::default(),
             bus,
+            sent,
             meters,
             slot_positions,
             events,
@@ -81,6 +85,10 @@ impl Runtime {
 
     pub fn bus(&self) -> &Bus {
         &self.0.bus
+    }
+
+    pub fn sent(&self) -> &SendQueues {
+        &self.0.sent
     }
 
     pub fn meters(&self) -> &Meters {

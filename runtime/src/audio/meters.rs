@@ -15,6 +15,10 @@ impl Gauge {
         self.0.fetch_max(value.to_bits(), Relaxed);
     }
 
+    pub(super) fn set(&self, value: f32) {
+        self.0.store(value.to_bits(), Relaxed);
+    }
+
     pub fn get(&self) -> f32 {
         f32::from_bits(self.0.load(Relaxed))
     }
@@ -30,6 +34,8 @@ pub struct Meters {
     pub peak_load: Gauge,
     pub recent_load: Gauge,
     pub(super) overload: Gauge,
+    /// Seconds by which a note that is played in time with the sound lands late. A plugin's host makes up for its own.
+    pub(crate) round_trip: Gauge,
     xruns: AtomicU32,
     pub(super) late_callbacks: AtomicU32,
     pub(super) microseconds_late: AtomicU64,

@@ -6,9 +6,11 @@ use super::meters::Meters;
 use super::recorder::RecordSink;
 use super::timeline::Timeline;
 use crate::input::{AudioInput, Stamped};
+use crate::midi::HeldMidi;
 use crate::output::OutputStage;
 use crate::redraw::RedrawFlag;
 use crate::score::all_notes_off;
+use crate::send::SendProducers;
 use crossbeam::channel::Sender;
 use eigenpatch_graph::patch::Slot;
 use eigenpatch_graph::{BLOCK, Engine, Event, Message, Ramp, Timed};
@@ -25,6 +27,7 @@ pub(super) struct Links {
     pub inputs: rtrb::Consumer<Stamped>,
     pub echo: rtrb::Producer<Event>,
     pub record_sink: Mailbox<Option<RecordSink>>,
+    pub sent: SendProducers,
     pub meters: Arc<Meters>,
     pub redraw: RedrawFlag,
     /// A bounce has none.
@@ -46,6 +49,7 @@ pub struct Processor {
     /// 0 while it is muted.
     gain: f32,
     was_silent: bool,
+    sent_midi: HeldMidi,
     /// Of the transport, as an editor last showed it.
     shown_beat: f64,
 }
@@ -63,6 +67,7 @@ impl Processor {
             end,
             gain: 1.0,
             was_silent: true,
+            sent_midi: HeldMidi::default(),
             shown_beat: 0.0,
         }
     }
@@ -124,11 +129,13 @@ impl Processor {
     pub fn process_at<T>(&mut self, began: Instant, out: &mut [T], convert: impl Fn(f32) -> T) -> f32 {
         let channels = self.channels();
         self.begin_callback(began, self.frames, out.len() / channels);
+        self.links.meters.round_trip.set(self.timeline.round_trip());
         for out in out.chunks_mut(self.block.len()) {
             self.block.fill(0.0);
             if !self.links.meters.is_interrupted.load(SeqCst) {
                 self.take_inputs(u64::MAX);
                 self.fill_block((out.len() / channels) as u64);
+                self.queue_what_is_sent();
             }
             for (out, &sample) in out.iter_mut().zip(&self.block) {
                 *out = convert(sample);
@@ -175,6 +182,25 @@ impl Processor {
     pub(crate) fn render(&mut self, out: &mut [f32]) {
         self.output_stage.fill(out, |block| self.engine.render(block));
         self.links.meters.overload.raise(self.output_stage.take_overload().unwrap_or(0.0));
+    }
+
+    /// The MIDI that the patch has sent since the last call, for a host that does not call [`Self::process`].
+    pub fn take_midi(&mut self, take: impl FnMut(Timed)) {
+        let is_muted = self.links.meters.is_muted();
+        filter_midi(&mut self.engine, &mut self.sent_midi, self.frames, is_muted, take);
+    }
+
+    fn queue_what_is_sent(&mut self) {
+        let Self { engine, links, timeline, end, .. } = self;
+        let is_muted = links.meters.is_muted() || self.frames >= *end;
+        filter_midi(engine, &mut self.sent_midi, self.frames, is_muted, |Timed { frame, event }| {
+            if frame < *end || !matches!(event.message, Message::NoteOn { .. }) {
+                links.sent.midi(timeline.time_of(frame), event);
+            }
+        });
+        for message in engine.take_osc() {
+            links.sent.osc(timeline.time_of(self.frames), message);
+        }
     }
 
     pub(crate) fn holds_sound(&self) -> bool {
@@ -227,6 +253,26 @@ impl Processor {
         if let Some(sink) = self.links.record_sink.latest() {
             sink.write(sound);
         }
+    }
+}
+
+/// A mute ends the notes that have been sent, and lets no new ones out. `delivered` counts the frames that have gone out.
+fn filter_midi(
+    engine: &mut Engine,
+    held: &mut HeldMidi,
+    delivered: u64,
+    is_muted: bool,
+    mut take: impl FnMut(Timed),
+) {
+    let mut last_frame = delivered.saturating_sub(1);
+    for timed in engine.take_midi() {
+        last_frame = last_frame.max(timed.frame);
+        if !(is_muted && matches!(timed.event.message, Message::NoteOn { .. })) && held.passes(timed.event) {
+            take(timed);
+        }
+    }
+    if is_muted {
+        held.end_notes(|event| take(Timed { frame: last_frame, event }));
     }
 }
 

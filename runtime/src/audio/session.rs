@@ -11,10 +11,11 @@ use crate::files::sound::SoundFile;
 use crate::input::Bus;
 use crate::output::{OutputStage, Protection};
 use crate::score::{Score, frames_in};
+use crate::send::SendQueues;
 use crate::worker::Worker;
 use anyhow::Result;
 use crossbeam::channel::{Receiver, Sender, bounded};
-use eigenpatch_graph::{ChannelSource, Config, Controller, Listen, Patch};
+use eigenpatch_graph::{ChannelSource, Config, Controller, Listen, Message, Patch, Timed, TransportChange};
 use eigenpatch_nodes::REGISTRY;
 use fearless_simd::Level;
 use std::sync::Arc;
@@ -48,6 +49,9 @@ pub struct SessionConfig {
     pub score: Option<Score>,
     /// The transport keeps to the patch's tempo, though the score has a tempo map.
     pub ignores_tempo_map: bool,
+    /// Seconds after which the transport stops.
+    pub stops_at: Option<f64>,
+    pub sent: SendQueues,
     /// Takes the place of the audio input.
     pub input: Option<SoundFile>,
     /// After which a live session is silent.
@@ -98,16 +102,20 @@ impl Session {
         if let Some(flag) = &session.interrupt {
             engine.set_interrupt(flag.clone());
         }
+        let mut events = Vec::from_iter(session.stops_at.map(|seconds| Timed {
+            frame: frames_in(seconds - start, format.rate),
+            event: Message::TransportChange(TransportChange::Stop).on(0),
+        }));
         if let Some(score) = &session.score {
-            let mut events = score.timed_from(start, format.rate);
+            events.extend(score.timed_from(start, format.rate));
             if patch.has(REGISTRY, &|spec| spec.kind == "clock") {
                 events.extend(score.clock_from(start, format.rate));
             }
             if !session.ignores_tempo_map {
                 events.extend(score.transport_from(start, format.rate));
             }
-            engine.set_score(events);
         }
+        engine.set_score(events);
         let (source, mut current_source) = mailbox(None::<ChannelSource>);
         engine.set_channel_source(Box::new(move |samples| {
             current_source.latest().as_mut().map_or(0, |fill| fill(samples))
@@ -135,6 +143,7 @@ impl Session {
             inputs: bus.attach(),
             echo: bus.attach_echo(),
             record_sink: current_sink,
+            sent: session.sent.attach(),
             meters: meters.clone(),
             redraw: bus.redraw_flag().clone(),
             latch: (session.mode != Mode::Offline).then(Latch::new),

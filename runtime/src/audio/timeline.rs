@@ -1,7 +1,7 @@
 //! Places live events among the frames, so that they keep their spacing whatever the block size.
 
 use eigenpatch_graph::BLOCK;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// How fast the device's clock may fall behind the system's.
 const MAX_DRIFT: f64 = 5e-4;
@@ -39,6 +39,17 @@ impl Timeline {
         (self.frames_to(time) - self.origin + self.largest_callback + LOOKAHEAD_FRAMES).round() as u64
     }
 
+    /// When a frame is heard, which is about one callback after it is asked for.
+    pub fn time_of(&self, frame: u64) -> Instant {
+        let seconds = (self.origin + frame as f64 + self.largest_callback) / self.rate;
+        self.epoch + Duration::try_from_secs_f64(seconds).unwrap_or_default()
+    }
+
+    /// Seconds from a frame being heard to the frame of a key that is struck just then.
+    pub fn round_trip(&self) -> f32 {
+        ((2.0 * self.largest_callback + LOOKAHEAD_FRAMES) / self.rate) as f32
+    }
+
     fn frames_to(&self, time: Instant) -> f64 {
         time.saturating_duration_since(self.epoch).as_secs_f64() * self.rate
     }
@@ -47,7 +58,6 @@ impl Timeline {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::time::Duration;
 
     #[test]
     fn events_keep_their_spacing_under_callbacks_that_come_late_and_drift() {

@@ -7,6 +7,7 @@ use crate::files::sound::SoundFile;
 use crate::input::ScorePlayer;
 use crate::score::Score;
 use anyhow::{Context, Result};
+use eigenpatch_graph::node::outgoing::RecordedNote;
 use eigenpatch_graph::{Controller, Patch, TransportChange, TransportState};
 use std::path::Path;
 use std::time::Instant;
@@ -63,6 +64,17 @@ impl RunningPatch {
         if let Some(controller) = self.controller() {
             controller.change_transport(change);
         }
+    }
+
+    /// What a piano roll has recorded since the last call, on the beats that the player was hearing.
+    pub fn take_recorded_notes(&mut self) -> Vec<RecordedNote> {
+        let lateness =
+            f64::from(self.meters.round_trip.get()) * self.transport().map_or(0.0, |state| state.bpm) / 60.0;
+        let mut notes = self.controller().map(Controller::take_recorded_notes).unwrap_or_default();
+        for recorded in &mut notes {
+            recorded.note.beat -= lateness;
+        }
+        notes
     }
 
     /// The nodes that have failed since the last call.
