@@ -6,6 +6,7 @@ use clack_extensions::log::{HostLog, LogSeverity};
 use clack_extensions::params::{HostParams, ParamRescanFlags};
 use clack_extensions::state::HostState;
 use clack_plugin::prelude::*;
+use eigenpatch_runtime::midi::HeldMidi;
 use std::cell::Cell;
 use std::ffi::CString;
 use std::io::Write;
@@ -49,6 +50,8 @@ pub struct MainThread<'a> {
     reported: Cell<Revisions>,
     /// Some VST3 hosts keep the names that they see first, and the first patch's would mislead.
     pub has_plain_names: Cell<bool>,
+    /// What the note output still held when the plugin was last deactivated.
+    pub sent_midi: Cell<HeldMidi>,
 }
 
 impl<'a> PluginMainThread<'a, Shared<'a>> for MainThread<'a> {
@@ -67,6 +70,7 @@ impl<'a> MainThread<'a> {
             window: EditorWindow::default(),
             reported: shared.instance.revisions().into(),
             has_plain_names: (shared.instance.format == Format::Vst3).into(),
+            sent_midi: Cell::default(),
         }
     }
 

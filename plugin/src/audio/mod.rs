@@ -2,6 +2,7 @@
 
 mod automation;
 mod fifo;
+mod note_output;
 mod notes;
 mod processing;
 mod transport;

@@ -2,6 +2,7 @@
 
 use super::automation::{Automation, flush_params, report_turns};
 use super::fifo::BlockFifo;
+use super::note_output::NoteOutput;
 use super::notes::{Destinations, Notes};
 use super::transport::HostTransport;
 use crate::instance::Instance;
@@ -23,6 +24,7 @@ pub struct AudioThread<'a> {
     processor: Mailbox<ProcessorGuard>,
     fifo: BlockFifo,
     notes: Notes,
+    note_output: NoteOutput,
     automation: Automation,
     transport: HostTransport,
     needs_reset: bool,
@@ -33,7 +35,7 @@ pub struct AudioThread<'a> {
 impl<'a> PluginAudioProcessor<'a, Shared<'a>, MainThread<'a>> for AudioThread<'a> {
     fn activate(
         _: HostAudioProcessorHandle<'a>,
-        _: &MainThread<'a>,
+        main_thread: &MainThread<'a>,
         shared: &'a Shared<'a>,
         config: PluginAudioConfiguration,
     ) -> Result<Self, PluginError> {
@@ -52,6 +54,7 @@ impl<'a> PluginAudioProcessor<'a, Shared<'a>, MainThread<'a>> for AudioThread<'a
             processor: instance.engine.activate(rate).map_err(|error| shared.error(&error))?,
             fifo: BlockFifo::new(),
             notes: Notes::new(instance.format),
+            note_output: NoteOutput::new(main_thread.sent_midi.take()),
             automation: Automation::default(),
             transport: HostTransport::new(rate),
             needs_reset: false,
@@ -59,7 +62,8 @@ impl<'a> PluginAudioProcessor<'a, Shared<'a>, MainThread<'a>> for AudioThread<'a
         })
     }
 
-    fn deactivate(self, _: &MainThread<'a>) {
+    fn deactivate(self, main_thread: &MainThread<'a>) {
+        main_thread.sent_midi.set(self.note_output.into_held());
         self.instance.engine.deactivate();
     }
 
@@ -84,6 +88,9 @@ impl<'a> PluginAudioProcessor<'a, Shared<'a>, MainThread<'a>> for AudioThread<'a
         report_turns(positions, events.output);
         self.start_afresh_if_due(events.output);
         self.instance.engine.note_playing();
+        if self.fifo.frames == 0 {
+            self.note_output.end_all(events.output);
+        }
 
         let first_frame = self.fifo.frames;
         self.processor.current.begin_callback(began, first_frame, length);
@@ -102,9 +109,11 @@ impl<'a> PluginAudioProcessor<'a, Shared<'a>, MainThread<'a>> for AudioThread<'a
                 waiting.next_if(|event| (event.header().time() as usize) < end || end == length)
             {
                 let time = (event.header().time() as usize).min(end.saturating_sub(1)).max(done);
+                self.note_output.send_before(first_frame, time, events.output);
                 self.handle(event, first_frame, time as u32, events.output);
             }
             self.run_transport_until(first_frame + end as u64);
+            self.note_output.send_before(first_frame, end, events.output);
             self.fifo.exchange(&mut sides, done..end);
             if self.fifo.filled() == 0 && end > done {
                 let input = (self.instance.kind == PluginKind::Effect).then_some(&self.fifo.input);
@@ -112,6 +121,7 @@ impl<'a> PluginAudioProcessor<'a, Shared<'a>, MainThread<'a>> for AudioThread<'a
                     .output
                     .as_flattened_mut()
                     .copy_from_slice(self.processor.current.process_block(input));
+                self.processor.current.take_midi(|timed| self.note_output.queue(timed));
             }
             done = end;
             if done == length {
@@ -153,6 +163,7 @@ impl AudioThread<'_> {
             return;
         }
         self.notes.forget(Pckn::match_all(), output, 0);
+        self.note_output.end_all(output);
     }
 
     fn handle(&mut self, event: &UnknownEvent, first_frame: u64, time: u32, output: &mut OutputEvents) {

@@ -13,7 +13,7 @@ fn clock() -> Host {
     Host::playing(&patch_of("tempo: 90,", clock, "c.gate", "c.rate"))
 }
 
-fn playing(beats: f64, tempo: f64) -> TransportEvent {
+pub fn playing(beats: f64, tempo: f64) -> TransportEvent {
     TransportEvent {
         header: EventHeader::new_core(0, EventFlags::empty()),
         flags: TransportFlags::IS_PLAYING | TransportFlags::HAS_TEMPO | TransportFlags::HAS_BEATS_TIMELINE,
