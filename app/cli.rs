@@ -80,8 +80,11 @@ pub struct RenderArgs {
     #[command(flatten)]
     pub performance: PerformanceArgs,
     /// The file to write: FLAC if its name says so, and otherwise WAV. - is standard output
-    #[arg(short, long, value_name = "OUT.wav")]
-    pub output: PathBuf,
+    #[arg(short, long, value_name = "OUT.wav", required_unless_present = "midi_out")]
+    pub output: Option<PathBuf>,
+    /// Write what the midi_out nodes send, as a MIDI file
+    #[arg(long, value_name = "FILE.mid")]
+    pub midi_out: Option<PathBuf>,
     /// Integer formats pass through the safety limiter [default: s24]
     #[arg(long, ignore_case = true)]
     pub format: Option<Format>,
@@ -134,7 +137,7 @@ pub struct PatchArgs {
     /// A Scala keyboard map. With none, degree 0 is key 60
     #[arg(long, value_name = "FILE.kbm")]
     pub keymap: Option<PathBuf>,
-    /// Put a sound file into a node, such as a sampler. Repeatable
+    /// Put a file into a node: a sound into a sampler, or a MIDI file into a piano roll. Repeatable
     #[arg(long, value_name = "NODE=FILE", value_parser = OsStringValueParser::new().try_map(node_and_file))]
     pub load: Vec<(NodeId, PathBuf)>,
     /// Start from one of the patch's snapshots
@@ -205,6 +208,12 @@ pub struct DeviceArgs {
     /// Listen for OSC, on 127.0.0.1 unless an address is given
     #[arg(long, value_name = "[ADDRESS:]PORT", value_parser = socket)]
     pub osc: Option<SocketAddr>,
+    /// Send the midi_out nodes to the MIDI port with this in its name
+    #[arg(long, value_name = "PORT", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    pub midi_out: Option<String>,
+    /// Send the osc_out nodes there, on 127.0.0.1 unless an address is given
+    #[arg(long, value_name = "[ADDRESS:]PORT", value_parser = socket)]
+    pub osc_out: Option<SocketAddr>,
 }
 
 impl DeviceArgs {

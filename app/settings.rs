@@ -61,6 +61,9 @@ pub struct Settings {
     pub midi_inputs: Option<Vec<String>>,
     /// Where the editor listens.
     pub osc: Option<SocketAddr>,
+    /// A part of the name of the port that the patch sends to.
+    pub midi_out: Option<String>,
+    pub osc_out: Option<SocketAddr>,
     /// Whether the editor leaves the patch out of its recordings.
     pub no_patch: bool,
 }
@@ -118,8 +121,14 @@ mod tests {
             input: InputDevice::Named("cpal_client_in".into()),
         };
         let midi_inputs = Some(vec!["Keystation".into()]);
-        let settings =
-            Settings { audio, midi_inputs, osc: Some(([127, 0, 0, 1], 9000).into()), no_patch: true };
+        let settings = Settings {
+            audio,
+            midi_inputs,
+            osc: Some(([127, 0, 0, 1], 9000).into()),
+            no_patch: true,
+            midi_out: None,
+            osc_out: None,
+        };
         assert_eq!(Settings::load(Some(folder.path())), (settings, None));
     }
 

@@ -28,6 +28,7 @@ test program Xvfb                  xvfb                xorg-x11-server-Xvfb     
 test program xdotool               xdotool             xdotool                         xdotool
 test program import                imagemagick         ImageMagick                     imagemagick
 test program sox                   sox                 sox                             sox
+test program midicsv               midicsv             midicsv                         midicsv
 test program flac                  flac                flac                            flac
 test program python3               python3             python3                         python
 test module  ensurepip             python3-venv        python3                         python

@@ -6,8 +6,8 @@ use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Port, Value, check_value};
 use eigenpatch_graph::spec::NodeSpec;
 use eigenpatch_nodes::REGISTRY;
-use eigenpatch_runtime::document::{is_morph_wired, sounds};
-use eigenpatch_runtime::files::{patches, scala, sound};
+use eigenpatch_runtime::document::{is_morph_wired, rolls, sounds};
+use eigenpatch_runtime::files::{midi_notes, patches, scala, sound};
 use std::path::Path;
 
 /// Warnings go to standard error.
@@ -23,12 +23,11 @@ pub fn load(args: &PatchArgs, seed: Option<u64>) -> Result<Patch> {
             scala::apply(path, kind, &mut patch)?;
         }
     }
-    if args.scale.as_ref().or(args.keymap.as_ref()).is_some() && !patch.has(REGISTRY, &NodeSpec::takes_notes)
-    {
+    if args.scale.as_ref().or(args.keymap.as_ref()).is_some() && !patch.has(REGISTRY, &NodeSpec::has_voices) {
         eprintln!("warning: the patch has no keys node, so the tuning does nothing");
     }
     for (node, path) in &args.load {
-        load_sound(&mut patch, node, path).with_context(|| format!("--load {node}"))?;
+        load_file(&mut patch, node, path).with_context(|| format!("--load {node}"))?;
     }
     if let Some(name) = &args.snapshot {
         let index = find_snapshot(&patch, name).with_context(|| format!("--snapshot {name:?}"))?;
@@ -46,12 +45,27 @@ pub fn load(args: &PatchArgs, seed: Option<u64>) -> Result<Patch> {
     Ok(patch)
 }
 
-fn load_sound(patch: &mut Patch, node: &NodeId, path: &Path) -> Result<()> {
+fn load_file(patch: &mut Patch, node: &NodeId, path: &Path) -> Result<()> {
+    let warn = |warnings: &[String]| {
+        for warning in warnings {
+            eprintln!("warning: {}: {warning}", path.display());
+        }
+    };
+    if rolls::Roll::at(patch, node).is_some() {
+        let file = midi_notes::read(path)?;
+        warn(&file.warnings);
+        if file.tempo != patch.tempo && !file.notes.is_empty() {
+            eprintln!(
+                "{} is written at {1} beats a minute; --bpm {1} plays it so.",
+                path.display(),
+                file.tempo.bpm()
+            );
+        }
+        return rolls::load_file(patch, node, 0, &file);
+    }
     sounds::sound_setting(patch, node)?;
     let loaded = sound::load(path, sounds::samples_held(patch, Some(node)), || false)?;
-    for warning in &loaded.warnings {
-        eprintln!("warning: {}: {warning}", path.display());
-    }
+    warn(&loaded.warnings);
     sounds::put_sound(patch, node, &loaded, false)
 }
 
@@ -87,7 +101,11 @@ fn set(patch: &mut Patch, target: &Port, value: &Value) -> Result<()> {
         eprintln!("warning: --set {target} may have no effect, since the morph is wired and sets that knob");
     }
     if let Some(node) = patch.node_at_mut(&target.node) {
-        node.set.insert(target.name.clone(), value.clone());
+        let setting = REGISTRY.get(&node.kind).and_then(|spec| spec.setting(&target.name));
+        node.set.insert(
+            target.name.clone(),
+            setting.map_or_else(|| value.clone(), |setting| setting.shared(value.clone())),
+        );
     }
     Ok(())
 }

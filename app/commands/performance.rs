@@ -4,7 +4,7 @@ use super::overrides;
 use crate::cli::{EngineArgs, PerformanceArgs};
 use anyhow::{Result, bail};
 use eigenpatch_graph::patch::{NodeId, Port};
-use eigenpatch_graph::spec::NodeSpec;
+use eigenpatch_graph::spec::{NodeSpec, Protocol};
 use eigenpatch_graph::{Event, Patch};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::Runtime;
@@ -13,7 +13,7 @@ use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::files::sound::SoundFile;
 use eigenpatch_runtime::files::{is_same_file, midi};
 use eigenpatch_runtime::midi::{ChannelSet, Usage};
-use eigenpatch_runtime::score::Score;
+use eigenpatch_runtime::score::{Score, TempoChange};
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -25,19 +25,21 @@ pub struct Performance {
 }
 
 impl Performance {
-    /// `destination` is the file that is about to be written.
+    /// `destinations` are the files that are about to be written.
     pub fn prepare(
         args: &PerformanceArgs,
         engine: &EngineArgs,
-        destination: Option<&Path>,
+        destinations: &[&Path],
         tap: Option<&Port>,
     ) -> Result<Self> {
-        let mut sources = [&args.midi, &args.input, &args.patch.scale, &args.patch.keymap]
+        let sources = [&args.midi, &args.input, &args.patch.scale, &args.patch.keymap]
             .into_iter()
             .flatten()
             .chain(args.patch.load.iter().map(|(_, path)| path))
             .chain([&args.patch.patch]);
-        if let Some(path) = destination.filter(|path| sources.any(|source| is_same_file(source, path))) {
+        if let Some(path) =
+            destinations.iter().find(|path| sources.clone().any(|source| is_same_file(source, path)))
+        {
             bail!("{} is one of the inputs; write the sound to another file", path.display());
         }
         let patch = overrides::load(&args.patch, engine.seed)?;
@@ -69,9 +71,26 @@ impl Performance {
     }
 
     pub fn warn_if_unheard(&self) {
-        if !self.has(NodeSpec::is_heard) {
+        if !self.has(|spec| spec.is_heard() || spec.sends.is_some()) {
             eprintln!("warning: the patch has no output node, so it is silent");
         }
+    }
+
+    pub fn warn_unless_it_sends(&self, protocol: Protocol) {
+        if !self.has(|spec| spec.sends == Some(protocol)) {
+            let kind = if protocol == Protocol::Midi { "midi_out" } else { "osc_out" };
+            eprintln!("warning: the patch has no {kind} node, so it sends nothing");
+        }
+    }
+
+    /// That the transport follows.
+    pub fn tempo_map(&self) -> Vec<TempoChange> {
+        let of_score = self
+            .score
+            .as_ref()
+            .map(|score| score.tempo_map.clone())
+            .filter(|map| !map.is_empty() && !self.ignores_tempo_map);
+        of_score.unwrap_or_else(|| vec![TempoChange { seconds: 0.0, bpm: self.patch.tempo.bpm() }])
     }
 
     /// `config` gives all but the score and the input.
@@ -101,7 +120,7 @@ pub fn warn_of_overload(peak: f32) {
 }
 
 fn read_score(path: &Path, channels: Option<ChannelSet>, patch: &Patch, tap: Option<&Port>) -> Result<Score> {
-    let midi::MidiFile { mut score, damage, has_unknown_sysex, ports } = midi::read(path)?;
+    let midi::MidiFile { mut score, damage, has_unknown_sysex, ports, .. } = midi::read(path)?;
     let warn = |text: &str| eprintln!("warning: {}: {text}", path.display());
     if let Some(damage) = damage {
         warn(&format!("{damage}; it plays as far as it goes"));

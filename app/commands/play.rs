@@ -3,10 +3,11 @@
 use super::interrupt::Interrupt;
 use super::performance::{Performance, warn_of_failures, warn_of_overload};
 use crate::cli::{PlayArgs, instruction_set};
-use crate::devices::Controllers;
 use crate::devices::audio::{AudioIo, DeviceEvent};
+use crate::devices::{Controllers, Senders};
 use crate::settings::{AudioSettings, Settings};
 use anyhow::{Context, Result, anyhow};
+use eigenpatch_graph::spec::Protocol;
 use eigenpatch_runtime::audio::SessionConfig;
 use eigenpatch_runtime::files::Folders;
 use eigenpatch_runtime::files::sound_writer::Container;
@@ -21,11 +22,18 @@ const FADE_OUT_TIME: Duration = Duration::from_millis(20);
 const MAX_OVERRUN: Duration = Duration::from_millis(300);
 
 pub fn play(args: &PlayArgs) -> Result<()> {
-    let performance = Performance::prepare(&args.performance, &args.engine, args.record.as_deref(), None)?;
+    let performance =
+        Performance::prepare(&args.performance, &args.engine, args.record.as_deref().as_slice(), None)?;
     args.record.as_deref().map(Container::of).transpose()?;
     let interrupt = Interrupt::listen()?;
     interrupt.defer();
     performance.warn_if_unheard();
+    if args.device.midi_out.is_some() {
+        performance.warn_unless_it_sends(Protocol::Midi);
+    }
+    if args.device.osc_out.is_some() {
+        performance.warn_unless_it_sends(Protocol::Osc);
+    }
     let (settings, warning) = Settings::load(Folders::of_user().config.as_deref());
     if let Some(warning) = warning {
         eprintln!("warning: {warning}");
@@ -45,6 +53,9 @@ pub fn play(args: &PlayArgs) -> Result<()> {
     let mut controllers =
         Controllers::start(runtime.bus(), args.device.midi_inputs().or(settings.midi_inputs))?;
     controllers.listen(args.device.osc)?;
+    let mut senders = Senders::new(runtime.sent());
+    senders.send_midi_to(args.device.midi_out.clone().or(settings.midi_out))?;
+    senders.send_osc_to(args.device.osc_out.or(settings.osc_out))?;
     if let Some(path) = &args.record {
         runtime.lock().record(path, !args.performance.no_patch)?;
     }
@@ -54,7 +65,7 @@ pub fn play(args: &PlayArgs) -> Result<()> {
     }
     audio.start()?;
 
-    let failure = run(&runtime, &mut audio, &controllers, &interrupt, args.performance.seconds);
+    let failure = run(&runtime, &mut audio, &controllers, &senders, &interrupt, args.performance.seconds);
     runtime.lock().fade_out();
     // The device plays what it has been given.
     sleep(FADE_OUT_TIME + 3 * audio.output().latency());
@@ -73,6 +84,7 @@ fn run(
     runtime: &Runtime,
     audio: &mut AudioIo,
     controllers: &Controllers,
+    senders: &Senders,
     interrupt: &Interrupt,
     seconds: Option<f64>,
 ) -> Option<anyhow::Error> {
@@ -105,7 +117,7 @@ fn run(
                 recording_failure = Some(error.context("the recording is not whole"));
             }
         }
-        for warning in controllers.midi.take_warnings() {
+        for warning in controllers.midi.take_warnings().into_iter().chain(senders.take_warnings()) {
             eprintln!("warning: {warning}");
         }
         warn_of_failures(runtime, &mut failed_nodes);

@@ -1,18 +1,19 @@
-//! MIDI ports, through midir. They are listed several times a second, so they may come and go.
+//! MIDI inputs, through midir. They are listed several times a second, so they may come and go.
 
 use super::alsa_messages;
 use anyhow::{Result, anyhow};
 use crossbeam::channel::{Receiver, bounded};
 use eigenpatch_runtime::Worker;
 use eigenpatch_runtime::input::{Bus, MidiSource};
-use midir::{MidiInput, MidiInputConnection, MidiInputPort};
+use midir::{MidiIO, MidiInput, MidiInputConnection, MidiInputPort};
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-const CLIENT: &str = "Eigenpatch";
-const PERIOD: Duration = Duration::from_millis(250);
+pub(super) const CLIENT: &str = "Eigenpatch";
+pub(super) const SENDING_CLIENT: &str = "Eigenpatch out";
+pub(super) const PERIOD: Duration = Duration::from_millis(250);
 /// While the system has no MIDI at all.
 const SLOW_PERIOD: Duration = Duration::from_secs(1);
 const MAX_UNREAD_WARNINGS: usize = 64;
@@ -21,12 +22,15 @@ pub fn port_names() -> Result<Vec<String>> {
     Ok(ports(&MidiInput::new(CLIENT)?).into_iter().map(|(name, _)| name).collect())
 }
 
-/// `choice` holds parts of names. `None` is every port.
+/// `choice` holds parts of names. `None` is every port but our own output, which would play its notes back to it.
 pub fn is_chosen(choice: Option<&[String]>, name: &str) -> bool {
-    choice.is_none_or(|parts| parts.iter().any(|part| name.to_lowercase().contains(&part.to_lowercase())))
+    match choice {
+        Some(parts) => parts.iter().any(|part| name.to_lowercase().contains(&part.to_lowercase())),
+        None => !name.starts_with(SENDING_CLIENT),
+    }
 }
 
-fn ports(input: &MidiInput) -> Vec<(String, MidiInputPort)> {
+pub(super) fn ports<Io: MidiIO>(input: &Io) -> Vec<(String, Io::Port)> {
     // ALSA ends a name with numbers, as in 24:0, that change each time the device is plugged in.
     let is_address =
         |word: &str| word.split_once(':').is_some_and(|(a, b)| a.parse::<u8>().and(b.parse::<u8>()).is_ok());
@@ -139,17 +143,17 @@ fn unmatched(present: &[(String, MidiInputPort)], choice: &[String]) -> impl Ite
 
 /// CoreMIDI updates its list of ports from the thread's run loop.
 #[cfg(target_os = "macos")]
-fn run_system_loop() {
+pub(super) fn run_system_loop() {
     use core_foundation::{base::TCFType, runloop::CFRunLoop, string::CFString};
     let mode = CFString::from_static_string("kCFRunLoopDefaultMode");
     CFRunLoop::run_in_mode(mode.as_concrete_TypeRef(), Duration::ZERO, false);
 }
 
 #[cfg(not(target_os = "macos"))]
-fn run_system_loop() {}
+pub(super) fn run_system_loop() {}
 
 /// A look for ALSA's sequencer costs far less than a try at opening it.
-fn may_have_midi() -> bool {
+pub(super) fn may_have_midi() -> bool {
     !cfg!(target_os = "linux") || cfg!(feature = "jack-midi") || std::path::Path::new("/dev/snd/seq").exists()
 }
 

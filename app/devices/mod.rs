@@ -4,8 +4,11 @@ mod alsa_messages;
 pub mod audio;
 mod controllers;
 pub mod midi;
+pub mod midi_out;
+mod senders;
 
 pub use controllers::Controllers;
+pub use senders::Senders;
 
 use eigenpatch_runtime::input::gamepad;
 use std::fmt::Write;
@@ -16,8 +19,11 @@ pub fn describe_all() -> String {
     let hosts = cpal::available_hosts()
         .into_iter()
         .map(|id| (format!("Audio host {}", id.name()), audio::describe_devices(id)));
-    let controllers =
-        [("MIDI inputs".to_owned(), midi::port_names()), ("Gamepads".to_owned(), gamepad::names())];
+    let controllers = [
+        ("MIDI inputs".to_owned(), midi::port_names()),
+        ("MIDI outputs".to_owned(), midi_out::port_names()),
+        ("Gamepads".to_owned(), gamepad::names()),
+    ];
     let mut text = String::new();
     for (title, names) in hosts.chain(controllers) {
         let lines = match names {

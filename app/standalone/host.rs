@@ -31,7 +31,14 @@ impl Host for Standalone {
             DeviceEvent::Found(_) => Notice::info(event.to_string()),
             _ => Notice::warning(event.to_string()),
         };
-        let of_midi = self.devices.controllers.midi.take_warnings().into_iter().map(Notice::warning);
+        let of_midi = self
+            .devices
+            .controllers
+            .midi
+            .take_warnings()
+            .into_iter()
+            .chain(self.devices.senders.take_warnings())
+            .map(Notice::warning);
         self.devices.audio.poll().into_iter().map(notice).chain(of_midi).collect()
     }
 

@@ -3,6 +3,7 @@
 use super::devices::Devices;
 use crate::devices::audio::DeviceList;
 use crate::devices::midi::is_chosen;
+use crate::devices::midi_out;
 use crate::settings::{AudioSettings, InputDevice};
 use eigenpatch_editor::style;
 use eigenpatch_runtime::Runtime;
@@ -14,12 +15,16 @@ const RATES: [u32; 6] = [44_100, 48_000, 88_200, 96_000, 176_400, 192_000];
 const BLOCKS: [usize; 7] = [32, 64, 128, 256, 512, 1024, 2048];
 const CHANNELS: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 9, 12, 16, 24, 32];
 const DEFAULT_OSC: &str = "9000";
+const DEFAULT_OSC_OUT: &str = "9001";
+const NOWHERE: &str = "Nowhere";
 const SPACING: u32 = 5;
 
 #[derive(Default)]
 pub struct SettingsPage {
     list: DeviceList,
+    midi_outputs: Vec<String>,
     osc: String,
+    osc_out: String,
     error: Option<String>,
 }
 
@@ -29,6 +34,9 @@ pub enum Message {
     Midi(Option<Vec<String>>),
     TypeOsc(String),
     Listen(bool),
+    MidiOut(Option<String>),
+    TypeOscOut(String),
+    SendOsc(bool),
     StopFile,
     EmbedPatch(bool),
 }
@@ -49,7 +57,17 @@ impl SettingsPage {
             .controllers
             .osc_address()
             .map_or_else(|| DEFAULT_OSC.to_owned(), |address| address.to_string());
-        Self { list: DeviceList::of(devices.audio_host()), osc, error: None }
+        let osc_out = devices
+            .senders
+            .osc_address()
+            .map_or_else(|| DEFAULT_OSC_OUT.to_owned(), |address| address.to_string());
+        Self {
+            list: DeviceList::of(devices.audio_host()),
+            midi_outputs: midi_out::port_names().unwrap_or_default(),
+            osc,
+            osc_out,
+            error: None,
+        }
     }
 
     pub fn update(&mut self, message: Message, devices: &mut Devices, runtime: &Runtime) {
@@ -67,6 +85,15 @@ impl SettingsPage {
             Message::Listen(is_on) => {
                 let address = is_on.then(|| crate::cli::socket(&self.osc)).transpose();
                 address.map_err(anyhow::Error::msg).and_then(|address| devices.listen(address))
+            }
+            Message::MidiOut(port) => devices.send_midi_to(port),
+            Message::TypeOscOut(text) => {
+                self.osc_out = text;
+                return;
+            }
+            Message::SendOsc(is_on) => {
+                let address = is_on.then(|| crate::cli::socket(&self.osc_out)).transpose();
+                address.map_err(anyhow::Error::msg).and_then(|address| devices.send_osc_to(address))
             }
             Message::EmbedPatch(is_on) => devices.save(|settings| settings.no_patch = !is_on),
             Message::StopFile => runtime.lock().play_file(None),
@@ -102,10 +129,12 @@ impl SettingsPage {
             embed.on_toggle(Message::EmbedPatch),
             style::section("MIDI"),
             midi_ports(devices.settings.midi_inputs.as_deref(), &connected).spacing(SPACING),
+            self.midi_output(devices),
             style::section("Gamepads"),
             style::prose(pads),
             style::section("OSC"),
-            self.osc_listener(devices, &connected).spacing(SPACING)
+            self.osc_listener(devices, &connected).spacing(SPACING),
+            self.osc_sender(devices)
         ];
         page.spacing(SPACING).padding(iced::Padding::ZERO.right(12)).into()
     }
@@ -174,6 +203,31 @@ impl SettingsPage {
                 CHANNELS.map(|count| with(&count.to_string(), &|it| it.channels = Some(count))).into()
             ),
         ]
+    }
+
+    fn midi_output(&self, devices: &Devices) -> Element<'_, Message> {
+        let names = Vec::from_iter([NOWHERE.to_owned()].into_iter().chain(self.midi_outputs.iter().cloned()));
+        let chosen = devices.settings.midi_out.clone().unwrap_or_else(|| NOWHERE.to_owned());
+        let list = pick_list(names, Some(chosen), |name| {
+            Message::MidiOut(Some(name).filter(|name| name != NOWHERE))
+        });
+        row![
+            text("Send to").width(110),
+            list.width(Fill).padding([4, 8]).style(style::list).menu_style(style::list_menu)
+        ]
+        .align_y(Center)
+        .into()
+    }
+
+    fn osc_sender(&self, devices: &Devices) -> Element<'_, Message> {
+        let field = text_input(DEFAULT_OSC_OUT, &self.osc_out)
+            .on_input(Message::TypeOscOut)
+            .on_submit(Message::SendOsc(true));
+        let switch = checkbox(devices.senders.osc_address().is_some())
+            .label("Send to")
+            .on_toggle(Message::SendOsc)
+            .width(110);
+        row![switch, field.padding([4, 8]).style(style::field)].align_y(Center).into()
     }
 
     fn osc_listener(&self, devices: &Devices, connected: &ConnectedDevices) -> Column<'_, Message> {

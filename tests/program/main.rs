@@ -11,9 +11,12 @@ mod live;
 mod midi_files;
 #[cfg(unix)]
 mod output_files;
+mod pieces;
 mod plugin;
 mod render;
 mod sandbox;
+#[cfg(target_os = "linux")]
+mod sending;
 #[cfg(target_os = "linux")]
 mod servers;
 mod sharing;
