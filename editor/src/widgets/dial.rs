@@ -3,7 +3,6 @@
 use super::paint::{Align, Painter, width_of_line};
 use super::slider::{Slider, position_of};
 use super::style;
-use eigenpatch_runtime::units::format_value;
 use iced::widget::canvas::{Cache, Frame, Path, Stroke};
 use iced::{Color, Point, Rectangle, Size, Vector};
 use std::cell::Cell;
@@ -55,7 +54,7 @@ impl Dial {
         }
         painter.curves(&self.curves, area, |frame| draw_arcs(frame, arcs, area));
         // A pitch is a note and a frequency, which take a line each.
-        let words = format_value(slider.input.unit, value);
+        let words = slider.text_of(value);
         let lines = Vec::from_iter(words.split(" · "));
         for (index, line) in lines.iter().enumerate() {
             let size =

@@ -4,7 +4,7 @@ use super::paint::{self, Align, Painter};
 use super::style;
 use eigenpatch_graph::NodeView;
 use eigenpatch_graph::patch::Slot;
-use eigenpatch_graph::spec::{Input, Taper};
+use eigenpatch_graph::spec::{Input, Resolution, Taper};
 use eigenpatch_runtime::units::{editable_text, format_value, read_value};
 use iced::{Color, Rectangle};
 
@@ -48,7 +48,14 @@ impl Slider {
         match &self.text {
             _ if self.is_replaced => "wired".to_owned(),
             Some(text) => text.clone(),
-            None => format_value(self.input.unit, self.value),
+            None => self.text_of(self.value),
+        }
+    }
+
+    pub fn text_of(&self, value: f32) -> String {
+        match self.input.resolution {
+            Resolution::Whole => (value.round() as i64).to_string(),
+            _ => format_value(self.input.unit, value),
         }
     }
 
@@ -95,9 +102,8 @@ impl Slider {
         }
         let words = Rectangle { x: area.x + 8.0 * zoom, width: area.width - 16.0 * zoom, ..area };
         let ink = if self.idle_output.is_some() { style::DIM } else { style::TEXT };
-        let value = live
-            .filter(|_| self.is_replaced)
-            .map_or_else(|| self.value_text(), |value| format_value(self.input.unit, value));
+        let value =
+            live.filter(|_| self.is_replaced).map_or_else(|| self.value_text(), |value| self.text_of(value));
         let room = words.width - paint::width_of_line(&value, 12.0 * zoom) - 2.0 * zoom;
         painter.text(&self.name, Rectangle { width: room, ..words }, Align::Left, 12.0 * zoom, ink);
         painter.text(
@@ -137,7 +143,8 @@ pub fn value_at(input: &Input, position: f32, digits: usize) -> f32 {
         Taper::Even => warped,
         Taper::Cubic => warped.powi(3),
     };
-    rounded(value, digits).clamp(input.min, input.max)
+    if input.resolution == Resolution::Whole { value.round() } else { rounded(value, digits) }
+        .clamp(input.min, input.max)
 }
 
 pub fn rounded(value: f32, digits: usize) -> f32 {
