@@ -58,9 +58,17 @@ impl Canvas {
         let preview = match self.wire_if_dropped(loose, point, patch) {
             Some(wire) => match edits::refusal(patch, &wire).filter(|_| !is_put_back(&wire)) {
                 Some(refusal) => Some((refusal, true)),
-                None => autowire::twin(patch, &wire)
-                    .filter(|_| loose.lifted.is_none() && !modifiers.shift())
-                    .map(|_| ("Both sides. Shift wires only this one.".to_owned(), false)),
+                None if loose.lifted.is_some() || modifiers.shift() => None,
+                None => {
+                    let rest = autowire::rest_of_note(patch, &wire);
+                    let names = Vec::from_iter(rest.iter().map(|wire| wire.to.name.as_str()));
+                    let brought = match names.len() {
+                        0 => autowire::twin(patch, &wire).map(|_| "Both sides".to_owned()),
+                        1 | 2 => Some(format!("With {}", names.join(" and "))),
+                        _ => Some("Every row".to_owned()),
+                    };
+                    brought.map(|brought| (format!("{brought}. Shift wires only this one."), false))
+                }
             },
             None if self.scene.card_at(point).is_some() => Some(("Choose a port…".to_owned(), false)),
             None => Some((

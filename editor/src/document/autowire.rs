@@ -20,9 +20,62 @@ pub fn twin(patch: &Patch, wire: &Wire) -> Option<Wire> {
     refusal(patch, &twin).is_none().then_some(twin)
 }
 
+/// The rest of a note: a pitch brings its gate and its velocity, and a row's gate its velocity. Where both nodes
+/// have rows, one brings them all. An input that has a wire already is left alone.
+pub fn rest_of_note(patch: &Patch, wire: &Wire) -> Vec<Wire> {
+    let row_of =
+        |name: &'_ str| name.strip_prefix("gate").filter(|row| row.parse::<u8>().is_ok()).map(str::to_owned);
+    let is_of_a_row = |name: &String| ["gate", "velocity"].iter().any(|start| name.starts_with(start));
+    let (from, to) = (wire.from.name.as_str(), wire.to.name.as_str());
+    let names: Vec<(String, String)> = match row_of(from) {
+        None if (from, to) == ("freq", "freq") => {
+            ["gate", "velocity"].map(|name| (name.into(), name.into())).into()
+        }
+        Some(_) if from == to => {
+            let outputs =
+                patch.nodes.get(&wire.from.node).map(|node| node.face(REGISTRY).outputs).unwrap_or_default();
+            outputs
+                .into_iter()
+                .map(|(name, _)| name)
+                .filter(is_of_a_row)
+                .map(|name| (name.clone(), name))
+                .collect()
+        }
+        Some(row) => vec![(format!("velocity{row}"), format!("velocity{}", row_of(to).unwrap_or_default()))],
+        None => Vec::new(),
+    };
+    let is_free = |other: &Wire| {
+        other.to != wire.to
+            && patch.wires.iter().all(|old| old.to != other.to)
+            && refusal(patch, other).is_none()
+    };
+    let wires = names
+        .into_iter()
+        .map(|(from, to)| Wire::new(Port::new(&wire.from.node, &from), Port::new(&wire.to.node, &to)));
+    wires.filter(is_free).collect()
+}
+
+/// Copies for the right side of the wires at a node's left side. They play on both only until the right has a wire.
+fn mono_twins(patch: &Patch, pair: &Wire) -> Vec<Wire> {
+    let [left, right] = ["left", "right"].map(|side| Port::new(&pair.to.node, side));
+    if patch.wires.iter().any(|wire| wire.to == right) {
+        return Vec::new();
+    }
+    let mono = patch.wires.iter().filter(|wire| wire.to == left && wire.from.node != pair.from.node);
+    let copies = mono.cloned().map(|mut wire| {
+        wire.to = right.clone();
+        wire
+    });
+    copies.collect()
+}
+
+/// With its twin, or with the rest of its note.
 pub fn connect_pair(patch: &mut Patch, wire: Wire) {
-    let twin = twin(patch, &wire);
-    for wire in [wire].into_iter().chain(twin) {
+    let companions = match twin(patch, &wire) {
+        Some(twin) => [vec![twin], mono_twins(patch, &wire)].concat(),
+        None => rest_of_note(patch, &wire),
+    };
+    for wire in [wire].into_iter().chain(companions) {
         connect(patch, wire);
     }
 }
@@ -32,7 +85,8 @@ pub fn fit((from, output): (&str, &Output), (to, input): (&str, &Input)) -> Opti
     let is_sound = output.keeps_to_span && output.span.0 < 0.0;
     let reasons = [
         from == to,
-        matches!(from, "gate" | "trigger") && input.role == Role::Gate,
+        matches!(from.trim_end_matches(|letter: char| letter.is_ascii_digit()), "gate" | "trigger")
+            && input.role == Role::Gate,
         is_sound && input.role == Role::Sound,
         output.keeps_to_span && !is_sound && input.role == Role::Level,
         input.is_main && input.role != Role::Gate,

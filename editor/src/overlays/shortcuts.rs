@@ -5,14 +5,14 @@ use crate::widgets::style;
 use iced::widget::{column, row, text};
 use iced::{Element, Fill};
 
-const GESTURES: [(&str, &str); 23] = [
+const GESTURES: [(&str, &str); 24] = [
     ("Play", "The middle row of keys, and the row above"),
     ("Change octave", "The first two letters of the bottom row"),
     ("Recall a snapshot", "The keys 1 to 9"),
     ("Switch Patch and Perform", "Also the key left of 1"),
     ("Add a node", "Double-click the canvas"),
     ("Wire", "Drag from a port to a port, a node or nothing"),
-    ("One side of a stereo pair", "Hold Shift as you let go"),
+    ("One wire of a pair or a note", "Hold Shift as you let go"),
     ("Move or remove a wire", "Drag it off its input, or pull either half"),
     ("Edit a wire", "Click it"),
     ("See what a wire carries", "Point at it"),
@@ -21,6 +21,7 @@ const GESTURES: [(&str, &str); 23] = [
     ("Map, pin, or type a value", "Right-click an input"),
     ("Draw, strike or pull", "Drag on the node's picture"),
     ("Enlarge a picture", "Double-click the node's name"),
+    ("Edit a piano roll", "Click its picture"),
     ("Open a subpatch", "Double-click it"),
     ("Select", "Drag a box. Shift adds."),
     ("Pan", "Right- or middle-drag, Space, or two fingers"),
