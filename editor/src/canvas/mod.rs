@@ -10,7 +10,6 @@ mod hover;
 mod placing;
 mod room;
 mod scene;
-mod scroll;
 mod state;
 mod update;
 mod wiring;

@@ -17,7 +17,7 @@ use std::collections::BTreeSet;
 
 #[derive(Default)]
 pub struct Canvas {
-    pub(super) scroll_source: super::scroll::ScrollSource,
+    pub(super) scroll_source: crate::widgets::scroll::ScrollSource,
     pub(super) selection: Option<Selection>,
     /// In the patch, while it is over the canvas and has moved since the arrow keys were used.
     pub pointer: Option<Point>,

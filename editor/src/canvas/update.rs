@@ -2,7 +2,6 @@
 
 use super::gesture::{Gesture, between};
 use super::scene::Hit;
-use super::scroll::{PIXELS_A_LINE, Scroll};
 use super::state::{Canvas, toggle};
 use crate::document::{Control, DocumentHandle, Edit, Selection, Side, autowire};
 use crate::input_state::InputState;
@@ -10,6 +9,7 @@ use crate::monitor::{NodeViews, picture_map};
 use crate::picture_drag::PictureDrag;
 use crate::request::{PopupKind, Request};
 use crate::slider_drag;
+use crate::widgets::scroll::{PIXELS_A_LINE, Scroll};
 use crate::widgets::surface::{Pointer, PointerAction};
 use eigenpatch_graph::patch::NodeId;
 use iced::keyboard::Modifiers;

@@ -7,6 +7,7 @@ pub mod fuzzy;
 pub mod key_filter;
 pub mod paint;
 pub mod pictures;
+pub mod scroll;
 pub mod slider;
 pub mod style;
 pub mod surface;

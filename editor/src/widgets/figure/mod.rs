@@ -6,4 +6,5 @@ mod shapes;
 mod texture;
 mod view;
 
+pub use pixmap::Pixmap;
 pub use view::FigureView;

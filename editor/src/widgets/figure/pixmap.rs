@@ -73,6 +73,20 @@ impl Pixmap {
         [x * self.density + shift.x - 0.5, y * self.density + shift.y - 0.5]
     }
 
+    /// `area` is on the sheet. However thin it is, it covers a pixel.
+    pub fn fill(&mut self, area: Rectangle, colour: Color) {
+        let [left, top] = self.locate([area.x, area.y]);
+        let [right, bottom] = self.locate([area.x + area.width, area.y + area.height]);
+        let span = |from: f32, to: f32, size: usize| {
+            (from.ceil() as usize).min(size)..(to.ceil().max(from.ceil() + 1.0) as usize).min(size)
+        };
+        let columns = span(left, right, self.width);
+        let colour = pixel(rgb(colour));
+        for row in span(top, bottom, self.height) {
+            self.pixels[row * self.width..][columns.clone()].fill(colour);
+        }
+    }
+
     pub fn into_bitmaps(self) -> Vec<Bitmap> {
         let row_bytes = self.width * size_of::<Pixel>();
         let rows = (MAX_STRIP_BYTES / row_bytes).max(1);
