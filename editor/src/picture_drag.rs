@@ -24,8 +24,10 @@ impl PictureDrag {
         at: Point,
         is_double: bool,
     ) -> (Option<Self>, Vec<Request>) {
-        let (level, id) = root.locate(&path);
-        let (grip, values) = picture_edits::press(level, &id, &map, at, is_double);
+        if Roll::at(root, &path).is_some() {
+            return (None, vec![Request::EditNotes(path)]);
+        }
+        let (grip, values) = picture_edits::press(root, &path, &map, at, is_double);
         let triggers = matches!(grip, Some(Grip::Poke | Grip::Point { triggers: true, .. }));
         let requests = [Some(set(&path, values)), triggers.then(|| Request::Trigger(path.clone()))];
         (grip.map(|grip| Self { path, map, grip }), requests.into_iter().flatten().collect())
@@ -56,6 +58,13 @@ pub fn help(sketch: Sketch) -> &'static str {
         Sketch::Poke => "Click the picture to trigger it.",
         Sketch::Markers(_) => "Drag a ring to move its line, or click elsewhere to play.",
         Sketch::Handles(_) => "Drag a ring to move what it sits on.",
+        Sketch::Notes(_) => "Click to edit the notes.",
+        Sketch::Steps(_) => {
+            "Click a step for a hit, again for an accent and again for a rest. Drag along to paint, or down for its chance."
+        }
+        Sketch::Inputs(..) => {
+            "Drag across the steps to set them. Double-click one, or drag below the picture, for a rest."
+        }
         Sketch::Breakpoints(_) => {
             "Drag a point to move it, click between points to add one, and double-click one to remove it."
         }

@@ -125,17 +125,20 @@ impl Card {
         } else {
             own_name.unwrap_or_else(|| id.to_string())
         };
-        let words = spec.settings.iter().filter(|setting| matches!(setting.options, Options::Text)).find_map(
-            |setting| match node.setting(setting) {
+        let words = spec
+            .settings
+            .iter()
+            .filter(|setting| matches!(setting.options, Options::Text | Options::Checked(_)))
+            .find_map(|setting| match node.setting(setting) {
                 Value::Text(words) => Some(words.chars().take(MAX_LETTERS).collect::<String>()),
                 _ => None,
-            },
-        );
+            });
         let (width, picture_height) = match spec.picture {
             Some(PictureKind::Plot) => (200.0, if spec.sketch.is_some() { 64.0 } else { 44.0 }),
             Some(PictureKind::Panel) => (200.0, 96.0),
             Some(PictureKind::Meter) => (160.0, 26.0),
             Some(PictureKind::Field) => (240.0, 108.0),
+            Some(PictureKind::Large) => (328.0, 136.0),
             Some(_) => (240.0, 96.0),
             None if words.is_some() => (240.0, 0.0),
             None => (if has_sliders { 176.0 } else { 150.0 }, 0.0),

@@ -2,7 +2,7 @@
 
 use eigenpatch_graph::node::Inert;
 use eigenpatch_graph::patch::{Mode, NodeId, PatchNode, Port, Wire, check_wire};
-use eigenpatch_graph::spec::{Family, Input, NodeSpec, Ports, Scale};
+use eigenpatch_graph::spec::{Family, Input, NodeSpec, Ports, Resolution, Scale};
 use eigenpatch_graph::{Patch, loop_closers, on_unmarked_loops};
 use eigenpatch_nodes::REGISTRY;
 use iced::{Point, Vector};
@@ -88,6 +88,7 @@ pub fn choose_preset(patch: &mut Patch, id: &NodeId, preset: &eigenpatch_graph::
 }
 
 /// The wire that a player means: 0 to 1 is no use as a frequency or a time, so there it modulates.
+/// A count or a key gets a range.
 pub fn wire_between(patch: &Patch, from: Port, to: Port) -> Wire {
     let span = patch
         .nodes
@@ -95,9 +96,11 @@ pub fn wire_between(patch: &Patch, from: Port, to: Port) -> Wire {
         .and_then(|node| node.output(REGISTRY, &from.name))
         .filter(|output| output.keeps_to_span)
         .map(|output| output.span);
-    let mode = match (span, input_of(patch, &to).map(|input| input.scale)) {
-        (Some((0.0, 1.0)), Some(Scale::Geometric)) => Mode::Depth(2.0),
-        (Some((-1.0, 1.0)), Some(Scale::Geometric)) => Mode::Depth(1.0),
+    let mode = match (span, input_of(patch, &to).map(|input| (input.scale, input.resolution, input.travel))) {
+        (Some((0.0, 1.0)), Some((Scale::Geometric, ..))) => Mode::Depth(2.0),
+        (Some((-1.0, 1.0)), Some((Scale::Geometric, ..))) => Mode::Depth(1.0),
+        (Some(_), Some((_, Resolution::Whole, (low, high @ 2.0..)))) => Mode::Range(low, high),
+        (Some(_), Some((_, Resolution::Keys, _))) => Mode::Range(48.0, 72.0),
         _ => Mode::Plain,
     };
     let mut wire = Wire::new(from, to);

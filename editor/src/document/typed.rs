@@ -3,6 +3,7 @@
 use super::control::Control;
 use super::edit::Edit;
 use super::handle::DocumentHandle;
+use super::picture_edits::StepScale;
 use super::selection::Selection;
 use super::subpatch;
 use crate::notice::Refusal;
@@ -31,7 +32,7 @@ impl DocumentHandle {
             Field::Id(id) => return self.rename(id, text),
             Field::Setting(port) => {
                 let value = match self.setting_at(port).map(|setting| setting.options) {
-                    Some(Options::Text) => text.into(),
+                    Some(Options::Text | Options::Checked(_)) => text.into(),
                     Some(Options::Number { .. } | Options::Count { .. }) => {
                         parse_value(text).ok_or_else(no_value)?.into()
                     }
@@ -57,10 +58,22 @@ impl DocumentHandle {
             }
             Field::Number(control) => {
                 let Some(slider) = self.slider(control) else { return Ok(None) };
-                Edit::Control(control.clone(), slider.read(text).ok_or_else(no_value)?)
+                let value = self.step_named(control, text).or_else(|| slider.read(text));
+                Edit::Control(control.clone(), value.ok_or_else(no_value)?)
             }
         };
         self.apply_step(edit).map(|()| None)
+    }
+
+    /// The value of a sequencer's step that plays the note which `text` names.
+    fn step_named(&self, control: &Control, text: &str) -> Option<f32> {
+        let Control::Knob(port) = control else { return None };
+        let hertz = parse_value(text).filter(|_| {
+            text.starts_with(|letter: char| ('a'..='g').contains(&letter.to_ascii_lowercase()))
+        })?;
+        StepScale::of(self.root(), &self.path_of(&port.node))
+            .filter(|scale| scale.has_step(&port.name))?
+            .step_for_pitch(hertz)
     }
 
     fn rename(&mut self, id: &NodeId, name: &str) -> Result<Option<Selection>, Refusal> {

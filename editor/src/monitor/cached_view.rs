@@ -1,8 +1,10 @@
 //! The latest look at one running node.
 
+use crate::document::picture_edits::StepScale;
 use crate::widgets::figure::FigureView;
 use crate::widgets::paint::Painter;
 use crate::widgets::pictures::{self, Look, PictureCache, PictureMap};
+use eigenpatch_graph::node::Picture;
 use eigenpatch_graph::patch::NodeId;
 use eigenpatch_graph::{Controller, NodeView, Patch};
 use iced::{Point, Rectangle};
@@ -14,6 +16,9 @@ const FLAG_TIME: Duration = Duration::from_secs(3);
 #[derive(Default)]
 pub struct CachedView {
     pub view: NodeView,
+    /// Of a sequencer that drives something, and the revision that it is of.
+    pub step_scale: Option<StepScale>,
+    scaled_at: u64,
     /// It takes the place of the view's picture.
     pub figure: Option<FigureView>,
     cache: PictureCache,
@@ -28,6 +33,8 @@ pub struct CachedView {
 pub(super) struct Source<'a> {
     pub controller: &'a mut Controller,
     pub root: &'a Patch,
+    /// It rises with each change of that.
+    pub revision: u64,
     /// The screen's pixels for each logical one.
     pub scale: f32,
 }
@@ -62,6 +69,10 @@ impl CachedView {
             self.failed_at = None;
         }
 
+        if std::mem::replace(&mut self.scaled_at, source.revision) != source.revision {
+            self.step_scale = StepScale::of(source.root, path);
+        }
+
         let figure = source.controller.figure(path).filter(|_| has_figure);
         if figure != self.figure.as_ref().map(|own| &own.source) {
             self.figure = figure.cloned().map(FigureView::new);
@@ -85,6 +96,20 @@ pub fn draw_picture(
     match cached {
         Some(CachedView { figure: Some(figure), .. }) => {
             figure.draw(painter, pictures::sheet_in(well, look.weight), well, look)
+        }
+        Some(CachedView {
+            step_scale: Some(scale),
+            view: view @ NodeView { picture: Picture::Plot(plot), .. },
+            ..
+        }) => {
+            let steps = view.inputs.iter().skip(scale.first).take(scale.count());
+            pictures::draw_steps(
+                painter,
+                plot,
+                &Vec::from_iter(steps.map(|&step| scale.label(step))),
+                well,
+                look,
+            )
         }
         Some(cached) => pictures::draw(painter, &cached.view.picture, &cached.cache, well, look),
         None => {}

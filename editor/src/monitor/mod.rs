@@ -79,7 +79,12 @@ impl Monitor {
         self.playing = running.playing_score().map(str::to_owned);
         let controller = running.controller()?;
         let Watched { cards, wire, paths: mut wanted } = watched;
-        let mut source = Source { controller: &mut *controller, root: document.root(), scale };
+        let mut source = Source {
+            controller: &mut *controller,
+            root: document.root(),
+            revision: document.revisions().latest,
+            scale,
+        };
         let mut has_moved = false;
         self.by_path.retain(|path, _| wanted.contains_key(path));
         for (path, &detail) in &wanted {

@@ -12,6 +12,7 @@ mod perform;
 mod renaming;
 mod snapshots;
 mod sounds;
+mod steps;
 mod transport;
 mod values;
 mod wires;

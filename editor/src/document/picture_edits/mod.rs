@@ -1,6 +1,11 @@
 //! Editing a node on its picture. Places run from (0, 0) at the bottom left to (1, 1).
 
 mod sketch;
+mod step_bars;
+mod step_grid;
+mod step_scale;
+
+pub use step_scale::StepScale;
 
 use super::edits::spec_of;
 use crate::widgets::pictures::PictureMap;
@@ -9,6 +14,8 @@ use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Port, Value};
 use eigenpatch_graph::spec::{Handle, InputId, Setting, Sketch};
 use iced::{Point, Rectangle, Vector};
+use step_bars::BarPen;
+use step_grid::GridPen;
 
 const MAX_DRAWN: usize = 64;
 
@@ -18,12 +25,17 @@ pub type Values = Vec<(Port, Value)>;
 pub enum Grip {
     /// Where the line has got to.
     Line(Point),
+    Bars(Box<BarPen>),
+    Steps(Box<GridPen>),
     /// The node itself is told where it is held. It changes nothing in the patch.
     Touch(Point),
     /// The press triggers the node, and that is all.
     Poke,
     /// A point on a field, whose inputs begin with this one. Pressing the first point triggers the node.
-    Point { inputs: InputId, triggers: bool },
+    Point {
+        inputs: InputId,
+        triggers: bool,
+    },
     /// With the offset from the pointer to it, so that it does not jump.
     Handle(Handle, Vector),
     /// Likewise, across the picture.
@@ -102,12 +114,14 @@ fn move_breakpoint(points: &mut [Point], index: usize, span: Rectangle, to: Poin
 
 /// What a press at a point of the screen takes hold of, and what it changes at once.
 pub fn press(
-    patch: &Patch,
-    id: &NodeId,
+    root: &Patch,
+    path: &NodeId,
     map: &PictureMap,
     point: Point,
     is_double: bool,
 ) -> (Option<Grip>, Values) {
+    let (patch, id) = root.locate(path);
+    let id = &id;
     let at = map.place(point);
     let Some((spec, sketch)) = spec_of(patch, id).and_then(|spec| Some((spec, spec.sketch?))) else {
         return (None, Vec::new());
@@ -162,6 +176,11 @@ pub fn press(
             };
             return (grip, with_breakpoints(id, setting, &points));
         }
+        Sketch::Inputs(first, count) => {
+            let steps = &spec.inputs_from(first)[..count];
+            Grip::Bars(BarPen::new(&patch.nodes[id], steps, StepScale::of(root, path), at, is_double).into())
+        }
+        Sketch::Steps(grid) => Grip::Steps(GridPen::new(&patch.nodes[id], spec, grid, at).into()),
         _ => Grip::Line(at),
     };
     let values = drag(patch, id, map, &mut grip, point);
@@ -177,6 +196,8 @@ pub fn drag(patch: &Patch, id: &NodeId, map: &PictureMap, grip: &mut Grip, point
             Vec::new()
         }
         (Grip::Line(last), _) => sketch::draw_line(patch, id, std::mem::replace(last, to), to),
+        (Grip::Bars(pen), _) => pen.draw_to(id, to),
+        (Grip::Steps(pen), _) => pen.draw_to(id, to),
         (Grip::Point { inputs, .. }, _) => {
             let value =
                 |share: f32| Value::from((f64::from(share.clamp(0.0, 1.0)) * 1000.0).round() / 1000.0);

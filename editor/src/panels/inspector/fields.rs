@@ -42,8 +42,14 @@ impl<'a> InspectorView<'a> {
     }
 
     pub(super) fn slider(self, control: Control) -> Option<Element<'a, Message>> {
-        let slider = self.document.slider(&control)?;
+        let mut slider = self.document.slider(&control)?;
         let view = if let Control::Knob(port) = &control { self.views.get(&port.node) } else { None };
+        if let Some(scale) = view
+            .and_then(|cached| cached.step_scale.as_ref())
+            .filter(|scale| scale.has_step(slider.input.name))
+        {
+            slider.text = Some(scale.label(slider.value));
+        }
         let live = slider.live(view.map(|cached| &cached.view));
         let surface = Surface::new(
             move |painter| slider.draw(painter, painter.bounds(), 1.0, live),

@@ -4,9 +4,11 @@ mod field;
 mod map;
 mod marks;
 mod plot;
+mod steps;
 
 pub use map::PictureMap;
 pub use plot::draw_plot;
+pub use steps::draw_steps;
 
 use super::paint::{Painter, Revision};
 use super::style;
