@@ -21,6 +21,7 @@ pub enum Action {
     SaveToLibrary,
     Save,
     SaveAs,
+    Render,
     Record,
     Settings,
     Quit,
@@ -42,6 +43,8 @@ pub enum Action {
     AlignLeft,
     AlignTop,
     Tidy,
+    Quantise,
+    RecordNotes,
     SelectNext(Direction),
     ExtendSelection(Direction),
     Nudge(Direction),
@@ -103,6 +106,7 @@ impl Action {
             (Self::SaveToLibrary, "Save to your library…", &[]),
             (Self::Save, "Save", &[Command('s')]),
             (Self::SaveAs, "Save as…", &[CommandShift('s')]),
+            (Self::Render, "Render to a sound file…", &[]),
             (Self::Record, "Record, or stop", &[Command('r')]),
             (Self::Settings, "Settings…", &[Command(',')]),
             (Self::Quit, "Quit", &[Command('q')]),
@@ -124,6 +128,8 @@ impl Action {
             (Self::AlignLeft, "Align in a column", &[CommandShift('l')]),
             (Self::AlignTop, "Align in a row", &[CommandShift('t')]),
             (Self::Tidy, "Tidy the layout", &[Command('t')]),
+            (Self::Quantise, "Quantise notes", &[Command('u')]),
+            (Self::RecordNotes, "Record notes, or stop", &[CommandShift('r')]),
             (Self::ZoomToFit, "Zoom to fit", &[Command('0'), Alone(Named::Home)]),
             (Self::ZoomIn, "Zoom in", &[Command('+'), Command('=')]),
             (Self::ZoomOut, "Zoom out", &[Command('-')]),
@@ -207,7 +213,7 @@ impl Action {
                 Paste | Delete | DeleteOnly | SelectAll | Add | Fold | Unfold | Tidy | Find | Mappings
             )
             || matches!(self, SelectNext(_) | ExtendSelection(_) | Nudge(_) | ZoomToFit | ZoomIn | ZoomOut)
-            || matches!(self, ToggleBrowser | ToggleInspector)
+            || matches!(self, ToggleBrowser | ToggleInspector | Quantise | RecordNotes)
     }
 
     pub fn needs_nodes(self) -> bool {
@@ -264,12 +270,34 @@ impl Menu {
     pub fn actions(self) -> &'static [Action] {
         use Action::*;
         match self {
-            Self::File => {
-                &[New, Open, Recent, PreviousPatch, NextPatch, Recover, Save, SaveAs, Record, Settings, Quit]
-            }
-            Self::Edit => {
-                &[Undo, Redo, Cut, Copy, Paste, Duplicate, Delete, DeleteOnly, SelectAll, StoreSnapshot]
-            }
+            Self::File => &[
+                New,
+                Open,
+                Recent,
+                PreviousPatch,
+                NextPatch,
+                Recover,
+                Save,
+                SaveAs,
+                Render,
+                Record,
+                Settings,
+                Quit,
+            ],
+            Self::Edit => &[
+                Undo,
+                Redo,
+                Cut,
+                Copy,
+                Paste,
+                Duplicate,
+                Delete,
+                DeleteOnly,
+                SelectAll,
+                Quantise,
+                RecordNotes,
+                StoreSnapshot,
+            ],
             Self::Node => {
                 &[Add, Ports, Rename, Bypass, Fold, Unfold, AlignLeft, AlignTop, Tidy, SaveToLibrary]
             }

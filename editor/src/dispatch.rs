@@ -15,8 +15,10 @@ use crate::notice::{Notice, Refusal};
 use crate::overlays::{Choice, Dialog, Overlay, Popup, dialog};
 use crate::panels::inspector::Inspector;
 use crate::request::{Placement, PopupKind, Request};
+use crate::roll::{Outcome as RollOutcome, RollEditor};
 use eigenpatch_graph::{Event, TransportChange};
 use eigenpatch_runtime::RunningPatch;
+use eigenpatch_runtime::document::rolls::Roll;
 use eigenpatch_runtime::score::all_notes_off;
 use iced::{Point, Task};
 
@@ -54,6 +56,7 @@ impl<H: Host> Editor<H> {
         if self.layout.view == View::Perform {
             self.perform.follow(&self.document);
         }
+        self.roll.take_if(|roll| !roll.follow(&self.document));
         let level = self.document.revisions().level;
         if std::mem::replace(&mut self.shown_level, level) != level {
             self.monitor.views = NodeViews::default();
@@ -63,9 +66,20 @@ impl<H: Host> Editor<H> {
         }
     }
 
+    /// The open piano roll, while the keyboard is its.
+    pub(crate) fn focused_roll(&mut self) -> Option<&mut RollEditor> {
+        self.roll.as_mut().filter(|roll| roll.has_focus && self.layout.view == View::Patch)
+    }
+
     pub(crate) fn carry_out(&mut self, request: Request) -> Outcome<H> {
         let Self { document, canvas, .. } = self;
         match request {
+            Request::EditNotes(path) => {
+                self.layout.view = View::Patch;
+                self.layout.are_pictures_alone = false;
+                let before = self.roll.take();
+                self.roll = RollEditor::open(document, path, H::KIND, before);
+            }
             Request::Do(action) => return self.act(action),
             Request::Edit(edit) => document.apply_step(edit)?,
             Request::Continue(edit) => document.apply(edit)?,
@@ -82,6 +96,13 @@ impl<H: Host> Editor<H> {
                 part.name = name;
                 let path = self.files.library.save(&part).map_err(|error| format!("{error:#}"))?;
                 self.status_bar.show(Notice::info(format!("Saved to your library as {}", path.display())));
+            }
+            Request::Paste(text)
+                if self.layout.view == View::Patch
+                    && self.roll.as_ref().is_some_and(|roll| roll.has_focus) =>
+            {
+                let edit = self.roll.as_mut().map(|roll| roll.paste(&text)).transpose()?;
+                return Ok(self.dispatch(edit));
             }
             Request::Paste(text) => match self.clipboard.read(&text) {
                 Ok((part, warning)) => {
@@ -134,12 +155,18 @@ impl<H: Host> Editor<H> {
             Request::File(message) => {
                 self.overlay = Overlay::None;
                 let shown = document.revisions().level;
-                let pointed = match self.layout.view {
-                    View::Patch => Pointed {
+                let pointed = match (self.layout.view, self.roll.as_ref().and_then(RollEditor::pointed)) {
+                    (View::Patch, Some(roll)) => {
+                        Pointed { node: Some(roll.path), pattern: Some(roll.pattern), at: None }
+                    }
+                    (View::Patch, None) => Pointed {
                         node: canvas.pointed_node().map(|id| document.path_of(id)),
+                        pattern: None,
                         at: canvas.pointer,
                     },
-                    View::Perform => Pointed { node: self.perform.pointed_node().cloned(), at: None },
+                    (View::Perform, _) => {
+                        Pointed { node: self.perform.pointed_node().cloned(), ..Pointed::default() }
+                    }
                 };
                 let effects = self.files.update(message, document, pointed);
                 // What was said of the patch before no longer holds.
@@ -195,6 +222,7 @@ impl<H: Host> Editor<H> {
             || self.learn.target().is_some()
             || self.inspector.has_draft()
             || self.perform.has_drag()
+            || self.roll.as_mut().is_some_and(RollEditor::cancel_gesture)
             || self.canvas.has_gesture();
         if self.overlay.menu().is_some() {
             self.overlay = Overlay::None;
@@ -220,6 +248,15 @@ impl<H: Host> Editor<H> {
                 .show(Notice::info(format!("That is done in the Patch view. Press {key} to go there.")));
             return Ok(Task::none());
         }
+        let is_for_a_roll = matches!(action, Action::Quantise | Action::RecordNotes);
+        let roll = if is_for_a_roll { self.roll.as_mut() } else { self.focused_roll() };
+        match roll.filter(|_| !(was_busy && action == Action::Cancel)).and_then(|roll| roll.act(action)) {
+            Some(RollOutcome::Requests(requests)) => return Ok(self.dispatch(requests)),
+            Some(RollOutcome::Copied(text, cut)) => {
+                return Ok(Task::batch([iced::clipboard::write(text), self.dispatch(cut)]));
+            }
+            None => {}
+        }
         let last = self.canvas.selected_nodes().last().cloned();
         if last.is_none() && action.needs_nodes() {
             self.status_bar.show(Notice::info("Select a node first."));
@@ -234,6 +271,10 @@ impl<H: Host> Editor<H> {
             Action::Quit => return self.carry_out(leave_for(Next::Quit)),
             Action::Save => return self.carry_out(Request::File(files::Message::Save(None))),
             Action::SaveAs => return self.carry_out(Request::File(files::Message::SaveAs)),
+            Action::Render => {
+                let embeds_patch = self.host.embeds_patch();
+                return self.carry_out(Request::File(files::Message::ChooseRenderLength { embeds_patch }));
+            }
             Action::Recent => return self.carry_out(Request::Popup(PopupKind::RecentFiles)),
             Action::Add => return self.carry_out(Request::Popup(PopupKind::Nodes(None))),
             Action::Find => return self.carry_out(Request::Popup(PopupKind::FindNode)),
@@ -316,7 +357,16 @@ impl<H: Host> Editor<H> {
             Action::ZoomToFit => canvas.fit(),
             Action::ZoomIn => canvas.zoom_by(ZOOM_STEP),
             Action::ZoomOut => canvas.zoom_by(ZOOM_STEP.recip()),
+            Action::Quantise | Action::RecordNotes => {
+                return Err("Open a piano roll first: click its picture.".to_owned());
+            }
             Action::Enlarge => {
+                if let Some(path) = last
+                    .map(|id| document.path_of(&id))
+                    .filter(|path| Roll::at(document.root(), path).is_some())
+                {
+                    return self.carry_out(Request::EditNotes(path));
+                }
                 for id in canvas.selected_nodes().to_vec() {
                     canvas.toggle_enlarged(&id, document.patch());
                 }

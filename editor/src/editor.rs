@@ -18,6 +18,7 @@ use crate::panels::status_bar::StatusBar;
 use crate::panels::transport::{self, TransportBar};
 use crate::perform::{self, Perform};
 use crate::request::Request;
+use crate::roll::{self, RollEditor};
 use crate::widgets::style;
 use crate::widgets::surface::Pointer;
 use crate::{action::Action, ticker};
@@ -34,6 +35,7 @@ pub struct Editor<H> {
     pub(crate) layout: Layout,
     pub(crate) canvas: Canvas,
     pub(crate) perform: Perform,
+    pub(crate) roll: Option<RollEditor>,
     pub(crate) monitor: Monitor,
     pub(crate) files: Files,
     pub(crate) clipboard: Clipboard,
@@ -75,6 +77,7 @@ pub enum Message<M> {
     Pressed(Point),
     Perform(perform::Message),
     Canvas(Pointer),
+    Roll(roll::Message),
     Piano(Pointer),
     Browser(browser::Message),
     Inspector(inspector::Message),
@@ -138,6 +141,7 @@ impl<H: Host> Editor<H> {
             layout: Layout::new(options.view, options.folders.config.as_deref()),
             canvas: Canvas::default(),
             perform: Perform::default(),
+            roll: None,
             monitor: Monitor::new(runtime),
             files: Files::new(&options.folders, &document, options.opened_as, H::KIND),
             clipboard: Clipboard::default(),

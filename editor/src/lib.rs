@@ -21,6 +21,7 @@ mod panels;
 mod perform;
 mod picture_drag;
 mod request;
+mod roll;
 mod slider_drag;
 #[cfg(test)]
 mod tests;

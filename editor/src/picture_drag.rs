@@ -8,6 +8,7 @@ use crate::widgets::pictures::PictureMap;
 use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{NodeId, Port};
 use eigenpatch_graph::spec::Sketch;
+use eigenpatch_runtime::document::rolls::Roll;
 use iced::Point;
 
 pub struct PictureDrag {

@@ -32,6 +32,8 @@ pub enum Request {
     Within(Vec<NodeId>, Box<Request>),
     /// Does to the node at this path what a click on its picture does.
     Trigger(NodeId),
+    /// Opens the editor of the piano roll at this path.
+    EditNotes(NodeId),
     Learn(Port),
     Pin(Port),
     /// Their nodes are named by their paths.

@@ -46,18 +46,24 @@ impl<H: Host> Editor<H> {
             self.status_bar.show(notice);
         }
 
+        let scale = self.input.screen_scale * self.scale();
+        let recorded = self.roll.as_mut().map(|roll| roll.tick(&self.document, scale));
+        let recorded = self.dispatch(recorded.unwrap_or_default());
         let task = if self.last_slow_tick.elapsed() > SLOW_PERIOD { self.slow_tick() } else { Task::none() };
         if self.monitor.views.take_new_parts() {
             self.canvas.repaint();
         }
-        task
+        Task::batch([recorded, task])
     }
 
     fn slow_tick(&mut self) -> Task<Message<H::Message>> {
         self.last_slow_tick = Instant::now();
         self.status_bar.refresh(self.document.runtime(), self.host.status());
         self.monitor.measure_loads(&self.document);
-        let is_free = !self.overlay.is_open() && !self.canvas.has_gesture() && !self.perform.has_drag();
+        let is_free = !self.overlay.is_open()
+            && !self.canvas.has_gesture()
+            && !self.perform.has_drag()
+            && self.roll.as_ref().is_none_or(|roll| !roll.is_busy());
         let effect = self.files.poll(&mut self.document, is_free);
         effect.map_or_else(Task::none, |effect| self.apply_file_effect(effect))
     }

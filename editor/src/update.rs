@@ -2,10 +2,11 @@
 
 use crate::action::Action;
 use crate::editor::{Editor, Message};
-use crate::host::Host;
+use crate::host::{Host, HostKind};
 use crate::overlays::{self, Outcome, Overlay, dialog};
 use crate::panels::{inspector, piano, transport};
 use crate::request::Request;
+use crate::roll;
 use crate::widgets::key_filter::is_shortcut;
 use crate::widgets::surface::{Pointer, PointerAction};
 use iced::Task;
@@ -20,7 +21,8 @@ impl<H: Host> Editor<H> {
         }
         let task = self.route(message);
         self.follow_document();
-        self.monitor.set_touch(self.canvas.touch().or_else(|| self.perform.touch()));
+        let touch = self.canvas.touch().or_else(|| self.perform.touch());
+        self.monitor.set_touch(touch.or_else(|| self.roll.as_ref()?.touch()));
         if inspected.as_ref() == self.canvas.selected_nodes().last() {
             return task;
         }
@@ -56,7 +58,10 @@ impl<H: Host> Editor<H> {
                     return Task::none();
                 }
                 let draft = if matches!(pointer.action, PointerAction::Press { .. }) {
-                    self.inspector.take_draft()
+                    if let Some(roll) = &mut self.roll {
+                        roll.has_focus = false;
+                    }
+                    self.inspector.take_finished_draft(&self.document)
                 } else {
                     None
                 };
@@ -69,6 +74,14 @@ impl<H: Host> Editor<H> {
                     self.overlay.is_popup(),
                 );
                 return Task::batch([entered, self.dispatch(requests)]);
+            }
+            Message::Roll(message) => {
+                if let roll::Message::Notes(pointer) = message {
+                    self.track_pointer(pointer);
+                }
+                let requests =
+                    self.roll.as_mut().map(|roll| roll.update(message, &self.document, &self.input));
+                return self.dispatch(requests.unwrap_or_default());
             }
             Message::Piano(pointer) => {
                 self.status_bar.hint = pointer.hint(piano::HELP);
@@ -178,6 +191,12 @@ impl<H: Host> Editor<H> {
                     }
                     _ if self.overlay.is_dialog() => {}
                     Some(action) if !repeat || action.repeats() => return self.dispatch([action.into()]),
+                    None if is_space(&key)
+                        && H::KIND == HostKind::Program
+                        && self.focused_roll().is_some() =>
+                    {
+                        return self.dispatch((!repeat).then_some(Action::PlayOrStop.into()));
+                    }
                     None if is_plain || is_space(&key) => {
                         self.input.is_space_down |= is_space(&key);
                         self.input.playing_keys.push(physical_key);

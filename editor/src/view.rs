@@ -79,7 +79,10 @@ impl<H: Host> Editor<H> {
         let views = &self.monitor.views;
         let canvas = Surface::new(
             |painter| {
-                ticker::log_frame();
+                // An open roll logs the frame, since it can take the canvas's place.
+                if self.roll.is_none() {
+                    ticker::log_frame();
+                }
                 self.canvas.draw(painter, self.document.patch(), views, self.monitor.probe.as_ref())
             },
             Message::Canvas,
@@ -93,25 +96,33 @@ impl<H: Host> Editor<H> {
         let wire_panel = if self.overlay.is_popup() { None } else { inspector.wire_panel() };
         let piano = Surface::new(|painter| self.piano.draw(painter), Message::Piano).height(72);
         let middle = column![
-            about(if window.height < ABOUT_HEIGHT { "" } else { &self.document.patch().about }),
+            about(if window.height < ABOUT_HEIGHT || self.roll.is_some() {
+                ""
+            } else {
+                &self.document.patch().about
+            }),
             stack![
                 canvas.cursor(self.canvas.cursor()).known_size(self.canvas.size()),
                 wire_panel.map(|panel| panel.map(Message::Inspector)),
                 self.banner()
             ],
             divider(Fill, 1),
-            (window.height >= PIANO_HEIGHT).then_some(piano)
+            (window.height >= PIANO_HEIGHT && self.roll.is_none()).then_some(piano)
         ];
         let browser = self.layout.has_browser(window).then(|| self.browser.view().map(Message::Browser));
         let inspector = self.layout.has_inspector(window).then(|| inspector.view().map(Message::Inspector));
-        row![
+        let patch = row![
             side_panel::view(browser, 196.0, true, Action::ToggleBrowser),
             divider(1, Fill),
             middle,
             divider(1, Fill),
             side_panel::view(inspector, 264.0, false, Action::ToggleInspector)
-        ]
-        .into()
+        ];
+        let roll = self.roll.as_ref().map(|roll| (roll.height(window), roll.view(window).map(Message::Roll)));
+        match roll {
+            Some((Length::Fill, roll)) => roll,
+            roll => column![patch, roll.map(|(height, roll)| container(roll).height(height))].into(),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use crate::picture_drag;
 use crate::request::Request;
 use crate::widgets::format;
 use eigenpatch_graph::Patch;
-use eigenpatch_graph::spec::Unit;
+use eigenpatch_graph::spec::{Sketch, Unit};
 
 impl Canvas {
     pub(super) fn hover(&mut self, hit: Option<Hit>, patch: &Patch) -> Request {
@@ -20,7 +20,12 @@ impl Canvas {
                 scene.row(port, Side::Input).and_then(|row| Some(row.slider.as_ref()?.help()))
             }
             Some(Hit::Picture(id, _)) => scene.card(id).and_then(|card| card.spec.sketch).map(|sketch| {
-                format!("{} Double-click the node's name to enlarge the picture.", picture_drag::help(sketch))
+                let more = if let Sketch::Notes(_) = sketch {
+                    ""
+                } else {
+                    " Double-click the node's name to enlarge the picture."
+                };
+                format!("{}{more}", picture_drag::help(sketch))
             }),
             Some(Hit::More(_)) => Some("Show or hide the ports that are seldom wired.".to_owned()),
             Some(Hit::Node(id)) => scene.card(id).map(|card| format!("{id}: {}", card.spec.summary)),

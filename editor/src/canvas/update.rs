@@ -3,7 +3,7 @@
 use super::gesture::{Gesture, between};
 use super::scene::Hit;
 use super::state::{Canvas, toggle};
-use crate::document::{Control, DocumentHandle, Edit, Selection, Side, autowire};
+use crate::document::{Control, DocumentHandle, Edit, Selection, Side, autowire, edits};
 use crate::input_state::InputState;
 use crate::monitor::{NodeViews, picture_map};
 use crate::picture_drag::PictureDrag;
@@ -11,7 +11,8 @@ use crate::request::{PopupKind, Request};
 use crate::slider_drag;
 use crate::widgets::scroll::{PIXELS_A_LINE, Scroll};
 use crate::widgets::surface::{Pointer, PointerAction};
-use eigenpatch_graph::patch::NodeId;
+use eigenpatch_graph::patch::{NodeId, Port};
+use eigenpatch_graph::spec::Options;
 use iced::keyboard::Modifiers;
 use iced::mouse::ScrollDelta;
 use iced::{Point, Vector};
@@ -120,6 +121,14 @@ impl Canvas {
             Some(Hit::Node(id)) if is_double && !is_adding => {
                 if patch.nodes[&id].inside.is_some() {
                     return vec![Request::GoInto(id)];
+                }
+                let spec = edits::spec_of(patch, &id);
+                if spec.is_some_and(|spec| spec.roll().is_some()) {
+                    return vec![Request::EditNotes(document.path_of(&id))];
+                }
+                let mut settings = spec.into_iter().flat_map(|spec| spec.settings);
+                if let Some(text) = settings.find(|setting| matches!(setting.options, Options::Checked(_))) {
+                    return vec![Request::Popup(PopupKind::Setting(Port::new(&id, text.name)))];
                 }
                 self.toggle_enlarged(&id, patch);
                 return requests;

@@ -234,6 +234,17 @@ impl PopupBuilder<'_> {
         }
         if !is_group {
             choices.splice(0..0, perform_menus::sound_choices(self.document, &self.document.path_of(id)));
+            let takes_notes = edits::spec_of(patch, id).is_some_and(|spec| spec.takes_notes());
+            let rolls = REGISTRY.iter().filter(|spec| takes_notes && spec.roll().is_some());
+            choices.splice(
+                0..0,
+                rolls.map(|spec| {
+                    Choice::new(
+                        format!("Turn it into a {}", spec.title.to_lowercase()),
+                        Request::Edit(Edit::Kind(id.clone(), spec)),
+                    )
+                }),
+            );
         }
         self.menu(choices)
     }

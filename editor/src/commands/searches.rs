@@ -153,8 +153,15 @@ pub fn ports(document: &DocumentHandle, id: &NodeId) -> Option<Search> {
             .help(output.help),
         );
     }
-    for setting in spec.into_iter().flat_map(|spec| spec.settings) {
+    let later_patterns =
+        Vec::from_iter(spec.into_iter().flat_map(NodeSpec::patterns).skip(1).map(|setting| setting.name));
+    for setting in spec
+        .into_iter()
+        .flat_map(|spec| spec.settings)
+        .filter(|setting| !later_patterns.contains(&setting.name))
+    {
         let request = match setting.options {
+            Options::Notes => Request::EditNotes(document.path_of(id)),
             Options::Sound => Request::File(files::Message::ChooseSound(document.path_of(id))),
             _ => Request::Popup(PopupKind::Setting(Port::new(id, setting.name))),
         };

@@ -7,13 +7,14 @@ use super::snapshots::{self, SnapshotEdit};
 use super::{autowire, edits, mappings, panel, shown};
 use crate::notice::Refusal;
 use eigenpatch_graph::node::figure::ViewOption;
+use eigenpatch_graph::notes::Notes;
 use eigenpatch_graph::patch::{
     MAX_TEXT, Mode, NodeId, PatchNode, Port, Problem, Slot, Value, Wire, check_value, validate,
 };
-use eigenpatch_graph::spec::{Preset, Setting};
+use eigenpatch_graph::spec::{NodeSpec, Preset, Setting};
 use eigenpatch_graph::{Meter, Tempo};
 use eigenpatch_nodes::REGISTRY;
-use eigenpatch_runtime::document::set_value;
+use eigenpatch_runtime::document::{rolls, set_value};
 use iced::Vector;
 
 /// A wire is named by its place in the list.
@@ -27,6 +28,15 @@ pub enum Edit {
     Control(Control, f32),
     Reset(Control),
     Preset(NodeId, &'static Preset),
+    /// One pattern of the piano roll at this path, and the length of its loop.
+    Notes {
+        path: NodeId,
+        pattern: usize,
+        notes: Notes,
+        beats: f64,
+    },
+    /// For a kind that has all the node's ports.
+    Kind(NodeId, &'static NodeSpec),
     WireMode(usize, Mode),
     Invert(usize),
     /// Makes the wire one that moves its input's knob.
@@ -80,6 +90,16 @@ impl DocumentHandle {
                 }
             }
             Edit::Preset(id, preset) => self.edit(|patch| edits::choose_preset(patch, &id, preset)),
+            Edit::Notes { path, pattern, notes, beats } => self
+                .with_runtime(|running| {
+                    running.edit(|root| rolls::put_notes(root, &path, pattern, notes, beats))
+                })
+                .map_err(|error| format!("That cannot be done: {error}."))?,
+            Edit::Kind(id, spec) => self.edit(|patch| {
+                if let Some(node) = patch.nodes.get_mut(&id) {
+                    node.kind = spec.kind.to_owned();
+                }
+            }),
             Edit::WireMode(index, mode) => self.edit(|patch| edits::set_mode(patch, index, mode)),
             Edit::Invert(index) => self.edit(|patch| edits::invert(patch, index)),
             Edit::MoveKnob(index) => self.edit(|patch| edits::make_move_knob(patch, index)),
@@ -128,7 +148,7 @@ impl DocumentHandle {
         outcome
     }
 
-    /// In place of the wire that was `lifted`, if any. A new wire brings the other half of a stereo pair, unless it `is_single`.
+    /// In place of the wire that was `lifted`, if any. A new wire brings its companions, unless it `is_single`.
     pub fn connect(&mut self, mut wire: Wire, lifted: Option<usize>, is_single: bool) -> Result<(), Refusal> {
         let old = lifted.and_then(|index| self.patch().wires.get(index));
         if old.is_some_and(|old| (&old.from, &old.to) == (&wire.from, &wire.to)) {

@@ -2,6 +2,7 @@
 
 use super::drop::{MIDI_EXTENSIONS, SOUND_EXTENSIONS};
 use super::message::{Message, Purpose};
+use super::render;
 use iced::Task;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -20,6 +21,10 @@ pub fn choose(purpose: Purpose, folder: PathBuf, name: String) -> Task<Message> 
         }
         Purpose::Save(_) => patches(chooser),
         Purpose::Sound(_) => chooser.add_filter("Sounds", &in_both_cases(SOUND_EXTENSIONS.into_iter())),
+        Purpose::Render(_) => chooser.add_filter("WAV and FLAC", &render::EXTENSIONS),
+        Purpose::LoadNotes(_) | Purpose::ExportNotes(_) => {
+            chooser.add_filter("MIDI files", &in_both_cases(MIDI_EXTENSIONS.into_iter()))
+        }
     };
     // With a parent it stays in front, and the window waits for it.
     let with_parent = move |window| {
@@ -40,8 +45,10 @@ fn ask(chooser: rfd::AsyncFileDialog, purpose: Purpose, folder: PathBuf, name: S
     let choice = async move {
         let began = Instant::now();
         let chosen = match purpose {
-            Purpose::Open | Purpose::Sound(_) => chooser.pick_file().await,
-            Purpose::Save(_) => chooser.set_file_name(&name).save_file().await,
+            Purpose::Open | Purpose::Sound(_) | Purpose::LoadNotes(_) => chooser.pick_file().await,
+            Purpose::Save(_) | Purpose::ExportNotes(_) | Purpose::Render(_) => {
+                chooser.set_file_name(&name).save_file().await
+            }
         };
         match chosen {
             Some(file) => Some(confirmed(purpose, file.path().to_owned(), true)),
@@ -59,12 +66,17 @@ pub fn typed(purpose: Purpose, text: &str, folder: &Path) -> Message {
 
 /// Adds the extension, and asks before replacing a file that the system's chooser has not `asked` about.
 fn confirmed(purpose: Purpose, path: PathBuf, asked: bool) -> Message {
-    let Purpose::Save(next) = purpose else { return Message::Chosen(purpose, path) };
+    let extension = match purpose {
+        Purpose::Save(_) => EXTENSION,
+        Purpose::ExportNotes(_) => MIDI_EXTENSIONS[0],
+        Purpose::Render(_) => render::EXTENSIONS[0],
+        _ => return Message::Chosen(purpose, path),
+    };
     let has_extension = path.extension().is_some() || path.is_dir();
-    let path = if has_extension { path } else { path.with_extension(EXTENSION) };
+    let path = if has_extension { path } else { path.with_extension(extension) };
     if path.is_file() && !(asked && has_extension) {
-        Message::WouldReplace(next, path)
+        Message::WouldReplace(purpose, path)
     } else {
-        Message::Chosen(Purpose::Save(next), path)
+        Message::Chosen(purpose, path)
     }
 }

@@ -23,11 +23,11 @@ pub fn unsaved(name: &str, next: Next) -> Effect {
     })
 }
 
-pub fn replace(next: Option<Next>, path: PathBuf) -> Effect {
+pub fn replace(purpose: Purpose, path: PathBuf) -> Effect {
     ask(Question {
         title: "Replace the file?",
         text: format!("{} exists already.", path.display()),
-        answers: vec![("Cancel", None), ("Replace", Some(Message::Chosen(Purpose::Save(next), path)))],
+        answers: vec![("Cancel", None), ("Replace", Some(Message::Chosen(purpose, path)))],
         enter_accepts: false,
     })
 }
@@ -62,11 +62,23 @@ pub fn recover(leftover: Leftover) -> Effect {
     })
 }
 
+/// `own` and `theirs` each say a tempo and a meter.
+pub fn take_tempo(name: &str, own: &str, theirs: &str, take: Message) -> Effect {
+    ask(Question {
+        title: "Take the file's tempo?",
+        text: format!("“{}” begins at {theirs}, and the patch has {own}.", plain_text(name)),
+        answers: vec![("Keep mine", None), ("Take it", Some(take))],
+        enter_accepts: true,
+    })
+}
+
 pub fn path(purpose: Purpose, text: String) -> Effect {
     let title = match purpose {
         Purpose::Open => "Open",
         Purpose::Save(_) => "Save",
-        Purpose::Sound(_) => "Load",
+        Purpose::Sound(_) | Purpose::LoadNotes(_) => "Load",
+        Purpose::ExportNotes(_) => "Export",
+        Purpose::Render(_) => "Render",
     };
     Effect::Dialog(Dialog::Path {
         title,

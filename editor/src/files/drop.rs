@@ -1,11 +1,12 @@
 //! Sounds, MIDI files and tunings that are opened, or dropped on the window.
 
-use super::message::{Effect, Message, Next, Pointed, SoundTarget};
+use super::message::{Effect, Message, Next, NotesTarget, Pointed, RollTarget, SoundTarget};
 use crate::document::DocumentHandle;
 use crate::notice::Notice;
 use eigenpatch_graph::spec::NodeSpec;
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::audio::unheard_channels;
+use eigenpatch_runtime::document::rolls::Roll;
 use eigenpatch_runtime::files::sound::SoundFile;
 use eigenpatch_runtime::files::{midi, patches, scala};
 use eigenpatch_runtime::midi::Usage;
@@ -20,8 +21,8 @@ pub fn take_dropped(document: &mut DocumentHandle, path: &Path) -> Option<Effect
     if let Some(kind) = scala::Kind::of(path) {
         return Some(retune(document, path, kind));
     }
-    if has_extension(path, &MIDI_EXTENSIONS) {
-        return Some(play_midi(document, path));
+    if is_midi(path) {
+        return Some(take_midi(document, path, &Pointed::default()));
     }
     if is_sound(path) {
         return take_sound(document, path, &Pointed::default());
@@ -33,6 +34,33 @@ pub fn take_dropped(document: &mut DocumentHandle, path: &Path) -> Option<Effect
 
 pub fn is_sound(path: &Path) -> bool {
     has_extension(path, &SOUND_EXTENSIONS)
+}
+
+pub fn is_midi(path: &Path) -> bool {
+    has_extension(path, &MIDI_EXTENSIONS)
+}
+
+/// It goes into the roll that it is dropped on. The keys play one that is dropped on a node or outside the canvas.
+pub fn take_midi(document: &DocumentHandle, path: &Path, pointed: &Pointed) -> Effect {
+    let load = |target| Message::LoadNotes(path.to_owned(), target);
+    let root = document.root();
+    if let Some((path, roll)) = pointed.node.as_ref().and_then(|path| Some((path, Roll::at(root, path)?))) {
+        let target =
+            RollTarget { path: path.clone(), pattern: pointed.pattern.unwrap_or(roll.chosen_pattern()) };
+        return Effect::Task(Task::done(load(NotesTarget::Roll(target))));
+    }
+    let Some(spec) = REGISTRY.iter().find(|spec| spec.roll().is_some()) else {
+        return play_midi(document, path);
+    };
+    let new = load(NotesTarget::New(spec, pointed.at));
+    match root.has(REGISTRY, &|spec| spec.takes_notes() || spec.is_controller) {
+        false => Effect::Task(Task::done(new)),
+        true if pointed.at.is_none() || pointed.node.is_some() => play_midi(document, path),
+        true => Effect::Menu(vec![
+            ("Play it".to_owned(), Message::PlayMidi(path.to_owned())),
+            (format!("Put it in a new {}", spec.title.to_lowercase()), new),
+        ]),
+    }
 }
 
 /// `None` for a sound that carries a patch, which is to be opened.
@@ -75,7 +103,7 @@ fn has_extension(path: &Path, names: &[&str]) -> bool {
     path.extension().is_some_and(|extension| names.iter().any(|name| extension.eq_ignore_ascii_case(name)))
 }
 
-fn play_midi(document: &DocumentHandle, path: &Path) -> Effect {
+pub fn play_midi(document: &DocumentHandle, path: &Path) -> Effect {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let played = midi::read(path).and_then(|file| {
         let usage = Usage::of(file.score.events.iter().map(|&(_, event)| event), file.has_unknown_sysex);
@@ -115,7 +143,7 @@ fn retune(document: &mut DocumentHandle, path: &Path, kind: scala::Kind) -> Effe
     Effect::Notice(match document.edit_root_step(|root| scala::apply(path, kind, root)) {
         Err(refusal) => Notice::warning(refusal),
         Ok(Err(error)) => return Effect::error("The tuning cannot be read", error),
-        Ok(Ok(())) if document.root().has(REGISTRY, &NodeSpec::takes_notes) => {
+        Ok(Ok(())) if document.root().has(REGISTRY, &NodeSpec::has_voices) => {
             Notice::info(format!("Tuned from {}", path.display()))
         }
         Ok(Ok(())) => Notice::warning("The patch has no node that takes notes, so there is nothing to tune."),

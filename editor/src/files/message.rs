@@ -7,6 +7,7 @@ use eigenpatch_graph::patch::{NodeId, PatchNode};
 use eigenpatch_graph::spec::NodeSpec;
 use eigenpatch_runtime::document::Leftover;
 use eigenpatch_runtime::examples::Example;
+use eigenpatch_runtime::files::midi_notes::MidiNotes;
 use eigenpatch_runtime::files::patches::Loaded;
 use eigenpatch_runtime::files::sound::LoadedSound;
 use iced::{Point, Task};
@@ -36,6 +37,31 @@ pub enum Purpose {
     Save(Option<Next>),
     /// For the node at this path.
     Sound(NodeId),
+    LoadNotes(RollTarget),
+    ExportNotes(RollTarget),
+    Render(RenderJob),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RenderJob {
+    /// Until the transport stops and the tail begins.
+    pub seconds: f64,
+    pub embeds_patch: bool,
+}
+
+/// One pattern of a piano roll.
+#[derive(Clone, Debug)]
+pub struct RollTarget {
+    pub path: NodeId,
+    pub pattern: usize,
+}
+
+/// Where a MIDI file's notes are to go.
+#[derive(Clone, Debug)]
+pub enum NotesTarget {
+    Roll(RollTarget),
+    /// At this point of the patch, or else where there is room.
+    New(&'static NodeSpec, Option<Point>),
 }
 
 /// Where a sound is to go.
@@ -52,6 +78,8 @@ pub enum SoundTarget {
 pub struct Pointed {
     /// By its path.
     pub node: Option<NodeId>,
+    /// Of that node, if it is its editor that lies there.
+    pub pattern: Option<usize>,
     /// In the patch.
     pub at: Option<Point>,
 }
@@ -61,13 +89,27 @@ pub enum Message {
     /// Chooses a file, which is then taken as if it had been dropped.
     Open,
     Dropped(PathBuf),
-    /// A sound that was dropped a moment ago. Some systems tell where the pointer is only after the drop.
+    /// A sound or a MIDI file that was dropped a moment ago. Some systems tell where the pointer is only after the drop.
     Landed(PathBuf),
     /// For the node at this path.
     ChooseSound(NodeId),
     KeepRecording(NodeId),
     LoadSound(PathBuf, SoundTarget),
     SoundRead(SoundTarget, Box<LoadedSound>),
+    ChooseNotes(RollTarget),
+    ExportNotes(RollTarget),
+    LoadNotes(PathBuf, NotesTarget),
+    /// With the file's name.
+    NotesRead(NotesTarget, String, Box<MidiNotes>),
+    /// And the meter, of a file that has just been loaded.
+    TakeTempo(Box<MidiNotes>),
+    PlayMidi(PathBuf),
+    ChooseRenderLength {
+        embeds_patch: bool,
+    },
+    ChooseRenderPath(RenderJob),
+    /// With its peak, if the limiter acted.
+    Rendered(PathBuf, Option<f32>),
     /// A file of the user's library, at this point of the patch.
     Insert(PathBuf, Option<Point>),
     InsertRead(Box<Patch>, Option<Point>),
@@ -88,7 +130,7 @@ pub enum Message {
     /// There is no system chooser, so a path is typed, starting from this one.
     AskForPath(Purpose, String),
     Typed(Purpose, String),
-    WouldReplace(Option<Next>, PathBuf),
+    WouldReplace(Purpose, PathBuf),
     /// Answers to a file that has changed under unsaved work. The first holds the save that was under way, if any.
     KeepMine(Option<Box<Message>>),
     LoadTheirs,

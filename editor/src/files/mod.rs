@@ -7,14 +7,16 @@ mod drop;
 mod last_work;
 mod message;
 mod neighbours;
+mod notes;
 mod open_save;
 mod recent;
+mod render;
 mod sounds;
 mod user_library;
 mod watch;
 
 pub use last_work::LastWork;
+pub use message::{Effect, Message, Next, Pointed, RollTarget, Step};
 #[cfg(test)]
-pub use message::Purpose;
-pub use message::{Effect, Message, Next, Pointed, Step};
+pub use message::{Purpose, RenderJob};
 pub use open_save::Files;

@@ -2,12 +2,12 @@
 
 use super::background::Background;
 use super::last_work::LastWork;
-use super::message::{Effect, Message, Next, Pointed, Purpose, SoundTarget};
+use super::message::{Effect, Message, Next, NotesTarget, Pointed, Purpose, SoundTarget};
 use super::neighbours::neighbour;
 use super::recent::Recent;
 use super::user_library::UserLibrary;
 use super::watch::{self, FileWatch};
-use super::{chooser, dialogs, drop, sounds};
+use super::{chooser, dialogs, drop, notes, render, sounds};
 use crate::document::DocumentHandle;
 use crate::host::HostKind;
 use crate::notice::Notice;
@@ -15,7 +15,7 @@ use eigenpatch_graph::Patch;
 use eigenpatch_runtime::RunningPatch;
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::files::patches;
-use eigenpatch_runtime::files::{Folders, is_same_file};
+use eigenpatch_runtime::files::{Folders, is_same_file, plain_stem};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -30,6 +30,9 @@ pub struct Files {
     last_work: LastWork,
     watch: FileWatch,
     background: Background,
+    /// These go on when another patch is opened.
+    renders: Background,
+    host: HostKind,
     /// Of the last sound that was chosen.
     sound_folder: Option<PathBuf>,
 }
@@ -50,6 +53,8 @@ impl Files {
             last_work: LastWork::in_folder(data.filter(|_| host == HostKind::Program)),
             watch: FileWatch::default(),
             background: Background::default(),
+            renders: Background::default(),
+            host,
             sound_folder: None,
         };
         let path = document.file_path();
@@ -80,10 +85,50 @@ impl Files {
         pointed: Pointed,
     ) -> Vec<Effect> {
         let effect = match message {
-            Message::Dropped(path) if drop::is_sound(&path) => Some(self.background.run(|_| {
-                std::thread::sleep(DROP_DELAY);
-                Message::Landed(path)
-            })),
+            Message::Dropped(path) if drop::is_sound(&path) || drop::is_midi(&path) => {
+                Some(self.background.run(|_| {
+                    std::thread::sleep(DROP_DELAY);
+                    Message::Landed(path)
+                }))
+            }
+            Message::Landed(path) if drop::is_midi(&path) => Some(drop::take_midi(document, &path, &pointed)),
+            Message::PlayMidi(path) => Some(drop::play_midi(document, &path)),
+            Message::ChooseNotes(target) => Some(Effect::Task(chooser::choose(
+                Purpose::LoadNotes(target),
+                folder_of(document),
+                String::new(),
+            ))),
+            Message::ExportNotes(target) => {
+                let name = format!("{}.{}", plain_stem(target.path.as_str()), drop::MIDI_EXTENSIONS[0]);
+                Some(Effect::Task(chooser::choose(Purpose::ExportNotes(target), folder_of(document), name)))
+            }
+            Message::Chosen(Purpose::LoadNotes(target), path) => {
+                Some(notes::load(&mut self.background, path, NotesTarget::Roll(target)))
+            }
+            Message::Chosen(Purpose::ExportNotes(target), path) => {
+                Some(notes::export(document.root(), &target, &path))
+            }
+            Message::LoadNotes(path, target) => Some(notes::load(&mut self.background, path, target)),
+            Message::NotesRead(target, name, file) => {
+                return notes::place(document, target, &name, file, self.host);
+            }
+            Message::TakeTempo(file) => document
+                .edit_root_step(|root| notes::take_tempo(root, &file))
+                .err()
+                .map(|refusal| Effect::Notice(Notice::warning(refusal))),
+            Message::ChooseRenderLength { embeds_patch } => {
+                Some(render::lengths(document.root(), embeds_patch))
+            }
+            Message::ChooseRenderPath(job) => {
+                let name =
+                    format!("{}.{}", document.runtime().lock().document().file_stem(), render::EXTENSIONS[0]);
+                Some(Effect::Task(chooser::choose(Purpose::Render(job), folder_of(document), name)))
+            }
+            Message::Chosen(Purpose::Render(job), path) => {
+                document.with_runtime(RunningPatch::absorb_played_values);
+                return render::start(&mut self.renders, document.root().clone(), job, path);
+            }
+            Message::Rendered(path, overload) => Some(render::report(&path, overload)),
             Message::Landed(path) => match drop::take_sound(document, &path, &pointed) {
                 None => return self.update(Message::LeaveFor(Next::File(path)), document, pointed),
                 effect => effect,
@@ -148,7 +193,7 @@ impl Files {
             Message::Typed(purpose, text) => {
                 return self.update(chooser::typed(purpose, &text, &folder_of(document)), document, pointed);
             }
-            Message::WouldReplace(next, path) => Some(dialogs::replace(next, path)),
+            Message::WouldReplace(purpose, path) => Some(dialogs::replace(purpose, path)),
             Message::KeepMine(save) => {
                 if let Some(source) = watch::changed_file(document) {
                     document.runtime().lock().ignore_file_change(source);

@@ -156,7 +156,7 @@ pub fn is_typing_key(place: Physical) -> bool {
     TYPING_KEYS.iter().any(|&(code, _)| place == Physical::Code(code))
 }
 
-fn is_black(key: u8) -> bool {
+pub fn is_black(key: u8) -> bool {
     matches!(key % 12, 1 | 3 | 6 | 8 | 10)
 }
 

@@ -10,6 +10,7 @@ mod nodes;
 mod panel;
 mod perform;
 mod renaming;
+mod roll;
 mod snapshots;
 mod sounds;
 mod steps;

@@ -1,6 +1,7 @@
 //! The right panel: all that there is to set on the selection, or on the patch.
 
 mod fields;
+mod main_setting;
 mod pages;
 mod settings;
 mod state;

@@ -1,6 +1,7 @@
 //! The pages for the patch, a node, a wire and several nodes.
 
 use super::fields::{InspectorView, SLIDER_HEIGHT, edit, hint};
+use super::main_setting::has_own_place;
 use super::state::Message;
 use crate::action::Action;
 use crate::document::mappings::{self, Mapping};
@@ -133,6 +134,7 @@ impl<'a> InspectorView<'a> {
                 .and_then(|cached| cached.warning())
                 .map(|warning| prose(warning).color(style::WARNING)),
         );
+        page = page.push(self.main_setting(id, spec));
         page = page.push((!spec.presets.is_empty()).then(|| section("Preset")));
         page = page.push((!spec.presets.is_empty()).then(|| {
             let presets: Vec<_> = spec.presets.iter().collect();
@@ -171,9 +173,10 @@ impl<'a> InspectorView<'a> {
                 page = page.push(mouse_area(line).on_enter(hint("Click to edit the wire.")));
             }
         }
-        page = page.push((!spec.settings.is_empty()).then(|| section("Settings")));
-        page =
-            page.extend(spec.settings.iter().map(|setting| {
+        let mut settings = spec.settings.iter().filter(|setting| !has_own_place(spec, setting)).peekable();
+        page = page.push(settings.peek().map(|_| section("Settings")));
+        page = page
+            .extend(settings.map(|setting| {
                 self.setting_row(Port::new(id, setting.name), setting, node.setting(setting))
             }));
         let mut kept =

@@ -5,6 +5,7 @@ use crate::input_state::InputState;
 use crate::request::Request;
 use crate::slider_drag::{self, SliderDrag};
 use crate::widgets::surface::Pointer;
+use eigenpatch_graph::spec::{Mistake, Options};
 
 #[derive(Clone, Debug)]
 pub enum Message {
@@ -60,6 +61,18 @@ impl Inspector {
     /// What was typed counts when the user moves on, as it does in any form.
     pub fn take_draft(&mut self) -> Option<Request> {
         self.draft.take().map(|(field, text)| Request::Enter(field, text))
+    }
+
+    /// The same, but a text with a mistake stays in its field to be put right.
+    pub fn take_finished_draft(&mut self, document: &DocumentHandle) -> Option<Request> {
+        if self.mistake(document).is_some() { None } else { self.take_draft() }
+    }
+
+    /// In a text that is being typed, and has a syntax.
+    pub(super) fn mistake(&self, document: &DocumentHandle) -> Option<Mistake> {
+        let (Field::Setting(port), text) = self.draft.as_ref()? else { return None };
+        let Options::Checked(syntax) = document.setting_at(port)?.options else { return None };
+        syntax.mistake_in(text)
     }
 
     pub fn cancel_drag(&mut self) {
