@@ -23,6 +23,7 @@ pub const READERS: &[Reader] = &[
     Reader { name: "stored_sounds", read: readers::stored_sounds, seeds: seeds::stored_sounds },
     Reader { name: "osc_packets", read: readers::osc_packets, seeds: seeds::osc_packets },
     Reader { name: "typed_values", read: readers::typed_values, seeds: seeds::typed_values },
+    Reader { name: "formulas", read: readers::formulas, seeds: seeds::formulas },
     Reader { name: "recovery_files", read: readers::recovery_files, seeds: seeds::recovery_files },
     Reader { name: "presets", read: readers::presets, seeds: seeds::presets },
 ];

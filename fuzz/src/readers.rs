@@ -2,6 +2,7 @@
 
 use eigenpatch_graph::patch::{self, Mode, Value};
 use eigenpatch_graph::sound::{PackedSound, Sound};
+use eigenpatch_graph::spec::Options;
 use eigenpatch_graph::{Config, Patch, Timed, loop_closers};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::Runtime;
@@ -9,7 +10,9 @@ use eigenpatch_runtime::audio::{SessionConfig, StreamFormat};
 use eigenpatch_runtime::document::Document;
 use eigenpatch_runtime::examples::EXAMPLES;
 use eigenpatch_runtime::files::sound::{self, SoundFile};
-use eigenpatch_runtime::files::{decode_text, embedded_patch, midi, patches, plugin_state, scala, vstpreset};
+use eigenpatch_runtime::files::{
+    decode_text, embedded_patch, midi, midi_notes, midi_writer, patches, plugin_state, scala, vstpreset,
+};
 use eigenpatch_runtime::input::{Bus, InputEvent, MidiSource, osc_packet};
 use eigenpatch_runtime::score::Score;
 use eigenpatch_runtime::units::parse_value;
@@ -86,6 +89,19 @@ pub fn tunings(bytes: &[u8]) -> bool {
 pub fn midi_files(bytes: &[u8]) -> bool {
     // At so low a rate, the first seconds of the score fall within the frames that are played.
     midi::parse(bytes).is_ok_and(|file| {
+        // What a roll takes of it comes back from the file that the roll writes.
+        if let Ok(taken) = midi_notes::of_file(&file) {
+            let written = midi_writer::of_notes(
+                &taken.notes,
+                taken.loop_length(Default::default()),
+                taken.tempo,
+                Default::default(),
+            );
+            let again = midi_notes::of_file(&midi::parse(&written.unwrap()).unwrap());
+            assert!(
+                again.is_ok_and(|again| again.notes.len() == taken.notes.len()) || taken.beats > 99_000.0
+            );
+        }
         play(&keys(), 48_000, [file.score.timed(100), file.score.clock_from(0.0, 100)].concat())
     })
 }
@@ -163,6 +179,22 @@ pub fn typed_values(bytes: &[u8]) -> bool {
     let text = String::from_utf8_lossy(bytes);
     Value::from_typed(&text);
     parse_value(&text).inspect(|value| assert!(value.is_finite())).is_some()
+}
+
+/// It is refused at a column that it has, or else gives finite numbers.
+pub fn formulas(bytes: &[u8]) -> bool {
+    const PATCH: &str = r#"Patch(version: 1, nodes: {"it": (kind: "formula", set: {"c": 3}), "keys": (kind: "keys", set: {"voices": 2}), "noise": (kind: "noise"), "out": (kind: "output")},
+        wires: [(from: "noise.out", to: "it.a"), (from: "keys.freq", to: "it.b"), (from: "it.out", to: "out.left", depth: 1e-30)])"#;
+    let text = String::from_utf8_lossy(bytes);
+    let setting = REGISTRY.get("formula").and_then(|spec| spec.setting("text")).unwrap();
+    let Options::Checked(syntax) = setting.options else { panic!("the text has no syntax") };
+    if let Err(mistake) = (syntax.check)(&text) {
+        assert!((1..=text.chars().count() + 1).contains(&mistake.column), "{mistake}");
+        return false;
+    }
+    let mut patch = patch::read(PATCH, REGISTRY).patch.unwrap();
+    patch.nodes.get_mut(&"it".into()).unwrap().set.insert(setting.name.to_owned(), Value::from(&*text));
+    play(&patch, 48_000, Score::phrase().timed(200))
 }
 
 pub fn recovery_files(bytes: &[u8]) -> bool {

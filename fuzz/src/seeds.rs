@@ -30,7 +30,8 @@ pub fn patches() -> Vec<Vec<u8>> {
     }
     let sampled = sampled.to_string();
     let frozen = include_str!("../../tests/frozen/version-1.ron");
-    EXAMPLES.iter().map(|example| example.text).chain([frozen, &sampled]).map(Vec::from).collect()
+    let piece = include_str!("../../tests/frozen/piece-1.ron");
+    EXAMPLES.iter().map(|example| example.text).chain([frozen, piece, &sampled]).map(Vec::from).collect()
 }
 
 /// Also as a chat leaves them.
@@ -90,6 +91,14 @@ pub fn osc_packets() -> Vec<Vec<u8>> {
 
 pub fn typed_values() -> Vec<Vec<u8>> {
     owned(&[b"A#3", b"-6 dB", b"1,2k", b"1/4", b"[[0, 1], [2.5, free]]", b"\"saw\""])
+}
+
+pub fn formulas() -> Vec<Vec<u8>> {
+    owned(&[
+        b"if(a > 0.5, sin(2 * pi * b), prev * 0.99)",
+        b"-a^2^c % 1.5e-3 / (b - 440) + !(a <= 0 || d != 1 && c)",
+        b"clamp(mix(tanh(9 * a), ln(b), 0.25), -1, max(1, exp(c * 12), atan2(a, d)))",
+    ])
 }
 
 pub fn recovery_files() -> Vec<Vec<u8>> {

@@ -112,6 +112,7 @@ readers! {
     stored_sounds: 3000,
     osc_packets: 500,
     typed_values: 5000,
+    formulas: 4000,
     recovery_files: 300,
     presets: 1000,
 }
