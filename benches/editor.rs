@@ -10,7 +10,7 @@ mod sandbox;
 #[path = "../tests/program/servers.rs"]
 mod servers;
 
-use common::is_wanted;
+use common::{is_wanted, large_roll, text_of};
 use sandbox::Sandbox;
 use servers::{ChildProcess, Display};
 use std::fmt::Write;
@@ -113,6 +113,25 @@ fn main() {
         {
             display.xdotool(&format!("mousemove 600 400{} sleep 1", " key ctrl+equal".repeat(steps)));
             window.report(&format!("panning 200 nodes, {name}"), || {
+                drop(display.xdotool(&format!("mousedown 2{pan} mouseup 2")))
+            });
+        }
+    }
+    if is_wanted("roll") {
+        sandbox.write("roll.ron", text_of(&format!("nodes: {{{}}}", large_roll(20_000))));
+        let window = Window::open(&sandbox, &display, "roll.ron");
+        display.xdotool("getwindowfocus windowsize 1400 860 sleep 1 key ctrl+a key ctrl+e sleep 1");
+        let pan: String = (0..300)
+            .map(|step| format!(" mousemove {} {} sleep 0.02", 1200 - 3 * step, 600 + step % 20))
+            .collect();
+        for (name, steps) in [
+            ("all in view", 0),
+            ("about 1,000 in view", 7),
+            ("about 200 in view", 4),
+            ("about 50 in view", 4),
+        ] {
+            display.xdotool(&format!("mousemove 1200 600{} sleep 1", " key ctrl+equal".repeat(steps)));
+            window.report(&format!("20,000 notes, {name}"), || {
                 drop(display.xdotool(&format!("mousedown 2{pan} mouseup 2")))
             });
         }

@@ -144,3 +144,20 @@ pub fn is_wanted(name: &str) -> bool {
     let mut words = std::env::args().skip(1).filter(|word| !word.starts_with('-')).peekable();
     words.peek().is_none() || words.any(|word| name.contains(&word))
 }
+
+/// A piano roll whose notes lie sixteen to a beat and are up to a beat long.
+pub fn large_roll(notes: usize) -> String {
+    let note = |index: usize| {
+        format!(
+            "[{}, {}, {}, 0.8],\n",
+            index as f64 / 16.0,
+            36 + index * 29 % 53,
+            (1 + index % 4) as f64 / 4.0
+        )
+    };
+    format!(
+        r#""roll": (kind: "piano_roll", at: (0, 0), set: {{"beats": {}, "notes": [{}]}}),"#,
+        notes / 16,
+        String::from_iter((0..notes).map(note))
+    )
+}
