@@ -3,6 +3,7 @@
 use super::harness::*;
 use crate::document::picture_edits::StepScale;
 use crate::document::{Control, Field};
+use eigenpatch_graph::spec::StepGrid;
 
 fn sequencer(set: &str, nodes: &str, wires: &str) -> EditorHarness {
     EditorHarness::of(&format!(
@@ -74,7 +75,8 @@ fn steps_read_as_intervals_as_counts_or_in_their_unit() {
 fn the_grid_takes_hits_accents_runs_and_chances_and_one_wire_joins_a_kit() {
     let mut harness = EditorHarness::with_nodes(r#""grid": (kind: "drum_grid", at: (0, 0))"#);
     let cell = |harness: &EditorHarness, step: f32, row: f32| {
-        harness.on_picture("grid", (step + 0.5) / 16.0, 1.0 - (row + 0.5) / 8.0)
+        let across = StepGrid::MARGIN + (1.0 - StepGrid::MARGIN) * (step + 0.9) / 16.0;
+        harness.on_picture("grid", across, 1.0 - (row + 0.5) / 8.0)
     };
     for expected in ["[0, 0, 1]", "[0, 0, 2]", "default"] {
         harness.click(cell(&harness, 2.0, 1.0));

@@ -145,6 +145,8 @@ impl StepGrid {
     pub const REST: f64 = 0.0;
     pub const HIT: f64 = 1.0;
     pub const ACCENT: f64 = 2.0;
+    /// The share of the picture's width, at its left, that has the rows' numbers.
+    pub const MARGIN: f32 = 0.05;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -82,5 +82,6 @@ impl GridPen {
 }
 
 fn step_at(place: Point, steps: usize) -> usize {
-    ((place.x * steps as f32) as usize).min(steps - 1)
+    let across = (place.x - StepGrid::MARGIN) / (1.0 - StepGrid::MARGIN);
+    ((across * steps as f32) as usize).min(steps - 1)
 }

@@ -3,8 +3,9 @@
 use super::{Cell, Cells, DrumGrid, MAX_STEPS, ROWS, STEPS, step_count};
 use eigenpatch_graph::node::View;
 use eigenpatch_graph::node::figure::{Align, Colour, Figure, Inputs, Sheet, Visualizer};
+use eigenpatch_graph::spec::StepGrid;
 
-/// The least size of a step that has room for its row's number.
+/// The least height of a row that has room for its number.
 const MIN_NUMBERED: f32 = 12.0;
 
 /// With the step that is playing.
@@ -35,7 +36,8 @@ impl Visualizer for GridVisualizer {
     fn draw(&mut self, (cells, playing): &State, inputs: Inputs, sheet: &Sheet) -> Figure {
         let steps = step_count(inputs.get(STEPS));
         let mut figure = Figure { caption: format!("{steps} steps"), ..Figure::default() };
-        let [width, height] = [sheet.width / steps as f32, sheet.height / ROWS as f32];
+        let margin = StepGrid::MARGIN * sheet.width;
+        let [width, height] = [(sheet.width - margin) / steps as f32, sheet.height / ROWS as f32];
         let gap = (0.12 * width.min(height)).max(1.0);
         // A box is an upright stroke as wide as a step, so that all of one colour make one path.
         let mut boxes = |share_of: &dyn Fn(usize, Cell) -> Option<f32>, ink| {
@@ -44,7 +46,7 @@ impl Visualizer for GridVisualizer {
                 .enumerate()
                 .flat_map(|(row, cells)| (0..steps).map(move |step| (row, step, cells[step])));
             let ends = places.filter_map(|(row, step, cell)| {
-                let x = (step as f32 + 0.5) * width;
+                let x = margin + (step as f32 + 0.5) * width;
                 let bottom = (row + 1) as f32 * height - gap / 2.0;
                 Some([[x, bottom], [x, bottom - share_of(step, cell)? * (height - gap)]])
             });
@@ -57,10 +59,10 @@ impl Visualizer for GridVisualizer {
         boxes(&|_, cell| (cell.is_set && !cell.is_accented).then_some(cell.chance), Colour::Main.at(0.8));
         boxes(&|_, cell| cell.is_accented.then_some(cell.chance), Colour::Text.at(1.0));
         boxes(&|step, _| (Some(step) == *playing).then_some(1.0), Colour::Text.at(0.2));
-        for row in (0..ROWS).filter(|&row| !cells[row][0].is_set && width.min(height) >= MIN_NUMBERED) {
+        for row in (0..ROWS).filter(|_| height >= MIN_NUMBERED) {
             figure.label(
                 (row + 1).to_string(),
-                [width / 2.0, (row as f32 + 0.5) * height],
+                [0.4 * margin, (row as f32 + 0.5) * height],
                 Align::Centre,
                 Colour::Dim.at(1.0),
             );
