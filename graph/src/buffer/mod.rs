@@ -6,6 +6,6 @@ mod simd;
 mod tables;
 
 pub(crate) use arena::{Arena, Buffer, Row};
-pub use signal::{LaneReader, Signal, Writer};
+pub use signal::{LaneReader, Scratch, Signal, Writer};
 pub use simd::{LaneSet, Mask, Vector, exp2};
 pub(crate) use tables::Tables;

@@ -1,6 +1,6 @@
 //! Reading and writing one block of one group of lanes, whatever its form.
 
-use super::arena::{Arena, Buffer, Form, RUNS, Rows, cell, frame_cell};
+use super::arena::{Arena, Buffer, Form, RUNS, Row, Rows, cell, frame_cell};
 use super::simd::{LaneSet, Mask, Vector};
 use crate::{BLOCK, GROUP};
 use fearless_simd::prelude::*;
@@ -135,6 +135,26 @@ impl<'a, S: Simd> Signal<'a, S> {
     }
 }
 
+/// A block that a node owns, for a result on the way to an output.
+pub struct Scratch {
+    rows: Rows,
+    form: Cell<Form>,
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self { rows: std::array::from_fn(|_| Row::default()), form: Cell::new(Form::Steady) }
+    }
+}
+
+impl Scratch {
+    /// What was last written.
+    #[inline(always)]
+    pub fn signal<S: Simd>(&self, simd: S) -> Signal<'_, S> {
+        Signal { rows: &self.rows, form: self.form.get(), steady: self.rows[0].get(simd) }
+    }
+}
+
 /// One lane of a signal, for work that is done a voice at a time.
 #[derive(Clone, Copy)]
 pub struct LaneReader<'a> {
@@ -185,6 +205,28 @@ impl<'a, S: Simd> Writer<'a, S> {
         let one_lane = buffer.lanes <= 1;
         form.set(if one_lane { Form::AlongTime } else { Form::AcrossLanes });
         Self { simd, rows, form, one_lane, awake: awake.mask(simd), frames }
+    }
+
+    /// One with the same lanes and frames that writes to `scratch`, or else to the same place.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn redirected(&self, scratch: Option<&'a Scratch>) -> Self {
+        let (rows, form) = scratch.map_or((self.rows, self.form), |scratch| (&scratch.rows, &scratch.form));
+        form.set(if self.one_lane { Form::AlongTime } else { Form::AcrossLanes });
+        Self { rows, form, frames: self.frames.clone(), ..*self }
+    }
+
+    /// Once the whole block has been written.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn zero_non_finite(self) {
+        let signal = Signal { rows: self.rows, form: self.form.get(), steady: self.rows[0].get(self.simd) };
+        if !signal.is_finite() {
+            for row in &self.rows[..signal.row_count().max(1)] {
+                let value = row.get(self.simd);
+                row.set(value.abs().simd_lt(f32::INFINITY).select(value, Vector::splat(self.simd, 0.0)));
+            }
+        }
     }
 
     /// Every lane at one frame.

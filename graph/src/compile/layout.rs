@@ -158,6 +158,7 @@ impl Layout<'_> {
                 || vertex.spec.is_controller
                 || vertex.spec.is_heard()
                 || index == SINK,
+            is_always_finite: vertex.spec.is_always_finite,
             vertex: index,
             lanes: vertex.lanes,
             follows: vertex.spec.lanes.follows(),

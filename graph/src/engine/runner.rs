@@ -294,12 +294,13 @@ impl Runner<'_> {
         let mut is_finite = !(step.has_tables && self.scope.shared[step.vertex].broken.take());
         for outlet in &step.outlets {
             if outlet.is_used && outlet.buffer.lanes == 1 && step.voice.is_none() {
-                is_finite &= Signal::read(simd, self.scope.arena, outlet.buffer, 0).is_finite();
+                is_finite &= step.is_always_finite
+                    || Signal::read(simd, self.scope.arena, outlet.buffer, 0).is_finite();
                 continue;
             }
             for group in 0..if outlet.is_used { outlet.buffer.groups() } else { 0 } {
                 let signal = Signal::read(simd, self.scope.arena, outlet.buffer, group);
-                is_finite &= signal.is_finite();
+                is_finite &= step.is_always_finite || signal.is_finite();
                 if let (true, Some(link)) = (outlet.is_exit, step.voice) {
                     let voices = &self.scope.shared[link.source].voices;
                     let existing = LaneSet::existing(outlet.buffer.lanes, group);

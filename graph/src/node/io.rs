@@ -81,6 +81,12 @@ impl<'a, S: Simd> Io<'a, S> {
         self.input_group(input, self.call.group)
     }
 
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn constant(&self, value: f32) -> Signal<'a, S> {
+        Signal::constant(self.call.scope.arena, self.splat(value))
+    }
+
     /// One group of an input that keeps its lanes.
     #[inline(always)]
     pub fn input_group(&self, input: InputId, group: usize) -> Signal<'a, S> {

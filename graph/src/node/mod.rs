@@ -39,6 +39,8 @@ pub use table::{TableReader, TableWriter};
 pub(crate) use time_limit::TimeLimit;
 pub(crate) use transport::TransportSegment;
 
+#[doc(hidden)]
+pub use crate::buffer::Scratch;
 pub use crate::buffer::{LaneReader, LaneSet, Mask, Signal, Vector, Writer, exp2};
 pub use crate::{BLOCK, GROUP, choice, ports, presets};
 pub use fearless_simd::prelude::*;

@@ -217,6 +217,7 @@ pub struct NodeSpec {
     pub(crate) claims: fn(&Settings) -> u128,
     pub(crate) all_outputs: &'static [Output],
     pub(crate) inherits: bool,
+    pub(crate) is_always_finite: bool,
     pub(crate) memory: Memory,
     pub(crate) load: Option<Load>,
     /// Of the node itself, in bytes.
@@ -242,6 +243,7 @@ impl NodeSpec {
             presets: &[],
             added_with: &[],
             inherits: false,
+            is_always_finite: false,
             is_random: false,
             takes_sound: false,
             is_controller: false,
@@ -331,6 +333,12 @@ impl NodeSpec {
     #[doc(hidden)]
     pub const fn sending(self, protocol: Protocol) -> Self {
         Self { sends: Some(protocol), ..self }
+    }
+
+    /// The node checks its own outputs, so the engine need not.
+    #[doc(hidden)]
+    pub const fn always_finite(self) -> Self {
+        Self { is_always_finite: true, ..self }
     }
 
     /// Bytes that the node takes on the heap, however few its lanes are.

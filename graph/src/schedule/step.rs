@@ -42,6 +42,8 @@ pub(crate) struct Step {
     pub checks_time: bool,
     /// It takes events, so it must run in every block, even in one that is cut short.
     pub is_essential: bool,
+    /// Its outputs need no check.
+    pub is_always_finite: bool,
     /// It is light and has one group of lanes, and no voice and no delayed wire.
     pub is_plain: bool,
     /// The lanes of that group.

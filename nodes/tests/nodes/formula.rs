@@ -91,6 +91,22 @@ fn prev_is_each_lanes_last_output() {
     assert_eq!(Vec::from_iter(counters.lanes("it.out", 0.01).iter().map(|lane| lane[479])), [480.0, 240.0]);
 }
 
+#[test]
+fn only_the_samples_that_overflow_are_zero() {
+    let a = noise(1, 0.01);
+    let expected = Vec::from_iter(a.iter().map(|&a| if a > 0.0 { 0.0 } else { 1.0 }));
+    for (text, copies) in
+        [("exp(1000 * (a > 0))", 1), ("exp(1000 * (a > 0))", 3), ("exp(1000 * (a > 0)) + 0 * prev", 1)]
+    {
+        let rig = formula(text, "").signal("a", &a).node("many", "spread", &format!("copies={copies}"));
+        for lane in
+            rig.wire("a.left", "it.a").wire_with("many.place", "it.a", "depth: 0").lanes("it.out", 0.01)
+        {
+            assert_eq!(lane, expected, "{text}");
+        }
+    }
+}
+
 fn patch_with(text: &str) -> String {
     format!(
         r#"Patch(version: 1, nodes: {{"it": (kind: "formula", set: {{"text": {}}})}})"#,
@@ -172,7 +188,7 @@ proptest! {
     #[test]
     fn any_tree_gives_the_bits_of_plain_arithmetic_in_one_lane_in_many_and_with_prev((text, expected) in trees(operands())) {
         let [a, _, c, _] = operands();
-        for (text, copies) in [(text.clone(), 1), (text.clone(), 3), (format!("{text}+0*prev"), 1)] {
+        for (text, copies) in [(text.clone(), 1), (text.clone(), 3), (format!("{text}+0*prev"), 1), (text.replace("c", "(c+0*prev)"), 3)] {
             let rig = formula(&text, "b=0.75 d=-1.5").signal("a", &a).signal("c", &c).node("many", "spread", &format!("copies={copies}"));
             let rig = rig.wire("a.left", "it.a").wire("c.left", "it.c").wire_with("many.place", "it.a", "depth: 0");
             for lane in rig.lanes("it.out", 0.004) {

@@ -87,16 +87,4 @@ impl Expression {
     pub fn plus(self, term: f64) -> Self {
         self.binary(Binary::Add, Self::Number(term))
     }
-
-    /// A bit for each that it names.
-    pub fn variables(&self) -> usize {
-        let of_all = |parts: &[Self]| parts.iter().fold(0, |variables, part| variables | part.variables());
-        match self {
-            Self::Number(_) => 0,
-            Self::Variable(index) => 1 << index,
-            Self::Unary(_, operand) => operand.variables(),
-            Self::Binary(_, operands) => of_all(&**operands),
-            Self::If(operands) | Self::Mix(operands) => of_all(&**operands),
-        }
-    }
 }

@@ -1,14 +1,17 @@
 //! Typed arithmetic. `parser` makes a tree, `program` a list of instructions from that, and `operations` runs them on vectors.
 
 mod expression;
+mod operands;
 mod operations;
 mod parser;
 mod program;
 
 use eigenpatch_graph::node::*;
-use eigenpatch_graph::spec::Syntax;
-use expression::{Expression, INPUTS};
-use program::{CHUNK, Machine, PREV_SLOT};
+use eigenpatch_graph::spec::{Settings, Syntax};
+use expression::Expression;
+use operands::{OnBlock, OnFrame, signal, value_at};
+use operations::{apply, finite_or_zero};
+use program::{Operand, PREV_REGISTER, Program};
 
 const SYNTAX: Syntax = Syntax {
     default: "a",
@@ -40,72 +43,62 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Formula>("formula", "Formula", Famil
          mod, sqrt, pow, hypot, exp, exp2, ln or log, log2, log10, sin, cos, tan, asin, acos, atan, atan2, sinh, cosh, \
          tanh, mtof and ftom.",
     )
-    .synonyms("expression expr equation math function code bytebeat waveshaper");
+    .synonyms("expression expr equation math function code bytebeat waveshaper")
+    .memory(|settings, rate| Ok((compile(settings, rate).by_block.targets * size_of::<Scratch>()) as f64))
+    .always_finite();
+
+fn compile(settings: &Settings, rate: f32) -> Program {
+    Program::new(&parser::parse(settings.text(TEXT), rate.into()).unwrap_or(Expression::Number(0.0)))
+}
 
 struct Formula {
-    machine: Machine,
-    /// The inputs that the text names.
-    used: Vec<usize>,
-    /// `None` if the text does not name it.
-    prev: Option<PerLane>,
+    program: Program,
+    blocks: Vec<Scratch>,
+    registers: Vec<PerLane>,
 }
 
 impl Node for Formula {
     fn new(build: &Build) -> Self {
-        let expression =
-            parser::parse(build.settings.text(TEXT), build.rate.into()).unwrap_or(Expression::Number(0.0));
-        let names = |variable: usize| expression.variables() >> variable & 1 == 1;
+        let program = compile(build.settings, build.rate);
         Self {
-            used: (0..INPUTS).filter(|&input| names(input)).collect(),
-            prev: names(expression::PREV).then(PerLane::default),
-            machine: Machine::new(&expression),
+            blocks: (0..program.by_block.targets).map(|_| Scratch::default()).collect(),
+            registers: vec![PerLane::default(); program.by_frame.targets],
+            program,
         }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let Self { machine, used, prev } = self;
-        let mut moving = 0;
-        for &index in &*used {
-            match io.input(A.later_by(index)).steady() {
-                Some(value) => machine.slots[index] = [PerLane(value.to_array()); CHUNK],
-                None => moving |= 1 << index,
-            }
-        }
-        let is_moving = |index: &&usize| moving >> **index & 1 == 1;
-        machine.prepare(io.simd, moving);
+        let Self { program: Program { by_block, by_frame, result }, blocks, registers } = self;
         let out = io.output(OUT);
-        if moving == 0 && prev.is_none() {
-            let [value] = machine.run(io.simd, moving);
-            out.fill(value);
-        } else if prev.is_some() || io.frames().len() < BLOCK {
-            let mut last = prev.unwrap_or_default().load(io);
-            for frame in io.frames() {
-                for &index in used.iter().filter(is_moving) {
-                    machine.slots[index][0].0 = io.input(A.later_by(index)).at(frame).to_array();
-                }
-                machine.slots[PREV_SLOT][0].0 = last.to_array();
-                [last] = machine.run(io.simd, moving);
-                out.set(frame, last);
+        let ends_by_block = matches!(result, Operand::Block(_)) && io.frames().len() == BLOCK;
+        for (index, instruction) in by_block.instructions.iter().enumerate() {
+            let is_last = ends_by_block && index + 1 == by_block.instructions.len();
+            let target = (!is_last).then(|| &blocks[instruction.target]);
+            apply(
+                io.simd,
+                instruction.operation,
+                OnBlock { io, blocks, operands: &instruction.operands, out: &out, target },
+            );
+        }
+        if ends_by_block {
+            return out.zero_non_finite();
+        }
+        if let Operand::Input(_) | Operand::Number(_) = result {
+            return out.map([signal(io, blocks, *result)], finite_or_zero);
+        }
+        for frame in io.frames() {
+            for instruction in &by_frame.instructions {
+                let (operands, target) = (&instruction.operands, instruction.target);
+                apply(
+                    io.simd,
+                    instruction.operation,
+                    OnFrame { io, blocks, registers, operands, target, frame },
+                );
             }
-            if let Some(prev) = prev {
-                prev.store(io, last);
-            }
-        } else {
-            let is_along_time = io.runs().is_some();
-            for first in (0..if is_along_time { CHUNK } else { BLOCK }).step_by(CHUNK) {
-                for &index in used.iter().filter(is_moving) {
-                    let input = io.input(A.later_by(index));
-                    for (offset, row) in machine.slots[index].iter_mut().enumerate() {
-                        row.0 = if is_along_time { input.run(offset) } else { input.at(first + offset) }
-                            .to_array();
-                    }
-                }
-                let values: [_; CHUNK] = machine.run(io.simd, moving);
-                for (offset, value) in values.into_iter().enumerate() {
-                    if is_along_time { out.set_run(offset, value) } else { out.set(first + offset, value) }
-                }
-            }
+            let value = finite_or_zero([value_at(io, blocks, registers, *result, frame)]);
+            registers[PREV_REGISTER].store(io, value);
+            out.set(frame, value);
         }
     }
 
@@ -114,8 +107,6 @@ impl Node for Formula {
     }
 
     fn reset_lanes(&mut self, lanes: LaneSet) {
-        if let Some(prev) = &mut self.prev {
-            prev.clear(lanes);
-        }
+        self.registers[PREV_REGISTER].clear(lanes);
     }
 }

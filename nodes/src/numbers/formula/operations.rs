@@ -5,77 +5,84 @@ use crate::dsp::math::{log2, sine};
 use eigenpatch_graph::node::*;
 use std::f32::consts::{FRAC_PI_2, LOG2_E, PI, TAU};
 
+#[derive(Clone, Copy)]
+pub enum Operation {
+    Unary(Unary),
+    Binary(Binary),
+    If,
+    Mix,
+}
+
+/// An instruction's operands and its target: a block of each, or a frame.
+pub trait Mapping<S: Simd> {
+    /// Of the first `N` operands.
+    fn map<const N: usize>(self, function: impl Fn([Vector<S>; N]) -> Vector<S>);
+}
+
+/// The operation is chosen outside of the mapping's loop.
 #[inline(always)]
-pub fn apply_unary<S: Simd, const N: usize>(operation: Unary, values: &mut [Vector<S>; N]) {
-    let [zero, one] = [0.0, 1.0].map(|value| Vector::splat(values[0].simd, value));
+pub fn apply<S: Simd>(simd: S, operation: Operation, mapping: impl Mapping<S>) {
+    let (zero, one) = (Vector::splat(simd, 0.0), Vector::splat(simd, 1.0));
     macro_rules! each {
-        (|$x:ident| $result:expr) => {
-            for value in values {
-                let $x = *value;
-                *value = $result;
-            }
+        (|$($operand:ident),+| $result:expr) => {
+            mapping.map(
+                #[inline(always)]
+                |[$($operand),+]| $result,
+            )
         };
     }
     match operation {
-        Unary::Not => each!(|x| x.simd_eq(0.0).select(one, zero)),
-        Unary::Abs => each!(|x| x.abs()),
-        Unary::Sign => each!(|x| x.simd_eq(0.0).select(zero, one.copysign(x))),
-        Unary::Floor => each!(|x| x.floor()),
-        Unary::Ceil => each!(|x| x.ceil()),
-        Unary::Round => each!(|x| x.round()),
-        Unary::Trunc => each!(|x| x.trunc()),
-        Unary::Fract => each!(|x| x - x.floor()),
-        Unary::Sqrt => each!(|x| x.simd_gt(0.0).select(x, zero).sqrt()),
-        Unary::Exp2 => each!(|x| power_of_two(x)),
-        Unary::Log2 => each!(|x| x.simd_gt(0.0).select(log2(x), zero)),
-        Unary::Sin => each!(|x| sine(turns(x))),
-        Unary::Cos => each!(|x| cosine(turns(x))),
-        Unary::Tan => each!(|x| divide(sine(turns(x)), cosine(turns(x)))),
-        Unary::Asin => each!(|x| x.abs().simd_le(1.0).select(atan2(x, other_side(x)), zero)),
-        Unary::Acos => each!(|x| x.abs().simd_le(1.0).select(atan2(other_side(x), x), zero)),
-        Unary::Sinh => each!(|x| sinh(x)),
-        Unary::Cosh => each!(|x| cosh(x)),
-        Unary::Tanh => each!(|x| {
-            let x = x.max(-10.0).min(10.0);
-            (sinh(x) / cosh(x)).max(-1.0).min(1.0)
-        }),
-        Unary::WholePower(power) => each!(|x| whole_power(x, power)),
+        Operation::If => each!(|test, yes, no| test.simd_eq(0.0).select(no, yes)),
+        Operation::Mix => each!(|from, to, share| from + (to - from) * share),
+        Operation::Unary(operation) => match operation {
+            Unary::Not => each!(|x| x.simd_eq(0.0).select(one, zero)),
+            Unary::Abs => each!(|x| x.abs()),
+            Unary::Sign => each!(|x| x.simd_eq(0.0).select(zero, one.copysign(x))),
+            Unary::Floor => each!(|x| x.floor()),
+            Unary::Ceil => each!(|x| x.ceil()),
+            Unary::Round => each!(|x| x.round()),
+            Unary::Trunc => each!(|x| x.trunc()),
+            Unary::Fract => each!(|x| x - x.floor()),
+            Unary::Sqrt => each!(|x| x.simd_gt(0.0).select(x, zero).sqrt()),
+            Unary::Exp2 => each!(|x| power_of_two(x)),
+            Unary::Log2 => each!(|x| x.simd_gt(0.0).select(log2(x), zero)),
+            Unary::Sin => each!(|x| sine(turns(x))),
+            Unary::Cos => each!(|x| cosine(turns(x))),
+            Unary::Tan => each!(|x| divide(sine(turns(x)), cosine(turns(x)))),
+            Unary::Asin => each!(|x| x.abs().simd_le(1.0).select(atan2(x, other_side(x)), zero)),
+            Unary::Acos => each!(|x| x.abs().simd_le(1.0).select(atan2(other_side(x), x), zero)),
+            Unary::Sinh => each!(|x| sinh(x)),
+            Unary::Cosh => each!(|x| cosh(x)),
+            Unary::Tanh => each!(|x| {
+                let x = x.max(-10.0).min(10.0);
+                (sinh(x) / cosh(x)).max(-1.0).min(1.0)
+            }),
+            Unary::WholePower(power) => each!(|x| whole_power(x, power)),
+        },
+        Operation::Binary(operation) => match operation {
+            Binary::Add => each!(|x, y| x + y),
+            Binary::Subtract => each!(|x, y| x - y),
+            Binary::Multiply => each!(|x, y| x * y),
+            Binary::Divide => each!(|x, y| divide(x, y)),
+            Binary::Modulo => each!(|x, y| y.simd_eq(0.0).select(zero, x - y * (x / y).floor())),
+            Binary::Power => each!(|x, y| power(x, y)),
+            Binary::Min => each!(|x, y| x.min(y)),
+            Binary::Max => each!(|x, y| x.max(y)),
+            Binary::Less => each!(|x, y| x.simd_lt(y).select(one, zero)),
+            Binary::LessOrEqual => each!(|x, y| x.simd_le(y).select(one, zero)),
+            Binary::Equal => each!(|x, y| x.simd_eq(y).select(one, zero)),
+            Binary::NotEqual => each!(|x, y| x.simd_eq(y).select(zero, one)),
+            Binary::And => each!(|x, y| (x.simd_eq(0.0) | y.simd_eq(0.0)).select(zero, one)),
+            Binary::Or => each!(|x, y| (x.simd_eq(0.0) & y.simd_eq(0.0)).select(zero, one)),
+            Binary::Atan2 => each!(|y, x| atan2(y, x)),
+            Binary::Hypot => each!(|x, y| (x * x + y * y).sqrt()),
+        },
     }
 }
 
 #[inline(always)]
-pub fn apply_binary<S: Simd, const N: usize>(
-    operation: Binary,
-    values: &mut [Vector<S>; N],
-    others: &[Vector<S>; N],
-) {
-    let [zero, one] = [0.0, 1.0].map(|value| Vector::splat(values[0].simd, value));
-    macro_rules! each {
-        (|$x:ident, $y:ident| $result:expr) => {
-            for (value, &$y) in values.iter_mut().zip(others) {
-                let $x = *value;
-                *value = $result;
-            }
-        };
-    }
-    match operation {
-        Binary::Add => each!(|x, y| x + y),
-        Binary::Subtract => each!(|x, y| x - y),
-        Binary::Multiply => each!(|x, y| x * y),
-        Binary::Divide => each!(|x, y| divide(x, y)),
-        Binary::Modulo => each!(|x, y| y.simd_eq(0.0).select(zero, x - y * (x / y).floor())),
-        Binary::Power => each!(|x, y| power(x, y)),
-        Binary::Min => each!(|x, y| x.min(y)),
-        Binary::Max => each!(|x, y| x.max(y)),
-        Binary::Less => each!(|x, y| x.simd_lt(y).select(one, zero)),
-        Binary::LessOrEqual => each!(|x, y| x.simd_le(y).select(one, zero)),
-        Binary::Equal => each!(|x, y| x.simd_eq(y).select(one, zero)),
-        Binary::NotEqual => each!(|x, y| x.simd_eq(y).select(zero, one)),
-        Binary::And => each!(|x, y| (x.simd_eq(0.0) | y.simd_eq(0.0)).select(zero, one)),
-        Binary::Or => each!(|x, y| (x.simd_eq(0.0) & y.simd_eq(0.0)).select(zero, one)),
-        Binary::Atan2 => each!(|y, x| atan2(y, x)),
-        Binary::Hypot => each!(|x, y| (x * x + y * y).sqrt()),
-    }
+pub fn finite_or_zero<S: Simd>([x]: [Vector<S>; 1]) -> Vector<S> {
+    x.abs().simd_lt(f32::INFINITY).select(x, Vector::splat(x.simd, 0.0))
 }
 
 #[inline(always)]
