@@ -96,15 +96,16 @@ fn formulas() {
             }
             cost(&read(&heard(&nodes, &wires, &[&last, "b.out"])), 0) * 1e7 / 750.0
         };
+        let formula = |text: &str, index: usize, a: &str| {
+            let node = format!(r#""f{index}": (kind: "formula", set: {{"text": "{text}"}}),"#);
+            (
+                node,
+                format!(r#"(from: "{a}", to: "f{index}.a"), (from: "b.out", to: "f{index}.b"),"#),
+                format!("f{index}.out"),
+            )
+        };
         for (text, steps) in FORMULAS {
-            let formula = |index: usize, a: &str| {
-                let node = format!(r#""f{index}": (kind: "formula", set: {{"text": "{text}"}}),"#);
-                (
-                    node,
-                    format!(r#"(from: "{a}", to: "f{index}.a"), (from: "b.out", to: "f{index}.b"),"#),
-                    format!("f{index}.out"),
-                )
-            };
+            let formula = |index: usize, a: &str| formula(text, index, a);
             let patched = |index: usize, a: &str| {
                 let (mut nodes, mut wires) = (String::new(), String::new());
                 for (step, &(operation, left, right)) in steps.iter().enumerate() {
@@ -132,6 +133,9 @@ fn formulas() {
                 steps.len()
             );
         }
+        let with_prev = |index: usize, a: &str| formula("max(abs(a), prev * 0.999)", index, a);
+        let cost = (time(&with_prev, COPIES) - time(&with_prev, 0)) / COPIES as f64;
+        println!("{:52} {lanes:2} lanes: {cost:4.0} ns a block", "max(abs(a), prev * 0.999)");
     }
 }
 
