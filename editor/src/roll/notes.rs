@@ -16,6 +16,14 @@ pub fn marks(notes: &[Note], chosen: &[Note]) -> Vec<bool> {
     notes.iter().map(is_chosen).collect()
 }
 
+/// Those that are not marked, and those that are.
+pub fn split(notes: &[Note], marks: &[bool]) -> (Vec<Note>, Vec<Note>) {
+    let those = |wanted: bool| {
+        notes.iter().zip(marks).filter(|(_, mark)| **mark == wanted).map(|(note, _)| *note).collect()
+    };
+    (those(false), those(true))
+}
+
 /// From the first start to the last end.
 pub fn span(notes: &[Note]) -> Option<(f64, f64)> {
     notes.iter().map(|note| (note.start(), note.end())).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))

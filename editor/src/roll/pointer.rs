@@ -243,12 +243,7 @@ impl RollEditor {
             notes[index].velocity = velocity;
             self.preferences.velocity = velocity;
         }
-        let those = |wanted: bool| {
-            Vec::from_iter(
-                notes.iter().zip(&self.is_selected).filter(|(_, is)| **is == wanted).map(|(note, _)| *note),
-            )
-        };
-        let (fixed, selected) = (those(false), those(true));
+        let (fixed, selected) = notes::split(&notes, &self.is_selected);
         (notes[..] != self.notes[..]).then(|| self.replace(&fixed, selected))
     }
 

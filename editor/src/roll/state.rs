@@ -319,15 +319,7 @@ impl RollEditor {
 
     /// Those that are not selected, and those that are.
     pub(super) fn split(&self) -> (Vec<Note>, Vec<Note>) {
-        let those = |wanted: bool| {
-            self.notes
-                .iter()
-                .zip(&self.is_selected)
-                .filter(|(_, is)| **is == wanted)
-                .map(|(note, _)| *note)
-                .collect()
-        };
-        (those(false), those(true))
+        notes::split(&self.notes, &self.is_selected)
     }
 
     /// The edit that leaves these notes. The `changed` are selected, and the loop grows by bars to hold any that now start past it.
