@@ -3,6 +3,7 @@
 use super::background::Background;
 use super::message::{Effect, Message, RenderJob};
 use crate::notice::Notice;
+use crate::widgets::format::bars_text;
 use anyhow::{Result, ensure};
 use eigenpatch_graph::{Config, Patch};
 use eigenpatch_nodes::natural_channels;
@@ -26,9 +27,8 @@ pub fn lengths(patch: &Patch, embeds_patch: bool) -> Effect {
     let shortest = rolls::longest_beats(patch).unwrap_or(USUAL_BARS * bar);
     let entries = [1.0, 2.0, 4.0, 8.0, 16.0, 32.0].map(|times| {
         let seconds = times * shortest * 60.0 / patch.tempo.bpm();
-        let (bars, whole) = ((times * shortest / bar * 100.0).round() / 100.0, seconds.round() as u64);
-        let label =
-            format!("{bars} bar{} ({}:{:02})", if bars == 1.0 { "" } else { "s" }, whole / 60, whole % 60);
+        let whole = seconds.round() as u64;
+        let label = format!("{} ({}:{:02})", bars_text(times * shortest / bar), whole / 60, whole % 60);
         (label, Message::ChooseRenderPath(RenderJob { seconds, embeds_patch }))
     });
     Effect::Menu(entries.into())

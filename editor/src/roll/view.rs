@@ -6,6 +6,7 @@ use super::state::RollEditor;
 use crate::action::Action;
 use crate::files;
 use crate::request::Request;
+use crate::widgets::format::bars_text;
 use crate::widgets::style;
 use crate::widgets::surface::Surface;
 use eigenpatch_runtime::files::plain_text;
@@ -71,10 +72,9 @@ impl RollEditor {
             };
             button(number).padding([4, 7]).style(look).on_press(Message::Pattern(pattern)).into()
         });
-        let bars = (self.beats / self.bar() * 100.0).round() / 100.0;
         let length = row![
             tool("−", Message::AddBars(-1)),
-            text(format!("{bars} bar{}", if bars == 1.0 { "" } else { "s" })).size(12).width(56).center(),
+            text(bars_text(self.beats / self.bar())).size(12).width(56).center(),
             tool("+", Message::AddBars(1))
         ];
         let grid =

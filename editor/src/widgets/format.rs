@@ -34,6 +34,11 @@ pub fn tempo_text(bpm: f64) -> String {
     ((bpm * 100.0).round() / 100.0).to_string()
 }
 
+pub fn bars_text(bars: f64) -> String {
+    let bars = (bars * 100.0).round() / 100.0;
+    format!("{bars} bar{}", if bars == 1.0 { "" } else { "s" })
+}
+
 pub fn meter_text(meter: Meter) -> String {
     format!("{}/{}", meter.numerator(), meter.denominator())
 }
