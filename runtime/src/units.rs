@@ -8,6 +8,11 @@ pub fn note_name(key: i32) -> String {
     format!("{}{}", NOTE_NAMES[key.rem_euclid(12) as usize], key.div_euclid(12) - 1)
 }
 
+/// MIDI's number, with its fraction.
+pub fn key_of(hertz: f32) -> f32 {
+    69.0 + 12.0 * (hertz / 440.0).log2()
+}
+
 pub fn format_value(unit: Unit, value: f32) -> String {
     let short = |value: f32| match value.abs() {
         0.0 => "0".to_owned(),
@@ -17,7 +22,7 @@ pub fn format_value(unit: Unit, value: f32) -> String {
             (2.0 - size.log10().floor()).clamp(0.0, if size < 0.01 { 4.0 } else { 3.0 }) as usize
         ),
     };
-    let key = 69.0 + 12.0 * (value / 440.0).log2();
+    let key = key_of(value);
     let text = match unit {
         Unit::Hertz if value.abs() >= 1000.0 => format!("{} kHz", short(value / 1000.0)),
         Unit::Hertz if key >= 12.0 && (key - key.round()).abs() < 0.02 => {

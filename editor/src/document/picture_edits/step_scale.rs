@@ -5,7 +5,7 @@ use eigenpatch_graph::patch::NodeId;
 use eigenpatch_graph::spec::{Input, Resolution, Scale, Sketch, Unit};
 use eigenpatch_graph::{Destination, Patch, destinations_of};
 use eigenpatch_nodes::REGISTRY;
-use eigenpatch_runtime::units::{editable_text, note_name};
+use eigenpatch_runtime::units::{editable_text, key_of, note_name};
 
 /// A step of 0 is a rest, so the lowest note has this.
 const LOWEST_STEP: f32 = 1e-5;
@@ -29,10 +29,6 @@ pub struct StepScale {
     /// The steps' own inputs, and the place of the first among the node's.
     steps: &'static [Input],
     pub first: usize,
-}
-
-fn key_of(hertz: f32) -> f32 {
-    69.0 + 12.0 * (hertz / 440.0).log2()
 }
 
 fn meaning_of(destination: &Destination) -> Meaning {
