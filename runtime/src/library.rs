@@ -70,10 +70,12 @@ mod tests {
                     && nodes.values().any(|node| node.kind == "text")
             );
             let face = entry.node.face(REGISTRY);
+            let is_a_rows_velocity =
+                |name: &str| name.strip_prefix("velocity").is_some_and(|row| row.parse::<u8>().is_ok());
             let knobs = face
                 .inputs
                 .iter()
-                .filter(|(name, input)| input.has_slider() && !name.ends_with(char::is_numeric))
+                .filter(|(name, input)| input.has_slider() && !is_a_rows_velocity(name))
                 .count();
             assert!(
                 (2..=9).contains(&knobs) && !entry.title.is_empty() && entry.about.ends_with('.'),
