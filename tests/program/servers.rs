@@ -181,7 +181,9 @@ pub struct Display {
 }
 
 impl Display {
-    pub const SIZE: (usize, usize) = (1400, 900);
+    /// A first window fits on this as it is. On a smaller screen it shrinks and moves some time after it is
+    /// first drawn, and a click aimed from a screenshot would miss.
+    pub const SIZE: (usize, usize) = (1500, 1000);
 
     pub fn start() -> Self {
         let screen = format!("{}x{}x24", Self::SIZE.0, Self::SIZE.1);
