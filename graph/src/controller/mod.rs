@@ -336,7 +336,7 @@ impl Controller {
             self.commands.send(Command::SetTime(time.0, time.1));
         }
         network.vertices[SINK].lanes = self.network.vertices[SINK].lanes;
-        for vertex in self.network.vertices.iter_mut().filter(|vertex| vertex.spec.inherits) {
+        for vertex in self.network.vertices.iter_mut().filter(|vertex| vertex.spec.may_inherit()) {
             vertex.panic =
                 self.monitors.get(&vertex.id).and_then(|monitor| monitor.stats.panic.get().cloned());
         }

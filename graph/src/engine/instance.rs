@@ -85,6 +85,7 @@ impl NodeInstance {
                 widest: vertex.widest,
                 wired_sizes: &vertex.wired_sizes,
                 claimed: vertex.claimed,
+                has_on_demand_outputs: vertex.has_on_demand_outputs,
             })
         };
         (0..vertex.lanes)

@@ -23,6 +23,7 @@ pub struct Build<'a> {
     pub(crate) widest: usize,
     pub(crate) wired_sizes: &'a [usize],
     pub(crate) claimed: u128,
+    pub(crate) has_on_demand_outputs: bool,
 }
 
 impl Build<'_> {
@@ -39,6 +40,12 @@ impl Build<'_> {
     /// All that the patch's nodes of this kind have claimed: see `NodeSpec::claims`.
     pub fn claimed(&self) -> u128 {
         self.claimed
+    }
+
+    /// Whether any output that is `on_demand` has a wire.
+    #[doc(hidden)]
+    pub fn has_on_demand_outputs(&self) -> bool {
+        self.has_on_demand_outputs
     }
 
     /// A seed that is the same for all of the node's lanes.

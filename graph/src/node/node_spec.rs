@@ -445,6 +445,14 @@ impl NodeSpec {
         self.load.map_or(SECONDS_A_SAMPLE * f64::from(rate), |load| load(settings, rate as f32))
     }
 
+    pub(crate) fn on_demand_outputs(&self) -> usize {
+        self.all_outputs.iter().filter(|output| output.is_on_demand).count()
+    }
+
+    pub(crate) fn may_inherit(&self) -> bool {
+        self.inherits || self.on_demand_outputs() > 0
+    }
+
     pub(crate) fn device_output(&self) -> Option<usize> {
         self.all_outputs.iter().position(|output| output.lanes == Size::Channels)
     }

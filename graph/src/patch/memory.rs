@@ -16,7 +16,8 @@ const BYTES_A_POINT: f64 = 90.0;
 /// Fails if its settings do not go together.
 pub(crate) fn bytes_of(vertex: &Vertex) -> Result<f64, String> {
     let Vertex { spec, lane_bytes, lanes, .. } = vertex;
-    let own = lane_bytes.clone()? * *lanes as f64 + (spec.size * lanes.div_ceil(GROUP)) as f64;
+    let copies = 1 + if vertex.has_on_demand_outputs { spec.on_demand_outputs() } else { 0 };
+    let own = lane_bytes.clone()? * (copies * lanes) as f64 + (spec.size * lanes.div_ceil(GROUP)) as f64;
     // A table is kept for each lane. A signal's buffer is shared at best.
     let numbers = |output: usize| {
         vertex.output_lanes(output, 2).next_multiple_of(GROUP) * vertex.table_points(output).max(BLOCK)

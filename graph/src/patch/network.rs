@@ -37,6 +37,8 @@ pub(crate) struct Vertex {
     pub knobs: Vec<f32>,
     /// By all the nodes of its kind.
     pub claimed: u128,
+    /// Whether any output that is `on_demand` has a wire.
+    pub has_on_demand_outputs: bool,
     /// What one lane takes from the heap, or why the settings do not go together.
     pub lane_bytes: Result<f64, String>,
     /// The least share of a fast core that one sounding lane takes.
@@ -63,6 +65,7 @@ impl Vertex {
             widest: 1,
             input_channels: if spec.takes_sound { config.input_channels.clamp(1, MAX_LANES) } else { 1 },
             claimed,
+            has_on_demand_outputs: false,
             lane_bytes,
             lane_load,
             panic,
@@ -73,13 +76,17 @@ impl Vertex {
 
     /// Whether a node built for `other` may inherit from one built for `self`, in place of a crossfade.
     pub fn can_be_inherited_by(&self, other: &Self) -> bool {
-        self.spec.inherits
+        (self.spec.inherits || self.is_like_but_for_outputs(other))
             && (self.spec, self.lanes, self.voices()) == (other.spec, other.lanes, other.voices())
             && self.panic.is_none()
     }
 
-    /// Whether a node built for `self` would be the same as one built for `other`.
+    /// Whether a node built for `self` can go on as `other`. An output that loses its wire still has to fade out.
     pub fn is_built_like(&self, other: &Self) -> bool {
+        (self.has_on_demand_outputs || !other.has_on_demand_outputs) && self.is_like_but_for_outputs(other)
+    }
+
+    fn is_like_but_for_outputs(&self, other: &Self) -> bool {
         (self.claimed, self.input_channels) == (other.claimed, other.input_channels)
             && (self.seed == other.seed || !self.spec.is_random)
             && (self.spec, &self.settings, self.lanes, self.widest, &self.wired_sizes)
@@ -236,6 +243,10 @@ impl Network {
             Some(Edge::plain(from, output, SINK, 0))
         };
         edges.extend(vertices.iter().enumerate().filter_map(heard));
+        for edge in &edges {
+            let source = &mut vertices[edge.from];
+            source.has_on_demand_outputs |= source.spec.all_outputs[edge.output].is_on_demand;
+        }
 
         let mut network = Self { vertices, edges, channels: config.channels, knob_routes: Arc::default() };
         if config.listen == Listen::Output {

@@ -78,6 +78,7 @@ pub struct Output {
     pub(crate) points: Size,
     pub(crate) rests: bool,
     pub(crate) has_input_channels: bool,
+    pub(crate) is_on_demand: bool,
     pub(crate) span_settings: Option<[SettingId; 2]>,
 }
 
@@ -95,6 +96,7 @@ impl Output {
             points: Size::Exactly(0),
             rests: false,
             has_input_channels: false,
+            is_on_demand: false,
             span_settings: None,
         }
     }
@@ -144,6 +146,13 @@ impl Output {
     /// A lane for each channel of the sound that comes from outside, on a node that is `taking_sound`.
     pub const fn input_channels(self) -> Self {
         Self { has_input_channels: true, ..self }
+    }
+
+    /// It needs as much memory again as the node, which is built with room for such outputs only once one has a
+    /// wire: see `Build::has_on_demand_outputs`. The new node then gets `Node::inherit` in place of a crossfade.
+    #[doc(hidden)]
+    pub const fn on_demand(self) -> Self {
+        Self { is_on_demand: true, ..self }
     }
 
     /// Falls to zero after a key goes up, so it can shut a voice.
