@@ -39,6 +39,11 @@ impl PictureDrag {
         set(&self.path, picture_edits::drag(level, &id, &self.map, &mut self.grip, to))
     }
 
+    pub fn release(self) -> Option<Request> {
+        matches!(self.grip, Grip::Figure(draggable, _) if draggable.triggers)
+            .then_some(Request::Trigger(self.path))
+    }
+
     pub fn touch(&self) -> Option<Touch> {
         let Grip::Touch(place) = self.grip else { return None };
         Some((self.path.clone(), (place.x.clamp(-1.0, 2.0), place.y)))
@@ -55,6 +60,7 @@ pub fn help(sketch: Sketch) -> &'static str {
         Sketch::Points(_) => {
             "Click to strike there. The ring is the strike point and the dot the pickup: drag either."
         }
+        Sketch::Figure(help) => help,
         Sketch::Touch => "The picture can be played: press, pull and let go.",
         Sketch::Poke => "Click the picture to trigger it.",
         Sketch::Markers(_) => "Drag a ring to move its line, or click elsewhere to play.",

@@ -218,6 +218,7 @@ impl Canvas {
     fn release(&mut self, point: Point, document: &DocumentHandle, modifiers: Modifiers) -> Option<Request> {
         match self.gesture.take()? {
             Gesture::Wire(loose) => return self.drop_wire(loose, point, document.patch()),
+            Gesture::Picture(drag) => return drag.release(),
             Gesture::Move { id, over: Some(index), .. } => {
                 return Some(Request::Continue(Edit::Splice(id, index)));
             }

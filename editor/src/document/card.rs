@@ -138,6 +138,7 @@ impl Card {
             Some(PictureKind::Panel) => (200.0, 96.0),
             Some(PictureKind::Meter) => (160.0, 26.0),
             Some(PictureKind::Field) => (240.0, 108.0),
+            Some(PictureKind::Square) => (240.0, 224.0),
             Some(PictureKind::Large) => (328.0, 136.0),
             Some(_) => (240.0, 96.0),
             None if words.is_some() => (240.0, 0.0),

@@ -190,8 +190,9 @@ impl Perform {
         match (pointer.action, &mut self.drag) {
             (PointerAction::Move, Some(Drag::Picture(drag))) => return vec![drag.drag(document.root(), at)],
             (PointerAction::Release, _) => {
-                self.drag = None;
-                return vec![Request::EndStep];
+                let trigger =
+                    if let Some(Drag::Picture(drag)) = self.drag.take() { drag.release() } else { None };
+                return trigger.into_iter().chain([Request::EndStep]).collect();
             }
             _ => {}
         }

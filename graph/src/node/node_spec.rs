@@ -127,6 +127,9 @@ pub enum Sketch {
     /// A click opens the editor of its notes. Each of its settings of notes is a pattern.
     #[doc(hidden)]
     Notes(RollPorts),
+    /// Only what its figure offers to drag, with a line of help on that.
+    #[doc(hidden)]
+    Figure(&'static str),
 }
 
 /// Rows of steps, the first at the top. Each row is two lists: its hits, and their chances.

@@ -15,6 +15,8 @@ pub enum PictureKind {
     /// With room to click on small parts.
     #[doc(hidden)]
     Large,
+    #[doc(hidden)]
+    Square,
 }
 
 pub const CURVE_POINTS: usize = 128;

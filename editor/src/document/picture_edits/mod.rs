@@ -11,6 +11,7 @@ use super::edits::spec_of;
 use crate::widgets::pictures::PictureMap;
 use crate::widgets::slider::{position_of, rounded, value_at};
 use eigenpatch_graph::Patch;
+use eigenpatch_graph::node::figure::{Drag, Draggable};
 use eigenpatch_graph::patch::{NodeId, Port, Value};
 use eigenpatch_graph::spec::{Handle, InputId, Setting, Sketch};
 use iced::{Point, Rectangle, Vector};
@@ -42,6 +43,8 @@ pub enum Grip {
     Marker(InputId, f32),
     /// With the times and values that the picture spanned at the press.
     Breakpoint(usize, Rectangle),
+    /// A part of the node's figure, with the place of the press.
+    Figure(Draggable, Point),
 }
 
 /// Where the node's handles or breakpoints lie.
@@ -126,12 +129,18 @@ pub fn press(
     let Some((spec, sketch)) = spec_of(patch, id).and_then(|spec| Some((spec, spec.sketch?))) else {
         return (None, Vec::new());
     };
+    if let Some(draggable) = map.draggable_at(point) {
+        let mut grip = Grip::Figure(draggable.clone(), at);
+        let values = if draggable.triggers { drag(patch, id, map, &mut grip, point) } else { Vec::new() };
+        return (Some(grip), values);
+    }
     let distance = |place: &Point| map.point(*place).distance(point);
     let nearest = handle_places(patch, id)
         .into_iter()
         .enumerate()
         .min_by(|a, b| distance(&a.1).total_cmp(&distance(&b.1)));
     let mut grip = match sketch {
+        Sketch::Figure(_) => return (None, Vec::new()),
         Sketch::Poke => return (Some(Grip::Poke), Vec::new()),
         Sketch::Touch => return (Some(Grip::Touch(at)), Vec::new()),
         Sketch::Handles(handles) => {
@@ -203,6 +212,14 @@ pub fn drag(patch: &Patch, id: &NodeId, map: &PictureMap, grip: &mut Grip, point
                 |share: f32| Value::from((f64::from(share.clamp(0.0, 1.0)) * 1000.0).round() / 1000.0);
             let axes = map.axes().iter().map(|&axis| &spec.inputs_from(*inputs)[axis]).zip([to.x, to.y]);
             axes.map(|(input, share)| (Port::new(id, input.name), value(share))).collect()
+        }
+        (Grip::Figure(draggable, from), _) => {
+            let value = |(input, value): (InputId, f32)| {
+                let input = &spec.inputs_from(input)[0];
+                let value = ((value * 1000.0).round() / 1000.0).clamp(input.min, input.max);
+                (Port::new(id, input.name), value.into())
+            };
+            (draggable.values)(Drag { from: (*from).into(), to: to.into() }).into_iter().map(value).collect()
         }
         (Grip::Handle(handle, offset), _) => {
             let to = to + *offset;

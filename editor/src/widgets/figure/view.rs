@@ -71,6 +71,7 @@ impl FigureView {
         PictureMap {
             places: figure.places.clone(),
             axes: figure.axes.clone(),
+            draggables: figure.draggables.clone(),
             ..PictureMap::flat(sheet, reach)
         }
     }

@@ -1,6 +1,6 @@
 //! Between points on the screen and places on a model, which run from (0, 0) to (1, 1).
 
-use eigenpatch_graph::node::figure::Places;
+use eigenpatch_graph::node::figure::{Draggable, Places};
 use iced::{Point, Rectangle, Vector};
 
 /// Of the first search for a place, along each axis.
@@ -13,6 +13,7 @@ pub struct PictureMap {
     pub places: Places,
     /// Which of a point's inputs the axes of a place set, if not the first two.
     pub axes: Option<Vec<usize>>,
+    pub draggables: Vec<Draggable>,
     /// How near a press must come to a point, on the screen.
     pub reach: f32,
 }
@@ -20,11 +21,15 @@ pub struct PictureMap {
 impl PictureMap {
     /// (0, 0) is at the bottom left.
     pub fn flat(sheet: Rectangle, reach: f32) -> Self {
-        Self { sheet, places: Places::Sheet, axes: None, reach }
+        Self { sheet, places: Places::Sheet, axes: None, draggables: Vec::new(), reach }
     }
 
     pub fn axes(&self) -> &[usize] {
         self.axes.as_deref().unwrap_or(&[0, 1])
+    }
+
+    pub fn draggable_at(&self, point: Point) -> Option<&Draggable> {
+        Draggable::at(&self.draggables, (point - self.sheet.position()).into(), self.reach)
     }
 
     pub fn point(&self, place: Point) -> Point {
@@ -34,6 +39,7 @@ impl PictureMap {
     fn project(&self, place: Point) -> (Point, f32) {
         let ([x, y], depth) = match &self.places {
             Places::Sheet => ([place.x * self.sheet.width, (1.0 - place.y) * self.sheet.height], 0.0),
+            Places::Flat(area) => (area.point(place.into()), 0.0),
             Places::Curved(project) => project(place.into()),
         };
         (self.sheet.position() + Vector::new(x, y), depth)
@@ -41,9 +47,11 @@ impl PictureMap {
 
     /// On a flat picture it may lie outside. On a surface it is the nearest, and of several the one in front.
     pub fn place(&self, point: Point) -> Point {
-        if let Places::Sheet = self.places {
-            let Rectangle { x, y, width, height } = self.sheet;
-            return Point::new((point.x - x) / width, 1.0 - (point.y - y) / height);
+        let Rectangle { x, y, width, height } = self.sheet;
+        match self.places {
+            Places::Sheet => return Point::new((point.x - x) / width, 1.0 - (point.y - y) / height),
+            Places::Flat(area) => return area.place([point.x - x, point.y - y]).into(),
+            Places::Curved(_) => {}
         }
         let miss = |place: Point| self.point(place).distance(point);
         let search = |first_cost: &dyn Fn(Point) -> f32| {

@@ -2,10 +2,12 @@
 //!
 //! A node's [`Visualizer`] turns that state into a [`Figure`], and an editor paints any figure alike.
 
+mod drag;
 mod shapes;
 mod source;
 mod visualizer;
 
+pub use drag::{Drag, DragValues, Draggable};
 pub use shapes::{
     Align, Area, Colour, Figure, Ink, Mesh, Palette, Place, Places, Point, Raster, Shape, Texture, Vertex,
 };

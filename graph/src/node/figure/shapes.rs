@@ -1,5 +1,6 @@
 //! What a figure is made of. Lengths are in logical pixels, from the top left of its sheet.
 
+use super::drag::Draggable;
 use std::sync::Arc;
 
 pub type Point = [f32; 2];
@@ -145,6 +146,8 @@ pub enum Raster {
 pub enum Places {
     #[default]
     Sheet,
+    /// On a part of it.
+    Flat(Area),
     /// Gives a point and its depth.
     Curved(Arc<dyn Fn(Place) -> (Point, f32) + Send + Sync>),
 }
@@ -159,6 +162,8 @@ pub struct Figure {
     pub places: Places,
     /// For `Sketch::Points`: which of a point's inputs the two axes of a place set, if not the first two.
     pub axes: Option<Vec<usize>>,
+    /// They come before the node's `Sketch`.
+    pub draggables: Vec<Draggable>,
 }
 
 impl Figure {
