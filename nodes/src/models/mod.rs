@@ -1,6 +1,7 @@
 //! Nodes that wrap a physical model.
 
 pub mod drums;
+mod psi_lanes;
 pub mod psi_oscillator;
 pub mod quantum_reverb;
 pub mod quicksand;

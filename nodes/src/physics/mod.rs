@@ -11,6 +11,7 @@ pub mod quicksand;
 pub mod schroedinger;
 
 mod aliases;
+mod born_rule;
 
 /// The names of [`executor`] in version 0.1.
 pub mod team {

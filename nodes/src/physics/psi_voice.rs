@@ -53,6 +53,8 @@ pub struct PsiVoice {
     direction: Direction,
     /// Simulated time still to be caught up with.
     backlog: f64,
+    /// Of |ψ|², as the note started.
+    first_peak: f32,
     gain: f32,
     limiter_gain: f32,
     table: Vec<f32>,
@@ -70,6 +72,7 @@ impl PsiVoice {
             lead: 0.0,
             direction: Direction::Forwards,
             backlog: 0.0,
+            first_peak: 0.0,
             gain: 0.0,
             limiter_gain: 1.0,
             table: vec![0.0; points],
@@ -93,19 +96,30 @@ impl PsiVoice {
     #[inline(always)]
     pub fn release(&mut self, shape: &[f32], momentum: f32, start: f32) {
         self.wavefunction.release(shape, momentum);
-        self.read();
-        self.behind.shape.copy_from_slice(&self.ahead.shape);
-        self.behind.moments = self.ahead.moments;
-        let first_peak = match self.readout {
-            Readout::Real | Readout::Imaginary => {
-                self.wavefunction.values().iter().map(|psi| psi.norm_sqr()).fold(0.0, f32::max).sqrt()
-            }
+        self.read_afresh();
+        self.first_peak = self.wavefunction.values().iter().map(|psi| psi.norm_sqr()).fold(0.0, f32::max);
+        let height = match self.readout {
+            Readout::Real | Readout::Imaginary => self.first_peak.sqrt(),
             _ => peak(&self.ahead.shape),
         };
-        self.gain = if first_peak.is_normal() { first_peak.recip() } else { 0.0 };
+        self.gain = if height.is_normal() { height.recip() } else { 0.0 };
         self.lead = 0.0;
         self.backlog = start.into();
         self.limiter_gain = 1.0;
+    }
+
+    /// Adds `strength`·|ψ|² to V, with |ψ| at a peak of 1 as the note started.
+    pub fn set_interaction(&mut self, strength: f32) {
+        let scale = if self.first_peak.is_normal() { self.first_peak.recip() } else { 0.0 };
+        self.wavefunction.set_interaction(strength * scale);
+    }
+
+    /// Measures the position, and gives what it finds. `uniform` is from 0 up to 1.
+    #[inline(always)]
+    pub fn collapse(&mut self, uniform: f32, aperture: f32) -> f32 {
+        let place = self.wavefunction.collapse(uniform, aperture);
+        self.read_afresh();
+        place
     }
 
     #[inline(always)]
@@ -162,6 +176,14 @@ impl PsiVoice {
         for _ in 0..steps * substeps {
             self.wavefunction.step(step / substeps as f64, self.direction);
         }
+    }
+
+    /// After a jump, there is no earlier step to interpolate from.
+    #[inline(always)]
+    fn read_afresh(&mut self) {
+        self.read();
+        self.behind.shape.copy_from_slice(&self.ahead.shape);
+        self.behind.moments = self.ahead.moments;
     }
 
     #[inline(always)]

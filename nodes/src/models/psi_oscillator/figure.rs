@@ -6,6 +6,7 @@ use crate::dsp::fft::Fft;
 use crate::dsp::math::{peak, phasor};
 use crate::figures::history::History;
 use crate::figures::shares;
+use crate::models::psi_lanes::Simulation;
 use crate::physics::schroedinger::{Packet, RING_LENGTH};
 use eigenpatch_graph::node::figure::{Colour, Figure, Inputs, Palette, Raster, Sheet, Texture};
 use num_complex::Complex32;
@@ -38,10 +39,12 @@ impl PsiState {
         }
     }
 
-    pub fn copy(&mut self, voice: &Voice, view: &View) {
-        self.is_sounding = view.is_awake && voice.renewed.is_some();
-        self.psi.copy_from_slice(voice.psi());
-        self.table.copy_from_slice(voice.table());
+    pub fn copy(&mut self, sounding: Option<&Voice>, view: &View) {
+        self.is_sounding = sounding.is_some();
+        if let Some(voice) = sounding {
+            self.psi.copy_from_slice(voice.psi());
+            self.table.copy_from_slice(voice.table());
+        }
         self.initial = view.table(INITIAL);
         self.landscape = view.table(POTENTIAL);
     }

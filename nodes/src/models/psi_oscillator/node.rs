@@ -1,11 +1,10 @@
 //! The node: a simulation and a table player for each lane.
 
 use super::figure::{PsiFigure, PsiState};
-use super::voice::{self, Voice};
+use super::voice::Voice;
 use super::*;
-use crate::dsp::table_player::{PlaybackInputs, TablePlayers, frame_length};
+use crate::models::psi_lanes::{PsiLanes, Simulation};
 use eigenpatch_graph::node::figure::{Figure, Inputs, Sheet, Visualizer};
-use num_complex::Complex32;
 
 pub static SPEC: NodeSpec = NodeSpec::new::<PsiOscillator>("psi_oscillator", "ψ oscillator", Family::Physics, PORTS)
     .summary("Each note releases a quantum wave packet. Its shape is the waveform, so the tone changes as it spreads and tunnels.")
@@ -16,7 +15,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<PsiOscillator>("psi_oscillator", "ψ
          and fro, and at a wall part of it bounces and part leaks through, which makes ripples that you \
          hear as moving overtones.",
     )
-    .synonyms("psi schrodinger schroedinger quantum wave packet vco")
+    .synonyms("psi schrodinger schroedinger quantum wave packet soliton collapse vco")
+    .random()
     .memory(|settings, _| Ok(170.0 * settings.count(POINTS) as f64))
     .load(|settings, _| 5e-6 * settings.count(POINTS) as f64)
     .picture(PictureKind::TallPlot)
@@ -31,13 +31,15 @@ pub static SPEC: NodeSpec = NodeSpec::new::<PsiOscillator>("psi_oscillator", "ψ
         "Tunnelling": center = "0.25", momentum = "0.8", barrier = "1";
         "Pluck": width = "0.008", speed = "25";
         "Bouncing": center = "0.7", width = "0.03", tilt = "1", speed = "120";
+        "Soliton": center = "0.3", width = "0.015", momentum = "0.5", interaction = "-0.3", well = "0.5";
+        "Deep water": width = "0.012", momentum = "0.6", dispersion = "0.5", speed = "150";
+        "String": center = "0.3", width = "0.012", dispersion = "1.03", speed = "60";
+        "Measured": width = "0.012", speed = "30", aperture = "0.012";
     });
 
 struct PsiOscillator {
-    voices: Vec<Voice>,
-    players: TablePlayers,
+    lanes: PsiLanes<Voice>,
     readout: Readout,
-    timing: voice::Timing,
 }
 
 impl Node for PsiOscillator {
@@ -45,44 +47,22 @@ impl Node for PsiOscillator {
         let points = build.settings.count(POINTS);
         let readout = build.settings.choice(READOUT);
         Self {
-            voices: (0..build.lanes).map(|_| Voice::new(points, readout)).collect(),
-            players: TablePlayers::new(build.lanes, points, build.rate),
+            lanes: PsiLanes::new(build, points, vec![0.0; points], || Voice::new(points, readout)),
             readout,
-            timing: voice::Timing { frame_length: frame_length(build.rate), rate: build.rate },
         }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let moments = (io.is_used(POSITION) || io.is_used(SPREAD))
-            .then(|| [io.output(POSITION).cleared(), io.output(SPREAD).cleared()]);
-        for lane in crate::models::lanes_in_time(io) {
-            self.voices[lane].run(io, lane, self.timing, moments.as_ref());
-        }
-        if !io.is_used(OUT) {
-            return;
-        }
-        let out = io.output(OUT).cleared();
-        for lane in io.awake().iter() {
-            let voice = &self.voices[lane];
-            let playback = PlaybackInputs::new(io, lane, [FREQ, LEVEL], voice.renewed);
-            let read = |cycle: &mut [Complex32]| {
-                for (point, &value) in cycle.iter_mut().zip(voice.table()) {
-                    *point = value.into();
-                }
-            };
-            self.players
-                .play(io.simd, lane, &playback, read, |frame, sample| out.set_lane(frame, lane, sample.re));
-        }
+        self.lanes.process(io);
     }
 
     fn reset(&mut self) {
-        self.voices.iter_mut().for_each(Voice::reset);
-        self.players.reset();
+        self.lanes.reset();
     }
 
     fn picture(&mut self, view: &View) -> Picture {
-        Picture::Plot(picture::plot(&self.voices[view.lane], self.readout, view))
+        Picture::Plot(picture::plot(self.lanes.sounding(view).map(Voice::table), self.readout, view))
     }
 }
 
@@ -94,7 +74,7 @@ impl Visualizer for PsiVisualizer {
     type State = PsiState;
 
     fn setup(node: &PsiOscillator) -> Self::Setup {
-        (node.voices[0].table().len(), node.readout)
+        (node.lanes.simulation(0).table().len(), node.readout)
     }
 
     fn new((points, readout): Self::Setup) -> (Self, PsiState) {
@@ -102,7 +82,7 @@ impl Visualizer for PsiVisualizer {
     }
 
     fn capture(node: &mut PsiOscillator, view: &View, state: &mut PsiState) {
-        state.copy(&node.voices[view.lane], view);
+        state.copy(node.lanes.sounding(view), view);
     }
 
     fn observe(&mut self, state: &PsiState, _: Inputs, seconds: f32) -> bool {

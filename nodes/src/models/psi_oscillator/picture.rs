@@ -1,6 +1,6 @@
 //! ψ in its potential, over the packet that it started as.
 
-use super::voice::{self, Voice};
+use super::voice;
 use super::*;
 use crate::dsp::math::peak;
 use crate::physics::schroedinger::Packet;
@@ -9,7 +9,8 @@ use crate::physics::schroedinger::Packet;
 const TABLE_HEIGHT: f32 = 1.0 / 1.5;
 const POTENTIAL_HEIGHT: f32 = 0.9;
 
-pub(super) fn plot(voice: &Voice, readout: Readout, view: &View) -> Plot {
+/// `sounding` is the table of the voice that is shown.
+pub(super) fn plot(sounding: Option<&[f32]>, readout: Readout, view: &View) -> Plot {
     let point = |table: &[f32], u: f32| table[(u * table.len() as f32) as usize % table.len()];
     let is_signed = matches!(readout, Readout::Real | Readout::Imaginary);
     let height = |value: f32| if is_signed { 0.5 + 0.5 * value * TABLE_HEIGHT } else { value * TABLE_HEIGHT };
@@ -32,10 +33,8 @@ pub(super) fn plot(voice: &Voice, readout: Readout, view: &View) -> Plot {
         *value = (*value - floor) * scale;
     }
 
-    let is_sounding = view.is_awake && voice.renewed.is_some();
-    let mut plot =
-        Plot::new(if is_sounding { Plot::curve(|u| height(point(voice.table(), u))) } else { start });
-    plot.ghost = (is_sounding && readout != Readout::Momentum).then_some(start);
+    let mut plot = Plot::new(sounding.map_or(start, |table| Plot::curve(|u| height(point(table, u)))));
+    plot.ghost = (sounding.is_some() && readout != Readout::Momentum).then_some(start);
     plot.baseline = height(0.0);
     plot.guide = Some(potential);
     plot

@@ -282,3 +282,120 @@ fn locked_to_a_clock_the_motion_repeats_on_every_beat() {
         }
     }
 }
+
+#[test]
+fn dispersion_makes_it_a_string_or_deep_water() {
+    let thrown =
+        |dispersion| psi(&format!("center=0.3 width=0.04 momentum=1 speed=40 dispersion={dispersion}"));
+    assert_near(at(&thrown(1.0).tap("psi.position", 0.6), 0.5), 0.45625, 2e-5);
+    assert_near(at(&thrown(1.0).tap("psi.spread", 0.6), 0.5), 0.04, 2e-5);
+    assert_near(at(&thrown(0.5).tap("psi.position", 1.1), 1.0), 0.4568, 1e-4);
+
+    let string = psi("center=0.3 width=0.02 dispersion=1 repeat=2").tap("psi.spread", 1.1);
+    assert!(at(&string, 0.125) > 0.2);
+    assert_near(at(&string, 1.0), 0.02, 1e-3);
+}
+
+#[test]
+fn a_packet_that_attracts_itself_holds_together() {
+    for points in [128, 512] {
+        let spread =
+            |g| psi(&format!("width=0.03 speed=100 points={points} interaction={g}")).tap("psi.spread", 1.1);
+        let soliton = spread(-0.1);
+        for (time, expected) in [(25.0, 0.0312), (50.0, 0.0372), (100.0, 0.0396)] {
+            assert_near(at(&soliton, time / 100.0), expected, 1e-4);
+        }
+        assert_near(at(&spread(0.0), 1.0), 0.2008, 1e-4);
+    }
+}
+
+#[test]
+fn solitons_pass_through_one_another_and_come_back_in_reverse() {
+    // sech(x/a) keeps its shape at g = −2/a². A cosine under it is two solitons of half the height that part.
+    const SIZE: f32 = 2.5;
+    let momentum = std::f32::consts::TAU * 20.0 / 128.0;
+    let x = |index: u8| f32::from(index) - 64.0;
+    let pair: Vec<f32> =
+        (0..128).map(|index| (momentum * x(index)).cos() / (x(index) / SIZE).cosh()).collect();
+    let after = |g: f32, laps: &[f32]| {
+        let mut voice = PsiVoice::new(128, Readout::Density);
+        voice.release(&pair, 0.0, 0.0);
+        voice.set_interaction(g);
+        for laps in laps {
+            // Each goes at twice its momentum.
+            for _ in 0..375 {
+                voice.advance(StepParams { step: 0.02, ..at_speed(laps * 64.0 / momentum) });
+            }
+        }
+        voice.table().to_vec()
+    };
+    let g = -8.0 / (SIZE * SIZE);
+    // They meet twice in a lap.
+    let [before, later] = [0.25, 2.25].map(|laps| after(g, &[laps]));
+    assert_near(peak(&later) / peak(&before), 1.0, 0.2);
+    let dark = |table: &[f32]| table.iter().filter(|&&value| f64::from(value) < 0.05 * peak(table)).count();
+    assert!(dark(&later) > 100 && dark(&after(0.0, &[2.25])) < 64);
+    assert!(largest_difference(&after(g, &[0.75, -0.75]), &after(g, &[0.0])) < 0.02);
+}
+
+/// What each of 2,000 ticks finds, at its own sample.
+pub fn findings(rig: Rig, tap: &str, gates: &[&str]) -> Vec<f32> {
+    let rig = gates
+        .iter()
+        .fold(rig.node("clock", "clock", "bpm=600 division=96"), |rig, gate| rig.wire("clock.gate", gate));
+    let found = rig.tap(tap, 2.1);
+    let ticks = rises(&rig.tap("clock.gate", 2.1));
+    assert!(
+        ticks.windows(2).all(|pair| found[pair[0]..pair[1]].iter().all(|&place| place == found[pair[0]]))
+    );
+    assert!(ticks.len() >= 2000);
+    ticks.into_iter().map(|frame| found[frame]).collect()
+}
+
+pub fn deviation(values: &[f32]) -> f64 {
+    (rms(values).powi(2) - mean(values).powi(2)).sqrt()
+}
+
+#[test]
+fn measurements_follow_borns_rule_and_the_seed() {
+    let draws = |seed| {
+        let mut rig = psi("center=0.37 width=0.06 speed=0");
+        rig.seed = seed;
+        findings(rig, "psi.found", &["psi.gate", "psi.measure"])
+    };
+    let found = draws(1);
+    // Three standard errors.
+    assert_near(mean(&found), 0.37, 0.004);
+    assert_near(deviation(&found), 0.06, 0.003);
+    assert!(draws(1) == found && draws(2) != found);
+}
+
+#[test]
+fn a_measurement_leaves_the_product_of_the_packet_and_the_aperture() {
+    let rig = psi("width=0.08 aperture=0.03 speed=0").gate("psi.measure", &[(0.1, 0.11)]);
+    let [found, position, spread] = ["psi.found", "psi.position", "psi.spread"].map(|tap| rig.tap(tap, 0.2));
+    assert_eq!((at(&found, 0.09), at(&found, 0.1)), (0.0, at(&found, 0.19)));
+    let variance = (0.08f64.powi(-2) + 0.03f64.powi(-2)).recip();
+    assert_near(at(&spread, 0.15), variance.sqrt(), 1e-5);
+    assert_near(at(&position, 0.15), variance * (0.5 / 0.0064 + at(&found, 0.15) / 0.0009), 1e-5);
+}
+
+#[test]
+fn a_measurement_reaches_round_the_ring_and_keeps_the_norm() {
+    let mut voice = PsiVoice::new(128, Readout::Density);
+    voice.release(&[1.0; 128], 0.0, 0.0);
+    assert_eq!(voice.collapse(0.0, 0.05), 0.0);
+    let psi = voice.wavefunction.values();
+    assert!(psi[5].re > 0.1 && psi[5] == psi[123]);
+    assert_near(psi.iter().map(|psi| f64::from(psi.norm_sqr())).sum(), 1.0, 1e-5);
+}
+
+#[test]
+fn a_measurement_makes_no_click() {
+    // So low a tone is at the packet's top as it is measured, and hardly moves by itself.
+    let still = psi("freq=5 width=0.12 aperture=0.04 speed=0");
+    let measured = still.clone().gate("psi.measure", &[(0.1, 0.11)]).tap("psi.out", 0.2);
+    let change =
+        largest_difference(between(&measured, 0.1, 0.106), between(&still.tap("psi.out", 0.2), 0.1, 0.106));
+    assert!(change > 0.2 && largest_step(between(&measured, 0.05, 0.15)) < change / 64.0, "{change}");
+}
