@@ -5,6 +5,7 @@ pub mod executor;
 pub mod frenkel_kontorova;
 pub mod grid;
 pub mod membrane;
+pub mod psi_field;
 pub mod psi_voice;
 pub mod quantum_room;
 pub mod quicksand;

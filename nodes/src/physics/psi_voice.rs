@@ -8,7 +8,7 @@ use crate::dsp::math::peak;
 /// Steps taken in one call of `advance`, at most. At greater speeds the steps get longer.
 const MAX_STEPS: f64 = 256.0;
 /// The limiter keeps the table's peak below this.
-const CEILING: f32 = 1.5;
+pub(super) const CEILING: f32 = 1.5;
 /// The limiter's release, in seconds. It is slower than the beating of the interference fringes.
 const LIMITER_RELEASE: f32 = 0.1;
 

@@ -185,7 +185,13 @@ impl Grid {
 
     /// Stores a strip as the rows that its columns are in the transposed grid.
     #[inline(always)]
-    pub(super) fn store_transposed<S: Simd>(&mut self, simd: S, index: usize, strip: &[Row], is_swapped: bool) {
+    pub(super) fn store_transposed<S: Simd>(
+        &mut self,
+        simd: S,
+        index: usize,
+        strip: &[Row],
+        is_swapped: bool,
+    ) {
         for (from, to) in strip.as_chunks::<STRIP_WIDTH>().0.iter().zip(self.strips_mut()) {
             let to = &mut to.as_chunks_mut::<STRIP_WIDTH>().0[index];
             for is_real in [true, false] {
@@ -207,7 +213,8 @@ fn transposed<S: Simd>(mut block: [f32x8<S>; STRIP_WIDTH]) -> [f32x8<S>; STRIP_W
     for _ in 0..STRIP_WIDTH.ilog2() {
         let before = block;
         for index in 0..STRIP_WIDTH / 2 {
-            (block[2 * index], block[2 * index + 1]) = before[index].interleave(before[index + STRIP_WIDTH / 2]);
+            (block[2 * index], block[2 * index + 1]) =
+                before[index].interleave(before[index + STRIP_WIDTH / 2]);
         }
     }
     block

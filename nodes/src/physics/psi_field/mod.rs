@@ -178,7 +178,8 @@ impl FieldVoice {
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, workspace: &mut FieldWorkspace, frame: FieldFrame) {
         let arena = workspace.boundary.arena;
-        let potential = Some(frame.potential).filter(|potential| arena != Arena::Torus || !potential.is_flat());
+        let potential =
+            Some(frame.potential).filter(|potential| arena != Arena::Torus || !potential.is_flat());
         let time = f64::from(frame.speed) * f64::from(frame.seconds);
         let mut step = f64::from(frame.step);
         // Doubling the step, rather than fitting it, keeps the cached propagators valid.
@@ -186,7 +187,8 @@ impl FieldVoice {
             step *= 2.0;
         }
         let affordable = (MAX_STEPS / (time.abs() / step).max(1.0)) as usize;
-        let substeps = if potential.is_some() { self.substeps(arena, step).min(affordable).max(1) } else { 1 };
+        let substeps =
+            if potential.is_some() { self.substeps(arena, step).min(affordable).max(1) } else { 1 };
         self.evolve(simd, workspace, potential, [time, step], substeps);
 
         for index in 0..if self.lead > 0.0 { 2 } else { 1 } {
@@ -195,9 +197,11 @@ impl FieldVoice {
         }
         let peak = self.interpolate(self.behind.peak, self.ahead.peak);
         let floor = MIN_DENSITY / self.ahead.psi.points().pow(2) as f32;
-        let floor = if matches!(self.readout, Readout::Density | Readout::Momentum) { floor } else { floor.sqrt() };
+        let floor =
+            if matches!(self.readout, Readout::Density | Readout::Momentum) { floor } else { floor.sqrt() };
         let target = peak.hypot(floor);
-        let level = self.level.map_or(target, |level| level + (target - level) * frame.seconds / GAIN_SECONDS);
+        let level =
+            self.level.map_or(target, |level| level + (target - level) * frame.seconds / GAIN_SECONDS);
         let gain = self.level.insert(level.max(peak / CEILING)).recip();
         let behind_weight = (self.lead / self.gap) as f32;
         for ((value, behind), ahead) in self.table.iter_mut().zip(&self.behind.shape).zip(&self.ahead.shape) {

@@ -71,7 +71,10 @@ pub fn interpolate<S: Simd>(simd: S, grid: &Grid, [u, v]: [f32; 2]) -> Complex32
         let mut sum = ComplexVector { re: zero, im: zero };
         for (tap, &weight) in down.iter().enumerate() {
             let values = strip[(row + tap) & (points - 1)].load(simd);
-            sum = ComplexVector { re: values.re.mul_add(weight, sum.re), im: values.im.mul_add(weight, sum.im) };
+            sum = ComplexVector {
+                re: values.re.mul_add(weight, sum.re),
+                im: values.im.mul_add(weight, sum.im),
+            };
         }
         total = total + sum.scaled(f32x8::load_array(simd, *weights));
     }

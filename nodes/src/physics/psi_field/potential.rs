@@ -24,7 +24,8 @@ impl FieldPotential {
 
     /// The middles of those that lie on the square, from the bottom up.
     pub fn slit_places(self) -> impl Iterator<Item = f32> {
-        let place = move |slit: usize| 0.5 + (slit as f32 - (self.slits as f32 - 1.0) / 2.0) * self.slit_spacing;
+        let place =
+            move |slit: usize| 0.5 + (slit as f32 - (self.slits as f32 - 1.0) / 2.0) * self.slit_spacing;
         (0..self.slits).map(place).filter(|v| (0.0..=1.0).contains(v))
     }
 
@@ -35,17 +36,21 @@ impl FieldPotential {
     #[inline(always)]
     pub(super) fn fill_propagator(self, factors: &mut Grid, boundary: &Boundary, dt: f32) {
         let cell = (factors.points() as f32).recip();
-        let [well_x, well_y] = [0, 1].map(|axis| factors.along_a_side(|u| self.wells[axis] * (2.0 * u - 1.0).powi(2)));
-        let wall = factors.along_a_side(|u| self.barrier * covered_share(u - self.barrier_at, self.barrier_width, cell));
+        let [well_x, well_y] =
+            [0, 1].map(|axis| factors.along_a_side(|u| self.wells[axis] * (2.0 * u - 1.0).powi(2)));
+        let wall = factors
+            .along_a_side(|u| self.barrier * covered_share(u - self.barrier_at, self.barrier_width, cell));
         let solid = factors.along_a_side(|v| {
-            let open: f32 = self.slit_places().map(|slit| covered_share(v - slit, self.slit_width, cell)).sum();
+            let open: f32 =
+                self.slit_places().map(|slit| covered_share(v - slit, self.slit_width, cell)).sum();
             (1.0 - open).max(0.0)
         });
         let kept = factors.along_a_side(|u| (-boundary.arena.loss(u) * dt.abs()).exp());
         let turns_per_height = dt / (2.0 * std::f32::consts::TAU);
         let hard_walls = boundary.heights.chunks_exact(factors.points());
         for (index, (strip, hard_walls)) in factors.strips_mut().zip(hard_walls).enumerate() {
-            let [well_x, wall, kept_x] = [&well_x, &wall, &kept].map(|values| values.as_chunks::<STRIP_WIDTH>().0[index]);
+            let [well_x, wall, kept_x] =
+                [&well_x, &wall, &kept].map(|values| values.as_chunks::<STRIP_WIDTH>().0[index]);
             for (y, (row, hard_wall)) in strip.iter_mut().zip(hard_walls).enumerate() {
                 let (well_y, solid, kept_y) = (well_y[y], solid[y], kept[y]);
                 for x in 0..STRIP_WIDTH {

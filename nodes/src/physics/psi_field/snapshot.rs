@@ -41,7 +41,14 @@ impl Snapshot {
     }
 
     #[inline(always)]
-    pub fn read<S: Simd>(&mut self, simd: S, solver: &mut Solver, path: Path, readout: Readout, arena: Arena) {
+    pub fn read<S: Simd>(
+        &mut self,
+        simd: S,
+        solver: &mut Solver,
+        path: Path,
+        readout: Readout,
+        arena: Arena,
+    ) {
         let before = self.read_along.replace(path);
         if before == Some(path) {
             return;
@@ -54,7 +61,8 @@ impl Snapshot {
         let mut peak_density: f32 = 0.0;
         for (index, value) in self.shape.iter_mut().enumerate() {
             let place = path.place(index as f32 * cell);
-            let is_on_the_plane = arena == Arena::Torus || place.iter().all(|share| (0.0..=1.0).contains(share));
+            let is_on_the_plane =
+                arena == Arena::Torus || place.iter().all(|share| (0.0..=1.0).contains(share));
             let psi = interpolate(simd, grid, place) * f32::from(is_on_the_plane);
             peak_density = peak_density.max(psi.norm_sqr());
             *value = match readout {

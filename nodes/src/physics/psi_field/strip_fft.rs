@@ -21,13 +21,17 @@ impl StripFft {
     /// `points` is a power of two, from 16 up.
     pub fn new(points: usize) -> Self {
         let last_radix = if points.ilog2().is_multiple_of(2) { 4 } else { 8 };
-        let lengths = || std::iter::successors(Some(points), |length| Some(length / 4)).take_while(|&length| length > last_radix);
+        let lengths = || {
+            std::iter::successors(Some(points), |length| Some(length / 4))
+                .take_while(|&length| length > last_radix)
+        };
         let twiddle = |turns: f64| {
             let Complex64 { re, im } = Complex64::cis(-std::f64::consts::TAU * turns);
             Complex32::new(re as f32, im as f32)
         };
         let stage = |length: usize| {
-            let butterfly = |index: usize| [1, 2, 3].map(|power| twiddle((power * index) as f64 / length as f64));
+            let butterfly =
+                |index: usize| [1, 2, 3].map(|power| twiddle((power * index) as f64 / length as f64));
             (0..length / 4).map(butterfly).collect()
         };
         let bin = |row: usize| {
@@ -143,7 +147,10 @@ fn swapped_product<S: Simd, const N: usize>(
 }
 
 #[inline(always)]
-fn twiddled<S: Simd>([a, b, c, d]: [ComplexVector<S>; 4], twiddles: &[Complex32; 3]) -> [ComplexVector<S>; 4] {
+fn twiddled<S: Simd>(
+    [a, b, c, d]: [ComplexVector<S>; 4],
+    twiddles: &[Complex32; 3],
+) -> [ComplexVector<S>; 4] {
     [a, b * twiddles[0], c * twiddles[1], d * twiddles[2]]
 }
 
