@@ -37,6 +37,7 @@ pub fn natural_channels(patch: &Patch) -> usize {
 /// Every node, in the order of the editor's list.
 pub static REGISTRY: Registry = Registry(&[
     &models::psi_oscillator::SPEC,
+    &models::psi_field::SPEC,
     &models::drums::membrane::SPEC,
     &models::drums::membrane_grid::SPEC,
     &models::drums::exciter::SPEC,

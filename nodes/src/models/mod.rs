@@ -1,6 +1,7 @@
 //! Nodes that wrap a physical model.
 
 pub mod drums;
+pub mod psi_field;
 mod psi_lanes;
 pub mod psi_oscillator;
 pub mod quantum_reverb;

@@ -48,8 +48,11 @@ pub const APERTURE: Input =
         .default(0.05)
         .minor();
 
+/// The end of a momentum's slider. On 128 points, a packet that is thrown beyond π goes the other way.
+pub const MAX_THROW: f32 = 2.5;
+
 pub const fn momentum(name: &'static str, help: &'static str) -> Input {
-    Input::number(name, help).range(-25.0, 25.0).slider(-2.5, 2.5, Taper::Even)
+    Input::number(name, help).range(-25.0, 25.0).slider(-MAX_THROW, MAX_THROW, Taper::Even)
 }
 
 /// An input of the potential. Any height is stable, but above about 10 the step aliases it.

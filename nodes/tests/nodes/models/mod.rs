@@ -3,5 +3,6 @@
 mod grid;
 mod membrane;
 mod psi;
+mod psi_field;
 mod quicksand;
 mod reverb;
