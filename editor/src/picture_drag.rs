@@ -58,7 +58,7 @@ fn set(path: &NodeId, values: Values) -> Request {
 pub fn help(sketch: Sketch) -> &'static str {
     match sketch {
         Sketch::Points(_) => {
-            "Click to strike there. The ring is the strike point and the dot the pickup: drag either."
+            "Click to strike there. Drag the ring to move the strike, the dot or a diamond for a pickup, or the bow or the finger."
         }
         Sketch::Figure(help) => help,
         Sketch::Touch => "The picture can be played: press, pull and let go.",

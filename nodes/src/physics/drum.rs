@@ -4,11 +4,23 @@ pub const MAX_AXES: usize = 8;
 /// The name in version 0.1.
 pub const MOST_AXES: usize = MAX_AXES;
 
+/// The main pickup, the left and the right.
+pub(crate) const PICKUPS: usize = 3;
+
 /// A number for each axis. In a place, each runs from 0 to 1.
 pub type PerAxis = [f32; MAX_AXES];
 
 /// The strike and the pickup.
 pub type Places = [PerAxis; 2];
+
+/// The main pickup's place, and those `spread` apart about it along the first axis.
+#[inline(always)]
+pub(crate) fn pickup_places(main: PerAxis, spread: f32) -> [PerAxis; PICKUPS] {
+    let mut places = [main; PICKUPS];
+    places[1][0] = (main[0] - spread / 2.0).clamp(0.0, 1.0);
+    places[2][0] = (main[0] + spread / 2.0).clamp(0.0, 1.0);
+    places
+}
 
 /// A raised cosine. Its half-width is a share of the longest side.
 #[derive(Clone, Copy, Debug, PartialEq)]

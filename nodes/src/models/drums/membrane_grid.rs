@@ -1,10 +1,10 @@
 //! The hyper-membrane as its paper computes it.
 
-use super::figure::{DrumView, slice_options};
-use super::{SurfaceView, VoiceState, per_axis, pickup, stretch, strike};
+use super::figure::{DrumView, PointInputs, slice_options};
+use super::{Outputs, SurfaceView, VoiceState, per_axis, pickup, stretch, strike};
 use crate::dsp::resample::Resampler;
 use crate::figures::surface::Embedding;
-use crate::physics::drum::{Footprint, PerAxis, loss_for};
+use crate::physics::drum::{Footprint, PICKUPS, PerAxis, loss_for, pickup_places};
 use crate::physics::grid::{
     BYTES_PER_NUMBER, Edge, Grid, GridActivity, Join, Layout, MAX_AXES, Material, Shape, SlowGrid,
 };
@@ -37,6 +37,7 @@ ports! {
         _PICKUP4 = pickup("pickup4", 3);
         _PICKUP5 = pickup("pickup5", 4);
         _PICKUP6 = pickup("pickup6", 5);
+        SPREAD = super::SPREAD;
         STRETCH1 = stretch("stretch1").section("Stretch");
         _STRETCH2 = stretch("stretch2");
         _STRETCH3 = stretch("stretch3");
@@ -58,6 +59,8 @@ ports! {
     outputs {
         OUT = super::OUT;
         TABLE = super::TABLE;
+        LEFT = super::LEFT;
+        RIGHT = super::RIGHT;
     }
 }
 
@@ -131,7 +134,7 @@ struct Voice {
     grid: Grid,
     state: VoiceState,
     force: Resampler,
-    sound: Resampler,
+    sounds: [Resampler; PICKUPS],
     /// Samples until the last of the force has reached the grid.
     forced_for: usize,
     /// The time since the last step, in units of 1/(the two rates' product).
@@ -152,7 +155,7 @@ impl Node for MembraneGrid {
             grid: Grid::new(layout.clone()),
             state: VoiceState::new(build.rate),
             force: force.clone(),
-            sound: sound.clone(),
+            sounds: [(); _].map(|()| sound.clone()),
             forced_for: 0,
             since_step: 0,
             recent_forces: ([0.0; _], 0),
@@ -169,11 +172,11 @@ impl Node for MembraneGrid {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        let out = io.output(OUT).cleared();
+        let outputs = Outputs::new(io, [OUT, LEFT, RIGHT]);
         for lane in io.awake().iter() {
-            self.play(io, lane, &out);
+            self.play(io, lane, &outputs);
         }
-        out.settle();
+        outputs.settle();
         io.hold(io.awake().filter(|lane| self.voices[lane].state.tail_left > 0));
     }
 
@@ -185,9 +188,9 @@ impl Node for MembraneGrid {
         for lane in lanes.iter() {
             let voice = &mut self.voices[lane];
             voice.grid.silence();
-            voice.state.diffuser.clear();
+            voice.state.clear();
             voice.force.clear();
-            voice.sound.clear();
+            voice.sounds.iter_mut().for_each(Resampler::clear);
         }
     }
 
@@ -212,8 +215,8 @@ impl<S: Simd> crate::physics::executor::Executor for Io<'_, S> {
 
 impl MembraneGrid {
     #[inline(always)]
-    fn play<S: Simd>(&mut self, io: &Io<S>, lane: usize, out: &Writer<S>) {
-        let Voice { grid, state, force, sound, forced_for, since_step, recent_forces } =
+    fn play<S: Simd>(&mut self, io: &Io<S>, lane: usize, outputs: &Outputs<S>) {
+        let Voice { grid, state, force, sounds, forced_for, since_step, recent_forces } =
             &mut self.voices[lane];
         let axes = self.axes;
         let [rate, grid_rate] = self.rates;
@@ -237,7 +240,12 @@ impl MembraneGrid {
                     Footprint { centre: per_axis(STRIKE1, axes, 0.5, input), width: input(WIDTH) };
             }
             if frame == 0 {
-                state.begin_block(input(SCATTER), input(DECAY));
+                for (pickup, sound) in sounds.iter_mut().enumerate() {
+                    if state.are_written[pickup] && outputs.0[pickup].is_none() {
+                        sound.clear();
+                    }
+                }
+                state.begin_block(input(SCATTER), input(DECAY), outputs.are_written());
             }
             if self.unchecked_points > POINTS_BETWEEN_CHECKS {
                 if io.is_interrupted() {
@@ -282,14 +290,22 @@ impl MembraneGrid {
                 recent_forces.0[recent_forces.1] = pushed;
                 recent_forces.1 = (recent_forces.1 + 1) % RECENT_FORCES;
                 grid.step(io.simd, io, pushed);
-                sound.push(OUTPUT_GAIN * grid.displacement(&pickup_at(frame)));
+                let places = pickup_places(pickup_at(frame), input(SPREAD));
+                for ((sound, place), _) in
+                    sounds.iter_mut().zip(&places).zip(&outputs.0).filter(|(_, out)| out.is_some())
+                {
+                    sound.push(OUTPUT_GAIN * grid.displacement(place));
+                }
             }
-            let sample = sound.read(io.simd, 1.0 - *since_step as f32 / rate as f32);
-            out.set_lane(
-                frame,
-                lane,
-                level.at(frame) * state.diffuser.tick(sample, (frame + 1) as f32 / BLOCK as f32),
-            );
+            for ((out, sound), diffuser) in outputs.0.iter().zip(&*sounds).zip(&mut state.diffusers) {
+                let Some(out) = out else { continue };
+                let sample = sound.read(io.simd, 1.0 - *since_step as f32 / rate as f32);
+                out.set_lane(
+                    frame,
+                    lane,
+                    level.at(frame) * diffuser.tick(sample, (frame + 1) as f32 / BLOCK as f32),
+                );
+            }
         }
         state.publish(io, TABLE, lane, pickup_at(io.frames().end - 1), |slice| {
             slice.fill_with(|place| grid.displacement(place))
@@ -306,8 +322,8 @@ struct GridVisualizer {
 impl Visualizer for GridVisualizer {
     type Node = MembraneGrid;
     type Setup = (Arc<Layout>, Footprint);
-    /// The lane, if it is awake.
-    type State = (Option<usize>, GridActivity);
+    /// The lane if it is awake, and which pickups have a wire.
+    type State = (Option<usize>, GridActivity, [bool; PICKUPS]);
 
     fn setup(node: &MembraneGrid) -> Self::Setup {
         (node.voices[0].grid.layout().clone(), node.voices[0].state.footprint)
@@ -316,20 +332,21 @@ impl Visualizer for GridVisualizer {
     fn new((layout, footprint): Self::Setup) -> (Self, Self::State) {
         (
             Self { grid: SlowGrid::new(layout), lane: None },
-            (None, GridActivity::new(footprint, RECENT_FORCES)),
+            (None, GridActivity::new(footprint, RECENT_FORCES), [false; _]),
         )
     }
 
-    fn capture(node: &mut MembraneGrid, view: &View, (lane, activity): &mut Self::State) {
+    fn capture(node: &mut MembraneGrid, view: &View, (lane, activity, are_written): &mut Self::State) {
         let Voice { grid, state, recent_forces: (forces, oldest), .. } = &node.voices[view.lane];
         *lane = view.is_awake.then_some(view.lane);
+        *are_written = state.are_written;
         grid.copy_activity(activity);
         activity.footprint = state.footprint;
         activity.forces.copy_from_slice(forces);
         activity.forces.rotate_left(*oldest);
     }
 
-    fn observe(&mut self, (lane, activity): &Self::State, _: Inputs, seconds: f32) -> bool {
+    fn observe(&mut self, (lane, activity, _): &Self::State, _: Inputs, seconds: f32) -> bool {
         let was_ringing = self.grid.level() > 0.0;
         if std::mem::replace(&mut self.lane, *lane) != *lane {
             self.grid.silence();
@@ -344,14 +361,15 @@ impl Visualizer for GridVisualizer {
         slice_options(self.grid.layout().axes.len())
     }
 
-    fn draw(&mut self, _: &Self::State, inputs: Inputs, sheet: &Sheet) -> Figure {
+    fn draw(&mut self, (.., are_written): &Self::State, inputs: Inputs, sheet: &Sheet) -> Figure {
         let axes = &self.grid.layout().axes;
-        let view = DrumView::new(sheet, inputs, axes.len(), [STRIKE1, PICKUP1], self.grid.level());
+        let points = PointInputs { strike: STRIKE1, pickup: PICKUP1, spread: SPREAD };
+        let view = DrumView::new(sheet, inputs, axes.len(), points, self.grid.level(), *are_written);
         let [first, second] = view.plane.axes;
         let mut joins = [self.grid.join(first, second), self.grid.join(second, first)];
         if axes.len() == 1 {
-            return view
-                .string(joins[0] == Some(Join::Loop), |size| self.grid.displacements(&view.plane, size));
+            let displacements = |size| self.grid.displacements(&view.plane, size);
+            return view.mark_points(view.string(joins[0] == Some(Join::Loop), displacements));
         }
         // The embedding's first parameter is the one that goes round, or with the twist.
         let is_swapped =
@@ -378,6 +396,11 @@ impl Visualizer for GridVisualizer {
         let reach = [0, 1].map(|side| (axes[plane.axes[side]].points - 1) as f32 / steps[side]);
         let parameters =
             move |place: [f32; 2]| [0, 1].map(|side| reach[side] * place[side ^ usize::from(is_swapped)]);
-        view.surface(name, embedding, |size| self.grid.displacements(&plane, size), parameters)
+        view.mark_points(view.surface(
+            name,
+            embedding,
+            |size| self.grid.displacements(&plane, size),
+            parameters,
+        ))
     }
 }

@@ -7,7 +7,7 @@ pub mod membrane_grid;
 
 use crate::dsp::control::Trigger;
 use crate::dsp::diffuser::{Diffuser, TAIL_SECONDS};
-use crate::physics::drum::{Footprint, PerAxis, Slice};
+use crate::physics::drum::{Footprint, PICKUPS, PerAxis, Slice};
 use eigenpatch_graph::node::*;
 
 const TABLE_POINTS: usize = 128;
@@ -44,7 +44,16 @@ const SCATTER: Input =
         .control_rate()
         .minor();
 const LEVEL: Input = Input::level("level", "How loud it is.").minor();
+const SPREAD: Input =
+    Input::number("spread", "How far apart the left and right pickups are, along the first axis.")
+        .range(-1.0, 1.0)
+        .slider(0.0, 1.0, Taper::Even)
+        .default(0.3)
+        .minor();
 const OUT: Output = Output::sound("out", "The displacement at the pickup.");
+const LEFT: Output =
+    Output::sound("left", "A pickup to the left of that of out, along the first axis.").minor();
+const RIGHT: Output = Output::sound("right", "A pickup to the right of that of out.").minor();
 const TABLE: Output = Output::table(
     "table",
     "The surface along the first axis, through the pickup.",
@@ -74,12 +83,41 @@ fn per_axis(first: InputId, axes: usize, unused: f32, input: impl Fn(InputId) ->
     std::array::from_fn(|axis| if axis < axes { input(first.later_by(axis)) } else { unused })
 }
 
+/// The pickups' outputs. The main one is always written, and the others only while they are used.
+struct Outputs<'a, S: Simd>([Option<Writer<'a, S>>; PICKUPS]);
+
+impl<'a, S: Simd> Outputs<'a, S> {
+    #[inline(always)]
+    fn new(io: &Io<'a, S>, outputs: [OutputId; PICKUPS]) -> Self {
+        let mut writers = [None, None, None];
+        for (pickup, output) in outputs.into_iter().enumerate() {
+            if pickup == 0 || io.is_used(output) {
+                writers[pickup] = Some(io.output(output).cleared());
+            }
+        }
+        Self(writers)
+    }
+
+    fn are_written(&self) -> [bool; PICKUPS] {
+        self.0.each_ref().map(Option::is_some)
+    }
+
+    #[inline(always)]
+    fn settle(self) {
+        for writer in self.0.into_iter().flatten() {
+            writer.settle();
+        }
+    }
+}
+
 /// What each voice has besides its drum.
 struct VoiceState {
     trigger: Trigger,
     /// As it was at the start of the block, or at the last strike in it.
     footprint: Footprint,
-    diffuser: Diffuser,
+    diffusers: [Diffuser; PICKUPS],
+    /// Which pickups were written in the last block.
+    are_written: [bool; PICKUPS],
     /// Samples until the last of the sound has come out.
     tail_left: usize,
     tail: usize,
@@ -92,15 +130,27 @@ impl VoiceState {
         Self {
             trigger: Trigger::default(),
             footprint: Footprint { centre: STRIKE_AT, width: WIDTH.default },
-            diffuser: Diffuser::new(rate),
+            diffusers: [(); _].map(|()| Diffuser::new(rate)),
+            are_written: [false; _],
             tail_left: 0,
             tail: (TAIL_SECONDS * rate) as usize,
             is_flat: true,
         }
     }
 
-    fn begin_block(&mut self, scatter: f32, decay: f32) {
-        self.diffuser.begin_block(scatter * (decay / SHORT_DECAY).min(1.0));
+    fn begin_block(&mut self, scatter: f32, decay: f32, are_written: [bool; PICKUPS]) {
+        let before = std::mem::replace(&mut self.are_written, are_written);
+        for (pickup, diffuser) in self.diffusers.iter_mut().enumerate() {
+            if are_written[pickup] {
+                diffuser.begin_block(scatter * (decay / SHORT_DECAY).min(1.0));
+            } else if before[pickup] {
+                diffuser.clear();
+            }
+        }
+    }
+
+    fn clear(&mut self) {
+        self.diffusers.iter_mut().for_each(Diffuser::clear);
     }
 
     /// Counts down the diffuser's tail. Returns whether the voice still sounds.

@@ -24,6 +24,8 @@ struct Mode {
     zero: f32,
     /// Normalises each mode of the degenerate family to a mean square of 1, and includes the degeneracy.
     scale: f32,
+    /// The same without the degeneracy.
+    radial_scale: f32,
 }
 
 /// A place in the ball.
@@ -63,6 +65,7 @@ impl BallModes {
                 order,
                 zero,
                 scale: (2.0 * degeneracy / n).sqrt() as f32 / slope.abs(),
+                radial_scale: (2.0 / n).sqrt() as f32 / slope.abs(),
             }));
         }
         modes.sort_by(|a, b| a.zero.total_cmp(&b.zero));
@@ -118,6 +121,22 @@ impl BallModes {
         self.gegenbauer(if at.has_same_direction(struck) { 1.0 } else { at.cosine_to(struck) }, angular);
         for (height, mode) in heights.iter_mut().zip(&self.modes[first..]) {
             *height = mode.scale * self.waves.at(mode.order, mode.zero * at.radius) * angular[mode.order];
+        }
+    }
+
+    /// Each mode's squared radial wave at `radius`, with a mean of ½ over the ball.
+    #[inline(always)]
+    pub fn touched(&self, radius: f32, shares: &mut [f32]) {
+        for (share, mode) in shares.iter_mut().zip(&self.modes) {
+            *share = 0.5 * (mode.radial_scale * self.waves.at(mode.order, mode.zero * radius)).powi(2);
+        }
+    }
+
+    /// How much of each mode, as a strike at `a` sets it going, is the mode that one at `b` does.
+    pub fn overlaps(&self, a: &Polar, b: &Polar, overlaps: &mut [f32], angular: &mut [f32]) {
+        self.gegenbauer(a.cosine_to(b), angular);
+        for (overlap, mode) in overlaps.iter_mut().zip(&self.modes) {
+            *overlap = angular[mode.order];
         }
     }
 

@@ -37,6 +37,7 @@ pub struct Body {
     pub high_ratios: Vec<ModeVector>,
     spectrum: &'static StrikeSpectrum,
     wave_number: f32,
+    peak_height: f32,
 }
 
 impl Body {
@@ -60,14 +61,28 @@ impl Body {
             (Modes::Ball(modes), ratios, count, wave_number)
         };
         let high_ratios = ratios.split_off(count).as_chunks().0.to_vec();
-        Self {
+        let mut body = Self {
             modes,
             dimensions: sides.len(),
             low_ratios: ratios.as_chunks().0.to_vec(),
             high_ratios,
             spectrum: StrikeSpectrum::of(sides.len()),
             wave_number,
-        }
+            peak_height: 0.0,
+        };
+        let mut heights = vec![0.0; count];
+        body.heights(&[0.5; _], &[0.5; _], &mut heights, &mut body.scratch());
+        body.peak_height = heights[0].abs();
+        body
+    }
+
+    pub(super) fn dimensions(&self) -> usize {
+        self.dimensions
+    }
+
+    /// Of the lowest mode, in the middle.
+    pub(super) fn peak_height(&self) -> f32 {
+        self.peak_height
     }
 
     pub fn is_round(&self) -> bool {
@@ -118,6 +133,23 @@ impl Body {
         match &self.modes {
             Modes::Box(modes) => modes.heights(at, heights, scratch),
             Modes::Ball(modes) => modes.heights(&modes.polar(at), &modes.polar(struck), 0, heights, scratch),
+        }
+    }
+
+    /// Each low mode's share of the loss to a finger at `place`.
+    #[inline(always)]
+    pub(super) fn touched(&self, place: f32, shares: &mut [f32]) {
+        match &self.modes {
+            Modes::Box(modes) => modes.touched(place, shares),
+            Modes::Ball(modes) => modes.touched(place, shares),
+        }
+    }
+
+    /// How much of each low mode stays the same as the strike moves between two places.
+    pub(super) fn overlaps(&self, a: &PerAxis, b: &PerAxis, overlaps: &mut [f32], scratch: &mut [f32]) {
+        match &self.modes {
+            Modes::Box(_) => overlaps.fill(1.0),
+            Modes::Ball(modes) => modes.overlaps(&modes.polar(a), &modes.polar(b), overlaps, scratch),
         }
     }
 

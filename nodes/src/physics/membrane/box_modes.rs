@@ -91,6 +91,14 @@ impl BoxModes {
         self.heights_across(0, place, &mut heights[..self.waves.len()], sines);
     }
 
+    /// sin²(π·m₁·`place`) for each exact mode.
+    #[inline(always)]
+    pub fn touched(&self, place: f32, shares: &mut [f32]) {
+        for (share, waves) in shares.iter_mut().zip(&self.waves) {
+            *share = 0.5 * mode_shape(waves[0].into(), place).powi(2);
+        }
+    }
+
     #[inline(always)]
     pub fn slice(&self, displacement: &[f32], slice: &mut Slice, sines: &mut [f32]) {
         let first_aside = if slice.rows() == 1 { 1 } else { 2 };

@@ -15,6 +15,8 @@ pub const TILE: usize = 16 * RUNS;
 const SILENT_ENERGY: f32 = 1e-19;
 /// In cycles a sample. Nearer to 0, the velocity could not be found from two samples.
 const MIN_STEP: f32 = 1e-4;
+/// The mean of sin², which is each resonator's share of a finger's loss.
+const MEAN_TOUCHED: f32 = 0.5;
 
 #[derive(Clone, Copy, Default)]
 struct Tile {
@@ -75,6 +77,21 @@ impl HighBank {
         }
     }
 
+    /// Each resonator's squared amplitude times its squared ratio, summed.
+    #[inline(always)]
+    pub fn strain<S: Simd>(&self, simd: S, ratios: &[ModeVector]) -> f32 {
+        let mut strain = f32x16::splat(simd, 0.0);
+        for (tile, ratios) in
+            self.0.iter().zip(ratios.as_chunks::<RUNS>().0).filter(|(tile, _)| tile.is_ringing)
+        {
+            for ((x, v), ratios) in tile.displacement.iter().zip(&tile.velocity).zip(ratios) {
+                let (x, v) = (f32x16::load_array(simd, *x), f32x16::load_array(simd, *v));
+                strain += x.mul_add(x, v * v) * ratios[8].powi(2);
+            }
+        }
+        strain.reduce_sum()
+    }
+
     /// Adds a sample to each of `sums`. Returns the sum of the resonators' squared amplitudes.
     #[inline(always)]
     pub fn run<S: Simd>(
@@ -124,7 +141,8 @@ impl Tile {
     #[inline(always)]
     fn tune<S: Simd>(&mut self, simd: S, ratios: &[ModeVector], tuning: &Tuning) {
         for (run, ratios) in ratios[..RUNS].iter().enumerate() {
-            let (step, loss) = tuning.of(f32x16::load_array(simd, *ratios));
+            let (step, loss) =
+                tuning.of(f32x16::load_array(simd, *ratios), f32x16::splat(simd, MEAN_TOUCHED));
             let step = step.max(MIN_STEP);
             let half_sine = sine(step * 0.5);
             let cosine = (half_sine * half_sine).mul_add(-2.0, 1.0);

@@ -4,108 +4,120 @@
 //! for many modes, and is heard where the pickup was when it was struck.
 
 mod ball_modes;
+mod bend;
 mod bessel;
 mod body;
+mod bow;
 mod box_cells;
 mod box_modes;
+mod excitation;
 mod high_bank;
 mod low_bank;
 mod mode_vector;
 mod octave;
+mod pickup;
+mod run;
 mod slow_motion;
 mod spectrum;
 mod tuning;
 
 pub use super::drum::Places;
 pub use body::{Body, Form, HighWeights};
+pub(crate) use bow::Stroke;
 pub use slow_motion::{LowModes, SlowMembrane};
+pub(crate) use tuning::Finger;
 pub use tuning::Material;
 
 /// The name in version 0.1.
 pub const STRIDE: usize = BLOCK_SIZE;
 
-use super::drum::{Footprint, PerAxis, Slice, Strikes};
-use crate::dsp::math::sum_of_pairs;
+use super::drum::{Footprint, PICKUPS, PerAxis, Slice, Strikes};
+use bend::Bend;
+use bow::Bow;
+use excitation::Excitation;
 use fearless_simd::{f32x16, prelude::*};
-use high_bank::{HighBank, ModalGains};
-use low_bank::{Drive, LowBank, Rotations};
+use high_bank::ModalGains;
+use low_bank::{LowBank, Rotations};
 use mode_vector::ModeVector;
+use pickup::Pickup;
 use std::sync::Arc;
 use tuning::Tuning;
 
-/// The most samples in one call of `run`, and the time that the pickup takes to reach a new place.
+/// The most samples in one call of `run`, and the time that a pickup takes to reach a new place.
 pub const BLOCK_SIZE: usize = 64;
-/// A full strike's squared amplitudes sum to about 1. Below this the drum is at rest.
-const SILENT_ENERGY: f32 = 1e-11;
 
 pub struct Membrane {
     body: Arc<Body>,
     rate: f32,
     material: Option<Material>,
+    /// Of the material alone.
     tuning: Tuning,
     ratios: Vec<ModeVector>,
+    finger: Finger,
+    /// Each low mode's share of the finger's loss.
+    touched: Vec<ModeVector>,
+    bend: Bend,
+    /// What the bend multiplies every frequency by.
+    pitch_ratio: f32,
+    /// Whether the resonators follow all of the above.
+    is_tuned: bool,
     rotations: Rotations,
     low: LowBank,
-    /// In a ball: the modes still ringing from strikes in other directions, with their pickup weights applied.
-    residual: Option<(LowBank, Vec<ModeVector>)>,
-    high: HighBank,
-    weights: HighWeights,
-    /// The low modes' heights at the pickup: where it was, and where it is going.
-    pickup_weights: [Vec<ModeVector>; 2],
-    pickup: Option<PerAxis>,
-    /// Samples until the pickup reaches its new place.
-    pickup_ramp_left: usize,
+    /// The main one, by which a strike's loudness is set, and then the left and the right if it has them.
+    pickups: Vec<Pickup>,
+    /// In a ball: the weights of a residual bank.
+    ones: Vec<ModeVector>,
     excitation: Excitation,
-    /// The whole drum's amplitude over that of its low modes.
-    slice_gain: f32,
-    /// The sum of all modes' squared amplitudes.
+    bow: Bow,
+    is_forced: bool,
+    /// The sum of all modes' squared amplitudes, and of the low ones' alone.
     energy: f32,
+    low_energy: f32,
     strikes: Strikes,
     scratch: Vec<f32>,
     is_ringing: bool,
 }
 
-/// The gain from a strike or a force into each mode.
-struct Excitation {
-    footprint: Option<Footprint>,
-    /// Something else that the shares depend on has changed.
-    is_stale: bool,
-    struck: PerAxis,
-    low: Vec<ModeVector>,
-    /// For each run of high resonators that can be heard.
-    high: Vec<f32>,
-}
-
 impl Membrane {
     pub fn new(body: Arc<Body>, weights: HighWeights, rate: f32) -> Self {
         let runs = body.low_ratios.len();
-        let zeros = || vec![[0.0; 16]; runs];
         Self {
             rate,
             material: None,
             tuning: Tuning::default(),
             ratios: body.low_ratios.clone(),
+            finger: Finger::default(),
+            touched: vec![[0.0; 16]; runs],
+            bend: Bend::default(),
+            pitch_ratio: 1.0,
+            is_tuned: false,
             rotations: Rotations::new(runs),
             low: LowBank::new(runs),
-            residual: body.is_round().then(|| (LowBank::new(runs), vec![[1.0; 16]; runs])),
-            high: HighBank::new(body.high_ratios.len()),
-            weights,
-            pickup_weights: [zeros(), zeros()],
-            pickup: None,
-            pickup_ramp_left: 0,
-            excitation: Excitation {
-                footprint: None,
-                is_stale: true,
-                struck: [0.0; _],
-                low: zeros(),
-                high: Vec::with_capacity(body.high_ratios.len()),
-            },
-            slice_gain: 1.0,
+            pickups: vec![Pickup::new(&body, weights)],
+            ones: vec![[1.0; 16]; if body.is_round() { runs } else { 0 }],
+            excitation: Excitation::new(&body),
+            bow: Bow::default(),
+            is_forced: false,
             energy: 0.0,
+            low_energy: 0.0,
             strikes: Strikes::default(),
             scratch: body.scratch(),
             is_ringing: false,
             body,
+        }
+    }
+
+    /// Adds the left pickup, and then the right.
+    pub(crate) fn add_pickup(&mut self, weights: HighWeights) {
+        self.pickups.push(Pickup::new(&self.body, weights));
+    }
+
+    /// Takes over all that rings in a drum of the same body, and keeps any pickups that that one lacks.
+    pub(crate) fn inherit(&mut self, old: &mut Self) {
+        std::mem::swap(self, old);
+        if self.pickups.len() < old.pickups.len() {
+            std::mem::swap(&mut self.pickups, &mut old.pickups);
+            std::mem::swap(&mut self.pickups[0], &mut old.pickups[0]);
         }
     }
 
@@ -115,16 +127,15 @@ impl Membrane {
 
     pub fn silence(&mut self) {
         self.low.silence();
-        if let Some((bank, _)) = &mut self.residual {
-            bank.silence();
-        }
-        self.high.silence();
+        self.pickups.iter_mut().for_each(Pickup::silence);
+        self.bow.silence();
+        self.bend.forget();
         self.is_ringing = false;
     }
 
     /// Every mode keeps its phase and its amplitude.
     #[inline(always)]
-    pub fn set_material<S: Simd>(&mut self, simd: S, material: Material) {
+    pub fn set_material<S: Simd>(&mut self, _: S, material: Material) {
         let before = self.material.replace(material);
         if before == Some(material) {
             return;
@@ -133,28 +144,79 @@ impl Membrane {
             self.body.stretch(&material.stretch, self.ratios.as_flattened_mut());
         }
         self.tuning = Tuning::new(material, self.ratios[0][0], self.rate);
-        self.rotations.tune(simd, &self.ratios, &self.tuning);
-        self.high.retune();
+        self.is_tuned = false;
         self.excitation.is_stale = true;
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_finger(&mut self, finger: Finger) {
+        let finger = if finger.pressure > 0.0 { finger } else { Finger::default() };
+        let before = std::mem::replace(&mut self.finger, finger);
+        if finger.pressure > 0.0 && (before.pressure == 0.0 || before.place != finger.place) {
+            self.body.touched(finger.place, self.touched.as_flattened_mut());
+        }
+        self.is_tuned &= before == finger;
+    }
+
+    /// Call it before each `BLOCK_SIZE` samples, and before `set_pickups`.
+    #[inline(always)]
+    pub(crate) fn set_bend<S: Simd>(&mut self, simd: S, amount: f32) {
+        self.bend.amount = amount;
+        if amount == 0.0 {
+            self.bend.forget();
+        } else if self.is_forced {
+            self.bend.note_force(self.excitation.strain(&self.body));
+        }
+        self.follow_bend(simd);
     }
 
     /// Call it before each `BLOCK_SIZE` samples. It also does a slice of the work on the high weights.
     #[inline(always)]
-    pub fn set_places<S: Simd>(&mut self, simd: S, places @ [_, pickup]: Places) {
-        if self.pickup.replace(pickup) != Some(pickup) {
-            self.pickup_weights.swap(0, 1);
-            self.body.heights(
-                &pickup,
+    pub fn set_places<S: Simd>(&mut self, simd: S, [strike, pickup]: Places) {
+        self.set_pickups(simd, strike, [pickup; _], [true, false, false]);
+    }
+
+    /// The same for all its pickups. Only those that are wanted take time.
+    #[inline(always)]
+    pub(crate) fn set_pickups<S: Simd>(
+        &mut self,
+        simd: S,
+        strike: PerAxis,
+        places: [PerAxis; PICKUPS],
+        mut is_wanted: [bool; PICKUPS],
+    ) {
+        // The energy is that at the first pickup that is heard, and the pitch must not depend on which that is.
+        is_wanted[0] |= self.bend.amount != 0.0 || !is_wanted[..self.pickups.len()].contains(&true);
+        let runs = self.audible_runs(simd);
+        let seconds = BLOCK_SIZE as f32 / self.rate;
+        for (index, pickup) in self.pickups.iter_mut().enumerate() {
+            pickup.set_heard(is_wanted[index]);
+            if index > 0 && !pickup.is_heard {
+                pickup.lift();
+                continue;
+            }
+            let has_moved = pickup.move_to(
+                places[index],
+                &self.body,
                 &self.excitation.struck,
-                self.pickup_weights[1].as_flattened_mut(),
+                self.is_ringing,
                 &mut self.scratch,
             );
-            self.pickup_ramp_left = if self.is_ringing { BLOCK_SIZE } else { 0 };
-            self.excitation.is_stale = true;
+            let has_new_weights =
+                pickup.high_weights.update(simd, &self.body, [strike, places[index]], runs, seconds);
+            self.excitation.is_stale |= index == 0 && (has_moved || has_new_weights);
         }
-        let runs = self.audible_runs(simd);
-        self.excitation.is_stale |=
-            self.weights.update(simd, &self.body, places, runs, BLOCK_SIZE as f32 / self.rate);
+        if self.bow.has_force() {
+            let low = self.low.weighted_energy(
+                simd,
+                self.pickups[0].heights(),
+                #[inline(always)]
+                |heights| (heights * heights).max(1.0),
+            );
+            self.bow.power = low + self.energy - self.low_energy;
+        } else {
+            self.bow.power = 0.0;
+        }
     }
 
     /// Sets where the next strikes and forces act.
@@ -167,95 +229,28 @@ impl Membrane {
             self.set_strike_direction(&centre);
         }
         let runs = self.audible_runs(simd);
-        let body = &self.body;
-        let excitation = &mut self.excitation;
-        body.heights(&centre, &centre, excitation.low.as_flattened_mut(), &mut self.scratch);
-        // The floors keep the normalisation from boosting a strike or a pickup that lies near a nodal line.
-        let mut power = 0.0;
-        for (run, shares) in excitation.low.iter_mut().enumerate() {
-            let is_audible = self.tuning.is_audible(f32x16::load_array(simd, self.ratios[run])).to_bitmask();
-            for (lane, share) in shares.iter_mut().enumerate() {
-                let weight = if is_audible >> lane & 1 == 1 {
-                    body.excitation(body.low_ratios[run][lane], width)
-                } else {
-                    0.0
-                };
-                power += f64::from(weight).powi(2)
-                    * f64::from(share.powi(2).max(0.25) * self.pickup_weights[1][run][lane].powi(2).max(1.0));
-                *share *= weight;
-            }
-        }
-        excitation.high.clear();
-        for (ratios, weights) in body.high_ratios.iter().zip(&self.weights.values).take(runs) {
-            let gain = body.excitation(ratios[8], width);
-            power += f64::from(sum_of_pairs(weights, weights, |weight, _| (weight * gain).powi(2)));
-            excitation.high.push(gain);
-        }
-        let gain = if power > 0.0 { power.sqrt().recip() as f32 } else { 0.0 };
-        for share in excitation.low.as_flattened_mut().iter_mut().chain(&mut excitation.high) {
-            *share *= gain;
-        }
-        excitation.is_stale = false;
+        self.body.heights(&centre, &centre, self.excitation.low.as_flattened_mut(), &mut self.scratch);
+        self.excitation.shape(simd, &self.body, (&self.tuning, &self.ratios), runs, width, &self.pickups[0]);
+        self.bow.is_stale = true;
     }
 
     /// Adds a displacement, at rest, to whatever still rings.
     #[inline(always)]
     pub fn strike<S: Simd>(&mut self, simd: S, velocity: f32) {
         self.strikes.note(velocity);
+        if self.bend.amount != 0.0 {
+            self.bend.note_strike(self.strain(simd), self.excitation.strain(&self.body), velocity);
+        }
         let shares = self.excitation.low.as_flattened();
         for (displacement, share) in self.low.displacement.as_flattened_mut().iter_mut().zip(shares) {
             *displacement += velocity * share;
         }
-        self.high.strike(
-            simd,
-            ModalGains { weights: &self.weights.values, gains: &self.excitation.high },
-            velocity,
-        );
-        self.is_ringing = true;
-    }
-
-    /// Writes the displacement at the pickup. A steady force of 1 bends the lowest mode as far as a full strike does.
-    #[inline(always)]
-    pub fn run<S: Simd>(&mut self, simd: S, forces: Option<&[f32]>, out: &mut [f32]) {
-        let progress = (
-            1.0 - self.pickup_ramp_left as f32 / BLOCK_SIZE as f32,
-            if self.pickup_ramp_left > 0 { (BLOCK_SIZE as f32).recip() } else { 0.0 },
-        );
-        self.pickup_ramp_left = self.pickup_ramp_left.saturating_sub(out.len());
-        if !self.is_ringing && forces.is_none() {
-            return out.fill(0.0);
-        }
-        let mut sums = [f32x16::splat(simd, 0.0); BLOCK_SIZE];
-        let sums = &mut sums[..out.len()];
-        let weights = [&self.pickup_weights[usize::from(progress.1 == 0.0)][..], &self.pickup_weights[1]];
-        let mut energy = self.low.run(
-            simd,
-            &self.rotations,
-            &Drive { force: forces.map(|forces| (forces, &self.excitation.low[..])), weights, progress },
-            sums,
-        );
-        let low_energy = energy;
-        if let Some((bank, ones)) = &mut self.residual {
-            energy += bank.run(
-                simd,
-                &self.rotations,
-                &Drive { force: None, weights: [ones, ones], progress },
-                sums,
-            );
-        }
-        let tuning = self.high_tuning();
-        let shares = ModalGains { weights: &self.weights.values, gains: &self.excitation.high };
-        energy +=
-            self.high.run(simd, &self.body.high_ratios, &tuning, forces.map(|forces| (forces, shares)), sums);
-        for (out, sum) in out.iter_mut().zip(sums) {
-            *out = sum.reduce_sum();
+        for pickup in self.pickups.iter_mut().filter(|pickup| pickup.is_heard) {
+            let shares = ModalGains { weights: &pickup.high_weights.values, gains: &self.excitation.high };
+            pickup.high.strike(simd, shares, velocity);
         }
         self.is_ringing = true;
-        self.energy = energy;
-        self.slice_gain = (energy / low_energy.max(1e-20)).sqrt();
-        if energy < SILENT_ENERGY && forces.is_none() {
-            self.silence();
-        }
+        self.follow_bend(simd);
     }
 
     /// The displacement of the lowest modes, raised to the level of the whole: a narrow strike leaves little in them.
@@ -268,8 +263,9 @@ impl Membrane {
                 slice,
                 &mut self.scratch,
             );
+            let gain = (self.energy / self.low_energy.max(1e-20)).sqrt();
             for value in slice.values.iter_mut() {
-                *value *= self.slice_gain;
+                *value *= gain;
             }
         } else {
             slice.values.fill(0.0);
@@ -296,51 +292,67 @@ impl Membrane {
         }
         modes.struck = self.excitation.struck;
         modes.strikes = self.strikes;
+        modes.is_bowed = self.bow.has_force();
         modes.level = if self.is_ringing { self.energy.sqrt() } else { 0.0 };
     }
 
-    fn high_tuning(&self) -> Tuning {
-        self.tuning.with_ratios_times(
+    fn for_high_modes(&self, tuning: Tuning) -> Tuning {
+        tuning.with_ratios_times(
             self.material.map_or(1.0, |material| self.body.mean_stretch(&material.stretch)),
         )
     }
 
     #[inline(always)]
     fn audible_runs<S: Simd>(&self, simd: S) -> usize {
-        let tuning = self.high_tuning();
+        let tuning = self.for_high_modes(self.tuning);
         self.body.high_ratios.partition_point(
             #[inline(always)]
             |ratios| tuning.is_audible(f32x16::load_array(simd, *ratios)).all_true(),
         )
     }
 
-    /// A ball's low resonators stand for one direction, so what rings in them moves to the other bank.
+    /// Each mode's squared amplitude times its squared ratio, summed. The skin's stretching is in proportion to it.
+    #[inline(always)]
+    fn strain<S: Simd>(&self, simd: S) -> f32 {
+        let mut strain = self.pickups[0].high.strain(simd, &self.body.high_ratios);
+        for bank in [Some(&self.low), self.pickups[0].residual.as_ref()].into_iter().flatten() {
+            strain += bank.weighted_energy(
+                simd,
+                &self.body.low_ratios,
+                #[inline(always)]
+                |ratios| ratios * ratios,
+            );
+        }
+        strain
+    }
+
+    #[inline(always)]
+    fn follow_bend<S: Simd>(&mut self, simd: S) {
+        let ratio = if self.bend.amount != 0.0 && self.is_ringing {
+            self.bend.pitch_ratio(self.strain(simd), || self.excitation.strain(&self.body))
+        } else {
+            1.0
+        };
+        self.is_tuned &= std::mem::replace(&mut self.pitch_ratio, ratio) == ratio;
+    }
+
+    /// A bow keeps what it can of the motion as it goes round a ball. A strike leaves it all to ring out.
     fn set_strike_direction(&mut self, struck: &PerAxis) {
-        let to_go = self.pickup_ramp_left as f32 / BLOCK_SIZE as f32;
-        if let Some((residual, _)) = &mut self.residual {
-            for (from, to) in [
-                (&mut self.low.displacement, &mut residual.displacement),
-                (&mut self.low.velocity, &mut residual.velocity),
-            ] {
-                let weights = self.pickup_weights[0]
-                    .as_flattened()
-                    .iter()
-                    .zip(self.pickup_weights[1].as_flattened())
-                    .map(|(old, new)| new + (old - new) * to_go);
-                for ((to, from), weight) in
-                    to.as_flattened_mut().iter_mut().zip(from.as_flattened_mut()).zip(weights)
-                {
-                    *to += std::mem::take(from) * weight;
-                }
+        // The shares are about to be worked out anew, so they can hold this.
+        let kept = self.excitation.low.as_flattened_mut();
+        if self.bow.has_force() {
+            self.body.overlaps(&self.excitation.struck, struck, kept, &mut self.scratch);
+        } else {
+            kept.fill(0.0);
+        }
+        for pickup in &mut self.pickups {
+            pickup.turn(&self.body, struck, &self.low, kept, &mut self.scratch);
+        }
+        for values in [&mut self.low.displacement, &mut self.low.velocity] {
+            for (value, kept) in values.as_flattened_mut().iter_mut().zip(&*kept) {
+                *value *= kept;
             }
         }
         self.excitation.struck = *struck;
-        self.pickup_ramp_left = 0;
-        self.body.heights(
-            &self.pickup.unwrap_or_default(),
-            struck,
-            self.pickup_weights[1].as_flattened_mut(),
-            &mut self.scratch,
-        );
     }
 }

@@ -23,6 +23,7 @@ pub struct LowModes {
     pub(super) shares: Vec<f32>,
     pub(super) struck: PerAxis,
     pub(super) strikes: Strikes,
+    pub(super) is_bowed: bool,
     /// Of the whole drum: 1 after a full strike.
     pub level: f32,
 }
@@ -46,6 +47,7 @@ impl SlowMembrane {
             shares: zeros(),
             struck,
             strikes,
+            is_bowed: false,
             level: 0.0,
         };
         (Self { body, phasors: vec![Complex32::ZERO; count], struck, strikes }, modes)
@@ -60,7 +62,7 @@ impl SlowMembrane {
     }
 
     pub fn follow(&mut self, modes: &LowModes, seconds: f32) {
-        if !self.body.has_same_mode_shapes(&self.struck, &modes.struck) {
+        if !modes.is_bowed && !self.body.has_same_mode_shapes(&self.struck, &modes.struck) {
             self.silence();
         }
         self.struck = modes.struck;

@@ -10,6 +10,8 @@ const MAX_STEP: f32 = 0.49;
 /// In nepers a sample: the largest loss, and the least loss of a mode that is clamped at `MAX_STEP`.
 const MAX_LOSS: f32 = 0.2;
 const LOSS_BEYOND: f32 = 0.01;
+/// At a pressure of 1, a finger takes 60 dB in this many seconds from a mode whose crest it lies on.
+const TOUCH_DECAY: f32 = 0.6;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Material {
@@ -24,6 +26,14 @@ pub struct Material {
     pub stretch: PerAxis,
 }
 
+/// A finger across the first axis, or on a ball round a ring.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Finger {
+    pub pressure: f32,
+    /// Along that axis, or as a share of the radius.
+    pub place: f32,
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Tuning {
     /// The lowest mode's, in cycles a sample.
@@ -33,6 +43,8 @@ pub struct Tuning {
     stiffness: f32,
     loss: f32,
     damping: f32,
+    /// What the finger adds to the loss of a mode whose crest it lies on.
+    touch_loss: f32,
     max_audible_step: f32,
 }
 
@@ -49,6 +61,7 @@ impl Tuning {
             stiffness,
             loss: loss_for(decay) / rate,
             damping,
+            touch_loss: 0.0,
             max_audible_step,
         }
     }
@@ -57,11 +70,20 @@ impl Tuning {
         Self { relative: self.relative * factor, ..self }
     }
 
-    /// Cycles and nepers a sample.
+    pub fn played(self, pitch_ratio: f32, finger: Finger, rate: f32) -> Self {
+        Self {
+            step: self.step * pitch_ratio,
+            touch_loss: finger.pressure * loss_for(TOUCH_DECAY) / rate,
+            ..self
+        }
+    }
+
+    /// Cycles and nepers a sample. `touched` is each mode's share of the finger's loss.
     #[inline(always)]
-    pub fn of<S: Simd>(&self, ratios: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
+    pub fn of<S: Simd>(&self, ratios: f32x16<S>, touched: f32x16<S>) -> (f32x16<S>, f32x16<S>) {
         let stiffened = self.stiffened(ratios);
-        let loss = (stiffened - 1.0).max(0.0).mul_add(self.damping, 1.0) * self.loss;
+        let loss =
+            (stiffened - 1.0).max(0.0).mul_add(self.damping, 1.0) * self.loss + touched * self.touch_loss;
         // There is headroom above the audible band, so that vibrato does not damp the top modes.
         let is_lost =
             (stiffened * self.step).simd_gt(MAX_STEP) | f32x16::splat(ratios.simd, self.step).simd_le(0.0);

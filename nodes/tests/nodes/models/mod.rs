@@ -1,5 +1,6 @@
 //! The physical models.
 
+mod drum_playing;
 mod grid;
 mod membrane;
 mod psi;

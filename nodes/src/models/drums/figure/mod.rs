@@ -1,10 +1,12 @@
-//! What the two drums' figures share: the choice of a slice, the string, and the strike point and the pickup.
+//! What the two drums' figures share: the choice of a slice, and the string.
+
+mod marks;
 
 use super::per_axis;
 use crate::dsp::math::phasor;
 use crate::figures::surface::{self, Embedding};
 use crate::figures::{on_decibel_scale, shares};
-use crate::physics::drum::{Places as DrumPlaces, Plane};
+use crate::physics::drum::{PICKUPS, Places as DrumPlaces, Plane};
 use eigenpatch_graph::node::InputId;
 use eigenpatch_graph::node::figure::{Colour, Figure, Inputs, Place, Places, Sheet, ViewOption};
 use std::sync::Arc;
@@ -30,27 +32,55 @@ pub fn slice_options(axes: usize) -> Vec<ViewOption> {
     ]
 }
 
+/// Of the strike point and the pickup, these are the inputs for the first axis.
+#[derive(Clone, Copy)]
+pub struct PointInputs {
+    pub strike: InputId,
+    pub pickup: InputId,
+    pub spread: InputId,
+}
+
 /// A drum as it is to be drawn.
 pub struct DrumView<'a> {
     sheet: &'a Sheet,
     axes: usize,
+    inputs: PointInputs,
     places: DrumPlaces,
+    spread: f32,
+    /// Which pickups have a wire.
+    are_written: [bool; PICKUPS],
     pub plane: Plane,
     /// What displacements are multiplied by.
     gain: f32,
 }
 
 impl<'a> DrumView<'a> {
-    /// `points` are the first inputs of the strike point and of the pickup.
-    pub fn new(sheet: &'a Sheet, inputs: Inputs, axes: usize, points: [InputId; 2], level: f32) -> Self {
-        let places @ [strike, pickup] = points.map(|first| per_axis(first, axes, 0.5, |id| inputs.get(id)));
+    pub fn new(
+        sheet: &'a Sheet,
+        inputs: Inputs,
+        axes: usize,
+        points: PointInputs,
+        level: f32,
+        are_written: [bool; PICKUPS],
+    ) -> Self {
+        let places @ [strike, pickup] =
+            [points.strike, points.pickup].map(|first| per_axis(first, axes, 0.5, |id| inputs.get(id)));
         let through = match sheet.choice(1) {
             0 => pickup,
             1 => strike,
             choice => [(choice + 1 - FOLLOWED.len()) as f32 / 10.0; _],
         };
         let plane = Plane { axes: planes(axes).nth(sheet.choice(0)).unwrap_or([0, 1]), through };
-        Self { sheet, axes, places, plane, gain: 0.75 * on_decibel_scale(level, RANGE_DECIBELS) }
+        Self {
+            sheet,
+            axes,
+            inputs: points,
+            places,
+            spread: inputs.get(points.spread),
+            are_written,
+            plane,
+            gain: 0.75 * on_decibel_scale(level, RANGE_DECIBELS),
+        }
     }
 
     /// A soft clip keeps the peak of a fresh strike in the picture.
@@ -78,7 +108,7 @@ impl<'a> DrumView<'a> {
             |size| self.scaled(displacements(size)),
             parameters,
         );
-        self.mark_points(figure)
+        figure
     }
 
     /// One that `is_closed` is a ring.
@@ -107,19 +137,6 @@ impl<'a> DrumView<'a> {
         figure.polygon(curve(|value| value.max(0.0)).chain(at_rest()), Colour::Main.at(0.3));
         figure.polygon(curve(|value| value.min(0.0)).chain(at_rest()), Colour::Guide.at(0.3));
         figure.line(curve(|value| value), 1.8 * weight, Colour::Text.at(0.9));
-        self.mark_points(figure)
-    }
-
-    /// A ring and a dot, which differ in more than colour.
-    fn mark_points(&self, mut figure: Figure) -> Figure {
-        if let Places::Curved(project) = figure.places.clone() {
-            let [strike, pickup] =
-                self.places.map(|place| project(self.plane.axes.map(|axis| place[axis])).0);
-            let weight = self.sheet.weight;
-            figure.circle(strike, 5.0 * weight, 1.3 * weight, Colour::Text.at(1.0));
-            figure.disc(pickup, 3.4 * weight, Colour::Background.at(0.5));
-            figure.disc(pickup, 2.6 * weight, Colour::Text.at(1.0));
-        }
         figure
     }
 }
