@@ -9,6 +9,7 @@ mod lifetime;
 mod nodes;
 mod panel;
 mod perform;
+mod picture_drags;
 mod renaming;
 mod roll;
 mod snapshots;
