@@ -3,6 +3,7 @@
 mod common;
 
 use common::*;
+use eigenpatch_graph::{Message, Timed};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_nodes::physics::schroedinger::{Direction, Packet, Potential, Wavefunction};
 use fearless_simd::dispatch;
@@ -42,6 +43,18 @@ const BOX_4D: &str = r#"kind: "membrane", set: {"width": 0.005, "decay": 2}"#;
 const BOX_8D: &str = r#"kind: "membrane",
     set: {"width": 0.005, "decay": 2, "size": [1, 0.93, 0.87, 0.81, 0.76, 0.71, 0.66, 0.62]}"#;
 const BALL_4D: &str = r#"kind: "membrane", set: {"width": 0.005, "decay": 2, "shape": "ball"}"#;
+
+/// Each key plays a voice with SET, and its wall moves by DEPTH.
+const FIELD_VOICES: &str = r#"
+    nodes: {
+        "keys": (kind: "keys", set: {"voices": VOICES}), "hand": (kind: "lfo"),
+        "field": (kind: "psi_field", set: {SET}), "out": (kind: "output"),
+    },
+    wires: [
+        (from: "keys.gate", to: "field.gate"), (from: "keys.freq", to: "field.freq"), (from: "field.out", to: "out.left"),
+        (from: "hand.out", to: "field.barrier_at", depth: DEPTH),
+    ]"#;
+const TWO_SLITS: &str = r#""arena": "stadium", "center_x": 0.25, "momentum_x": 1, "barrier": 8, "slits": 2"#;
 
 const REVERB: &str = r#"
     nodes: {
@@ -93,7 +106,77 @@ fn psi_step_microseconds() -> f64 {
     seconds / f64::from(STEPS) * 1e6
 }
 
+fn field() {
+    for (name, set, depth) in
+        [("at its defaults", "", "0"), ("walled, with slits that move", TWO_SLITS, "0.1")]
+    {
+        let body = FIELD_VOICES.replace("SET", set).replace("DEPTH", depth);
+        let one = percent_of_a_core(&body, 1, 1);
+        let eight = percent_of_a_core(&body, 8, 8);
+        println!(
+            "ψ field {name:30} one voice {one:.2} %, eight {eight:.1} %, idle {:.2} %",
+            percent_of_a_core(&body, 8, 0)
+        );
+        // Each block's best of three runs. All eight notes start together, 25 times.
+        let mut times = vec![f64::INFINITY; 2500];
+        for _ in 0..3 {
+            let (_controller, mut engine) = start(&read(&text_of(&body.replace("VOICES", "8"))), 0, config());
+            let chord = |frame: u64| {
+                (60..68).flat_map(move |key| {
+                    [
+                        (frame, Message::NoteOn { key, velocity: 100 }),
+                        (frame + 25_000, Message::NoteOff { key }),
+                    ]
+                })
+            };
+            let mut score = Vec::from_iter(
+                (0..25)
+                    .flat_map(|index| chord(25_600 * index))
+                    .map(|(frame, message)| Timed { frame, event: message.on(0) }),
+            );
+            score.sort_by_key(|timed| timed.frame);
+            engine.set_score(score);
+            let mut block = [0.0; 2 * 256];
+            for best in &mut times {
+                *best =
+                    best.min(seconds_of(|| engine.render(black_box(&mut block))) * 48_000.0 / 256.0 * 100.0);
+            }
+        }
+        println!(
+            "{:38} the slowest of eight voices' blocks of 256: {:.0} %",
+            "",
+            times.into_iter().fold(0.0, f64::max)
+        );
+    }
+}
+
+fn played_drums() {
+    for (name, set) in [("at its defaults", ""), ("a narrow stick", r#""width": 0.005, "decay": 2,"#)] {
+        let patch =
+            |more: &str, strikes| drum(&format!(r#"kind: "membrane", set: {{{set}{more}}}"#), strikes, 0.0);
+        let struck = patch("", 1.0);
+        let bowed = patch(r#""bow": 0.5, "velocity": 0"#, 0.001);
+        let stereo = struck.replace(
+            r#""drum.out", to: "out.left")"#,
+            r#""drum.left", to: "out.left"), (from: "drum.right", to: "out.right")"#,
+        );
+        let [struck, bowed, bent, stereo] =
+            [struck, bowed, patch(r#""bend": 0.2"#, 1.0), stereo].map(|body| percent_of_a_core(&body, 0, 0));
+        println!(
+            "a 4-D box, {name:16} struck {struck:.1} %, bowed {bowed:.1} %, bent {bent:.1} %, in stereo {stereo:.1} %"
+        );
+    }
+}
+
 fn main() {
+    for (name, measure) in [("field", field as fn()), ("played", played_drums), ("papers", papers)] {
+        if is_wanted(name) {
+            measure();
+        }
+    }
+}
+
+fn papers() {
     println!("{:40} {:6.3} µs", "a ψ step on 128 points", psi_step_microseconds());
     for (name, body, voices, held) in
         [("64 stereo ψ voices", PSI_VOICES, 64, 64), ("64 stereo ψ voices, all idle", PSI_VOICES, 64, 0)]
