@@ -35,9 +35,12 @@ impl Solver {
         self.update_propagator(dt);
         let mut factors = potential.filter(|_| dt > 0.0).map(Grid::strips);
         for (index, strip) in psi.strips().enumerate() {
-            self.strip.copy_from_slice(strip);
             if let Some(factors) = factors.as_mut().and_then(Iterator::next) {
-                multiply(simd, &mut self.strip, factors);
+                for ((product, row), factors) in self.strip.iter_mut().zip(strip).zip(factors) {
+                    product.store(row.load(simd) * factors.load(simd));
+                }
+            } else {
+                self.strip.copy_from_slice(strip);
             }
             self.fft.filter(simd, &mut self.strip, &self.kinetic_propagator.0);
             self.transposed.store_transposed(simd, index, &self.strip, true);
@@ -52,7 +55,9 @@ impl Solver {
             psi.store_transposed(simd, index, strip, true);
         }
         if let Some(factors) = potential.filter(|_| dt < 0.0) {
-            multiply(simd, &mut psi.rows, &factors.rows);
+            for (row, factors) in psi.rows.iter_mut().zip(&factors.rows) {
+                row.store(row.load(simd) * factors.load(simd));
+            }
         }
     }
 
@@ -87,12 +92,5 @@ impl Solver {
                 *factor = phasor((-k * k * dt / TAU).fract() as f32) / points as f32;
             }
         }
-    }
-}
-
-#[inline(always)]
-fn multiply<S: Simd>(simd: S, rows: &mut [Row], factors: &[Row]) {
-    for (row, factors) in rows.iter_mut().zip(factors) {
-        row.store(row.load(simd) * factors.load(simd));
     }
 }
