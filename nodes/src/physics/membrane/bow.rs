@@ -4,6 +4,7 @@
 //! that fall feeds the modes. The bow runs a copy of the lowest modes a sample at a time to find its force, and
 //! the whole drum then takes that force by blocks.
 
+use super::BLOCK_SIZE;
 use super::body::Body;
 use super::excitation::Excitation;
 use super::low_bank::{LowBank, Rotations, rotate};
@@ -13,22 +14,25 @@ use fearless_simd::{f32x16, prelude::*};
 /// The vectors of modes that the bow feels.
 const COUPLED_RUNS: usize = 4;
 /// The surface's speed at a `bow_speed` of 1, as the amplitude of the lowest mode.
-const FULL_SPEED: f32 = 1.5;
+const FULL_SPEED: f32 = 1.25;
 /// The curve's peak: where it lies, and how high at a pressure of 1, as shares of the bow's speed. So the speed sets
 /// the loudness, and the pressure the attack and the tone. More force would pull a drum's pitch flat.
 const KNEE: f32 = 0.65;
-const FULL_FORCE: f32 = 0.27;
+const FULL_FORCE: f32 = 0.26;
 /// A bow that stands still keeps the curve of this speed, and so it damps.
 const MIN_SPEED: f32 = 0.01;
-/// How hard the force drives the modes that the bow does not feel, against a force at `in`.
-pub const BODY_GAIN: f32 = 0.7;
+/// A mode answers a force less by its ratio, and harmonics meet fewer modes in each further dimension. So the force
+/// on the higher modes is raised by this times their ratio and the dimensions, which gives the tone its body.
+const BODY_GAIN: f32 = 0.4;
+/// The ratio at which that rise levels off.
+const BODY_CORNER: f32 = 30.0;
 /// The steady part of the force would only be DC, so a high-pass at this share of the lowest mode takes it away.
 const DC_CUTOFF: f32 = 0.03;
 /// The rosin's noise, as a share of the friction, if there were one sample a radian of the lowest mode.
-const ROUGHNESS: f32 = 0.03;
-/// A mode that the bow hardly feels can still resonate with it. From this power, over the squared speed, the
-/// pressure falls, and at twice that it is zero.
-const POWER_CEILING: f32 = 5.0;
+const ROUGHNESS: f32 = 0.06;
+/// A mode that the bow hardly feels can still resonate with it. At this power, over the squared speed, the
+/// pressure has been taken away. It starts to fall at 1 less.
+const POWER_CEILING: f32 = 5.5;
 const SILENT_FORCE: f32 = 1e-7;
 
 /// A value for each sample.
@@ -38,12 +42,25 @@ pub struct Stroke<'a> {
     pub speeds: &'a [f32],
 }
 
+pub struct BowForces {
+    /// For the modes that the bow feels.
+    pub friction: [f32; BLOCK_SIZE],
+    /// With the force at `in`.
+    pub on_the_rest: [f32; BLOCK_SIZE],
+}
+
+impl Default for BowForces {
+    fn default() -> Self {
+        Self { friction: [0.0; _], on_the_rest: [0.0; _] }
+    }
+}
+
 #[derive(Default)]
 pub struct Bow {
     /// The excitation has changed since `couple`.
     pub is_stale: bool,
-    /// For each mode that it feels: what its force drives it by beyond `BODY_GAIN`, and its weight in the velocity.
-    pub extra_shares: [ModeVector; COUPLED_RUNS],
+    /// For each mode that it feels: its gain for the friction, and its weight in the velocity.
+    pub shares: [ModeVector; COUPLED_RUNS],
     velocity_weights: [ModeVector; COUPLED_RUNS],
     /// The vectors of high resonators in which it can be heard.
     pub high_runs: usize,
@@ -52,6 +69,9 @@ pub struct Bow {
     /// Its speed less the surface's.
     slip: f32,
     mean_force: f32,
+    body_gain: f32,
+    /// The state of the high-pass that gives that gain its rise.
+    smoothed_force: f32,
     noise: u32,
 }
 
@@ -65,6 +85,7 @@ impl Bow {
         self.power = 0.0;
         self.slip = 0.0;
         self.mean_force = 0.0;
+        self.smoothed_force = 0.0;
         self.noise = 0;
     }
 
@@ -73,24 +94,26 @@ impl Bow {
         const INAUDIBLE_POWER: f32 = 1e-7;
         // Modes crowd as rᴺ. The bow feels them less by a little more than that, so the lowest wins in any dimension.
         let falloff = 0.5 - body.dimensions() as f32;
+        self.body_gain = BODY_GAIN * body.dimensions() as f32;
+        let rise = |ratio: f32| ratio * BODY_CORNER / ratio.hypot(BODY_CORNER);
         let shares = excitation.low.as_flattened();
         let mut couplings = [0.0; 16 * COUPLED_RUNS];
         for ((coupling, share), ratio) in couplings.iter_mut().zip(shares).zip(ratios.as_flattened()) {
             *coupling = share.abs() * (ratio / ratios[0][0]).powf(falloff);
         }
         let strongest = crate::dsp::math::peak(&couplings).max(f32::MIN_POSITIVE);
-        let modes =
-            self.extra_shares.as_flattened_mut().iter_mut().zip(self.velocity_weights.as_flattened_mut());
-        for (((extra, weight), coupling), &share) in modes.zip(couplings).zip(shares) {
+        let modes = self.shares.as_flattened_mut().iter_mut().zip(self.velocity_weights.as_flattened_mut());
+        let inputs = couplings.into_iter().zip(shares).zip(ratios.as_flattened());
+        for ((drive, weight), ((coupling, &share), ratio)) in modes.zip(inputs) {
             let coupling = coupling / strongest;
             // Only the product of these two matters to the friction. The first sets how loud the mode comes out.
-            let drive = (coupling / body.peak_height()).max(BODY_GAIN * share.abs()).copysign(share);
-            *weight = if drive.is_normal() { coupling * coupling / drive } else { 0.0 };
-            *extra = drive - BODY_GAIN * share;
+            let as_the_rest = self.body_gain * rise(ratio / ratios[0][0] - 1.0) * share.abs();
+            *drive = (coupling / body.peak_height()).max(as_the_rest).copysign(share);
+            *weight = if drive.is_normal() { coupling * coupling / *drive } else { 0.0 };
         }
         let mut left_out = 0.0;
         let is_heard = |(power, ratios): (&f32, &ModeVector)| {
-            left_out += power / ratios[0].powi(2);
+            left_out += power * (self.body_gain * rise(ratios[0]) / ratios[0]).powi(2);
             left_out > INAUDIBLE_POWER
         };
         let mut runs = excitation.high_powers.iter().zip(&body.high_ratios);
@@ -106,7 +129,7 @@ impl Bow {
         (low, rotations): (&LowBank, &Rotations),
         (pushed, shares): (Option<&[f32]>, &[ModeVector]),
         stroke: Stroke,
-        forces: &mut [f32],
+        forces: &mut BowForces,
     ) {
         let zero = f32x16::splat(simd, 0.0);
         let [mut x, mut v, mut real, mut imaginary, mut push_gain, mut bow_gain, mut weight] =
@@ -121,8 +144,7 @@ impl Bow {
             real[run] = f32x16::load_array(simd, rotations.real[run]);
             imaginary[run] = f32x16::load_array(simd, rotations.imaginary[run]);
             push_gain[run] = input_gain * f32x16::load_array(simd, shares[run]);
-            bow_gain[run] = f32x16::load_array(simd, self.extra_shares[run])
-                .mul_add(input_gain, push_gain[run] * BODY_GAIN);
+            bow_gain[run] = input_gain * f32x16::load_array(simd, self.shares[run]);
             weight[run] =
                 f32x16::load_array(simd, self.velocity_weights[run]) * lowest / input_gain.max(1e-20);
             admittance = weight[run].mul_add(bow_gain[run], admittance);
@@ -130,7 +152,8 @@ impl Bow {
         // The friction sees the velocity halfway through its own impulse, which keeps it stable at any pressure.
         let admittance = 0.5 * admittance.reduce_sum();
         let roughness = (ROUGHNESS / lowest.sqrt()).min(1.0);
-        for (sample, force) in forces.iter_mut().enumerate() {
+        let smoothing = 1.0 - (-BODY_CORNER * lowest.max(1e-3)).exp();
+        for (sample, force) in forces.friction[..stroke.speeds.len()].iter_mut().enumerate() {
             let push = pushed.map_or(0.0, |pushed| pushed[sample]);
             let mut velocity = zero;
             for run in 0..COUPLED_RUNS {
@@ -144,6 +167,9 @@ impl Bow {
             let free_slip = speed - velocity.reduce_sum() + admittance * self.mean_force;
             *force = self.friction(pressure, speed, free_slip, admittance) - self.mean_force;
             self.mean_force += DC_CUTOFF * lowest.max(1e-3) * *force;
+            self.smoothed_force += smoothing * (*force - self.smoothed_force);
+            forces.on_the_rest[sample] = push
+                + self.body_gain * BODY_CORNER * (*force - self.smoothed_force) / (1.0 - 0.5 * smoothing);
             for run in 0..COUPLED_RUNS {
                 (x[run], v[run]) =
                     rotate(x[run], bow_gain[run].mul_add(*force, v[run]), real[run], imaginary[run]);
@@ -158,7 +184,7 @@ impl Bow {
     #[inline(always)]
     fn friction(&mut self, pressure: f32, speed: f32, free_slip: f32, admittance: f32) -> f32 {
         let speed = speed.abs().max(MIN_SPEED);
-        let limit = (2.0 - self.power / (POWER_CEILING * speed * speed)).clamp(0.0, 1.0);
+        let limit = (POWER_CEILING - self.power / (speed * speed)).clamp(0.0, 1.0);
         let slope = limit * pressure * FULL_FORCE / KNEE;
         let per_knee = (KNEE * speed).recip();
         let mut resistance = 0.0;

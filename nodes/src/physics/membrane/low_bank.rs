@@ -10,15 +10,8 @@ use fearless_simd::{f32x16, prelude::*};
 const INTERLEAVE: usize = 2;
 pub const TILE: usize = 16 * INTERLEAVE;
 
-/// A force for each sample, and each mode's gain for it. Modes beyond those gains do not get it.
-pub type Force<'a> = (&'a [f32], &'a [ModeVector]);
-
-/// What drives a bank. Each is `None` while it is silent.
-#[derive(Default)]
-pub struct Drive<'a> {
-    pub force: Option<Force<'a>>,
-    pub bow: Option<Force<'a>>,
-}
+/// A force for each sample, and each mode's gain for it. `None` while it is silent.
+pub type Force<'a> = Option<(&'a [f32], &'a [ModeVector])>;
 
 /// Each mode's weight ramps from the first of its `ends` to the second.
 #[derive(Clone, Copy)]
@@ -93,13 +86,14 @@ impl LowBank {
         energy.reduce_sum()
     }
 
-    /// Adds `samples` to the sums of each pickup that has weights. Returns the sum of the modes' squared amplitudes.
+    /// Adds `samples` to the sums of each pickup that has weights. `forces_on` takes a tile's first vector.
+    /// Returns the sum of the modes' squared amplitudes.
     #[inline(always)]
-    pub fn run<S: Simd>(
+    pub fn run<'a, S: Simd>(
         &mut self,
         simd: S,
         rotations: &Rotations,
-        drive: &Drive,
+        forces_on: impl Fn(usize) -> [Force<'a>; 2],
         samples: usize,
         pickups: &[Option<PickupWeights>],
         sums: &mut [[f32x16<S>; BLOCK_SIZE]],
@@ -113,9 +107,9 @@ impl LowBank {
             let mut v = load(simd, &self.velocity, first);
             let real = load(simd, &rotations.real, first);
             let imaginary = load(simd, &rotations.imaginary, first);
-            let bow = drive.bow.filter(|(_, shares)| first < shares.len());
+            let drive = forces_on(first);
             let mut gains = [[zero; INTERLEAVE]; 2];
-            for (gains, force) in gains.iter_mut().zip([drive.force, bow]) {
+            for (gains, force) in gains.iter_mut().zip(drive) {
                 if let Some((_, shares)) = force {
                     let [input_gain, shares] =
                         [load(simd, &rotations.input_gain, first), load(simd, shares, first)];
@@ -125,10 +119,10 @@ impl LowBank {
             for (sample, displacement) in displacements.iter_mut().enumerate() {
                 *displacement = x;
                 for side in 0..INTERLEAVE {
-                    if let Some((forces, _)) = drive.force {
+                    if let Some((forces, _)) = drive[0] {
                         v[side] = gains[0][side].mul_add(forces[sample], v[side]);
                     }
-                    if let Some((forces, _)) = bow {
+                    if let Some((forces, _)) = drive[1] {
                         v[side] = gains[1][side].mul_add(forces[sample], v[side]);
                     }
                     (x[side], v[side]) = rotate(x[side], v[side], real[side], imaginary[side]);

@@ -1,8 +1,8 @@
 //! Some samples of the drum: its forces, its resonators and what each pickup hears.
 
-use super::bow::{BODY_GAIN, Stroke};
+use super::bow::{BowForces, Stroke};
 use super::high_bank::ModalGains;
-use super::low_bank::{Drive, PickupWeights};
+use super::low_bank::PickupWeights;
 use super::{BLOCK_SIZE, Membrane};
 use crate::physics::drum::PICKUPS;
 use fearless_simd::{f32x16, prelude::*};
@@ -59,7 +59,7 @@ impl Membrane {
             self.rotations.tune(simd, &self.ratios, &self.touched, &tuning);
             self.pickups.iter_mut().for_each(|pickup| pickup.high.retune());
         }
-        let [mut friction, mut both] = [[0.0; BLOCK_SIZE]; 2];
+        let mut bowed = BowForces::default();
         let mut forces = pushed;
         let mut high_gains = &self.excitation.high[..];
         if let Some(stroke) = stroke {
@@ -71,27 +71,31 @@ impl Membrane {
                 (&self.low, &self.rotations),
                 (pushed, &self.excitation.low),
                 stroke,
-                &mut friction[..samples],
+                &mut bowed,
             );
-            for (sample, force) in both[..samples].iter_mut().enumerate() {
-                *force = BODY_GAIN * friction[sample] + pushed.map_or(0.0, |pushed| pushed[sample]);
-            }
-            forces = Some(&both[..samples]);
+            forces = Some(&bowed.on_the_rest[..samples]);
             if pushed.is_none() {
                 high_gains = &high_gains[..self.bow.high_runs];
             }
         }
 
-        let drive = Drive {
-            force: forces.map(|forces| (forces, &self.excitation.low[..])),
-            bow: stroke.map(|_| (&friction[..samples], &self.bow.extra_shares[..])),
+        let shares = &self.excitation.low[..];
+        let forces_on = |run: usize| {
+            if stroke.is_some() && run < self.bow.shares.len() {
+                [
+                    pushed.map(|pushed| (pushed, shares)),
+                    Some((&bowed.friction[..samples], &self.bow.shares[..])),
+                ]
+            } else {
+                [forces.map(|forces| (forces, shares)), None]
+            }
         };
         let mut weights = [None; PICKUPS];
         for (weights, pickup) in weights.iter_mut().zip(&self.pickups) {
             *weights = pickup.is_heard.then(|| pickup.low_weights());
         }
         let mut sums = [[f32x16::splat(simd, 0.0); BLOCK_SIZE]; PICKUPS];
-        self.low_energy = self.low.run(simd, &self.rotations, &drive, samples, &weights, &mut sums);
+        self.low_energy = self.low.run(simd, &self.rotations, forces_on, samples, &weights, &mut sums);
 
         let tuning = self.for_high_modes(tuning);
         let unweighted = [Some(PickupWeights { ends: [&self.ones; 2], progress: 1.0, step: 0.0 })];
@@ -104,7 +108,7 @@ impl Membrane {
                 energy += bank.run(
                     simd,
                     &self.rotations,
-                    &Drive::default(),
+                    |_| [None; 2],
                     samples,
                     &unweighted,
                     std::slice::from_mut(sums),

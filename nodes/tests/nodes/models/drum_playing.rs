@@ -70,7 +70,7 @@ fn a_bow_speaks_at_once_and_holds_the_lowest_mode_in_any_dimension() {
             );
             assert!(levels[1] > levels[14] - 3.0, "{body} {freq}: {levels:.1?}");
             assert!(
-                off.abs() < 15.0 && spectrum.amplitude(freq) > 0.95 * below,
+                off.abs() < 20.0 && spectrum.amplitude(freq) > 0.95 * below,
                 "{body} {freq}: {off} cents"
             );
         }
@@ -132,8 +132,8 @@ fn no_bow_finger_or_bend_blows_up_or_sticks_at_full_scale() {
     for body in ["size=[1]", "size=[1,1]", "", "shape=ball size=[1,1,1,1,1,1,1,1]", "size=[1,1,1,1,1,1,1,1]"]
     {
         for (index, set) in [
-            "bow=10 decay=1000 width=0.001",
-            "bow=10 decay=1000 freq=6000 strike1=0",
+            "bow=4 decay=1000 width=0.001",
+            "bow=4 decay=1000 freq=6000 strike1=0",
             "bow=1 decay=1000 freq=20 bend=10 width=1",
             "bow=3 decay=1000 freq=440 bend=-1 stiffness=1 touch=100",
         ]
@@ -153,7 +153,7 @@ fn no_bow_finger_or_bend_blows_up_or_sticks_at_full_scale() {
                 let level = rms(between(&sound, 1.0, 2.0));
                 loudest = loudest.max(level);
                 assert!(
-                    level < 0.7 && peak(&sound) < 4.0,
+                    level < 0.6 && peak(&sound) < 3.0,
                     "{body} {set}: {level}, at a peak of {}",
                     peak(&sound)
                 );

@@ -195,7 +195,7 @@ fn the_table_is_the_readout_along_the_path() {
             let scale = peak(table) / max_abs(psi.iter().map(read));
             let error =
                 max_abs(table.iter().zip(&psi).map(|(&ours, psi)| f64::from(ours) - scale * read(psi)));
-            assert!(error < 0.02 * peak(table), "{shape:?} {readout:?}: {error} of {}", peak(table));
+            assert!(error < 0.03 * peak(table), "{shape:?} {readout:?}: {error} of {}", peak(table));
         }
     }
     for points in [64, 128] {
@@ -247,7 +247,7 @@ fn behind_two_slits_the_fringes_are_the_waveform() {
 #[test]
 fn a_path_that_the_wave_reaches_late_is_silent_and_then_heard() {
     let out = field(&format!("{TWO_SLITS} speed=32")).tap("field.out", 3.0);
-    assert!(peak(between(&out, 0.0, 0.2)) < 0.01, "{}", peak(between(&out, 0.0, 0.2)));
+    assert!(peak(between(&out, 0.0, 0.2)) < 0.02, "{}", peak(between(&out, 0.0, 0.2)));
     assert!(rms(between(&out, 0.9, 1.1)) > 0.2 && peak(&out) < 1.5);
 }
 

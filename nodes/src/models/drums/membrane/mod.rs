@@ -27,7 +27,7 @@ ports! {
         SCATTER = super::SCATTER.default(0.4);
         LEVEL = super::LEVEL;
         BOW = Input::number("bow", "Presses a bow on the strike point, so that the drum sustains. Harder speaks sooner, and is rougher.")
-            .range(0.0, 10.0).slider(0.0, 1.0, Taper::Even).section("Bow and finger").minor();
+            .range(0.0, 4.0).slider(0.0, 1.0, Taper::Even).section("Bow and finger").minor();
         BOW_SPEED = Input::number("bow_speed", "How fast the bow is drawn. Faster is louder.")
             .range(-1.0, 1.0).slider(0.0, 1.0, Taper::Even).default(0.5).minor();
         TOUCH = Input::number("touch", "Lays a finger across the drum. It mutes every mode that moves there, and leaves the harmonics that do not.")
