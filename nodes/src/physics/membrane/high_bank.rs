@@ -3,6 +3,7 @@
 //! Each costs one multiply-add and one add a sample: y⁺ = 2·cos ω·y − y⁻. Neighbours in a tile die away
 //! alike, so the loss is taken out of the recurrence and applied to their sum.
 
+use super::BLOCK_SIZE;
 use super::mode_vector::{ModeVector, RegisterSlice};
 use super::tuning::Tuning;
 use crate::dsp::math::sine;
@@ -27,6 +28,8 @@ struct Tile {
     /// What a unit force adds to the next sample, at a modal gain of 1.
     input_gain: [ModeVector; RUNS],
     decay: f32,
+    /// The inverse of the decay since the block began, at each sample. It is worked out at the first force.
+    inverse_envelope: Option<[f32; BLOCK_SIZE]>,
     is_tuned: bool,
     is_ringing: bool,
 }
@@ -156,6 +159,25 @@ impl Tile {
             }
         }
         self.is_tuned = true;
+        self.inverse_envelope = None;
+    }
+
+    /// As the recurrence takes them, which has no loss.
+    #[inline(always)]
+    fn undecayed(&mut self, forces: &[f32]) -> [f32; BLOCK_SIZE] {
+        let growth = self.decay.recip();
+        let mut scaled = *self.inverse_envelope.get_or_insert_with(|| {
+            let mut next = 1.0;
+            std::array::from_fn(|_| {
+                let now = next;
+                next *= growth;
+                now
+            })
+        });
+        for (scaled, force) in scaled.iter_mut().zip(forces) {
+            *scaled *= -force;
+        }
+        scaled
     }
 
     #[inline(always)]
@@ -168,6 +190,7 @@ impl Tile {
     ) -> f32 {
         let mut shares = [[0.0; 16]; RUNS];
         let mut energy = 0.0;
+        let forces = if IS_FORCED { self.undecayed(forces) } else { [0.0; _] };
         for (run, shares) in shares.iter_mut().enumerate() {
             *shares = share(run).to_array();
         }
@@ -181,15 +204,9 @@ impl Tile {
                 twice_cosine[run] = cosine * 2.0;
                 input_gain[run] = part.of(&self.input_gain[run]) * part.of(&shares[run]);
             }
-            let mut recurrence = Recurrence {
-                part,
-                twice_cosine,
-                input_gain,
-                decay: self.decay,
-                envelope: part.splat(1.0),
-                inverse_envelope: 1.0,
-            };
-            let force = |sample: usize| IS_FORCED.then(|| forces[sample]);
+            let mut recurrence =
+                Recurrence { part, twice_cosine, input_gain, decay: self.decay, envelope: part.splat(1.0) };
+            let force = |sample: usize| IS_FORCED.then(|| forces[sample % BLOCK_SIZE]);
             // Unrolled by two, so that y and y⁻ swap roles and no register is copied.
             let (pairs, odd) = sums.as_chunks_mut();
             for (pair, [first, second]) in pairs.iter_mut().enumerate() {
@@ -221,9 +238,8 @@ struct Recurrence<S: Simd> {
     twice_cosine: [S::f32s; RUNS],
     input_gain: [S::f32s; RUNS],
     decay: f32,
-    /// The decay since the block began, and its inverse.
+    /// The decay since the block began.
     envelope: S::f32s,
-    inverse_envelope: f32,
 }
 
 impl<S: Simd> Recurrence<S> {
@@ -241,12 +257,11 @@ impl<S: Simd> Recurrence<S> {
         part.set(sum, ((now[0] + now[1]) + (now[2] + now[3])).mul_add(self.envelope, part.of(sum)));
         for run in 0..RUNS {
             if let Some(force) = force {
-                other[run] = self.input_gain[run].mul_add(-force * self.inverse_envelope, other[run]);
+                other[run] = self.input_gain[run].mul_add(force, other[run]);
             }
             other[run] = self.twice_cosine[run].mul_sub(now[run], other[run]);
         }
         self.envelope *= self.decay;
-        self.inverse_envelope *= self.decay.recip();
         other
     }
 }
