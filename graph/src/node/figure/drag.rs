@@ -1,6 +1,6 @@
 //! The parts of a figure that the pointer can move.
 
-use super::shapes::{Place, Point};
+use super::geometry::{Place, Point};
 use crate::node::port::InputId;
 use std::sync::Arc;
 

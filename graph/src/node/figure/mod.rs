@@ -3,14 +3,14 @@
 //! A node's [`Visualizer`] turns that state into a [`Figure`], and an editor paints any figure alike.
 
 mod drag;
+mod geometry;
 mod shapes;
 mod source;
 mod visualizer;
 
 pub use drag::{Drag, DragValues, Draggable};
-pub use shapes::{
-    Align, Area, Colour, Figure, Ink, Mesh, Palette, Place, Places, Point, Raster, Shape, Texture, Vertex,
-};
+pub use geometry::{Area, Place, Point};
+pub use shapes::{Align, Colour, Figure, Ink, Mesh, Palette, Places, Raster, Shape, Texture, Vertex};
 pub use source::FigureSource;
 pub(crate) use source::{Capture, OpenFigure, PrepareFigure, prepare};
 pub use visualizer::{Inputs, Sheet, ViewOption, Visualizer};

@@ -1,6 +1,7 @@
 //! What a node needs in order to have a figure.
 
-use super::shapes::{Area, Figure, Point};
+use super::geometry::{Area, Point};
+use super::shapes::Figure;
 use crate::node::kernel::Node;
 use crate::node::picture::View;
 use crate::node::port::InputId;
