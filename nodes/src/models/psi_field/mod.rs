@@ -3,9 +3,10 @@
 mod figure;
 mod marks;
 mod node;
+mod spec;
 mod voice;
 
-pub use node::SPEC;
+pub use spec::SPEC;
 
 use super::psi_lanes::{self as psi, height, momentum};
 use crate::physics::psi_field::{Arena, MAX_POINTS, PathShape};
