@@ -102,7 +102,11 @@ impl Visualizer for FieldVisualizer {
             bytemuck::cast_slice(&self.psi).to_vec()
         };
         let texture = Texture { area, columns: points + 1, values, palette: Palette::Phase, outline: None };
-        let heard = if readout == Readout::Momentum { " · the path is read in momentum space" } else { "" };
+        let heard = match (readout, path) {
+            (Readout::Momentum, _) => " · the path is read in momentum space",
+            (_, PathShape::Circle) => " · you hear the circle",
+            (_, PathShape::Line) => "",
+        };
         let mut figure = Figure {
             rasters: vec![Raster::Texture(texture)],
             caption: format!("colour is phase{heard}"),

@@ -94,7 +94,9 @@ impl Marks<'_> {
         }
         let moved = move |drag: Drag| vec![(BARRIER_AT, barrier_at + drag.shift(0))];
         let [foot, head] = [0.0, 1.0].map(|v| self.area.point([barrier_at, v]));
-        self.figure.disc(foot, 3.0 * weight, Colour::Guide.at(0.9));
+        if barrier != 0.0 || self.sheet.pointer.is_some() {
+            self.figure.disc(foot, 3.0 * weight, Colour::Guide.at(0.9));
+        }
         self.figure.draggables.push(Draggable::new([foot], moved));
         if barrier == 0.0 {
             return;
@@ -181,12 +183,11 @@ impl Marks<'_> {
         let end = self.point(complex(path.centre) + towards * reach);
         self.ring(centre, 4.5);
         self.figure.disc(end, 3.0 * weight, Colour::Text.at(0.95));
-        if self.area.width > 400.0 {
+        if self.area.width > 400.0 && path.shape == PathShape::Line {
             let is_on_the_right = end[0] > self.area.x + 0.75 * self.area.width;
             let (shift, align) = if is_on_the_right { (-8.0, Align::Right) } else { (8.0, Align::Left) };
             let at = [end[0] + shift * weight, end[1] + 8.0 * weight];
-            let shape = PathShape::NAMES[usize::from(path.shape == PathShape::Circle)];
-            self.figure.label(format!("the {shape} that you hear"), at, align, Colour::Dim.at(1.0));
+            self.figure.label("the line that you hear", at, align, Colour::Dim.at(1.0));
         }
         let moved = move |drag: Drag| {
             vec![(PATH_X, path.centre[0] + drag.shift(0)), (PATH_Y, path.centre[1] + drag.shift(1))]

@@ -122,7 +122,7 @@ impl DrumView<'_> {
             );
             figure.disc(outline[0], 3.6 * weight, Colour::Text.at(0.9));
             figure.draggables.push(Draggable::new(outline.clone(), moved));
-        } else {
+        } else if self.sheet.pointer.is_some() {
             figure.circle(outline[0], 2.4 * weight, weight, Colour::Text.at(0.4));
         }
         figure.draggables.push(Draggable::new([outline[0]], moved));
