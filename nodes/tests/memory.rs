@@ -128,6 +128,7 @@ fn random_edit(patch: &mut Patch, random: &mut Xoshiro256PlusPlus) {
                     PatchNode::new(spec.kind).with("points", patch::Value::from_typed("[7, 5]"))
                 }
                 "quantum_reverb" => PatchNode::new(spec.kind).with("states", 3.0).with("spread", 0.01),
+                "psi_field" => PatchNode::new(spec.kind).with("points", 32.0),
                 "keys" => PatchNode::new(spec.kind).with("voices", 3.0),
                 "fk_bank" => PatchNode::new(spec.kind).with("particles", 5.0),
                 kind => PatchNode::new(kind),

@@ -74,6 +74,8 @@ fn variants(spec: &NodeSpec) -> Vec<String> {
     let mut sets = vec![String::new()];
     for setting in spec.settings {
         let values = match setting.options {
+            // The largest field is slow, and has tests of its own.
+            Options::Count { min, .. } if spec.kind == "psi_field" => vec![(min as f64).into(), 100.0.into()],
             Options::Count { min, max } => vec![(min as f64).into(), (max as f64).into()],
             // The longest loop only takes more memory.
             Options::Number { min, .. } if spec.kind == "looper" => vec![min.into()],
@@ -111,6 +113,7 @@ const USUAL: &[(&str, &str, &str)] = &[
     ("looper", "seconds", "1"),
     ("membrane", "detail", "1536"),
     ("membrane_grid", "points", "[9,7,5]"),
+    ("psi_field", "points", "64"),
     ("quantum_reverb", "states", "6"),
     ("quantum_reverb", "spread", "0.02"),
 ];
@@ -213,6 +216,10 @@ impl<'a> Case<'a> {
                 // Near its default, the echo would come too late for the render.
                 _ if (spec.kind, input.name) == ("delay", "time") => {
                     rig.wire_with("player.wobble", &to, "range: (0.001, 0.002)")
+                }
+                // At its default size, the wave would reach a circle too late.
+                _ if spec.kind == "psi_field" && ["path_x", "path_size"].contains(&input.name) => {
+                    rig.wire_with("player.wobble", &to, "range: (0.35, 0.4)")
                 }
                 Role::Level | Role::Number => {
                     let (low, high) = input.travel;
@@ -346,6 +353,21 @@ fn every_preset_is_legal_and_is_known_again() {
     }
 }
 
+/// Choosing a preset resets whatever any of them names. So a new one must name nothing that a release left alone.
+#[test]
+fn presets_leave_alone_what_they_did_in_the_first_release() {
+    for (kind, left_alone) in [
+        ("psi_oscillator", "freq level gate repeat step start barrier_at barrier_width points readout"),
+        ("membrane", "strike velocity freq level pickup stretch"),
+        ("membrane_grid", "strike velocity scatter level pickup stretch"),
+    ] {
+        for (name, _) in REGISTRY.get(kind).unwrap().presets.iter().flat_map(|preset| preset.values) {
+            let name = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+            assert!(left_alone.split(' ').all(|other| other != name), "{kind}.{name}");
+        }
+    }
+}
+
 #[test]
 fn the_block_size_and_the_pictures_change_no_bit() {
     each_case(|case| {
@@ -421,6 +443,7 @@ fn a_frame_at_a_time_in_a_loop_sounds_like_a_block_at_a_time() {
         // A table that is renewed twice in a block is seen once by a block, but twice by frames.
         let steady_tables = spec.inputs.iter().filter(|input| {
             matches!(input.role, Role::Gate)
+                && input.name != "measure"
                 && spec.outputs().iter().any(|output| output.carries == Carries::Table)
         });
         let spared: Vec<_> = steady_tables.map(|input| input.name).collect();
