@@ -22,8 +22,8 @@ const FULL_FORCE: f32 = 0.26;
 /// A bow that stands still keeps the curve of this speed, and so it damps.
 const MIN_SPEED: f32 = 0.01;
 /// A mode answers a force less by its ratio, and harmonics meet fewer modes in each further dimension. So the force
-/// on the higher modes is raised by this times their ratio and the dimensions, which gives the tone its body.
-const BODY_GAIN: f32 = 0.4;
+/// on the higher modes is raised by this times their ratio and the root of the dimensions. That is the tone's body.
+const BODY_GAIN: f32 = 0.5;
 /// The ratio at which that rise levels off.
 const BODY_CORNER: f32 = 30.0;
 /// The steady part of the force would only be DC, so a high-pass at this share of the lowest mode takes it away.
@@ -33,6 +33,8 @@ const ROUGHNESS: f32 = 0.06;
 /// A mode that the bow hardly feels can still resonate with it. At this power, over the squared speed, the
 /// pressure has been taken away. It starts to fall at 1 less.
 const POWER_CEILING: f32 = 5.5;
+/// The most pressure times the lowest mode's radians a sample. More would overshoot that ceiling within a block.
+const MAX_DRIVE: f32 = 0.25;
 const SILENT_FORCE: f32 = 1e-7;
 
 /// A value for each sample.
@@ -66,11 +68,13 @@ pub struct Bow {
     pub high_runs: usize,
     /// The drum's, as it was at the start of the block.
     pub power: f32,
+    /// The same from the sound. It is the greater where modes of one frequency add up.
+    pub heard_power: f32,
     /// Its speed less the surface's.
     slip: f32,
     mean_force: f32,
     body_gain: f32,
-    /// The state of the high-pass that gives that gain its rise.
+    /// Low-passed at the corner. Its slope is the force that rises with the ratio.
     smoothed_force: f32,
     noise: u32,
 }
@@ -81,8 +85,23 @@ impl Bow {
         self.mean_force != 0.0
     }
 
+    /// At a high pitch, one block can take the power far past the ceiling of the fastest bow.
+    pub fn has_overshot(&self) -> bool {
+        self.power > POWER_CEILING * FULL_SPEED * FULL_SPEED
+    }
+
+    #[inline(always)]
+    pub fn listen(&mut self, sound: &[f32], rate: f32) {
+        const SECONDS: f32 = 0.02;
+        let squares = crate::dsp::math::sum_of_pairs(sound, sound, |sample, _| sample * sample);
+        self.heard_power += (2.0 * squares - sound.len() as f32 * self.heard_power) / (SECONDS * rate);
+        // A sudden rise counts at once.
+        self.heard_power = self.heard_power.max(squares / BLOCK_SIZE as f32);
+    }
+
     pub fn silence(&mut self) {
         self.power = 0.0;
+        self.heard_power = 0.0;
         self.slip = 0.0;
         self.mean_force = 0.0;
         self.smoothed_force = 0.0;
@@ -94,7 +113,7 @@ impl Bow {
         const INAUDIBLE_POWER: f32 = 1e-7;
         // Modes crowd as rᴺ. The bow feels them less by a little more than that, so the lowest wins in any dimension.
         let falloff = 0.5 - body.dimensions() as f32;
-        self.body_gain = BODY_GAIN * body.dimensions() as f32;
+        self.body_gain = BODY_GAIN * (body.dimensions() as f32).sqrt();
         let rise = |ratio: f32| ratio * BODY_CORNER / ratio.hypot(BODY_CORNER);
         let shares = excitation.low.as_flattened();
         let mut couplings = [0.0; 16 * COUPLED_RUNS];
@@ -135,7 +154,7 @@ impl Bow {
         let [mut x, mut v, mut real, mut imaginary, mut push_gain, mut bow_gain, mut weight] =
             [[zero; COUPLED_RUNS]; 7];
         // In radians a sample. A mode's input gain is its square over the mode's own.
-        let lowest = rotations.input_gain[0][0];
+        let lowest = rotations.input_gain[0][0].clamp(1e-4, std::f32::consts::PI);
         let mut admittance = zero;
         for run in 0..COUPLED_RUNS.min(shares.len()) {
             let input_gain = f32x16::load_array(simd, rotations.input_gain[run]);
@@ -152,7 +171,7 @@ impl Bow {
         // The friction sees the velocity halfway through its own impulse, which keeps it stable at any pressure.
         let admittance = 0.5 * admittance.reduce_sum();
         let roughness = (ROUGHNESS / lowest.sqrt()).min(1.0);
-        let smoothing = 1.0 - (-BODY_CORNER * lowest.max(1e-3)).exp();
+        let smoothing = 1.0 - (-BODY_CORNER * lowest).exp();
         for (sample, force) in forces.friction[..stroke.speeds.len()].iter_mut().enumerate() {
             let push = pushed.map_or(0.0, |pushed| pushed[sample]);
             let mut velocity = zero;
@@ -161,15 +180,15 @@ impl Bow {
                 velocity = weight[run].mul_add(v[run], velocity);
             }
             self.noise = self.noise.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            let pressure = stroke.pressures[sample]
+            let pressure = stroke.pressures[sample].min(MAX_DRIVE / lowest)
                 * (1.0 + roughness * (2.0 * crate::dsp::math::unit(self.noise) - 1.0));
             let speed = FULL_SPEED * stroke.speeds[sample];
             let free_slip = speed - velocity.reduce_sum() + admittance * self.mean_force;
             *force = self.friction(pressure, speed, free_slip, admittance) - self.mean_force;
-            self.mean_force += DC_CUTOFF * lowest.max(1e-3) * *force;
-            self.smoothed_force += smoothing * (*force - self.smoothed_force);
-            forces.on_the_rest[sample] = push
-                + self.body_gain * BODY_CORNER * (*force - self.smoothed_force) / (1.0 - 0.5 * smoothing);
+            self.mean_force += DC_CUTOFF * lowest * *force;
+            let change = smoothing * (*force - self.smoothed_force);
+            self.smoothed_force += change;
+            forces.on_the_rest[sample] = push + self.body_gain * change / lowest;
             for run in 0..COUPLED_RUNS {
                 (x[run], v[run]) =
                     rotate(x[run], bow_gain[run].mul_add(*force, v[run]), real[run], imaginary[run]);

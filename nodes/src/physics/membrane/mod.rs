@@ -128,6 +128,7 @@ impl Membrane {
     pub fn silence(&mut self) {
         self.low.silence();
         self.pickups.iter_mut().for_each(Pickup::silence);
+        self.is_tuned &= !self.bow.has_overshot();
         self.bow.silence();
         self.bend.forget();
         self.is_ringing = false;
@@ -206,6 +207,7 @@ impl Membrane {
                 pickup.high_weights.update(simd, &self.body, [strike, places[index]], runs, seconds);
             self.excitation.is_stale |= index == 0 && (has_moved || has_new_weights);
         }
+        let had_overshot = self.bow.has_overshot();
         if self.bow.has_force() {
             let low = self.low.weighted_energy(
                 simd,
@@ -213,10 +215,11 @@ impl Membrane {
                 #[inline(always)]
                 |heights| (heights * heights).max(1.0),
             );
-            self.bow.power = low + self.energy - self.low_energy;
+            self.bow.power = self.bow.heard_power.max(low + self.energy - self.low_energy);
         } else {
             self.bow.power = 0.0;
         }
+        self.is_tuned &= self.bow.has_overshot() == had_overshot;
     }
 
     /// Sets where the next strikes and forces act.

@@ -54,7 +54,8 @@ impl Membrane {
         stroke: Option<Stroke>,
         outs: &mut [[f32; BLOCK_SIZE]; PICKUPS],
     ) {
-        let tuning = self.tuning.played(self.pitch_ratio, self.finger, self.rate);
+        let tuning = if self.bow.has_overshot() { self.tuning.muted(self.rate) } else { self.tuning };
+        let tuning = tuning.played(self.pitch_ratio, self.finger, self.rate);
         if !std::mem::replace(&mut self.is_tuned, true) {
             self.rotations.tune(simd, &self.ratios, &self.touched, &tuning);
             self.pickups.iter_mut().for_each(|pickup| pickup.high.retune());
@@ -120,7 +121,10 @@ impl Membrane {
             for (out, sum) in out.iter_mut().zip(&sums[..samples]) {
                 *out = sum.reduce_sum();
             }
-            first_energy.get_or_insert(energy);
+            if first_energy.is_none() {
+                first_energy = Some(energy);
+                self.bow.listen(&out[..samples], self.rate);
+            }
         }
         self.energy = first_energy.unwrap_or(self.low_energy);
         self.is_ringing = true;

@@ -12,6 +12,7 @@ const MAX_LOSS: f32 = 0.2;
 const LOSS_BEYOND: f32 = 0.01;
 /// At a pressure of 1, a finger takes 60 dB in this many seconds from a mode whose crest it lies on.
 const TOUCH_DECAY: f32 = 0.6;
+const MUTED_DECAY: f32 = 0.03;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Material {
@@ -76,6 +77,11 @@ impl Tuning {
             touch_loss: finger.pressure * loss_for(TOUCH_DECAY) / rate,
             ..self
         }
+    }
+
+    /// With a short decay, whatever its own.
+    pub fn muted(self, rate: f32) -> Self {
+        Self { loss: self.loss.max(loss_for(MUTED_DECAY) / rate), ..self }
     }
 
     /// Cycles and nepers a sample. `touched` is each mode's share of the finger's loss.

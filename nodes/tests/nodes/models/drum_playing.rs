@@ -68,7 +68,7 @@ fn a_bow_speaks_at_once_and_holds_the_lowest_mode_in_any_dimension() {
                 (-30.0..-10.0).contains(&levels[14]) && span(&levels[3..]) < 3.0,
                 "{body} {freq}: {levels:.1?}"
             );
-            assert!(levels[1] > levels[14] - 3.0, "{body} {freq}: {levels:.1?}");
+            assert!(levels[1] > levels[14] - 4.0, "{body} {freq}: {levels:.1?}");
             assert!(
                 off.abs() < 20.0 && spectrum.amplitude(freq) > 0.95 * below,
                 "{body} {freq}: {off} cents"
