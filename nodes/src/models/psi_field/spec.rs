@@ -24,7 +24,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<PsiField>("psi_field", "ψ field", F
     .sketch(Sketch::Figure("Press, pull and let go to throw a packet. Drag the wall, a slit, the path or its end."))
     .presets(presets! {
         "Free packet": ;
-        "Two slits": arena = "open", center_x = "0.25", width = "0.06", momentum_x = "1", speed = "25", barrier = "8", barrier_at = "0.45", slits = "2", path_x = "0.7", path_angle = "0.25";
+        "Two slits": arena = "open", center_x = "0.3", width = "0.06", momentum_x = "1", speed = "25", barrier = "8", barrier_at = "0.45", slits = "2", path_x = "0.6", path_angle = "0.25";
         "Grating": arena = "box", center_x = "0.25", width = "0.09", momentum_x = "1.3", speed = "25", barrier = "8", barrier_at = "0.45", slits = "5", slit_spacing = "0.08", path_x = "0.55", path_angle = "0.25";
         "Orbit": path = "circle", center_x = "0.25", width = "0.035", momentum_y = "0.7", well_x = "2", well_y = "2.3", speed = "80", path_size = "0.5";
         "Whispering gallery": arena = "disc", path = "circle", center_y = "0.1", width = "0.03", momentum_x = "1.2", path_size = "0.85";

@@ -9,6 +9,9 @@ const STADIUM_RADIUS: f32 = 0.3;
 /// The open arena's border: its depth, and the loss at its far side in nepers a unit of time.
 pub const ABSORBER_DEPTH: f32 = 0.125;
 const ABSORBER_LOSS: f32 = 2.5;
+/// It also takes the waves from this share of the highest wave number up, with this loss at the highest.
+const ABSORBED_WAVES: f32 = 0.8;
+const ABSORBED_WAVES_LOSS: f32 = 0.5;
 /// Stands for an infinite V.
 const WALL_HEIGHT: f32 = 1e7;
 
@@ -57,6 +60,13 @@ impl Arena {
     pub fn loss(self, u: f32) -> f32 {
         let within = 1.0 - u.min(1.0 - u) / ABSORBER_DEPTH;
         if self == Self::Open { ABSORBER_LOSS * within.max(0.0).powi(3) } else { 0.0 }
+    }
+
+    /// Likewise at a share of the highest wave number. On a grid such waves can be trapped in a wall, and once the
+    /// rest had left they would be turned up to a hiss.
+    pub fn loss_of_wave(self, share: f32) -> f32 {
+        let within = (share - ABSORBED_WAVES) / (1.0 - ABSORBED_WAVES);
+        if self == Self::Open { ABSORBED_WAVES_LOSS * within.max(0.0).powi(2) } else { 0.0 }
     }
 }
 

@@ -80,7 +80,7 @@ impl FieldWorkspace {
     /// The grid has the next power of two from `points`, which runs from 16 to `MAX_POINTS`.
     pub fn new(points: usize, arena: Arena) -> Self {
         let points = points.next_power_of_two();
-        Self { solver: Solver::new(points), boundary: Boundary::new(arena, points) }
+        Self { solver: Solver::new(points, arena), boundary: Boundary::new(arena, points) }
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! exp(−ik²Δt) is a product over the two axes. So each axis is filtered in turn, while its strip is in the cache.
 
+use super::arena::Arena;
 use super::grid::{Grid, Row, STRIP_WIDTH};
 use super::strip_fft::StripFft;
 use crate::dsp::math::phasor;
@@ -12,6 +13,7 @@ use std::f64::consts::TAU;
 
 /// It holds no wave of its own, so all voices share one.
 pub struct Solver {
+    arena: Arena,
     fft: StripFft,
     /// exp(−ik²Δt)/n along one axis, and the Δt that it was made for.
     kinetic_propagator: (Vec<Complex32>, Option<f64>),
@@ -20,8 +22,9 @@ pub struct Solver {
 }
 
 impl Solver {
-    pub fn new(points: usize) -> Self {
+    pub fn new(points: usize, arena: Arena) -> Self {
         Self {
+            arena,
             fft: StripFft::new(points),
             kinetic_propagator: (vec![Complex32::ZERO; points], None),
             strip: vec![Row::default(); points],
@@ -88,8 +91,11 @@ impl Solver {
             let points = self.strip.len();
             for (factor, &bin) in self.kinetic_propagator.0.iter_mut().zip(&self.fft.bins) {
                 // The upper half of the bins are negative wave numbers.
-                let k = TAU * bin.min(points - bin) as f64 / f64::from(RING_LENGTH);
-                *factor = phasor((-k * k * dt / TAU).fract() as f32) / points as f32;
+                let waves = bin.min(points - bin);
+                let kept =
+                    (-self.arena.loss_of_wave(2.0 * waves as f32 / points as f32) * dt.abs() as f32).exp();
+                let k = TAU * waves as f64 / f64::from(RING_LENGTH);
+                *factor = phasor((-k * k * dt / TAU).fract() as f32) * (kept / points as f32);
             }
         }
     }

@@ -330,6 +330,19 @@ fn an_open_edge_soaks_up_the_wave_and_the_note_goes_on() {
 }
 
 #[test]
+fn what_an_open_arena_keeps_behind_a_wall_is_no_hiss() {
+    let out = field(&format!("{TWO_SLITS} arena=open speed=100 freq=100")).tap("field.out", 3.0);
+    let spectrum = Spectrum::of(between(&out, 2.0, 3.0), RATE);
+    let high =
+        decibels(spectrum.amplitude_where(|hertz| hertz > 3000.0) / spectrum.amplitude_where(|_| true));
+    assert!(
+        high < -40.0 && spectrum.inharmonic(100.0, 20.0) < -25.0,
+        "{high}, {}",
+        spectrum.inharmonic(100.0, 20.0)
+    );
+}
+
+#[test]
 fn a_packet_beyond_the_walls_starts_inside_them() {
     for (arena, name) in [(Arena::Box, "box"), (Arena::Disc, "disc"), (Arena::Stadium, "stadium")] {
         let rig = field(&format!("arena={name} center_x=1 center_y=0 width=0.001 speed=0"));
