@@ -20,9 +20,9 @@ macro_rules! examples {
 /// The first is what a new user sees.
 pub const EXAMPLES: &[Example] = examples! {
     "Start here": "welcome", "lesson-1-tone", "lesson-2-notes", "lesson-3-modulation", "lesson-4-physics", "lesson-5-mapping";
-    "Only here": "landscape", "chain-potential", "surface-wave", "psi-resonator", "hyper-bells", "plucked-string";
+    "Only here": "two-slits", "landscape", "chain-potential", "surface-wave", "psi-resonator", "hyper-bells", "plucked-string";
     "By themselves": "clockwork", "quicksand-choir", "avalanche-drum", "moebius-gong", "dimensions", "three-models";
-    "For a gamepad": "gamepad-drum", "gamepad-psi";
+    "For a gamepad": "gamepad-drum", "gamepad-psi", "stadium", "measurement", "soliton", "bowed-drum", "talking-drum";
     "From the ψ paper": "pad", "pluck", "bowed-string", "harmonic-oscillator", "tunnelling";
     "From the other sources": "two-series", "bell", "paper-drum", "quivering-quicksand";
     "Quantum rooms": "room-subtle", "quantum-room", "room-heavy", "room-extreme";
