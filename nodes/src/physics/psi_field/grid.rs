@@ -24,6 +24,15 @@ pub struct ComplexVector<S: Simd> {
 
 impl Row {
     #[inline(always)]
+    pub fn from_fn(value: impl Fn(usize) -> Complex32) -> Self {
+        let mut row = Self::default();
+        for column in 0..STRIP_WIDTH {
+            Complex32 { re: row.re[column], im: row.im[column] } = value(column);
+        }
+        row
+    }
+
+    #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S) -> ComplexVector<S> {
         ComplexVector { re: f32x8::load_array(simd, self.re), im: f32x8::load_array(simd, self.im) }
     }

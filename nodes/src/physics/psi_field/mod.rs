@@ -139,12 +139,8 @@ impl FieldVoice {
         }
         let tapers = workspace.boundary.taper.chunks_exact(points);
         for (index, (strip, tapers)) in self.ahead.psi.strips_mut().zip(tapers).enumerate() {
-            let mut columns = Row::default();
-            for lane in 0..STRIP_WIDTH {
-                let factor = packet.along(0, (index * STRIP_WIDTH + lane) as f32 * cell, cell);
-                columns.re[lane] = factor.re;
-                columns.im[lane] = factor.im;
-            }
+            let columns =
+                Row::from_fn(|lane| packet.along(0, (index * STRIP_WIDTH + lane) as f32 * cell, cell));
             for ((row, &factor), taper) in strip.iter_mut().zip(&rows).zip(tapers) {
                 row.store((columns.load(simd) * factor).scaled(f32x8::load_array(simd, *taper)));
             }
@@ -238,7 +234,7 @@ impl FieldVoice {
         let dt = (step / substeps as f64).copysign(time);
         let (factors, made_for) = &mut self.potential_propagator;
         if let Some(potential) = potential.filter(|&now| made_for.replace((now, dt)) != Some((now, dt))) {
-            potential.fill_propagator(factors, boundary, dt as f32);
+            potential.fill_propagator(simd, factors, boundary, dt as f32);
         }
         let factors = potential.map(|_| &*factors);
         let steps = (-self.lead / step).ceil();

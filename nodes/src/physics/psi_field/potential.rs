@@ -1,9 +1,10 @@
 //! The wells and the wall with its slits.
 
 use super::arena::Boundary;
-use super::grid::{Grid, STRIP_WIDTH};
+use super::grid::{ComplexVector, Grid, MAX_POINTS, Row, STRIP_WIDTH};
 use crate::dsp::math::phasor;
 use crate::physics::schroedinger::{MAX_TURNS, covered_share};
+use fearless_simd::{f32x8, prelude::*};
 use num_complex::Complex32;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -34,7 +35,7 @@ impl FieldPotential {
     /// In a split step a potential acts as if it were 2·tan(VΔt/2)/Δt. A hard wall is added to that, so it
     /// comes to half a turn at any Δt, and keeps the norm.
     #[inline(always)]
-    pub(super) fn fill_propagator(self, factors: &mut Grid, boundary: &Boundary, dt: f32) {
+    pub(super) fn fill_propagator<S: Simd>(self, simd: S, factors: &mut Grid, boundary: &Boundary, dt: f32) {
         let cell = (factors.points() as f32).recip();
         let [well_x, well_y] =
             [0, 1].map(|axis| factors.along_a_side(|u| self.wells[axis] * (2.0 * u - 1.0).powi(2)));
@@ -46,21 +47,27 @@ impl FieldPotential {
             (1.0 - open).max(0.0)
         });
         let kept = factors.along_a_side(|u| (-boundary.arena.loss(u) * dt.abs()).exp());
-        let turns_per_height = dt / (2.0 * std::f32::consts::TAU);
+        // exp(−iVΔt/2) is a product of a factor for the row and one for the column, which changes only at a slit.
+        let turns_per_height = -dt / (2.0 * std::f32::consts::TAU);
+        let half_turn = |height: f32| phasor((height * turns_per_height).clamp(-MAX_TURNS, MAX_TURNS));
+        let mut of_rows = [Complex32::ZERO; MAX_POINTS];
+        for (factor, &height) in of_rows[..factors.points()].iter_mut().zip(&well_y) {
+            *factor = half_turn(height);
+        }
         let hard_walls = boundary.heights.chunks_exact(factors.points());
         for (index, (strip, hard_walls)) in factors.strips_mut().zip(hard_walls).enumerate() {
             let [well_x, wall, kept_x] =
                 [&well_x, &wall, &kept].map(|values| values.as_chunks::<STRIP_WIDTH>().0[index]);
+            let has_wall = wall != [0.0; STRIP_WIDTH];
+            let mut of_columns = Row::default();
             for (y, (row, hard_wall)) in strip.iter_mut().zip(hard_walls).enumerate() {
-                let (well_y, solid, kept_y) = (well_y[y], solid[y], kept[y]);
-                for x in 0..STRIP_WIDTH {
-                    let height = well_x[x] + well_y + wall[x] * solid;
-                    let half = phasor((height * turns_per_height).clamp(-MAX_TURNS, MAX_TURNS));
-                    let root = Complex32::new(half.re, -half.im - 0.5 * dt * hard_wall[x] * half.re);
-                    let factor = root * root * (kept_x[x] * kept_y / root.norm_sqr());
-                    row.re[x] = factor.re;
-                    row.im[x] = factor.im;
+                if y == 0 || has_wall && solid[y] != solid[y - 1] {
+                    of_columns = Row::from_fn(|x| half_turn(well_x[x] + wall[x] * solid[y]));
                 }
+                let half = of_columns.load(simd) * of_rows[y];
+                let tangent = f32x8::load_array(simd, *hard_wall) * (-0.5 * dt);
+                let root = ComplexVector { re: half.re, im: tangent.mul_add(half.re, half.im) };
+                row.store((root * root).scaled(f32x8::load_array(simd, kept_x) * kept[y] / root.norm_sqr()));
             }
         }
     }

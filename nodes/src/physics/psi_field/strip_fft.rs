@@ -2,6 +2,7 @@
 //!
 //! The way there is by decimation in frequency and the way back by decimation in time, so the bins are never
 //! put in order. An inverse transform is a forward one with the real and imaginary parts exchanged.
+//! `rustfft` works along one row, and its transforms alone took as long as a whole step does with these.
 
 use super::grid::{ComplexVector, Row};
 use fearless_simd::{f32x8, prelude::*};
