@@ -77,8 +77,9 @@ impl DrumView<'_> {
         let sag = 2.5 * pressure.min(1.0);
         let stick = shares(17).map(|share| at(share, 5.0 - sag * 4.0 * share * (1.0 - share)));
         let hair = [at(0.0, 0.0), at(1.0, 0.0)];
-        figure.line(hair, 3.4 * weight, Colour::Background.at(0.4));
-        figure.line([hair[0]].into_iter().chain(stick).chain([hair[1]]), 1.6 * weight, Colour::Main.at(1.0));
+        let frame = Vec::from_iter([hair[0]].into_iter().chain(stick).chain([hair[1]]));
+        figure.line(frame.iter().copied().chain([hair[0]]), 3.6 * weight, Colour::Background.at(0.6));
+        figure.line(frame, 1.6 * weight, Colour::Main.at(1.0));
         figure.line(hair, 1.2 * weight, Colour::Text.at(0.9));
         figure.draggables.push(self.movable(hair, self.inputs.strike, self.places[0]));
     }
