@@ -21,6 +21,13 @@ pub enum Readout {
     Momentum,
 }
 
+impl Readout {
+    /// Whether it goes as |ψ|², and not as |ψ|.
+    pub(super) fn is_squared(self) -> bool {
+        matches!(self, Self::Density | Self::Momentum)
+    }
+}
+
 /// How far one call of `advance` goes, and in what steps.
 #[derive(Clone, Copy, Debug)]
 pub struct StepParams {

@@ -193,8 +193,7 @@ impl FieldVoice {
         }
         let peak = self.interpolate(self.behind.peak, self.ahead.peak);
         let floor = MIN_DENSITY / self.ahead.psi.points().pow(2) as f32;
-        let floor =
-            if matches!(self.readout, Readout::Density | Readout::Momentum) { floor } else { floor.sqrt() };
+        let floor = if self.readout.is_squared() { floor } else { floor.sqrt() };
         let target = peak.hypot(floor);
         let level =
             self.level.map_or(target, |level| level + (target - level) * frame.seconds / GAIN_SECONDS);

@@ -72,7 +72,6 @@ impl Snapshot {
                 Readout::Imaginary => psi.im,
             };
         }
-        let is_squared = matches!(readout, Readout::Density | Readout::Momentum);
-        self.peak = if is_squared { peak_density } else { peak_density.sqrt() };
+        self.peak = if readout.is_squared() { peak_density } else { peak_density.sqrt() };
     }
 }
