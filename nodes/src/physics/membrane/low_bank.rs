@@ -4,6 +4,7 @@ use super::BLOCK_SIZE;
 use super::mode_vector::ModeVector;
 use super::tuning::Tuning;
 use crate::dsp::math::sine;
+use arrayvec::ArrayVec;
 use fearless_simd::{f32x16, prelude::*};
 
 /// Vectors that are interleaved to hide the latency of the recurrence.
@@ -12,6 +13,9 @@ pub const TILE: usize = 16 * INTERLEAVE;
 
 /// A force for each sample, and each mode's gain for it. `None` while it is silent.
 pub type Force<'a> = Option<(&'a [f32], &'a [ModeVector])>;
+
+/// A value for each sample. In a feedback loop there is only one, and clearing a whole block would cost more than it.
+pub type PerSample<T> = ArrayVec<T, BLOCK_SIZE>;
 
 /// Each mode's weight ramps from the first of its `ends` to the second.
 #[derive(Clone, Copy)]
@@ -96,12 +100,13 @@ impl LowBank {
         forces_on: impl Fn(usize) -> [Force<'a>; 2],
         samples: usize,
         pickups: &[Option<PickupWeights>],
-        sums: &mut [[f32x16<S>; BLOCK_SIZE]],
+        sums: &mut [PerSample<f32x16<S>>],
     ) -> f32 {
         let zero = f32x16::splat(simd, 0.0);
         let mut energy = zero;
-        let mut displacements = [[zero; INTERLEAVE]; BLOCK_SIZE];
-        let displacements = &mut displacements[..samples];
+        let mut displacements = PerSample::new();
+        displacements.extend(std::iter::repeat_n([zero; INTERLEAVE], samples));
+        let displacements = displacements.as_mut_slice();
         for first in (0..self.displacement.len()).step_by(INTERLEAVE) {
             let mut x = load(simd, &self.displacement, first);
             let mut v = load(simd, &self.velocity, first);

@@ -2,7 +2,7 @@
 
 use super::bow::{BowForces, Stroke};
 use super::high_bank::ModalGains;
-use super::low_bank::PickupWeights;
+use super::low_bank::{PerSample, PickupWeights};
 use super::{BLOCK_SIZE, Membrane};
 use crate::physics::drum::PICKUPS;
 use fearless_simd::{f32x16, prelude::*};
@@ -95,7 +95,10 @@ impl Membrane {
         for (weights, pickup) in weights.iter_mut().zip(&self.pickups) {
             *weights = pickup.is_heard.then(|| pickup.low_weights());
         }
-        let mut sums = [[f32x16::splat(simd, 0.0); BLOCK_SIZE]; PICKUPS];
+        let mut sums = [const { PerSample::new_const() }; PICKUPS];
+        for (sums, _) in sums.iter_mut().zip(&weights).filter(|(_, weights)| weights.is_some()) {
+            sums.extend(std::iter::repeat_n(f32x16::splat(simd, 0.0), samples));
+        }
         self.low_energy = self.low.run(simd, &self.rotations, forces_on, samples, &weights, &mut sums);
 
         let tuning = self.for_high_modes(tuning);
@@ -117,8 +120,8 @@ impl Membrane {
             }
             let shares = ModalGains { weights: &pickup.high_weights.values, gains: high_gains };
             let force = forces.map(|forces| (forces, shares));
-            energy += pickup.high.run(simd, &self.body.high_ratios, &tuning, force, &mut sums[..samples]);
-            for (out, sum) in out.iter_mut().zip(&sums[..samples]) {
+            energy += pickup.high.run(simd, &self.body.high_ratios, &tuning, force, sums);
+            for (out, sum) in out.iter_mut().zip(&*sums) {
                 *out = sum.reduce_sum();
             }
             if first_energy.is_none() {
