@@ -13,7 +13,7 @@ use fearless_simd::prelude::*;
 use std::cell::Cell;
 
 /// Runs of sixteen frames in a block, and so the rows of a one-lane block.
-pub(crate) const RUNS: usize = BLOCK / GROUP;
+pub const RUNS: usize = BLOCK / GROUP;
 
 /// One vector. Cells let a node read and write the arena through shared references.
 #[derive(Clone, Default)]
@@ -29,6 +29,16 @@ impl Row {
     #[inline(always)]
     pub fn set<S: Simd>(&self, value: Vector<S>) {
         self.0.set(value.to_array());
+    }
+
+    #[inline(always)]
+    pub fn four_from(&self, first: usize) -> [f32; 4] {
+        let cells = &self.0.as_array_of_cells()[first..][..4];
+        [cells[0].get(), cells[1].get(), cells[2].get(), cells[3].get()]
+    }
+
+    pub fn to_array(&self) -> [f32; GROUP] {
+        self.0.get()
     }
 
     pub fn clear(&self) {
@@ -65,6 +75,11 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
+    #[inline(always)]
+    pub const fn mono(first_row: usize) -> Self {
+        Self { first_row, lanes: 1 }
+    }
+
     /// A table's output has no lanes, but gets rows too, so that a node which writes a signal there harms nothing.
     pub fn rows_for(lanes: usize) -> usize {
         if lanes <= 1 { RUNS } else { lanes.div_ceil(GROUP) * BLOCK }
@@ -97,8 +112,14 @@ impl Arena {
             } else {
                 BLOCK * if group < buffer.groups() { group } else { group % buffer.groups() }
             };
-        let rows = self.rows[start..].first_chunk().expect("the compiler lays buffers inside the arena");
-        (rows, &self.forms[start])
+        self.mono_block(start)
+    }
+
+    /// Of a buffer that has one group at most.
+    #[inline(always)]
+    pub fn mono_block(&self, first_row: usize) -> (&Rows, &Cell<Form>) {
+        let rows = self.rows[first_row..first_row + BLOCK].first_chunk();
+        (rows.expect("the compiler lays buffers inside the arena"), &self.forms[first_row])
     }
 
     pub fn silence(&self, buffer: Buffer, group: usize) {

@@ -1,7 +1,8 @@
 //! Reading and writing one block of one group of lanes, whatever its form.
 
 use super::arena::{Arena, Buffer, Form, RUNS, Row, Rows, cell, frame_cell};
-use super::simd::{LaneSet, Mask, Vector};
+use super::simd::{LaneSet, Mask, Runs, Vector};
+use super::transpose::transpose;
 use crate::{BLOCK, GROUP};
 use fearless_simd::prelude::*;
 use std::cell::Cell;
@@ -20,6 +21,14 @@ impl<'a, S: Simd> Signal<'a, S> {
     pub(crate) fn read(simd: S, arena: &'a Arena, buffer: Buffer, group: usize) -> Self {
         let (rows, form) = arena.block(buffer, group);
         Self { rows, form: form.get(), steady: rows[0].get(simd) }
+    }
+
+    /// The compiler then knows that it does not lie across lanes.
+    #[inline(always)]
+    pub(crate) fn read_mono(simd: S, arena: &'a Arena, first_row: usize) -> Self {
+        let (rows, form) = arena.mono_block(first_row);
+        let form = if form.get() == Form::Steady { Form::Steady } else { Form::AlongTime };
+        Self { rows, form, steady: rows[0].get(simd) }
     }
 
     #[inline(always)]
@@ -42,6 +51,31 @@ impl<'a, S: Simd> Signal<'a, S> {
             *sample = cell(self.rows, (run % RUNS * GROUP + offset) * GROUP + lane % GROUP).get();
         }
         Vector::load_array(self.steady.simd, samples)
+    }
+
+    /// The whole block of one lane.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn runs_of_lane(&self, lane: usize) -> Runs<S> {
+        let mut runs = [self.steady; RUNS];
+        if self.is_steady() {
+            return [Vector::splat(self.steady.simd, self.steady[lane % GROUP]); RUNS];
+        }
+        for (run, values) in runs.iter_mut().enumerate() {
+            *values = self.run_of_lane(run, lane);
+        }
+        runs
+    }
+
+    /// The whole block of the only lane, where [`Io::runs`](crate::node::Io::runs) allows.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn runs(&self) -> Runs<S> {
+        if self.is_steady() {
+            return [self.steady; RUNS];
+        }
+        let simd = self.steady.simd;
+        [self.rows[0].get(simd), self.rows[1].get(simd), self.rows[2].get(simd), self.rows[3].get(simd)]
     }
 
     /// Every lane at one frame.
@@ -104,25 +138,34 @@ impl<'a, S: Simd> Signal<'a, S> {
         if self.form == Form::AlongTime { Vector::splat(peak.simd, peak.reduce_max()) } else { peak }
     }
 
+    /// The least value in any of these lanes.
+    #[inline(always)]
+    pub(crate) fn least(&self, lanes: LaneSet) -> f32 {
+        let simd = self.steady.simd;
+        let mut least = self.steady;
+        for row in &self.rows[..self.row_count()] {
+            least = least.min(row.get(simd));
+        }
+        let lanes = if self.form == Form::AlongTime && !lanes.is_empty() { LaneSet::ALL } else { lanes };
+        lanes.mask(simd).select(least, Vector::splat(simd, f32::INFINITY)).reduce_min()
+    }
+
     #[inline(always)]
     pub(crate) fn is_finite(&self) -> bool {
-        // x·0 is zero for a finite x and NaN otherwise. Four sums keep the additions from waiting.
+        // A sum is not finite if a term is not. Four sums keep the additions from waiting.
         let simd = self.steady.simd;
-        let mut sums = [self.steady * 0.0; 4];
-        if self.form == Form::AlongTime {
-            sums[0] = self.rows[1].get(simd).mul_add(0.0, sums[0]);
-            return self.rows[3]
-                .get(simd)
-                .mul_add(0.0, self.rows[2].get(simd).mul_add(0.0, sums[0]))
-                .simd_eq(0.0)
-                .all_true();
-        }
-        for rows in self.rows[..self.row_count()].as_chunks::<4>().0 {
-            for (sum, row) in sums.iter_mut().zip(rows) {
-                *sum = row.get(simd).mul_add(0.0, *sum);
+        let mut sums = [self.steady; 4];
+        if let Some((first, rest)) = self.rows[..self.row_count()].as_chunks::<4>().0.split_first() {
+            sums = [self.steady, first[1].get(simd), first[2].get(simd), first[3].get(simd)];
+            for rows in rest {
+                for (sum, row) in sums.iter_mut().zip(rows) {
+                    *sum += row.get(simd);
+                }
             }
         }
-        ((sums[0] + sums[1]) + (sums[2] + sums[3])).simd_eq(0.0).all_true()
+        let (low, high) = ((sums[0] + sums[1]) + (sums[2] + sums[3])).split();
+        ((low + high) * 0.0).simd_eq(0.0).all_true()
+            || has_only_finite(&self.rows[..self.row_count()], self.steady.to_array())
     }
 
     #[inline(always)]
@@ -133,6 +176,12 @@ impl<'a, S: Simd> Signal<'a, S> {
             Form::AcrossLanes => BLOCK,
         }
     }
+}
+
+/// For a block whose sum has overflowed.
+#[cold]
+fn has_only_finite(rows: &[Row], first: [f32; GROUP]) -> bool {
+    rows.iter().map(Row::to_array).chain([first]).flatten().all(f32::is_finite)
 }
 
 /// A block that a node owns, for a result on the way to an output.
@@ -245,6 +294,70 @@ impl<'a, S: Simd> Writer<'a, S> {
         self.rows[run % RUNS].set(value);
     }
 
+    /// The twin of [`Signal::runs`].
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn set_runs(&self, runs: Runs<S>) {
+        for (run, values) in runs.into_iter().enumerate() {
+            self.set_run(run, values);
+        }
+    }
+
+    /// The twin of [`Signal::run_of_lane`]. As with [`Self::set_lane`], the other lanes stay as they are.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn set_run_of_lane(&self, run: usize, lane: usize, values: Vector<S>) {
+        if self.one_lane {
+            return self.set_run(run, values);
+        }
+        for (offset, value) in values.to_array().into_iter().enumerate() {
+            self.set_lane(run % RUNS * GROUP + offset, lane, value);
+        }
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn set_runs_of_lane(&self, lane: usize, runs: Runs<S>) {
+        for (run, values) in runs.into_iter().enumerate() {
+            self.set_run_of_lane(run, lane, values);
+        }
+    }
+
+    /// Of a whole block of several lanes.
+    #[inline(always)]
+    pub(crate) fn set_each_lane(&self, scratch: &Rows, mut runs_of: impl FnMut(usize) -> Runs<S>) {
+        let awake = LaneSet::of(self.awake);
+        let blocks = scratch.as_chunks::<RUNS>().0;
+        for (lane, rows) in blocks.iter().enumerate() {
+            let runs =
+                if awake.contains(lane) { runs_of(lane) } else { [Vector::splat(self.simd, 0.0); RUNS] };
+            for (row, run) in rows.iter().zip(runs) {
+                row.set(run);
+            }
+        }
+        for (run, to) in self.rows.as_chunks::<GROUP>().0.iter().enumerate() {
+            transpose(self.simd, |lane| &blocks[lane][run], |frame| &to[frame]);
+        }
+    }
+
+    /// Of several lanes: gives these the same values at every frame, and leaves the others.
+    #[inline(always)]
+    pub(crate) fn fill_lanes(&self, lanes: LaneSet, values: Vector<S>) {
+        if !lanes.is_empty() {
+            for frame in self.frames.clone() {
+                let row = &self.rows[frame % BLOCK];
+                row.set(lanes.mask(self.simd).select(values, row.get(self.simd)));
+            }
+        }
+    }
+
+    /// As [`Self::cleared`], for a node that will write every frame of each lane that is awake.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn cleared_if_shared(self) -> Self {
+        if self.one_lane { self } else { self.cleared() }
+    }
+
     /// One lane at one frame. Start from [`Self::cleared`], so that the other lanes are zero.
     #[inline(always)]
     pub fn set_lane(&self, frame: usize, lane: usize, value: f32) {
@@ -283,6 +396,18 @@ impl<'a, S: Simd> Writer<'a, S> {
         self.fill(zero);
     }
 
+    /// Multiplies the whole block, once it has been written.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn scale_by(self, gain: Signal<S>) {
+        let written = Signal { rows: self.rows, form: self.form.get(), steady: self.rows[0].get(self.simd) };
+        self.map(
+            [written, gain],
+            #[inline(always)]
+            |[written, gain]| written * gain,
+        );
+    }
+
     /// Marks what has been written as steady, if it is.
     #[inline(always)]
     pub fn settle(self) {
@@ -309,9 +434,13 @@ impl<'a, S: Simd> Writer<'a, S> {
         if all_steady {
             self.fill(f(values));
         } else if self.one_lane && self.frames.len() == BLOCK {
-            for run in 0..BLOCK / GROUP {
-                for index in 0..N {
-                    values[index] = inputs[index].run(run);
+            let mut runs = [[Vector::splat(self.simd, 0.0); RUNS]; N];
+            for index in 0..N {
+                runs[index] = inputs[index].runs();
+            }
+            for run in 0..RUNS {
+                for (value, runs) in values.iter_mut().zip(&runs) {
+                    *value = runs[run];
                 }
                 self.set_run(run, f(values));
             }
@@ -328,14 +457,25 @@ impl<'a, S: Simd> Writer<'a, S> {
         mut tick: impl FnMut([Vector<S>; N]) -> Vector<S>,
     ) {
         let mut values = [Vector::splat(self.simd, 0.0); N];
-        let mut all_across = !self.one_lane && self.frames.len() == BLOCK;
+        let mut is_whole = !self.one_lane && self.frames.len() == BLOCK;
+        let mut all_across = true;
         for input in &inputs {
+            is_whole &= input.form != Form::AlongTime;
             all_across &= input.form == Form::AcrossLanes;
         }
-        if all_across {
+        if is_whole && all_across {
             for (frame, row) in self.rows.iter().enumerate() {
                 for index in 0..N {
                     values[index] = inputs[index].rows[frame].get(self.simd);
+                }
+                row.set(self.masked(tick(values)));
+            }
+        } else if is_whole {
+            for (frame, row) in self.rows.iter().enumerate() {
+                for index in 0..N {
+                    let input = &inputs[index];
+                    values[index] =
+                        if input.is_steady() { input.steady } else { input.rows[frame].get(self.simd) };
                 }
                 row.set(self.masked(tick(values)));
             }

@@ -5,6 +5,8 @@ use fearless_simd::{f32x16, i32x16, mask32x16, prelude::*};
 use std::f32::consts::LN_2;
 
 pub type Vector<S> = f32x16<S>;
+/// A block of one lane, along time.
+pub type Runs<S> = [Vector<S>; crate::BLOCK / GROUP];
 pub type Mask<S> = mask32x16<S>;
 
 /// Some of a group's lanes.
@@ -15,6 +17,7 @@ impl LaneSet {
     pub const ALL: Self = Self(u16::MAX);
 
     /// The lanes of `group` that exist on a wire of `lanes`.
+    #[inline(always)]
     pub(crate) fn existing(lanes: usize, group: usize) -> Self {
         let count = lanes.saturating_sub(group * GROUP).min(GROUP);
         Self(((1u32 << count) - 1) as u16)
@@ -31,18 +34,22 @@ impl LaneSet {
     }
 
     /// The lanes for which `is_in` holds.
+    #[inline(always)]
     pub fn filter(self, is_in: impl Fn(usize) -> bool) -> Self {
         Self(self.iter().filter(|&lane| is_in(lane)).fold(0, |set, lane| set | 1 << lane))
     }
 
+    #[inline(always)]
     pub fn is_empty(self) -> bool {
         self.0 == 0
     }
 
+    #[inline(always)]
     pub fn contains(self, lane: usize) -> bool {
         self.0 >> (lane % GROUP) & 1 == 1
     }
 
+    #[inline(always)]
     pub fn iter(self) -> impl Iterator<Item = usize> {
         let mut left = self.0;
         std::iter::from_fn(move || {

@@ -1,15 +1,21 @@
 //! Turns a network into steps, and gives each signal a buffer that is reused once it has been read.
 
+use super::arrangement::Arrangement;
+use super::buffer_pool::BufferPool;
+use super::loop_plan::plan_loop;
 use super::order::order;
 use super::voices::VoicePlan;
+use super::wide_sums::WideSums;
 use crate::GROUP;
 use crate::buffer::{Arena, Buffer, LaneSet, Row};
 use crate::patch::Mode;
-use crate::patch::network::{Edge, Network, SINK, Vertex};
+use crate::patch::network::{Edge, Network, SINK};
 use crate::schedule::{
-    Bend, Fade, Feed, Fit, Map, Mix, Outlet, Pace, Schedule, ScratchBuffers, Stage, Step, Term, VoiceLink,
+    Bend, Fade, Feed, Fit, Map, Mix, MonoPorts, Outlet, Pace, Schedule, ScratchBuffers, Stage, StageKind,
+    Step, Term, VoiceLink,
 };
 use crate::spec::{Carries, Input, Role, Scale};
+use smallvec::SmallVec;
 use std::collections::{HashMap, HashSet};
 
 /// A few microseconds at least, beside which a look at the clock costs nothing.
@@ -22,66 +28,91 @@ pub(crate) fn lay_out(network: &Network, threads: usize) -> (Schedule, Vec<Vec<R
     let order = order(&mut network);
     let network = &network;
     let voices = VoicePlan::new(network, &order);
+    let Arrangement { order, is_packed, is_exact } = Arrangement::new(network, &order, &voices);
     let arriving = network.edges_by(|edge| edge.to);
     let leaving = network.edges_by(|edge| edge.from);
     let max_inputs = network.vertices.iter().map(|vertex| vertex.spec.inputs.len()).max().unwrap_or(0);
+    // With threads the terms may be made anywhere, and no buffer is reused anyway.
+    let sums = WideSums::new(network, &arriving, &order.stage_of, |edge| {
+        threads == 1 && is_untouched(edge) && network.lanes_of(edge) == 1 && network.role(edge) == Role::Sound
+    });
 
     let scratch_rows = ScratchBuffers::scratch_rows(max_inputs);
     let mut layout = Layout {
         stage_of: &order.stage_of,
         network,
         voices: &voices,
+        is_exact: &is_exact,
+        added_after: &sums.added_after,
         pool: BufferPool::new(ScratchBuffers::rows(threads, scratch_rows)),
-        outlets: Vec::new(),
+        outlets: vec![SmallVec::new(); network.vertices.len()],
+        peaks: vec![f32::INFINITY; network.vertices.len()],
+        partial_sums: HashMap::new(),
         unchecked_work: 0,
     };
-    layout.outlets.resize(network.vertices.len(), Vec::new());
     let mut dead_after = vec![Vec::new(); order.stages.len()];
-    let mut steps = Vec::new();
-    let mut stages = Vec::new();
+    let mut steps = Vec::with_capacity(network.vertices.len());
+    let mut stages: Vec<Stage> = Vec::new();
+    let mut needs = Vec::new();
     for (stage, vertices) in order.stages.iter().enumerate() {
         // In a loop a node reads outputs that come later, so all are placed first.
         for &vertex in vertices {
             for output in 0..network.vertices[vertex].spec.all_outputs.len() {
-                let readers = || {
-                    leaving[vertex]
-                        .iter()
-                        .map(|&index| &network.edges[index])
-                        .filter(|edge| edge.output == output)
-                };
-                let outlet = layout.outlet(vertex, output, readers());
-                let last_read = readers().map(|edge| order.stage_of[edge.to]).max();
-                dead_after[last_read.unwrap_or(stage)].push(outlet.buffer);
+                let readers =
+                    || leaving[vertex].iter().copied().filter(|&edge| network.edges[edge].output == output);
+                let outlet = layout.outlet(vertex, output, readers().map(|edge| &network.edges[edge]));
+                let read_in =
+                    |edge: usize| sums.added_after[edge].unwrap_or(order.stage_of[network.edges[edge].to]);
+                dead_after[readers().map(read_in).max().unwrap_or(stage)].push(outlet.buffer);
                 layout.outlets[vertex].push(outlet);
             }
         }
         let first = steps.len();
         steps.extend(vertices.iter().map(|&vertex| layout.step(vertex, &arriving[vertex])));
-        dead_after[stage]
-            .extend(steps[first..].iter().flat_map(|step: &Step| &step.mixes).map(|mix| mix.buffer));
-        // Another thread might still be reading it.
-        for buffer in dead_after[stage].drain(..).filter(|_| threads == 1) {
-            layout.pool.release(buffer);
-        }
+        let own: &[Step] = &steps[first..];
+        dead_after[stage].extend(own.iter().flat_map(|step| &step.mixes).map(|mix| mix.buffer));
 
+        let edges =
+            || vertices.iter().flat_map(|&vertex| &arriving[vertex]).map(|&edge| &network.edges[edge]);
+        let inner = || edges().filter(|edge| order.stage_of[edge.from] == stage);
         // What is read once a block can take its delayed value from the block before.
         let needs_every_sample = |edge: &Edge| {
             let input = &network.vertices[edge.to].spec.inputs[edge.input];
-            edge.delayed
-                && order.stage_of[edge.from] == stage
-                && !input.control_rate
-                && input.role != Role::Table
+            edge.delayed && !input.control_rate && input.role != Role::Table
         };
-        let by_frame = vertices
-            .iter()
-            .flat_map(|&vertex| &arriving[vertex])
-            .any(|&edge| needs_every_sample(&network.edges[edge]));
-        let sources = vertices
-            .iter()
-            .flat_map(|&vertex| &arriving[vertex])
-            .map(|&edge| order.stage_of[network.edges[edge].from]);
-        let needs = sources.filter(|&source| threads > 1 && source != stage).collect();
-        stages.push(Stage { steps: first..steps.len(), by_frame, needs });
+        let kind = if is_packed[vertices[0]] {
+            StageKind::Pack(layout.pack(own, &mut dead_after[stage]).into())
+        } else if inner().any(needs_every_sample) {
+            let plan = (!is_exact[vertices[0]]).then(|| plan_loop(network, vertices, inner()));
+            StageKind::Loop(plan.flatten().map(Box::new))
+        } else if matches!(own, [step] if step.is_plain) {
+            StageKind::Plain
+        } else {
+            StageKind::Blocks
+        };
+        let partial_sums =
+            sums.parts[stage].iter().map(|part| layout.partial_sum(part, &mut dead_after)).collect();
+        let joins_last = threads == 1 && vertices[0] != SINK && matches!(kind, StageKind::Plain);
+        match stages.last_mut() {
+            Some(Stage { kind: StageKind::Plain, steps: last, partial_sums: sums })
+                if joins_last && sums.is_empty() =>
+            {
+                last.end = steps.len();
+                *sums = partial_sums;
+            }
+            _ => stages.push(Stage { steps: first..steps.len(), kind, partial_sums }),
+        }
+
+        if threads > 1 {
+            // No buffer is reused, since another thread might still be reading it.
+            needs.push(
+                edges().map(|edge| order.stage_of[edge.from]).filter(|&source| source != stage).collect(),
+            );
+        } else {
+            for buffer in dead_after[stage].drain(..) {
+                layout.pool.release(buffer);
+            }
+        }
     }
 
     let edited = network.edges.iter().filter(|edge| edge.is_edited && voices.is_heard[edge.to]);
@@ -95,8 +126,15 @@ pub(crate) fn lay_out(network: &Network, threads: usize) -> (Schedule, Vec<Vec<R
             if edge.delayed { network.vertices[edge.to].input_lanes(edge.input).div_ceil(GROUP) } else { 0 };
         vec![Row::default(); groups]
     };
-    let schedule =
-        Schedule { arena: Arena::new(layout.pool.end), steps, stages, may_sleep, always_awake, scratch_rows };
+    let schedule = Schedule {
+        arena: Arena::new(layout.pool.end),
+        steps,
+        stages,
+        needs,
+        may_sleep,
+        always_awake,
+        scratch_rows,
+    };
     (schedule, network.edges.iter().map(latch).collect())
 }
 
@@ -104,8 +142,15 @@ struct Layout<'a> {
     network: &'a Network,
     stage_of: &'a [usize],
     voices: &'a VoicePlan,
+    is_exact: &'a [bool],
+    /// By edge, as in [`WideSums`].
+    added_after: &'a [Option<usize>],
     pool: BufferPool,
-    outlets: Vec<Vec<Outlet>>,
+    outlets: Vec<SmallVec<[Outlet; 1]>>,
+    /// By vertex: the most that its gain can make of its sound inputs.
+    peaks: Vec<f32>,
+    /// By vertex and input: the term that stands for the wires which have been added already.
+    partial_sums: HashMap<(usize, usize), Term>,
     /// Since the last step that checks the time.
     unchecked_work: usize,
 }
@@ -134,31 +179,39 @@ impl Layout<'_> {
         let vertex = &network.vertices[index];
         let mut mixes = Vec::new();
         let mut tables = Vec::new();
-        let feeds = (0..vertex.spec.inputs.len())
+        let feeds: Box<[Feed]> = (0..vertex.spec.inputs.len())
             .map(|input| {
-                let mut edges: Vec<usize> =
-                    arriving.iter().copied().filter(|&edge| network.edges[edge].input == input).collect();
+                let mut edges: Vec<usize> = arriving
+                    .iter()
+                    .copied()
+                    .filter(|&edge| network.edges[edge].input == input && self.added_after[edge].is_none())
+                    .collect();
                 edges.sort_by_key(|&edge| !network.edges[edge].mode.replaces_knob());
-                self.feed(vertex, input, &edges, &mut mixes, &mut tables)
+                self.feed(index, input, &edges, &mut mixes, &mut tables)
             })
             .collect();
         let link =
             |source: usize| VoiceLink { source, voices: network.vertices[source].voices().unwrap_or(1) };
         let has_delays = arriving.iter().any(|&edge| network.edges[edge].delayed);
+        self.peaks[index] = self.peak(index, arriving);
         let work = self.work(index, arriving);
         self.unchecked_work += work;
         let checks_time = self.unchecked_work >= WORK_BETWEEN_CHECKS;
         if checks_time {
             self.unchecked_work = 0;
         }
+        let is_mono = vertex.lanes == 1 && self.voices.cut_with[index].is_none();
         Step {
+            mono: is_mono.then(|| MonoPorts::new(&feeds, &self.outlets[index])).flatten(),
+            is_light: vertex.spec.is_light,
+            is_exact: self.is_exact[index],
             checks_time,
             is_essential: vertex.spec.has_voices()
                 || vertex.spec.sends.is_some()
                 || vertex.spec.is_controller
                 || vertex.spec.is_heard()
                 || index == SINK,
-            is_always_finite: vertex.spec.is_always_finite,
+            is_always_finite: vertex.spec.is_always_finite || self.peaks[index] < f32::MAX / 2.0,
             vertex: index,
             lanes: vertex.lanes,
             follows: vertex.spec.lanes.follows(),
@@ -167,13 +220,91 @@ impl Layout<'_> {
             is_heard: self.voices.is_heard[index],
             has_delays,
             has_tables: vertex.spec.all_outputs.iter().any(|output| output.carries == Carries::Table),
-            is_plain: work <= GROUP && !checks_time && self.voices.cut_with[index].is_none() && !has_delays,
+            is_plain: work <= GROUP && !checks_time && self.voices.cut_with[index].is_none(),
             first_group: LaneSet::existing(vertex.lanes, 0),
             feeds,
             tables: tables.into(),
             mixes: mixes.into(),
-            outlets: self.outlets[index].as_slice().into(),
+            outlets: self.outlets[index].clone(),
         }
+    }
+
+    /// The step that runs these as its lanes. Its buffers are added to `buffers`.
+    fn pack(&mut self, members: &[Step], buffers: &mut Vec<Buffer>) -> Step {
+        let mut take = || {
+            let buffer = self.pool.take(GROUP);
+            buffers.push(buffer);
+            buffer
+        };
+        let first = &members[0];
+        let feeds = first.feeds.iter().map(|_| Feed::Buffer(take())).collect();
+        let outlet = |output: usize| Outlet {
+            buffer: take(),
+            is_used: members.iter().any(|member| member.outlets[output].is_used),
+            is_exit: false,
+        };
+        Step {
+            mono: None,
+            lanes: GROUP,
+            first_group: LaneSet::ALL,
+            checks_time: members.iter().any(|member| member.checks_time),
+            feeds,
+            outlets: (0..first.outlets.len()).map(outlet).collect(),
+            tables: Box::default(),
+            mixes: Box::default(),
+            ..*first
+        }
+    }
+
+    /// Adds these wires to the sum of those before them at their input.
+    fn partial_sum(&mut self, edges: &[usize], dead_after: &mut [Vec<Buffer>]) -> Mix {
+        let Edge { to, input, .. } = self.network.edges[edges[0]];
+        let declared = &self.network.vertices[to].spec.inputs[input];
+        let before = self.partial_sums.get(&(to, input)).copied();
+        let terms: SmallVec<[Term; 1]> =
+            before.into_iter().chain(edges.iter().map(|&edge| self.term(edge, declared, 1))).collect();
+        let buffer = before.map_or_else(|| self.pool.take(1), |sum| sum.source);
+        if before.is_none() {
+            dead_after[self.stage_of[to]].push(buffer);
+            self.partial_sums.insert((to, input), Term { source: buffer, ..terms[0] });
+        }
+        Mix {
+            input,
+            buffer,
+            knob: None,
+            range: (f32::NEG_INFINITY, f32::INFINITY),
+            control_rate: false,
+            pace: Pace::Block,
+            is_mono: true,
+            is_exact: self.is_exact[to],
+            is_sound: true,
+            plain_sum: terms.iter().map(|term| term.source.first_row as u32).collect(),
+            terms,
+        }
+    }
+
+    /// Infinite where nothing is known.
+    fn peak(&self, index: usize, arriving: &[usize]) -> f32 {
+        let spec = self.network.vertices[index].spec;
+        let mut sum = 0.0;
+        for input in (0..spec.inputs.len()).filter(|&input| spec.inputs[input].role == Role::Sound) {
+            let mut wires = arriving
+                .iter()
+                .map(|&edge| &self.network.edges[edge])
+                .filter(|edge| edge.input == input)
+                .peekable();
+            // A knob can have any value.
+            sum += if wires.peek().is_none() { f32::INFINITY } else { 0.0 };
+            for edge in wires {
+                let (low, high) = self.network.vertices[edge.from].spec.all_outputs[edge.output].bounds;
+                sum += if is_untouched(edge) {
+                    high.max(-low).min(self.peaks[edge.from])
+                } else {
+                    f32::INFINITY
+                };
+            }
+        }
+        if spec.max_gain.is_finite() { spec.max_gain * sum } else { f32::INFINITY }
     }
 
     /// A rough measure of the most time that a node can take, in lanes of a simple one.
@@ -193,24 +324,31 @@ impl Layout<'_> {
 
     fn feed(
         &mut self,
-        vertex: &Vertex,
+        to: usize,
         index: usize,
         edges: &[usize],
         mixes: &mut Vec<Mix>,
         tables: &mut Vec<(usize, Vec<Term>)>,
     ) -> Feed {
+        let vertex = &self.network.vertices[to];
         let input = &vertex.spec.inputs[index];
         let wires = || edges.iter().map(|&edge| &self.network.edges[edge]);
         let is_one_lane = wires().all(|edge| self.network.lanes_of(edge) == 1 && !edge.delayed);
         let lanes = if is_one_lane { 1 } else { vertex.input_lanes(index) };
-        let terms: Vec<Term> = edges.iter().map(|&edge| self.term(edge, input, lanes)).collect();
+        let partial_sum = (!edges.is_empty()).then(|| self.partial_sums.get(&(to, index)).copied()).flatten();
+        let terms: SmallVec<[Term; 1]> =
+            partial_sum.into_iter().chain(edges.iter().map(|&edge| self.term(edge, input, lanes))).collect();
+        let needs_no_clamp = |term: &Term| {
+            let (low, high) = self.network.vertices[term.vertex].spec.all_outputs[term.output].bounds;
+            input.role == Role::Sound || !input.control_rate && input.min <= low && high <= input.max
+        };
         match &terms[..] {
             [] => return Feed::Knob,
             _ if input.role == Role::Table => {
-                tables.push((index, terms));
+                tables.push((index, terms.into_vec()));
                 return Feed::Tables;
             }
-            [term] if input.role == Role::Sound && wires().all(is_untouched) && term.fit == Fit::AsItIs => {
+            [term] if needs_no_clamp(term) && wires().all(is_untouched) && term.fit == Fit::AsItIs => {
                 return Feed::Buffer(term.source);
             }
             _ => {}
@@ -241,6 +379,14 @@ impl Layout<'_> {
                 .filter(|_| is_plain_sum)
                 .map(|term| term.source.first_row as u32)
                 .collect(),
+            is_mono: lanes == 1
+                && !input.control_rate
+                && !knob.is_some_and(Fade::is_moving)
+                && terms
+                    .iter()
+                    .all(|term| term.source.lanes == 1 && term.bend.is_none() && !term.fade.is_moving()),
+            is_exact: self.is_exact[to],
+            is_sound: input.role == Role::Sound,
             input: index,
             buffer,
             knob,
@@ -298,28 +444,5 @@ fn map(mode: Mode, (from, to): (f32, f32), scale: Scale) -> Map {
             let scale = (high - low) / (to - from);
             Map::Linear { scale, offset: low - scale * from }
         }
-    }
-}
-
-/// Hands out rows of the arena, the most recently freed first, since those are still in the cache.
-struct BufferPool {
-    end: usize,
-    free_by_size: HashMap<usize, Vec<usize>>,
-}
-
-impl BufferPool {
-    fn new(reserved: usize) -> Self {
-        Self { end: reserved, free_by_size: HashMap::new() }
-    }
-
-    fn take(&mut self, lanes: usize) -> Buffer {
-        let rows = Buffer::rows_for(lanes);
-        let reused = self.free_by_size.get_mut(&rows).and_then(Vec::pop);
-        let end = self.end;
-        Buffer { first_row: reused.unwrap_or_else(|| std::mem::replace(&mut self.end, end + rows)), lanes }
-    }
-
-    fn release(&mut self, buffer: Buffer) {
-        self.free_by_size.entry(Buffer::rows_for(buffer.lanes)).or_default().push(buffer.first_row);
     }
 }

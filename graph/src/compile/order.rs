@@ -90,7 +90,7 @@ fn components(graph: &DiGraph<(), bool, usize>) -> Vec<Vec<usize>> {
     components.map(|nodes| nodes.into_iter().map(NodeIndex::index).collect()).collect()
 }
 
-fn membership(groups: &[Vec<usize>], count: usize) -> Vec<usize> {
+pub(super) fn membership(groups: &[Vec<usize>], count: usize) -> Vec<usize> {
     let mut group_of = vec![0; count];
     for (index, group) in groups.iter().enumerate() {
         for &vertex in group {

@@ -80,10 +80,8 @@ impl GraphBuilder<'_> {
         let threads = self.config.threads.clamp(1, MAX_THREADS);
         let (mut schedule, latches) = lay_out(network, threads);
         // The sink's stage is the last, and always runs on the engine's own thread.
-        let shared_stages = if threads > 1 { schedule.stages.len() - 1 } else { 0 };
-        let plan = Plan::new(
-            schedule.stages[..shared_stages].iter_mut().map(|stage| std::mem::take(&mut stage.needs)),
-        );
+        schedule.needs.pop();
+        let plan = Plan::new(schedule.needs.drain(..));
         let mut step_of = vec![0; old_vertex.len()];
         let mut shared = Vec::from_iter(old_vertex.iter().map(|_| Default::default()));
         // In running order, so that the nodes lie in memory as they are visited.

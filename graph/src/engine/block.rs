@@ -22,7 +22,7 @@ pub(super) fn run(
     out: &mut [f32],
 ) {
     let CompiledGraph { schedule, instances, shared, latches, plan, is_transition, .. } = graph;
-    let Schedule { arena, steps, stages, may_sleep, always_awake, scratch_rows } = &*schedule;
+    let Schedule { arena, steps, stages, may_sleep, always_awake, scratch_rows, .. } = &*schedule;
     if *is_transition {
         let start = context.faded_before;
         let end = context.time.faded;

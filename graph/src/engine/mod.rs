@@ -11,7 +11,6 @@ mod outside_sound;
 mod overload;
 mod parallel;
 mod params;
-mod prefetch;
 mod report;
 mod runner;
 mod senders;

@@ -4,8 +4,8 @@ use super::context::{Scope, SongPosition};
 use super::knob::Knob;
 use super::port::{InputId, OutputId};
 use super::table::{TableReader, TableWriter};
-use crate::buffer::{LaneReader, LaneSet, Mask, Signal, Vector, Writer};
-use crate::schedule::{Feed, Step};
+use crate::buffer::{Buffer, LaneReader, LaneSet, Mask, Runs, Signal, Vector, Writer};
+use crate::schedule::{Feed, MonoPorts, Pass, Step};
 use crate::{BLOCK, Event, GROUP, TransportState};
 use fearless_simd::prelude::*;
 use std::cell::Cell;
@@ -25,32 +25,101 @@ pub(crate) struct Call<'a> {
     pub holding: Cell<LaneSet>,
     /// It has not run yet, so it is told of the notes that are already down.
     pub is_new: bool,
+    pub pass: Pass,
+}
+
+/// A call for a whole block of one lane, with no voice and no knob moving.
+pub(crate) struct MonoCall<'a> {
+    pub scope: &'a Scope<'a>,
+    pub step: &'a Step,
+    pub ports: &'a MonoPorts,
+    pub knobs: &'a [Knob],
+    pub pass: Pass,
+}
+
+impl MonoCall<'_> {
+    /// With these as constants, the compiler drops all of the node's other paths.
+    #[inline(always)]
+    pub fn run<S: Simd>(&self, simd: S, process: impl FnOnce(&Io<S>)) {
+        self.with_call(
+            #[inline(always)]
+            |call| process(&Io { simd, call, mono: Some(self.ports) }),
+        );
+    }
+
+    #[inline(always)]
+    pub fn with_call<T>(&self, work: impl FnOnce(&Call) -> T) -> T {
+        let call = Call {
+            scope: self.scope,
+            step: self.step,
+            knobs: self.knobs,
+            group: 0,
+            frames: 0..BLOCK,
+            triggered: None,
+            awake: LaneSet(1),
+            holding: Cell::default(),
+            is_new: false,
+            pass: self.pass,
+        };
+        let outcome = work(&call);
+        if !call.holding.get().is_empty() && self.step.is_heard {
+            self.scope.context.note_held_sound();
+        }
+        outcome
+    }
 }
 
 pub struct Io<'a, S: Simd> {
     pub simd: S,
     call: &'a Call<'a>,
+    mono: Option<&'a MonoPorts>,
 }
 
 impl<'a, S: Simd> Io<'a, S> {
     #[inline(always)]
     pub(crate) fn new(simd: S, call: &'a Call<'a>) -> Self {
-        Self { simd, call }
+        Self { simd, call, mono: None }
     }
 
     /// The frames of the block to work on.
     #[inline(always)]
     pub fn frames(&self) -> Range<usize> {
-        self.call.frames.clone()
+        if self.mono.is_some() { 0..BLOCK } else { self.call.frames.clone() }
     }
 
     /// The block's runs of sixteen frames, if it has one lane and can be worked along time.
     #[inline(always)]
     pub fn runs(&self) -> Option<Range<usize>> {
-        (self.call.step.lanes == 1 && self.call.frames.len() == BLOCK).then_some(0..BLOCK / GROUP)
+        (self.has_one_lane() && self.is_whole_block()).then_some(0..BLOCK / GROUP)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn is_whole_block(&self) -> bool {
+        self.frames().len() == BLOCK
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn has_one_lane(&self) -> bool {
+        self.mono.is_some() || self.call.step.lanes == 1
+    }
+
+    /// Whether the node feeds a chaotic model. It must then round as it always has, and take no shortcut that does not.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn is_exact(&self) -> bool {
+        self.call.step.is_exact
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn pass(&self) -> Pass {
+        self.call.pass
     }
 
     /// The block's first frame, counted from the engine's start.
+    #[inline(always)]
     pub fn clock(&self) -> u64 {
         self.call.scope.context.time.clock
     }
@@ -62,13 +131,13 @@ impl<'a, S: Simd> Io<'a, S> {
 
     #[inline(always)]
     pub fn awake(&self) -> LaneSet {
-        self.call.awake
+        if self.mono.is_some() { LaneSet(1) } else { self.call.awake }
     }
 
     /// Whether `mask` is set in a lane that is awake.
     #[inline(always)]
     pub fn any(&self, mask: Mask<S>) -> bool {
-        LaneSet::of(mask).0 & self.call.awake.0 != 0
+        LaneSet::of(mask).0 & self.awake().0 != 0
     }
 
     #[inline(always)]
@@ -91,6 +160,12 @@ impl<'a, S: Simd> Io<'a, S> {
     #[inline(always)]
     pub fn input_group(&self, input: InputId, group: usize) -> Signal<'a, S> {
         let Call { scope: Scope { arena, scratch, .. }, step, knobs, .. } = self.call;
+        if let Some(ports) = self.mono {
+            return match ports.inputs[input.0] {
+                Some(row) => Signal::read_mono(self.simd, arena, row.get() as usize),
+                None => Signal::constant(arena, self.splat(knobs[input.0].value())),
+            };
+        }
         match step.feeds[input.0] {
             Feed::Buffer(buffer) => Signal::read(self.simd, arena, buffer, group),
             Feed::Knob | Feed::Tables => knobs[input.0].signal(self.simd, arena, *scratch, input.0),
@@ -105,8 +180,23 @@ impl<'a, S: Simd> Io<'a, S> {
 
     #[inline(always)]
     pub fn output(&self, output: OutputId) -> Writer<'a, S> {
-        let Call { scope: Scope { arena, .. }, step, group, awake, .. } = *self.call;
-        Writer::new(self.simd, arena, step.outlets[output.0].buffer, group, awake, self.frames())
+        let Call { scope: Scope { arena, .. }, step, group, .. } = *self.call;
+        let buffer = match self.mono {
+            Some(ports) => Buffer::mono(ports.outputs[output.0] as usize),
+            None => step.outlets[output.0].buffer,
+        };
+        Writer::new(self.simd, arena, buffer, group, self.awake(), self.frames())
+    }
+
+    /// Writes a whole block: each lane that is awake gets what `runs_of` makes for it along time.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn write_each_lane(&self, output: OutputId, mut runs_of: impl FnMut(usize) -> Runs<S>) {
+        if self.has_one_lane() {
+            return self.output(output).set_runs(runs_of(0));
+        }
+        let Scope { arena, scratch, .. } = self.call.scope;
+        self.output(output).set_each_lane(arena.block(scratch.fitted(GROUP), 0).0, runs_of);
     }
 
     /// One group of an output, on a node that fixes its lanes.
@@ -126,7 +216,10 @@ impl<'a, S: Simd> Io<'a, S> {
     /// Whether anything reads the output. One that nothing reads need not be written.
     #[inline(always)]
     pub fn is_used(&self, output: OutputId) -> bool {
-        self.call.step.outlets[output.0].is_used
+        match self.mono {
+            Some(ports) => ports.is_used[output.0],
+            None => self.call.step.outlets[output.0].is_used,
+        }
     }
 
     pub fn table_input(&self, input: InputId) -> TableReader<'a> {
@@ -168,6 +261,16 @@ impl<'a, S: Simd> Io<'a, S> {
         segments.iter().rfind(|segment| segment.first_frame <= frame).unwrap_or(&segments[0]).state_at(frame)
     }
 
+    /// Whether the transport makes no jump in this block, and no other change after its first frame.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn is_transport_steady(&self) -> bool {
+        let clock = self.clock();
+        self.call.scope.context.transport.last().is_some_and(|segment| {
+            segment.first_frame < clock || segment.first_frame == clock && !segment.start.has_jumped
+        })
+    }
+
     /// Whether the user has clicked the node's picture: that acts on one lane, at the first frame of a block.
     #[inline(always)]
     pub fn is_poked(&self, lane: usize, frame: usize) -> bool {
@@ -183,50 +286,6 @@ impl<'a, S: Simd> Io<'a, S> {
     pub fn outside_frame(&self, frame: usize) -> &'a [f32] {
         let sound = self.call.scope.context.sound;
         &sound.samples[frame % BLOCK * sound.channels..][..sound.channels]
-    }
-
-    /// For a node that works on one number at a time: calls `tick` with each lane's state and inputs
-    /// at every frame, and writes what it gives.
-    #[inline(always)]
-    pub fn by_lane<State, const I: usize, const O: usize>(
-        &self,
-        states: &mut [State],
-        inputs: [InputId; I],
-        outputs: [OutputId; O],
-        mut tick: impl FnMut(&mut State, [f32; I]) -> [f32; O],
-    ) {
-        if self.call.step.lanes == 1 && self.call.frames.len() == 1 {
-            // In a loop this is called for every sample.
-            let frame = self.call.frames.start;
-            let mut values = [0.0; I];
-            for index in 0..I {
-                values[index] = self.input(inputs[index]).at(frame)[0];
-            }
-            let values = tick(&mut states[0], values);
-            for index in 0..O {
-                self.output(outputs[index]).set_lane(frame, 0, values[index]);
-            }
-            return;
-        }
-        let writers = outputs.map(
-            #[inline(always)]
-            |output| self.output(output).cleared(),
-        );
-        for lane in self.awake().iter() {
-            let readers = inputs.map(
-                #[inline(always)]
-                |input| self.input(input).lane(lane),
-            );
-            for frame in self.frames() {
-                let values = tick(&mut states[lane], std::array::from_fn(|index| readers[index].at(frame)));
-                for (writer, value) in writers.iter().zip(values) {
-                    writer.set_lane(frame, lane, value);
-                }
-            }
-        }
-        for writer in writers {
-            writer.settle();
-        }
     }
 
     /// Says that these lanes still hold sound, which keeps their voices awake.

@@ -1,8 +1,9 @@
 //! What a node does to the signal.
 
 use super::build::Build;
-use super::io::{Call, Io};
+use super::io::{Call, Io, MonoCall};
 use super::outgoing::{KeyInput, Outgoing};
+use super::per_lane::PerLane;
 use super::picture::{Picture, View};
 use super::port::InputId;
 use crate::buffer::LaneSet;
@@ -23,6 +24,11 @@ pub const SILENCE: f32 = 1e-6;
 /// Only `new` may allocate. The other methods run on the audio thread. A node that panics in any of them
 /// is silenced until it is built again, and [`Controller::panic_of`](crate::Controller::panic_of) tells why.
 pub trait Node: Send + Sized + 'static {
+    /// A call costs about as much as its work. `process` is then compiled once more, for whole blocks of one lane,
+    /// and must take any stretch of a block's frames.
+    #[doc(hidden)]
+    const IS_LIGHT: bool = false;
+
     fn new(build: &Build) -> Self;
 
     /// Writes every used signal output over `io.frames()`, which is a whole block, or one frame
@@ -66,6 +72,13 @@ pub trait Node: Send + Sized + 'static {
 
     #[doc(hidden)]
     fn set_key_input(&mut self, _input: KeyInput) {}
+
+    /// All that a lane remembers, if the spec is `packed_from` some count. For each block, one node of a pack gets
+    /// the first lanes of all, and is called with those. No lane may depend on another.
+    #[doc(hidden)]
+    fn lane_state(&mut self) -> &mut [PerLane] {
+        &mut []
+    }
 }
 
 /// A node that has no work to do.
@@ -85,6 +98,8 @@ impl Node for Inert {
 pub(crate) trait Kernel: Send + Any {
     /// The error is boxed so that the result fits in a register.
     fn run(&mut self, call: &Call) -> Result<(), Box<Panic>>;
+    fn run_mono(&mut self, call: &MonoCall) -> Result<(), Box<Panic>>;
+    fn lanes(&mut self) -> &mut [PerLane];
     fn reset_state(&mut self);
     fn reset_lane_states(&mut self, lanes: LaneSet);
     fn draw(&mut self, view: &View) -> Picture;
@@ -119,6 +134,31 @@ impl<N: Node, S: Simd> Kernel for Dispatched<N, S> {
             )
         })
         .map_err(box_panic)
+    }
+
+    fn run_mono(&mut self, call: &MonoCall) -> Result<(), Box<Panic>> {
+        if const { !(N::IS_LIGHT && has_wide_vectors::<S>()) } {
+            return call.with_call(|call| self.run(call));
+        }
+        let simd = self.simd;
+        let node = &mut self.node;
+        catch(|| {
+            simd.vectorize(
+                #[inline(always)]
+                move || {
+                    call.run(
+                        simd,
+                        #[inline(always)]
+                        |io| node.process(io),
+                    )
+                },
+            )
+        })
+        .map_err(box_panic)
+    }
+
+    fn lanes(&mut self) -> &mut [PerLane] {
+        self.node.lane_state()
     }
 
     fn reset_state(&mut self) {
@@ -162,6 +202,11 @@ impl<N: Node, S: Simd> Kernel for Dispatched<N, S> {
             self.node.inherit(&mut old.node);
         }
     }
+}
+
+/// Whether a second copy of a node is worth its time to compile. For SSE it is twice as long, and saves little.
+const fn has_wide_vectors<S: Simd>() -> bool {
+    size_of::<S::f32s>() > 16 || !cfg!(any(target_arch = "x86", target_arch = "x86_64"))
 }
 
 #[cold]

@@ -92,6 +92,12 @@ impl Knob {
         }
     }
 
+    /// Of a knob that is not moving.
+    #[inline(always)]
+    pub fn value(&self) -> f32 {
+        self.value
+    }
+
     pub fn target(&self) -> f32 {
         self.target
     }
@@ -167,7 +173,7 @@ impl Knob {
         }
     }
 
-    /// Writes its values at `frames`, which are the whole block or one frame.
+    /// Writes its values at `frames`, or at all frames if those are more than one.
     #[inline(always)]
     pub fn write<S: Simd>(
         &self,

@@ -1,6 +1,7 @@
 //! Everything that a node's file needs: `use eigenpatch_graph::node::*`.
 
 mod build;
+mod by_lane;
 mod context;
 #[doc(hidden)] // For Eigenpatch's own nodes and editor.
 pub mod figure;
@@ -21,8 +22,8 @@ mod voices;
 pub use build::Build;
 pub use context::SongPosition;
 pub(crate) use context::{BlockTime, OutsideBlock, ProcessContext, Scope, SharedState};
-pub(crate) use io::Call;
 pub use io::Io;
+pub(crate) use io::{Call, MonoCall};
 #[doc(hidden)]
 pub use kernel::Recording;
 pub(crate) use kernel::{BoxedKernel, Kernel};
@@ -39,8 +40,13 @@ pub use table::{TableReader, TableWriter};
 pub(crate) use time_limit::TimeLimit;
 pub(crate) use transport::TransportSegment;
 
-#[doc(hidden)]
-pub use crate::buffer::Scratch;
 pub use crate::buffer::{LaneReader, LaneSet, Mask, Signal, Vector, Writer, exp2};
 pub use crate::{BLOCK, GROUP, choice, ports, presets};
 pub use fearless_simd::prelude::*;
+#[doc(hidden)]
+pub use {
+    crate::buffer::{RUNS, Runs, Scratch, transposed},
+    crate::schedule::Pass,
+    by_lane::LaneBlock,
+    port::MAX_GAIN,
+};

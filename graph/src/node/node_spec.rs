@@ -185,6 +185,14 @@ pub type Memory = fn(&Settings, f32) -> Result<f64, String>;
 /// From the settings and the rate: the least share of a fast desktop's core that one sounding lane takes.
 pub type Load = fn(&Settings, f32) -> f64;
 
+/// The fewest like nodes for which a pack is quicker than each by itself.
+#[derive(Clone, Copy)]
+pub(crate) struct Packing {
+    /// With wires only at their sound inputs.
+    pub min_steady: usize,
+    pub min_modulated: usize,
+}
+
 #[non_exhaustive]
 pub struct NodeSpec {
     /// The name in patch files. It never changes.
@@ -221,6 +229,11 @@ pub struct NodeSpec {
     pub(crate) all_outputs: &'static [Output],
     pub(crate) inherits: bool,
     pub(crate) is_always_finite: bool,
+    pub(crate) max_gain: f32,
+    pub(crate) is_chaotic: bool,
+    pub(crate) is_light: bool,
+    pub(crate) takes_any_frames: bool,
+    pub(crate) packing: Option<Packing>,
     pub(crate) memory: Memory,
     pub(crate) load: Option<Load>,
     /// Of the node itself, in bytes.
@@ -247,6 +260,11 @@ impl NodeSpec {
             added_with: &[],
             inherits: false,
             is_always_finite: false,
+            max_gain: f32::INFINITY,
+            is_chaotic: false,
+            is_light: N::IS_LIGHT,
+            takes_any_frames: N::IS_LIGHT,
+            packing: None,
             is_random: false,
             takes_sound: false,
             is_controller: false,
@@ -342,6 +360,31 @@ impl NodeSpec {
     #[doc(hidden)]
     pub const fn always_finite(self) -> Self {
         Self { is_always_finite: true, ..self }
+    }
+
+    /// No output is ever more than so many times its sound inputs together. It then needs no check while those are bounded.
+    #[doc(hidden)]
+    pub const fn max_gain(self, max_gain: f32) -> Self {
+        Self { max_gain, ..self }
+    }
+
+    /// The least change at an input would change all its later motion. What feeds it runs with `Io::is_exact`.
+    #[doc(hidden)]
+    pub const fn chaotic(self) -> Self {
+        Self { is_chaotic: true, ..self }
+    }
+
+    /// `Node::process` takes any stretch of a block's frames. A light node always does.
+    #[doc(hidden)]
+    pub const fn taking_any_frames(self) -> Self {
+        Self { takes_any_frames: true, ..self }
+    }
+
+    /// So many like nodes of one lane, or more, run as the lanes of one: see `Node::lane_state`. The first count is
+    /// for those with wires only at their sound inputs.
+    #[doc(hidden)]
+    pub const fn packed_from(self, min_steady: usize, min_modulated: usize) -> Self {
+        Self { packing: Some(Packing { min_steady, min_modulated }), ..self }
     }
 
     /// Bytes that the node takes on the heap, however few its lanes are.

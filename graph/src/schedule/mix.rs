@@ -1,6 +1,7 @@
 //! How the wires at an input become its signal.
 
 use crate::buffer::Buffer;
+use smallvec::SmallVec;
 
 /// How often an input of a node in a loop must be mixed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,15 +19,22 @@ pub(crate) struct Mix {
     /// `None` where wires replace it.
     pub knob: Option<Fade>,
     /// Those that replace the knob, then those that modulate.
-    pub terms: Vec<Term>,
+    pub terms: SmallVec<[Term; 1]>,
     pub range: (f32, f32),
     pub control_rate: bool,
     pub pace: Pace,
+    /// It has one lane, as has each wire, and is read at every frame. Nothing in it bends or fades.
+    pub is_mono: bool,
+    /// As its step is.
+    pub is_exact: bool,
+    /// It is a sound input: it has no range, and an early pass does not read it.
+    pub is_sound: bool,
     /// If it is no more than the sum of wires of one lane: the first row of each.
-    pub plain_sum: Vec<u32>,
+    pub plain_sum: SmallVec<[u32; 4]>,
 }
 
 /// One wire's part in an input.
+#[derive(Clone, Copy)]
 pub(crate) struct Term {
     pub vertex: usize,
     pub output: usize,

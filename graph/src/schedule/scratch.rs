@@ -18,9 +18,14 @@ impl ScratchBuffers {
         Self { first_row: 2 * Self::ONE_LANE + thread * scratch_rows }
     }
 
-    /// For a wire's signal once its lanes have been fitted to the input.
+    /// For a wire's signal once its lanes have been fitted to the input. A node may use it during its call.
     pub fn fitted(self, lanes: usize) -> Buffer {
         Buffer { first_row: self.first_row, lanes: lanes.min(GROUP) }
+    }
+
+    /// For one lane of a pack, while nothing is being mixed.
+    pub fn of_lane(self, lane: usize) -> Buffer {
+        Buffer::mono(self.first_row + lane % GROUP * Self::ONE_LANE)
     }
 
     pub fn delayed(self, lanes: usize) -> Buffer {

@@ -2,32 +2,25 @@
 
 use super::mix::{Mix, Term};
 use crate::GROUP;
-use crate::buffer::{Arena, Buffer, LaneSet};
+use crate::buffer::{Buffer, LaneSet};
 use smallvec::SmallVec;
+use std::num::NonZeroU32;
 use std::ops::Range;
 
-#[derive(Default)]
-pub(crate) struct Schedule {
-    pub arena: Arena,
-    pub steps: Vec<Step>,
-    pub stages: Vec<Stage>,
-    /// Sources of voices that may sleep.
-    pub may_sleep: Vec<usize>,
-    /// Those that may not, or whose sound is being edited.
-    pub always_awake: Vec<usize>,
-    /// That each thread has to itself.
-    pub scratch_rows: usize,
-}
-
-/// One node, or the nodes of a loop.
-pub(crate) struct Stage {
-    pub steps: Range<usize>,
-    pub by_frame: bool,
-    /// The stages that it reads from. Listed only where there are several threads.
-    pub needs: Vec<usize>,
-}
-
+/// The fields that a plain step needs come first, and share few cache lines.
+#[repr(C, align(64))]
 pub(crate) struct Step {
+    /// If it has one lane, few ports, and no voice.
+    pub mono: Option<MonoPorts>,
+    /// As `Node::IS_LIGHT`.
+    pub is_light: bool,
+    pub has_delays: bool,
+    /// Its outputs need no check.
+    pub is_always_finite: bool,
+    pub is_heard: bool,
+    /// It feeds a chaotic model, so its rounding must never change.
+    pub is_exact: bool,
+    pub mixes: Box<[Mix]>,
     pub vertex: usize,
     pub lanes: usize,
     /// Whether its lanes follow its inputs, so that it runs once for each group.
@@ -35,16 +28,12 @@ pub(crate) struct Step {
     pub voice: Option<VoiceLink>,
     /// The voices whose cutting off silences it, whether or not it sleeps with them.
     pub cut_with: Option<VoiceLink>,
-    pub is_heard: bool,
-    pub has_delays: bool,
     pub has_tables: bool,
     /// The time limit is checked before it.
     pub checks_time: bool,
     /// It takes events, so it must run in every block, even in one that is cut short.
     pub is_essential: bool,
-    /// Its outputs need no check.
-    pub is_always_finite: bool,
-    /// It is light and has one group of lanes, and no voice and no delayed wire.
+    /// It is quick and has one group of lanes, and no voice.
     pub is_plain: bool,
     /// The lanes of that group.
     pub first_group: LaneSet,
@@ -52,7 +41,6 @@ pub(crate) struct Step {
     pub feeds: Box<[Feed]>,
     /// Each wired table input, with its wires.
     pub tables: Box<[(usize, Vec<Term>)]>,
-    pub mixes: Box<[Mix]>,
     /// By output.
     pub outlets: SmallVec<[Outlet; 1]>,
 }
@@ -65,6 +53,41 @@ impl Step {
     /// The groups of `buffer` that the node's run for `group` reads or writes.
     pub fn groups_of(&self, buffer: Buffer, group: usize) -> Range<usize> {
         if self.follows && buffer.lanes > 0 { group..group + 1 } else { 0..buffer.groups() }
+    }
+}
+
+/// The first rows of a one-lane step's buffers.
+#[derive(Clone, Copy)]
+pub(crate) struct MonoPorts {
+    /// `None` for an input that has no wire.
+    pub inputs: [Option<NonZeroU32>; Self::INPUTS],
+    pub outputs: [u32; Self::OUTPUTS],
+    pub is_used: [bool; Self::OUTPUTS],
+}
+
+impl MonoPorts {
+    pub const INPUTS: usize = 9;
+    pub const OUTPUTS: usize = 3;
+
+    pub fn new(feeds: &[Feed], outlets: &[Outlet]) -> Option<Self> {
+        let mut ports = Self {
+            inputs: [None; Self::INPUTS],
+            outputs: [0; Self::OUTPUTS],
+            is_used: [false; Self::OUTPUTS],
+        };
+        let row_of = |buffer: Buffer| u32::try_from(buffer.first_row).ok().filter(|_| buffer.lanes == 1);
+        for (index, feed) in feeds.iter().enumerate() {
+            *ports.inputs.get_mut(index)? = match *feed {
+                Feed::Knob => None,
+                Feed::Buffer(buffer) => Some(NonZeroU32::new(row_of(buffer)?)?),
+                Feed::Tables => return None,
+            };
+        }
+        for (index, outlet) in outlets.iter().enumerate() {
+            *ports.outputs.get_mut(index)? = row_of(outlet.buffer)?;
+            ports.is_used[index] = outlet.is_used;
+        }
+        Some(ports)
     }
 }
 

@@ -102,11 +102,13 @@ pub struct Input {
     pub(crate) keeps_lanes: bool,
     pub(crate) shapes_node: bool,
     pub(crate) arrives_late: bool,
+    pub(crate) sets_delay: bool,
     pub(crate) is_played: bool,
 }
 
 /// Wide enough that one oscillator can swing another's frequency across the audio band.
-const MAX_GAIN: f32 = 20_000.0;
+#[doc(hidden)]
+pub const MAX_GAIN: f32 = 20_000.0;
 /// Nyquist at the highest rate.
 const MAX_HZ: f32 = 96_000.0;
 
@@ -133,6 +135,7 @@ impl Input {
             keeps_lanes: false,
             shapes_node: false,
             arrives_late: false,
+            sets_delay: false,
             is_played: false,
         }
     }
@@ -236,6 +239,12 @@ impl Input {
     /// Every wire here is one sample late, which the node makes up for. A loop through it then needs no other delay.
     pub const fn arrives_late(self) -> Self {
         Self { arrives_late: true, ..self }
+    }
+
+    /// The seconds by which an output is `delayed`.
+    #[doc(hidden)]
+    pub const fn sets_delay(self) -> Self {
+        Self { sets_delay: true, ..self }
     }
 
     /// A controller moves it too, as `Node::played` tells. The node does its own smoothing.

@@ -5,7 +5,8 @@ mod output;
 mod setting;
 mod syntax;
 
-pub use input::{Input, InputId, Resolution, Role, Scale, Taper, Unit};
+pub use input::{Input, InputId, MAX_GAIN, Resolution, Role, Scale, Taper, Unit};
+pub(crate) use output::Early;
 pub use output::{Carries, Output, OutputId, Size};
 pub use setting::{List, Options, Setting, SettingId, Settings};
 pub use syntax::{Mistake, Syntax};

@@ -62,6 +62,14 @@ impl Size {
     }
 }
 
+/// Why an output can be written before the node's sound inputs are ready.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Early {
+    IgnoresSound,
+    /// It lags them by the seconds at the input that `sets_delay`.
+    Delayed,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Output {
@@ -77,6 +85,8 @@ pub struct Output {
     pub(crate) lanes: Size,
     pub(crate) points: Size,
     pub(crate) rests: bool,
+    pub(crate) early: Option<Early>,
+    pub(crate) bounds: (f32, f32),
     pub(crate) has_input_channels: bool,
     pub(crate) is_on_demand: bool,
     pub(crate) span_settings: Option<[SettingId; 2]>,
@@ -95,6 +105,8 @@ impl Output {
             lanes: Size::Exactly(1),
             points: Size::Exactly(0),
             rests: false,
+            early: None,
+            bounds: (f32::NEG_INFINITY, f32::INFINITY),
             has_input_channels: false,
             is_on_demand: false,
             span_settings: None,
@@ -153,6 +165,25 @@ impl Output {
     #[doc(hidden)]
     pub const fn on_demand(self) -> Self {
         Self { is_on_demand: true, ..self }
+    }
+
+    /// It never leaves these values, between which zero lies. An input whose range holds them need not clamp it.
+    #[doc(hidden)]
+    pub const fn bounded(self, low: f32, high: f32) -> Self {
+        Self { bounds: (low, high), ..self }
+    }
+
+    /// It does not depend on the sound inputs, and is written in `Pass::Early`.
+    #[doc(hidden)]
+    pub const fn ignoring_sound(self) -> Self {
+        Self { early: Some(Early::IgnoresSound), ..self }
+    }
+
+    /// It lags the sound inputs by the input that `sets_delay`. A loop then runs stretches of frames that are three frames shorter than
+    /// that at least, and the output is written in `Pass::Early`.
+    #[doc(hidden)]
+    pub const fn delayed(self) -> Self {
+        Self { early: Some(Early::Delayed), ..self }
     }
 
     /// Falls to zero after a key goes up, so it can shut a voice.

@@ -1,21 +1,20 @@
 //! Runs stages: mixes each node's inputs, calls it, and looks at what it put out.
 
+mod feedback;
+mod pack;
+
 use super::instance::NodeInstance;
 use super::mixer::Mixer;
-use super::prefetch::prefetch_step;
 use super::wire_probe::WireProbe;
 use crate::buffer::{LaneSet, Row, Signal};
-use crate::node::{Call, SILENCE, Scope};
-use crate::schedule::{Feed, Mix, Pace, Stage, Step};
+use crate::node::{Call, MonoCall, SILENCE, Scope};
+use crate::schedule::{Feed, Mix, MonoPorts, Pass, Stage, StageKind, Step};
 use crate::unwind::Panic;
 use crate::{BLOCK, GROUP};
 use fearless_simd::{dispatch, prelude::*};
 use std::cell::Cell;
 use std::ops::Range;
 use std::time::Instant;
-
-/// Inside a feedback loop.
-const FRAMES_BETWEEN_CHECKS: usize = 16;
 
 /// What is measured in this block.
 #[derive(Clone, Copy)]
@@ -43,19 +42,21 @@ impl Runner<'_> {
     pub(super) fn run_stages(&self, stages: &[Stage], instances: &mut [NodeInstance]) {
         let first = stages.first().map_or(0, |stage| stage.steps.start);
         dispatch!(self.scope.context.level, simd => for stage in stages {
-            let ahead = stage.steps.end + 1;
-            if let (Some(step), Some(instance)) = (self.steps.get(ahead), instances.get(ahead - first)) {
-                prefetch_step(step, instance);
-            }
             let steps = &self.steps[stage.steps.clone()];
             let instances = &mut instances[stage.steps.start - first..stage.steps.end - first];
-            if let ([step], [instance], false) = (steps, &mut *instances, stage.by_frame)
-                && step.is_plain
-                && self.is_on_fast_path(step, instance)
-            {
-                self.run_plain(simd, step, instance);
-            } else {
-                self.run_stage(steps, instances, stage.by_frame);
+            match &stage.kind {
+                StageKind::Plain => for (step, instance) in steps.iter().zip(instances) {
+                    if self.is_on_fast_path(step, instance) {
+                        self.run_plain(simd, step, instance);
+                    } else {
+                        self.run_stage(&stage.kind, std::slice::from_ref(step), std::slice::from_mut(instance));
+                    }
+                },
+                StageKind::Pack(packed) => self.run_pack(packed, steps, instances),
+                kind => self.run_stage(kind, steps, instances),
+            }
+            for sum in &stage.partial_sums {
+                self.mixer(simd, sum, 0).add_up();
             }
         })
     }
@@ -70,22 +71,38 @@ impl Runner<'_> {
     #[inline(always)]
     fn run_plain<S: Simd>(&self, simd: S, step: &Step, instance: &mut NodeInstance) {
         for mix in &step.mixes {
-            self.mix(step, instance, mix, 0);
+            self.mix_plain(simd, step, instance, mix);
         }
-        self.call(step, instance, 0, step.first_group, 0..BLOCK, None);
+        match &step.mono {
+            Some(ports) if step.is_light => self.call_mono(step, ports, instance, Pass::Whole),
+            _ => {
+                self.call(step, instance, 0, step.first_group, 0..BLOCK, None, Pass::Whole);
+            }
+        }
         if !self.inspect(simd, step) {
             self.fail(step, instance);
+        }
+        if step.has_delays {
+            self.latch(simd, step);
         }
     }
 
     #[inline(never)]
-    fn run_stage(&self, steps: &[Step], instances: &mut [NodeInstance], by_frame: bool) {
+    fn run_stage(&self, kind: &StageKind, steps: &[Step], instances: &mut [NodeInstance]) {
         dispatch!(self.scope.context.level, simd => {
-            if by_frame {
-                self.run_loop(simd, steps, instances);
+            if let StageKind::Loop(plan) = kind {
+                self.run_loop(simd, plan.as_deref(), steps, instances);
             } else {
                 for (step, instance) in steps.iter().zip(&mut *instances) {
-                    self.run(simd, step, instance, 0..BLOCK);
+                    let began = (self.monitoring.times && self.is_monitored(step)).then(Instant::now);
+                    self.run(simd, step, instance, 0..BLOCK, Pass::Whole, |instance, group| {
+                        for mix in &step.mixes {
+                            self.mix(step, instance, mix, group);
+                        }
+                    });
+                    if let Some(began) = began {
+                        instance.busy_seconds = began.elapsed().as_secs_f32();
+                    }
                 }
             }
             // Within one block, what is not finite has gone all round a loop.
@@ -96,64 +113,25 @@ impl Runner<'_> {
             for (step, instance) in steps.iter().zip(&mut *instances).filter(|_| !is_finite) {
                 self.fail(step, instance);
             }
+            for (step, instance) in steps.iter().zip(instances) {
+                self.finish(simd, step, instance);
+            }
         });
-        for (step, instance) in steps.iter().zip(instances) {
-            self.finish(step, instance);
-        }
     }
 
+    /// Calls each group that is awake, after `mix_inputs` for that group.
     #[inline(always)]
-    fn run_loop<S: Simd>(&self, simd: S, steps: &[Step], instances: &mut [NodeInstance]) {
-        // What comes from outside the loop is mixed once for the whole block.
-        for (step, instance) in steps.iter().zip(&*instances) {
-            instance.prepare_knobs(simd, &self.scope, 0..BLOCK);
-            for group in step.groups().filter(|&group| !self.awake(step, group).is_empty()) {
-                for mix in step.mixes.iter().filter(|mix| mix.pace == Pace::Block) {
-                    self.mix(step, instance, mix, group);
-                }
-            }
-        }
-        // Timing each frame would cost more than the frame, so the nodes share the loop's time.
-        let began =
-            (self.monitoring.times && steps.iter().any(|step| self.is_monitored(step))).then(Instant::now);
-        let checks_time = steps.iter().any(|step| step.checks_time);
-        let mut is_on_fast_path = !self.monitoring.profiles
-            && steps.iter().zip(&*instances).all(|(step, instance)| {
-                instance.runs_as_usual(self.scope.context.time.clock)
-                    && step.lanes <= GROUP
-                    && step.voice.is_none()
-            });
-        for frame in 0..BLOCK {
-            if checks_time
-                && frame.is_multiple_of(FRAMES_BETWEEN_CHECKS)
-                && self.scope.context.time_limit.check()
-            {
-                is_on_fast_path = false;
-            }
-            for (step, instance) in steps.iter().zip(&mut *instances) {
-                if is_on_fast_path {
-                    instance.prepare_knobs(simd, &self.scope, frame..frame + 1);
-                    self.mix_frame(simd, step, instance, 0, frame);
-                    is_on_fast_path = self.call(step, instance, 0, step.first_group, frame..frame + 1, None);
-                } else {
-                    self.run(simd, step, instance, frame..frame + 1);
-                }
-            }
-        }
-        if let Some(began) = began {
-            let share = began.elapsed().as_secs_f32() / steps.len() as f32;
-            for instance in instances.iter_mut() {
-                instance.busy_seconds = share;
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn run<S: Simd>(&self, simd: S, step: &Step, instance: &mut NodeInstance, frames: Range<usize>) {
-        let is_whole = frames.len() == BLOCK;
-        let began = (is_whole && self.monitoring.times && self.is_monitored(step)).then(Instant::now);
+    fn run<S: Simd>(
+        &self,
+        simd: S,
+        step: &Step,
+        instance: &mut NodeInstance,
+        frames: Range<usize>,
+        pass: Pass,
+        mix_inputs: impl Fn(&NodeInstance, usize),
+    ) {
         let time_limit = &self.scope.context.time_limit;
-        if is_whole && step.checks_time {
+        if frames.len() > 1 && step.checks_time {
             time_limit.check();
         }
         let triggered = instance.is_triggered.then(|| self.wake_shown_lane(step));
@@ -165,26 +143,29 @@ impl Runner<'_> {
                 self.silence(step, group);
                 continue;
             }
-            if is_whole {
-                for mix in &step.mixes {
-                    self.mix(step, instance, mix, group);
-                }
-            } else {
-                self.mix_frame(simd, step, instance, group, frames.start);
-            }
+            mix_inputs(instance, group);
             let called = self.monitoring.profiles.then(Instant::now);
-            self.call(step, instance, group, awake, frames.clone(), triggered);
+            self.call(step, instance, group, awake, frames.clone(), triggered, pass);
             if let Some(called) = called {
                 instance.profile.add(called.elapsed());
             }
         }
-        if let Some(began) = began {
-            instance.busy_seconds = began.elapsed().as_secs_f32();
+    }
+
+    #[inline(always)]
+    fn call_mono(&self, step: &Step, ports: &MonoPorts, instance: &mut NodeInstance, pass: Pass) {
+        let call = MonoCall { scope: &self.scope, step, ports, knobs: &instance.knobs, pass };
+        if let Err(panic) = instance.kernels[0].0.run_mono(&call) {
+            self.disable(step, instance, *panic);
         }
     }
 
     /// False if the node has panicked.
     #[inline(always)]
+    #[expect(
+        clippy::too_many_arguments,
+        reason = "they are the fields of a `Call` that the runner does not hold"
+    )]
     fn call(
         &self,
         step: &Step,
@@ -193,6 +174,7 @@ impl Runner<'_> {
         awake: LaneSet,
         frames: Range<usize>,
         triggered: Option<usize>,
+        pass: Pass,
     ) -> bool {
         let call = Call {
             scope: &self.scope,
@@ -203,6 +185,7 @@ impl Runner<'_> {
             awake,
             frames,
             triggered,
+            pass,
             holding: Cell::default(),
         };
         let kernel = &mut instance.kernels[group].0;
@@ -249,23 +232,22 @@ impl Runner<'_> {
         }
     }
 
+    /// For a step that has one group.
+    #[inline(always)]
+    fn mix_plain<S: Simd>(&self, simd: S, step: &Step, instance: &NodeInstance, mix: &Mix) {
+        if mix.is_mono {
+            self.mixer(simd, mix, 0).run_mono(&instance.knobs[mix.input]);
+        } else {
+            self.mix(step, instance, mix, 0);
+        }
+    }
+
     #[inline(never)]
     fn mix(&self, step: &Step, instance: &NodeInstance, mix: &Mix, group: usize) {
         dispatch!(self.scope.context.level, simd => for group in step.groups_of(mix.buffer, group) {
             let (mixer, knob) = (self.mixer(simd, mix, group), &instance.knobs[mix.input]);
             if mix.control_rate { mixer.run_frame(knob, 0) } else { mixer.run_block(knob) }
         })
-    }
-
-    #[inline(always)]
-    fn mix_frame<S: Simd>(&self, simd: S, step: &Step, instance: &NodeInstance, group: usize, frame: usize) {
-        for mix in &step.mixes {
-            if mix.pace == Pace::Frame || mix.pace == Pace::FirstFrame && frame == 0 {
-                for group in step.groups_of(mix.buffer, group) {
-                    self.mixer(simd, mix, group).run_frame(&instance.knobs[mix.input], frame);
-                }
-            }
-        }
     }
 
     #[inline(always)]
@@ -291,6 +273,18 @@ impl Runner<'_> {
     /// Whether all that the step put out is finite. Also keeps awake the voices that are heard.
     #[inline(always)]
     fn inspect<S: Simd>(&self, simd: S, step: &Step) -> bool {
+        if let Some(MonoPorts { outputs, is_used, .. }) = &step.mono {
+            let mut is_finite = true;
+            if !step.is_always_finite {
+                for output in 0..MonoPorts::OUTPUTS {
+                    if is_used[output] {
+                        is_finite &=
+                            Signal::read_mono(simd, self.scope.arena, outputs[output] as usize).is_finite();
+                    }
+                }
+            }
+            return is_finite;
+        }
         let mut is_finite = !(step.has_tables && self.scope.shared[step.vertex].broken.take());
         for outlet in &step.outlets {
             if outlet.is_used && outlet.buffer.lanes == 1 && step.voice.is_none() {
@@ -341,7 +335,18 @@ impl Runner<'_> {
         }
     }
 
-    fn finish(&self, step: &Step, instance: &mut NodeInstance) {
+    #[inline(always)]
+    fn finish<S: Simd>(&self, simd: S, step: &Step, instance: &mut NodeInstance) {
+        if !(step.is_plain && self.is_on_fast_path(step, instance)) {
+            self.report_and_end_block(step, instance);
+        }
+        if step.has_delays {
+            self.latch(simd, step);
+        }
+    }
+
+    #[inline(never)]
+    fn report_and_end_block(&self, step: &Step, instance: &mut NodeInstance) {
         if let Some(link) = step.cut_with
             && self.scope.shared[link.source].voices.is_any_cut()
         {
@@ -361,13 +366,21 @@ impl Runner<'_> {
         if step.has_tables && std::mem::take(&mut instance.has_stale_tables) {
             self.clear_outputs(step);
         }
-        if step.has_delays {
-            self.latch(step);
-        }
         instance.end_block(self.scope.context.time.clock, self.scope.context.knob_changes);
     }
 
-    fn latch(&self, step: &Step) {
+    #[inline(always)]
+    fn latch<S: Simd>(&self, simd: S, step: &Step) {
+        if step.mono.is_none() || !step.mixes.iter().all(|mix| mix.is_mono) {
+            return self.latch_lanes(step);
+        }
+        for mix in &step.mixes {
+            self.mixer(simd, mix, 0).latch_mono();
+        }
+    }
+
+    #[inline(never)]
+    fn latch_lanes(&self, step: &Step) {
         for group in step.groups() {
             let awake = self.awake(step, group);
             for mix in step.mixes.iter().filter(|_| !awake.is_empty()) {

@@ -1,10 +1,14 @@
 //! Computes a wired input: replace the knob, modulate, clamp.
 
+mod mono;
+mod smooth_exp;
+
 use crate::buffer::{Arena, Buffer, Row};
 use crate::node::{Knob, LaneSet, Signal, Vector, Writer, exp2};
 use crate::schedule::{Bend, Fade, Fit, Map, Mix, ScratchBuffers, Term};
 use crate::{BLOCK, GROUP};
 use fearless_simd::prelude::*;
+use smooth_exp::SmoothExp;
 
 /// The mixing of one group of one input.
 #[derive(Clone, Copy)]
@@ -21,8 +25,8 @@ impl<'a, S: Simd> Mixer<'a, S> {
     /// Fills the input's buffer with the whole block.
     #[inline(always)]
     pub fn run_block(self, knob: &Knob) {
-        if !self.mix.plain_sum.is_empty() {
-            return self.add_up();
+        if self.mix.is_mono {
+            return self.run_mono(knob);
         }
         let mut sum = self.constant(self.splat(0.0));
         if let Some(fade) = self.mix.knob {
@@ -46,40 +50,73 @@ impl<'a, S: Simd> Mixer<'a, S> {
             // With the kind of map a constant in each copy, its loop holds only that map's work.
             // Most often only the wire moves.
             let still = sum.steady().filter(|_| !term.fade.is_moving());
+            let may_be_slow = !self.mix.is_exact && !inputs[1].is_steady() && self.mix.buffer.lanes > 1;
             match (term.map, still) {
+                (map, Some(sum)) if may_be_slow && self.map_smoothly(map, sum, inputs[1], [min, max]) => {}
                 (_, Some(sum)) if term.is_bare => out.map(
                     [inputs[1]],
                     #[inline(always)]
-                    |[x]| (sum + x).max(min).min(max),
+                    |[x]| clamp(sum + x, min, max),
                 ),
                 (Map::Octaves { depth }, Some(sum)) => out.map(
                     [inputs[1]],
                     #[inline(always)]
-                    |[x]| (sum * exp2(x * depth)).max(min).min(max),
+                    |[x]| clamp(sum * exp2(x * depth), min, max),
                 ),
                 (Map::Octaves { depth }, None) if !term.fade.is_moving() => out.map(
                     [sum, inputs[1]],
                     #[inline(always)]
-                    |[sum, x]| (sum * exp2(x * depth)).max(min).min(max),
+                    |[sum, x]| clamp(sum * exp2(x * depth), min, max),
                 ),
                 (map @ Map::Linear { .. }, _) => out.map(
                     inputs,
                     #[inline(always)]
-                    |values| map.apply(values).max(min).min(max),
+                    |values| clamp(map.apply(values), min, max),
                 ),
                 (map @ Map::Geometric { .. }, _) => out.map(
                     inputs,
                     #[inline(always)]
-                    |values| map.apply(values).max(min).min(max),
+                    |values| clamp(map.apply(values), min, max),
                 ),
                 (map @ Map::Octaves { .. }, _) => out.map(
                     inputs,
                     #[inline(always)]
-                    |values| map.apply(values).max(min).min(max),
+                    |values| clamp(map.apply(values), min, max),
                 ),
             }
             sum = self.read(self.mix.buffer);
         }
+    }
+
+    /// Writes several lanes of an exponential map, the slow ones by a series. False if it has not, since none is slow.
+    #[inline(always)]
+    fn map_smoothly(self, map: Map, sum: Vector<S>, signal: Signal<S>, [min, max]: [Vector<S>; 2]) -> bool {
+        let Some(smooth) = SmoothExp::new(map, sum, signal.at(0)) else { return false };
+        let existing = LaneSet::existing(self.mix.buffer.lanes, self.group).mask(self.simd);
+        if !(smooth.reaches(smooth.distance(signal.at(BLOCK - 1)).abs()) & existing).any_true() {
+            return false;
+        }
+        let out = self.writer(self.mix.buffer);
+        let mut furthest = self.splat(0.0);
+        out.scan(
+            [signal],
+            #[inline(always)]
+            |[x]| {
+                let distance = smooth.distance(x);
+                furthest = furthest.max(distance.abs());
+                clamp(smooth.at([distance])[0], min, max)
+            },
+        );
+        let is_slow = smooth.reaches(furthest);
+        if !is_slow.all_true() {
+            // A lane's sound does not depend on what the others do.
+            out.map(
+                [self.read(self.mix.buffer), signal],
+                #[inline(always)]
+                |[series, x]| is_slow.select(series, clamp(map.apply([sum, x, self.splat(1.0)]), min, max)),
+            );
+        }
+        true
     }
 
     /// Fills the input's buffer steadily with its value at one frame.
@@ -104,29 +141,11 @@ impl<'a, S: Simd> Mixer<'a, S> {
                 term.map.apply([sum, value, self.weight(term.fade).at(frame)])
             };
         }
-        self.arena.hold(self.mix.buffer, self.group, sum.max(self.mix.range.0).min(self.mix.range.1));
-    }
-
-    /// The sum stays in registers from the first wire to the last.
-    #[inline(always)]
-    fn add_up(self) {
-        let mut sums = [self.splat(0.0); BLOCK / GROUP];
-        let mut is_steady = true;
-        for &first_row in &self.mix.plain_sum {
-            let signal = self.group_of(Buffer { first_row: first_row as usize, lanes: 1 }, 0);
-            is_steady &= signal.is_steady();
-            for (run, sum) in sums.iter_mut().enumerate() {
-                *sum += signal.run(run);
-            }
-        }
-        let out = self.writer(self.mix.buffer);
-        let (min, max) = self.mix.range;
-        if is_steady {
-            return out.fill(sums[0].max(min).min(max));
-        }
-        for (run, sum) in sums.into_iter().enumerate() {
-            out.set_run(run, sum.max(min).min(max));
-        }
+        self.arena.hold(
+            self.mix.buffer,
+            self.group,
+            clamp(sum, self.splat(self.mix.range.0), self.splat(self.mix.range.1)),
+        );
     }
 
     /// Keeps each delayed wire's last frame for the next block, in the lanes that are awake.
@@ -262,6 +281,13 @@ impl<'a, S: Simd> Mixer<'a, S> {
     fn splat(self, value: f32) -> Vector<S> {
         Vector::splat(self.simd, value)
     }
+}
+
+/// NaN becomes `min`, so that an input with a range is always finite.
+#[inline(always)]
+fn clamp<S: Simd>(x: Vector<S>, min: Vector<S>, max: Vector<S>) -> Vector<S> {
+    // x86's own maximum gives its second operand for NaN.
+    if cfg!(target_arch = "x86_64") { x.max(min).min(max) } else { x.max_precise(min).min(max) }
 }
 
 impl Map {
