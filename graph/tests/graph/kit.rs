@@ -94,20 +94,28 @@ pub mod cell {
         }
     }
 
-    pub static SPEC: NodeSpec = NodeSpec::new::<Cell>("cell", "", Family::Shape, PORTS);
+    pub static SPEC: NodeSpec = NodeSpec::new::<Cell>("cell", "", Family::Shape, PORTS).packed_from(2, 2);
+
+    thread_local! {
+        /// The calls in which a cell of one lane has worked for a pack.
+        pub static PACKED_CALLS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
+    }
 
     pub fn next(state: f32, inputs: &[f32]) -> f32 {
         0.4 * state + 0.1 * inputs[0].clamp(-2.0, 2.0) * inputs[1] + 0.03 * inputs[2] + 0.1 * inputs[3]
     }
 
-    struct Cell(PerLane);
+    struct Cell(PerLane, usize);
 
     impl Node for Cell {
-        fn new(_: &Build) -> Self {
-            Self(PerLane::default())
+        const IS_LIGHT: bool = true;
+
+        fn new(build: &Build) -> Self {
+            Self(PerLane::default(), build.lanes)
         }
 
         fn process<S: Simd>(&mut self, io: &Io<S>) {
+            PACKED_CALLS.set(PACKED_CALLS.get() + usize::from(io.awake().iter().count() > self.1));
             let out = io.output(OUT).cleared();
             for lane in io.awake().iter() {
                 for frame in io.frames() {
@@ -120,6 +128,10 @@ pub mod cell {
 
         fn reset(&mut self) {
             self.0 = PerLane::default();
+        }
+
+        fn lane_state(&mut self) -> &mut [PerLane] {
+            std::slice::from_mut(&mut self.0)
         }
     }
 }

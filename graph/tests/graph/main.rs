@@ -3,6 +3,7 @@
 mod editing;
 mod kit;
 mod naive;
+mod packing;
 mod random_graphs;
 mod signals;
 mod text;
