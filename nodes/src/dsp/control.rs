@@ -25,22 +25,6 @@ impl Trigger {
     }
 }
 
-/// A one-pole smoother with separate rise and fall times.
-/// The state is f64, since in f32 a slow one would stall short of its target.
-#[derive(Clone, Copy, Default)]
-pub struct Lag(f64);
-
-impl Lag {
-    /// `up` and `down` are time constants, in samples.
-    #[inline(always)]
-    pub fn follow(&mut self, target: f32, up: f32, down: f32) -> f32 {
-        let distance = f64::from(target) - self.0;
-        // 1 − e^(−1/samples), by Padé.
-        self.0 += distance / f64::from(0.5 + if distance > 0.0 { up } else { down }).max(1.0);
-        self.0 as f32
-    }
-}
-
 /// A stereo peak meter with exponential decay.
 pub struct PeakMeter {
     pub levels: [f32; 2],

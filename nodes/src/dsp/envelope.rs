@@ -43,3 +43,23 @@ impl StageCurve {
 pub fn one_pole_coefficient<S: Simd>(time_constants: f32x16<S>, samples: f32x16<S>) -> f32x16<S> {
     (time_constants / time_constants.mul_add(0.5, samples)).min(1.0)
 }
+
+/// The share of its way that a one-pole has gone after each of a block's samples: 1 − (1 − coefficient)ⁿ, from n = 1.
+/// Two shares join as a + b − ab, which stays precise however small they are.
+#[inline(always)]
+pub fn approach<S: Simd>(coefficient: f32x16<S>) -> [f32x16<S>; 4] {
+    let mut run = coefficient;
+    run = joined(run, run.shift_elements_right::<1>(0.0));
+    run = joined(run, run.shift_elements_right::<2>(0.0));
+    run = joined(run, run.shift_elements_right::<4>(0.0));
+    run = joined(run, run.shift_elements_right::<8>(0.0));
+    let one_run = f32x16::splat(run.simd, run[15]);
+    let two_runs = joined(one_run, one_run);
+    let second = joined(run, one_run);
+    [run, second, joined(run, two_runs), joined(second, two_runs)]
+}
+
+#[inline(always)]
+fn joined<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
+    (-a).mul_add(b, a + b)
+}

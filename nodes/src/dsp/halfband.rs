@@ -1,6 +1,7 @@
 //! 2× oversampling with a polyphase IIR elliptic half-band filter: two chains of all-passes, each
 //! at the lower rate. After Valenzuela and Constantinides (1983).
 
+use super::segments::{Segments, delayed, last, one_pole};
 use fearless_simd::{f32x16, prelude::*};
 use std::f64::consts::PI;
 
@@ -48,6 +49,51 @@ impl<const N: usize> Halfband<N> {
         (even + odd) * 0.5
     }
 
+    /// [`Self::upsample`] for a block of one lane. `DOUBLE` is twice `LENGTH`.
+    #[inline(always)]
+    pub fn upsample_block<S: Simd, const LENGTH: usize, const DOUBLE: usize>(
+        &self,
+        state: &mut [[f32; 2]; N],
+        samples: Segments<S, LENGTH>,
+    ) -> Segments<S, DOUBLE> {
+        let chains = self.polyphase_block(state, [samples, samples]);
+        let mut doubled = [samples[0]; DOUBLE];
+        for index in 0..DOUBLE {
+            doubled[index] = chains[index % 2][index / 2];
+        }
+        doubled
+    }
+
+    #[inline(always)]
+    pub fn downsample_block<S: Simd, const LENGTH: usize, const DOUBLE: usize>(
+        &self,
+        state: &mut [[f32; 2]; N],
+        samples: Segments<S, DOUBLE>,
+    ) -> Segments<S, LENGTH> {
+        let mut chains = [[samples[0]; LENGTH]; 2];
+        for index in 0..DOUBLE {
+            chains[1 - index % 2][index / 2] = samples[index];
+        }
+        let [mut even, odd] = self.polyphase_block(state, chains);
+        for index in 0..LENGTH {
+            even[index] = (even[index] + odd[index]) * 0.5;
+        }
+        even
+    }
+
+    #[inline(always)]
+    fn polyphase_block<S: Simd, const LENGTH: usize>(
+        &self,
+        state: &mut [[f32; 2]; N],
+        mut chains: [Segments<S, LENGTH>; 2],
+    ) -> [Segments<S, LENGTH>; 2] {
+        for (gains, states) in self.0.as_chunks::<2>().0.iter().zip(state.as_chunks_mut::<2>().0) {
+            chains =
+                [allpass(gains[0], &mut states[0], chains[0]), allpass(gains[1], &mut states[1], chains[1])];
+        }
+        chains
+    }
+
     #[inline(always)]
     fn polyphase<S: Simd>(
         &self,
@@ -62,4 +108,20 @@ impl<const N: usize> Halfband<N> {
         }
         samples
     }
+}
+
+#[inline(always)]
+fn allpass<S: Simd, const LENGTH: usize>(
+    gain: f32,
+    state: &mut [f32; 2],
+    input: Segments<S, LENGTH>,
+) -> Segments<S, LENGTH> {
+    let [last_input, last_output] = *state;
+    let mut drive = delayed(&input, last_input - gain * last_output);
+    for index in 0..LENGTH {
+        drive[index] = input[index].mul_add(gain, drive[index]);
+    }
+    let output = one_pole(-gain, drive);
+    *state = [last(&input), last(&output)];
+    output
 }

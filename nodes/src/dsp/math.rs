@@ -1,6 +1,6 @@
 //! Arithmetic that the compiler can turn into vector instructions.
 
-use fearless_simd::{f32x16, i32x16, prelude::*};
+use fearless_simd::{f32x16, i32x4, i32x8, i32x16, prelude::*};
 use num_complex::Complex32;
 use std::f64::consts::TAU;
 
@@ -39,11 +39,33 @@ pub fn sine_of_phase<S: Simd>(phase: i32x16<S>) -> f32x16<S> {
     sine_within_a_quarter(from_top.mul_add(-TURN.recip(), 0.25))
 }
 
+/// [`sine_of_phase`] for a block. Taking each step for all of it hides the latency of the multiply-adds.
 #[inline(always)]
-pub fn sine_within_a_quarter<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
+pub fn sines_of_phases<S: Simd>(phases: [i32x16<S>; 4]) -> [f32x16<S>; 4] {
+    let mut sines = [f32x16::splat(phases[0].simd, 0.0); 4];
+    for (sines, phases) in sines.as_chunks_mut::<2>().0.iter_mut().zip(phases.as_chunks::<2>().0) {
+        let (mut angles, mut squares) = (*sines, *sines);
+        for index in 0..2 {
+            let from_top = (phases[index] - (1 << 30)).to_float::<f32x16<S>>().abs();
+            angles[index] = from_top.mul_add(-TURN.recip(), 0.25);
+            squares[index] = angles[index] * angles[index];
+            sines[index] = squares[index].mul_add(SINE_SERIES[0], SINE_SERIES[1]);
+        }
+        for &coefficient in &SINE_SERIES[2..] {
+            for index in 0..2 {
+                sines[index] = sines[index].mul_add(squares[index], coefficient);
+            }
+        }
+        *sines = [sines[0] * angles[0], sines[1] * angles[1]];
+    }
+    sines
+}
+
+#[inline(always)]
+pub fn sine_within_a_quarter<S: Simd, V: SimdFloat<S, Element = f32>>(turns: V) -> V {
     let square = turns * turns;
-    let mut series = f32x16::splat(turns.simd, SINE_SERIES[0]);
-    for &coefficient in &SINE_SERIES[1..] {
+    let mut series = square.mul_add(SINE_SERIES[0], SINE_SERIES[1]);
+    for &coefficient in &SINE_SERIES[2..] {
         series = series.mul_add(square, coefficient);
     }
     series * turns
@@ -53,6 +75,29 @@ pub fn sine_within_a_quarter<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
 #[inline(always)]
 pub fn turns<S: Simd>(phase: i32x16<S>) -> f32x16<S> {
     phase.to_float::<f32x16<S>>() * TURN.recip()
+}
+
+/// Each lane's sum with all those before it.
+#[inline(always)]
+pub fn prefix_sum<S: Simd>(mut steps: i32x16<S>) -> i32x16<S> {
+    // Shifts within 128 bits are the cheap ones.
+    let zero = i32x16::splat(steps.simd, 0);
+    steps += zero.slide_within_blocks::<3>(steps);
+    steps += zero.slide_within_blocks::<2>(steps);
+    let (low, high) = steps.split();
+    let [low, high] = [with_first_quarter(low), with_first_quarter(high)];
+    low.combine(high + low[7])
+}
+
+#[inline(always)]
+fn with_first_quarter<S: Simd>(half: i32x8<S>) -> i32x8<S> {
+    half + i32x4::splat(half.simd, 0).combine(i32x4::splat(half.simd, half[3]))
+}
+
+/// 0, 1, 2 and so on: the frames of a block's `run`.
+#[inline(always)]
+pub fn frames_of<S: Simd>(simd: S, run: usize) -> f32x16<S> {
+    f32x16::from_fn(simd, |offset| (16 * run + offset) as f32)
 }
 
 /// Of a number above zero.

@@ -1,8 +1,6 @@
 //! Small primitives that nodes and models are made of.
 
 pub mod aligned;
-pub mod blep;
-pub mod block_svf;
 pub mod control;
 pub mod delay_line;
 pub mod diffuser;
@@ -12,9 +10,11 @@ pub mod halfband;
 pub mod low_cut;
 pub mod math;
 pub mod partials;
-pub mod piecewise_polynomial;
 pub mod pink;
 pub mod resample;
+pub mod segments;
 pub mod sinc;
+pub mod state;
 pub mod svf;
 pub mod table_player;
+pub mod waves;

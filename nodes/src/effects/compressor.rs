@@ -2,9 +2,11 @@
 
 use crate::dsp::envelope::one_pole_coefficient;
 use crate::dsp::math::log2;
+use crate::dsp::state::{load, settle, store};
 use crate::figures::{labels, shares};
 use eigenpatch_graph::node::figure::{Align, Colour, Figure, Inputs, Sheet, Visualizer};
 use eigenpatch_graph::node::*;
+use fearless_simd::f32x4;
 
 ports! {
     inputs {
@@ -35,18 +37,47 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Compressor>("compressor", "Compresso
     )
     .synonyms("dynamics limiter sidechain duck squash glue")
     .picture(PictureKind::TallPlot)
-    .figure::<CurveVisualizer>();
+    .figure::<CurveVisualizer>()
+    .taking_any_frames()
+    .packed_from(6, 6);
 
 /// Levels are worked in octaves of gain, each of so many dB.
 const DECIBELS_AN_OCTAVE: f32 = 6.020_6;
 /// In seconds: how quickly the level in the picture falls.
 const METER_FALL: f32 = 0.1;
 
+/// Keeps the logarithm finite.
+const MAX_PEAK: f32 = 1e12;
+
 struct Compressor {
     rate: f32,
     has_key: bool,
     /// The reduction in octaves after the release and after the attack, and the key's recent peak.
     state: [PerLane; 3],
+}
+
+/// The reduction in octaves that the static curve gives to a peak.
+#[inline(always)]
+fn reduction_for<S: Simd>(peak: Vector<S>, [threshold, ratio, knee]: [Vector<S>; 3]) -> Vector<S> {
+    let over = log2((peak / threshold).max(1e-9));
+    let width = (knee * DECIBELS_AN_OCTAVE.recip()).max(1e-6);
+    let into_knee = width.mul_add(0.5, over).max(0.0).min(width);
+    let excess = (into_knee * into_knee / (width + width)).max(over);
+    excess - excess / ratio
+}
+
+/// The peak detector and the meter, on vectors of any width.
+#[inline(always)]
+fn detect<S: Simd, V: SimdFloat<S, Element = f32>>(
+    state: &mut [V; 3],
+    wanted: V,
+    peak: V,
+    [attack, release, meter_fall]: [V; 3],
+) -> V {
+    let [held, reduction, meter] = *state;
+    let held = (wanted - held).mul_add(release, held).max(wanted);
+    *state = [held, (held - reduction).mul_add(attack, reduction), (meter * meter_fall).max(peak)];
+    state[1]
 }
 
 impl Node for Compressor {
@@ -61,36 +92,52 @@ impl Node for Compressor {
         let [threshold, ratio, knee, level] =
             [io.input(THRESHOLD), io.input(RATIO), io.input(KNEE), io.input(LEVEL)];
         let [left, right, gain_out] = [io.output(LEFT), io.output(RIGHT), io.output(GAIN)];
-        let mut state = super::load(io, &self.state);
-        let is_at_rest = !io.any(!super::settle(io, &mut state));
+        let mut state = load(io, &self.state);
+        let is_at_rest = !io.any(!settle(io, &mut state));
         if is_at_rest && sides[0].is_silent() && sides[1].is_silent() && keys[0].is_silent() {
             left.silence();
             right.silence();
             gain_out.fill(io.splat(1.0));
-            return super::store(io, &mut self.state, &state);
+            return store(io, &mut self.state, &state);
         }
 
         let one = io.splat(1.0);
         let attack = one_pole_coefficient(one, io.input(ATTACK).at(io.frames().start) * self.rate);
         let release = one_pole_coefficient(one, io.input(RELEASE).at(io.frames().start) * self.rate);
-        let meter_fall = 1.0 - 1.0 / (METER_FALL * self.rate);
-        let [mut held, mut reduction, mut meter] = state;
-        for frame in io.frames() {
-            let peak = keys[0].at(frame).abs().max(keys[1].at(frame).abs()).min(1e12);
-            let over = log2((peak / threshold.at(frame)).max(1e-9));
-            let width = (knee.at(frame) * DECIBELS_AN_OCTAVE.recip()).max(1e-6);
-            let into_knee = width.mul_add(0.5, over).max(0.0).min(width);
-            let excess = (into_knee * into_knee / (width + width)).max(over);
-            let wanted = excess - excess / ratio.at(frame);
-            held = (wanted - held).mul_add(release, held).max(wanted);
-            reduction = (held - reduction).mul_add(attack, reduction);
-            meter = (meter * meter_fall).max(peak);
-            let gain = exp2(-reduction);
-            gain_out.set(frame, gain);
-            left.set(frame, sides[0].at(frame) * (gain * level.at(frame)));
-            right.set(frame, sides[1].at(frame) * (gain * level.at(frame)));
+        let paces = [attack, release, io.splat(1.0 - 1.0 / (METER_FALL * self.rate))];
+        if let Some(runs) = io.runs() {
+            // Only the detector needs each sample before the next.
+            let first = |lanes: Vector<S>| f32x4::splat(io.simd, lanes[0]);
+            let (mut narrow, paces) = (state.map(first), paces.map(first));
+            for run in runs {
+                let peaks = keys[0].run(run).abs().max(keys[1].run(run).abs()).min(MAX_PEAK);
+                let mut reductions =
+                    reduction_for(peaks, [threshold.run(run), ratio.run(run), knee.run(run)]).to_array();
+                for (reduction, peak) in reductions.iter_mut().zip(peaks.to_array()) {
+                    *reduction = detect(
+                        &mut narrow,
+                        f32x4::splat(io.simd, *reduction),
+                        f32x4::splat(io.simd, peak),
+                        paces,
+                    )[0];
+                }
+                let gain = exp2(-Vector::load_array(io.simd, reductions));
+                gain_out.set_run(run, gain);
+                left.set_run(run, sides[0].run(run) * (gain * level.run(run)));
+                right.set_run(run, sides[1].run(run) * (gain * level.run(run)));
+            }
+            state = [io.splat(narrow[0][0]), io.splat(narrow[1][0]), io.splat(narrow[2][0])];
+        } else {
+            for frame in io.frames() {
+                let peak = keys[0].at(frame).abs().max(keys[1].at(frame).abs()).min(MAX_PEAK);
+                let wanted = reduction_for(peak, [threshold.at(frame), ratio.at(frame), knee.at(frame)]);
+                let gain = exp2(-detect(&mut state, wanted, peak, paces));
+                gain_out.set(frame, gain);
+                left.set(frame, sides[0].at(frame) * (gain * level.at(frame)));
+                right.set(frame, sides[1].at(frame) * (gain * level.at(frame)));
+            }
         }
-        super::store(io, &mut self.state, &[held, reduction, meter]);
+        store(io, &mut self.state, &state);
     }
 
     fn reset(&mut self) {
@@ -101,6 +148,10 @@ impl Node for Compressor {
         for state in &mut self.state {
             state.clear(lanes);
         }
+    }
+
+    fn lane_state(&mut self) -> &mut [PerLane] {
+        &mut self.state
     }
 }
 

@@ -3,7 +3,9 @@
 //! Its responses are those of Robert Bristow-Johnson's cookbook.
 
 use super::response::{HERTZ, Response, ResponseVisualizer};
-use crate::dsp::svf::{SvfCoefficients, prewarped};
+use crate::dsp::segments::{segments_of, to_runs};
+use crate::dsp::state::{is_at_rest, load, settle, store};
+use crate::dsp::svf::{BlockSvf, SvfCoefficients, filter_swept, prewarped};
 use eigenpatch_graph::node::figure::Inputs;
 use eigenpatch_graph::node::*;
 use num_complex::Complex32;
@@ -47,12 +49,16 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Equaliser>("eq", "EQ", Family::Shape
     .synonyms("equaliser equalizer bell peak shelf tone bass treble allpass")
     .picture(PictureKind::TallPlot)
     .sketch(Sketch::Handles(&[Handle { across: FREQ, up: GAIN, is_upside_down: false }]))
-    .figure::<ResponseVisualizer<Mode>>();
+    .figure::<ResponseVisualizer<Mode>>().packed_from(10, 4);
 
+#[repr(C)]
 struct Equaliser {
     mode: Mode,
     rate: f32,
+    /// The freq, the gain and the q that `block_svf` was made for.
+    block_svf_params: [f32; 3],
     state: [PerLane; 2],
+    block_svf: BlockSvf,
 }
 
 #[derive(Clone, Copy)]
@@ -83,13 +89,26 @@ impl<S: Simd> Band<S> {
     #[inline(always)]
     fn tick(&self, state: &mut [Vector<S>; 2], input: Vector<S>) -> Vector<S> {
         let (band, low) = self.filter.tick(state, input);
+        self.mix(input, band, low)
+    }
+
+    #[inline(always)]
+    fn mix(&self, input: Vector<S>, band: Vector<S>, low: Vector<S>) -> Vector<S> {
         low.mul_add(self.weights[2], band.mul_add(self.weights[1], input * self.weights[0]))
     }
 }
 
 impl Node for Equaliser {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
-        Self { mode: build.settings.choice(MODE), rate: build.rate, state: Default::default() }
+        Self {
+            mode: build.settings.choice(MODE),
+            rate: build.rate,
+            block_svf_params: [0.0; 3],
+            state: Default::default(),
+            block_svf: BlockSvf::default(),
+        }
     }
 
     #[inline(always)]
@@ -97,10 +116,13 @@ impl Node for Equaliser {
         let input = io.input(IN);
         let [freq, gain, q] = [io.input(FREQ), io.input(GAIN), io.input(Q)];
         let out = io.output(OUT);
+        if io.runs().is_some() && !io.is_exact() {
+            return self.filter_along_time(io, out);
+        }
         let mode = self.mode;
         let seconds = self.rate.recip();
-        let mut state = super::load(io, &self.state);
-        if !io.any(!super::settle(io, &mut state)) && input.is_silent() {
+        let mut state = load(io, &self.state);
+        if !io.any(!settle(io, &mut state)) && input.is_silent() {
             out.silence();
         } else if let (Some(freq), Some(gain), Some(q)) = (freq.steady(), gain.steady(), q.steady()) {
             let band = Band::new(mode, freq * seconds, gain, q);
@@ -116,7 +138,7 @@ impl Node for Equaliser {
                 |[input, freq, gain, q]| Band::new(mode, freq * seconds, gain, q).tick(&mut state, input),
             );
         }
-        super::store(io, &mut self.state, &state);
+        store(io, &mut self.state, &state);
     }
 
     fn reset(&mut self) {
@@ -127,6 +149,57 @@ impl Node for Equaliser {
         for state in &mut self.state {
             state.clear(lanes);
         }
+    }
+
+    fn lane_state(&mut self) -> &mut [PerLane] {
+        &mut self.state
+    }
+}
+
+impl Equaliser {
+    /// A whole block of one lane.
+    #[inline(always)]
+    fn filter_along_time<S: Simd>(&mut self, io: &Io<S>, out: Writer<S>) {
+        let input = io.input(IN);
+        let seconds = self.rate.recip();
+        let mut state = [self.state[0].0[0], self.state[1].0[0]];
+        if input.is_silent() && is_at_rest(&state) {
+            state = [0.0; 2];
+            out.silence();
+        } else if let Some(params) = io.steady_values([FREQ, GAIN, Q], 0).filter(|_| !input.is_steady()) {
+            if self.block_svf_params != params {
+                self.block_svf_params = params;
+                let band = Band::new(
+                    self.mode,
+                    io.splat(params[0] * seconds),
+                    io.splat(params[1]),
+                    io.splat(params[2]),
+                );
+                let tick = band.filter.tick_f64();
+                let [of_input, of_band, of_low] = band.weights.map(|weight| f64::from(weight[0]));
+                self.block_svf = BlockSvf::new(|state, input| {
+                    let (band, low) = tick(state, input);
+                    of_input * input + of_band * band + of_low * low
+                });
+            }
+            self.block_svf.filter(io.simd, &mut state, input, &out);
+        } else {
+            let input = segments_of(input);
+            let [freq, gain, q] =
+                [segments_of(io.input(FREQ)), segments_of(io.input(GAIN)), segments_of(io.input(Q))];
+            let mut bands = [Band::new(self.mode, freq[0] * seconds, gain[0], q[0]); RUNS];
+            let mut filters = [bands[0].filter; RUNS];
+            for index in 1..RUNS {
+                bands[index] = Band::new(self.mode, freq[index] * seconds, gain[index], q[index]);
+                filters[index] = bands[index].filter;
+            }
+            let [band, mut mixed] = filter_swept(&filters, &mut state, &input);
+            for index in 0..RUNS {
+                mixed[index] = bands[index].mix(input[index], band[index], mixed[index]);
+            }
+            out.set_runs(to_runs(mixed));
+        }
+        [self.state[0].0[0], self.state[1].0[0]] = state;
     }
 }
 

@@ -1,6 +1,6 @@
 //! The attack, decay, sustain and release envelope.
 
-use crate::dsp::envelope::{StageCurve, one_pole_coefficient};
+use crate::dsp::envelope::{StageCurve, approach, one_pole_coefficient};
 use eigenpatch_graph::node::*;
 
 const MAX_STAGE_SECONDS: f32 = 60.0;
@@ -15,7 +15,7 @@ ports! {
         VELOCITY = Input::number("velocity", "The height of the peak, read as the gate rises.").default(1.0).minor();
     }
     outputs {
-        OUT = Output::control("out", "The envelope.").rests();
+        OUT = Output::control("out", "The envelope.").rests().bounded(-1.0, 2.0);
     }
 }
 
@@ -29,53 +29,150 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Adsr>("adsr", "ADSR", Family::Modula
          moment.",
     )
     .synonyms("envelope env eg attack decay sustain release")
-    .picture(PictureKind::Plot);
+    .picture(PictureKind::Plot)
+    .always_finite();
 
+#[repr(C)]
 struct Adsr {
     rate: f32,
     attack: StageCurve,
     decay: StageCurve,
-    state: State,
+    /// With one lane the state is here, in one cache line, and `lanes` is not touched.
+    mono: Option<State<f32>>,
+    /// The stage's seconds and time constants that `shares` was made for.
+    shares_params: [f32; 2],
+    /// Of the way to the asymptote, after each frame of a block.
+    shares: [PerLane; RUNS],
+    lanes: State<PerLane>,
 }
 
 /// In each stage the level is `target + (from − target)·remaining`.
-#[derive(Default)]
-struct State {
-    is_held: PerLane,
-    is_attacking: PerLane,
-    peak: PerLane,
-    from: PerLane,
-    remaining: PerLane,
-    level: PerLane,
+#[derive(Clone, Copy, Default)]
+struct State<T> {
+    is_held: T,
+    is_attacking: T,
+    peak: T,
+    from: T,
+    remaining: T,
+    level: T,
+}
+
+impl<T> State<T> {
+    #[inline(always)]
+    fn fields(&mut self) -> [&mut T; 6] {
+        [
+            &mut self.is_held,
+            &mut self.is_attacking,
+            &mut self.peak,
+            &mut self.from,
+            &mut self.remaining,
+            &mut self.level,
+        ]
+    }
+}
+
+impl Adsr {
+    #[inline(always)]
+    fn load<S: Simd>(&mut self, io: &Io<S>) -> [Vector<S>; 6] {
+        let mut values = [io.splat(0.0); 6];
+        for (index, value) in values.iter_mut().enumerate() {
+            *value = match &mut self.mono {
+                Some(mono) => io.splat(*mono.fields()[index]),
+                None => self.lanes.fields()[index].load(io),
+            };
+        }
+        values
+    }
+
+    #[inline(always)]
+    fn store<S: Simd>(&mut self, io: &Io<S>, values: [Vector<S>; 6]) {
+        for (index, value) in values.into_iter().enumerate() {
+            match &mut self.mono {
+                Some(mono) => *mono.fields()[index] = value[0],
+                None => self.lanes.fields()[index].store(io, value),
+            }
+        }
+    }
+
+    /// A whole block of one lane within one stage, in closed form. `None` if the block is not such.
+    #[inline(always)]
+    fn play_stage<S: Simd>(&mut self, io: &Io<S>) -> Option<()> {
+        let state = self.mono.as_mut().filter(|_| io.runs().is_some() && !io.is_exact())?;
+        let [gate, attack, decay, sustain, release] =
+            io.steady_values([GATE, ATTACK, DECAY, SUSTAIN, RELEASE], 0)?;
+        let is_attacking = state.is_attacking > 0.0;
+        let (curve, seconds, target) = match (gate > 0.5, state.is_held > 0.0) {
+            (true, true) if is_attacking => (self.attack, attack, state.peak),
+            (true, true) => (self.decay, decay, state.peak * sustain),
+            (false, false) => (self.decay, release, 0.0),
+            _ => return None,
+        };
+        if state.remaining <= 0.0 && !is_attacking {
+            state.level = target;
+            io.output(OUT).fill(io.splat(target));
+            return Some(());
+        }
+        if self.shares_params != [seconds, curve.time_constants] {
+            self.shares_params = [seconds, curve.time_constants];
+            let shares =
+                approach(one_pole_coefficient(io.splat(curve.time_constants), io.splat(seconds * self.rate)));
+            for (stored, run) in self.shares.iter_mut().zip(shares) {
+                stored.0 = run.to_array();
+            }
+        }
+        let distance = state.remaining + curve.overshoot;
+        let remaining = (state.remaining - distance * self.shares[RUNS - 1].0[GROUP - 1]).max(0.0);
+        if is_attacking && remaining == 0.0 {
+            return None;
+        }
+        let out = io.output(OUT);
+        let span = state.from - target;
+        for (run, shares) in self.shares.iter().enumerate() {
+            out.set_run(
+                run,
+                shares.load(io).mul_add(-distance, state.remaining).max(0.0).mul_add(span, target),
+            );
+        }
+        state.remaining = remaining;
+        state.level = span * remaining + target;
+        if state.level > 0.0 && remaining > 0.0 {
+            io.hold(LaneSet::ALL);
+        }
+        Some(())
+    }
 }
 
 impl Node for Adsr {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
         Self {
             rate: build.rate,
             attack: StageCurve::attack(),
             decay: StageCurve::decay(),
-            state: State::default(),
+            mono: (build.lanes == 1).then(State::default),
+            shares_params: [0.0; 2],
+            shares: Default::default(),
+            lanes: State::default(),
         }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
+        if self.play_stage(io).is_some() {
+            return;
+        }
         let gate = io.input(GATE);
         let sustain = io.input(SUSTAIN);
         let out = io.output(OUT);
         let times = [io.input(ATTACK), io.input(DECAY), io.input(RELEASE)];
         let times_move = !(times[0].is_steady() && times[1].is_steady() && times[2].is_steady());
         let knobs_move = times_move || !sustain.is_steady();
-        let state = &mut self.state;
         let zero = io.splat(0.0);
         let one = io.splat(1.0);
-        let mut held = state.is_held.load(io).simd_gt(0.0);
-        let mut attacking = state.is_attacking.load(io).simd_gt(0.0);
-        let mut peak = state.peak.load(io);
-        let mut from = state.from.load(io);
-        let mut remaining = state.remaining.load(io);
-        let mut level = state.level.load(io);
+        let [is_held, is_attacking, mut peak, mut from, mut remaining, mut level] = self.load(io);
+        let mut held = is_held.simd_gt(0.0);
+        let mut attacking = is_attacking.simd_gt(0.0);
 
         let first = io.frames().start;
         let is_static = gate.is_steady()
@@ -83,7 +180,7 @@ impl Node for Adsr {
             && !io.any(held ^ gate.at(first).simd_gt(0.5) | attacking | remaining.simd_gt(0.0));
         if is_static {
             level = held.select(peak * sustain.at(first), zero);
-            state.level.store(io, level);
+            self.store(io, [is_held, is_attacking, peak, from, remaining, level]);
             return out.fill(level);
         }
 
@@ -132,21 +229,16 @@ impl Node for Adsr {
             out.set(frame, level);
         }
         io.hold(LaneSet::of(level.simd_gt(0.0) & remaining.simd_gt(0.0)));
-        state.is_held.store(io, held.select(one, zero));
-        state.is_attacking.store(io, attacking.select(one, zero));
-        state.peak.store(io, peak);
-        state.from.store(io, from);
-        state.remaining.store(io, remaining);
-        state.level.store(io, level);
+        self.store(io, [held.select(one, zero), attacking.select(one, zero), peak, from, remaining, level]);
     }
 
     fn reset(&mut self) {
-        self.state = State::default();
+        self.reset_lanes(LaneSet::ALL);
     }
 
     fn reset_lanes(&mut self, lanes: LaneSet) {
-        let State { is_held, is_attacking, from, remaining, level, .. } = &mut self.state;
-        for state in [is_held, is_attacking, from, remaining, level] {
+        self.mono = self.mono.map(|_| State::default());
+        for state in self.lanes.fields() {
             state.clear(lanes);
         }
     }
@@ -165,16 +257,18 @@ impl Node for Adsr {
             }
             _ => sustain * self.decay.remaining_after(1.0 - (1.0 - x) / release),
         };
-        let State { is_held, is_attacking, remaining, level, .. } = &self.state;
-        let remaining = remaining.0[view.lane];
-        let is_held = is_held.0[view.lane] > 0.0;
+        let [is_held, is_attacking, _, _, remaining, level] = match &mut self.mono {
+            Some(mono) => mono.fields().map(|value| *value),
+            None => self.lanes.fields().map(|lanes| lanes.0[view.lane]),
+        };
+        let is_held = is_held > 0.0;
         let x = match is_held {
-            true if is_attacking.0[view.lane] > 0.0 => attack * self.attack.progress_at(remaining),
+            true if is_attacking > 0.0 => attack * self.attack.progress_at(remaining),
             true => attack + decay * self.decay.progress_at(remaining),
             false => 1.0 - release * (1.0 - self.decay.progress_at(remaining)),
         };
         let mut plot = Plot::new(Plot::curve(|x| HEIGHT * height(x)));
-        plot.dot = (view.is_awake && (is_held || level.0[view.lane] > 0.0)).then(|| (x, HEIGHT * height(x)));
+        plot.dot = (view.is_awake && (is_held || level > 0.0)).then(|| (x, HEIGHT * height(x)));
         Picture::Plot(plot)
     }
 }

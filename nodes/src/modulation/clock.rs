@@ -1,6 +1,7 @@
 //! A musical clock.
 
 use crate::dsp::control::Trigger;
+use crate::dsp::math::frames_of;
 use eigenpatch_graph::node::*;
 
 choice!(
@@ -24,7 +25,7 @@ ports! {
         SYNC = Setting::choice::<SyncSource>("sync", "What it follows in place of bpm and reset: the transport, which in a DAW is the host's, or MIDI clock.");
     }
     outputs {
-        GATE = Output::control("gate", "Rises at each tick, from time zero.");
+        GATE = Output::control("gate", "Rises at each tick, from time zero.").bounded(0.0, 1.0);
         RATE = Output::control("rate", "Ticks a second, in Hz: for an LFO's freq, or ψ's repeat.").any_value().span(0.0, 20.0);
         PHASE = Output::control("phase", "Rises from 0 to 1 over each tick.").minor();
     }
@@ -37,18 +38,38 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Clock>("clock", "Clock", Family::Mod
          apart, and any of them can follow the transport or MIDI clock.",
     )
     .added_with(&[("sync", "transport")])
-    .synonyms("metronome metro tempo bpm pulse trigger sync");
+    .synonyms("metronome metro tempo bpm pulse trigger sync")
+    .always_finite();
 
 /// How long `division` must stand still before the ticks go back on the grid.
 const SETTLING_SECONDS: f32 = 0.02;
 /// Where the transport lands later than this in a tick, that tick is left out, since it would be off the grid.
 const MAX_LATENESS_BEATS: f64 = 0.002;
 
+const INPUTS: [InputId; 5] = [BPM, DIVISION, SWING, WIDTH, RESET];
+/// Bounds what rounding can add up to in the count of them.
+const MAX_CALM_BLOCKS: u32 = 4096;
+/// In ticks. A block that comes this near an edge of the gate is worked a sample at a time.
+const EDGE_MARGIN: f64 = 1e-9;
+
+#[repr(C)]
 struct Clock {
     samples_per_minute: f64,
+    /// Its inverse.
+    beats_per_sum: f64,
     settling_samples: u32,
     sync: SyncSource,
+    calm: Calm,
     lanes: [LaneState; GROUP],
+}
+
+/// With one lane that runs free: the coming blocks that have no edge while the inputs stay as they are.
+#[derive(Clone, Copy, Default)]
+struct Calm {
+    inputs: [f32; 5],
+    blocks_left: u32,
+    /// Those that have gone by, which the lane's state does not know of yet.
+    blocks_passed: u32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -108,6 +129,75 @@ impl LaneState {
         self.last_tick_beats = beats;
     }
 
+    /// A whole block in which the gate stays as it is. Also gives how many more such blocks are sure to follow.
+    #[inline(always)]
+    fn between_edges<S: Simd>(
+        &mut self,
+        io: &Io<S>,
+        [bpm, division, swing, width, reset]: [f32; 5],
+        sync: SyncSource,
+        [samples_per_minute, beats_per_sum]: [f64; 2],
+    ) -> Option<([LaneBlock<S>; 3], u32)> {
+        let last = self.last.filter(|last| last.division == division)?;
+        let is_calm = self.samples_off_grid == 0 && !self.skips_tick && (reset > 0.5) == self.reset.is_high;
+        if !is_calm || io.is_used(PHASE) && io.is_exact() {
+            return None;
+        }
+        let last_sum = self.tempo_sum + (BLOCK - 1) as f64 * f64::from(bpm);
+        let (beats, ticks, tempo) = match sync {
+            SyncSource::Free => {
+                (last_sum * beats_per_sum, last_sum * f64::from(division) / samples_per_minute, bpm)
+            }
+            SyncSource::Transport if io.is_transport_steady() => {
+                let transport = Some(io.transport(BLOCK - 1)).filter(|transport| transport.is_playing)?;
+                (transport.beats, transport.beats * f64::from(division), transport.bpm as f32)
+            }
+            SyncSource::Transport | SyncSource::Midi => return None,
+        };
+        let phase = ticks / 2.0 - (ticks / 2.0).floor();
+        let [from, to] = [2.0 * last.phase, 2.0 * phase];
+        let second = 1.0 + f64::from(swing);
+        let (start, length) = if from < second { (0.0, second) } else { (second, 2.0 - second) };
+        let fall = start + f64::from(width) * length;
+        let [low, high] = if self.was_high { [start, fall] } else { [fall, start + length] };
+        let is_between = low + EDGE_MARGIN < from && from <= to && to < high - EDGE_MARGIN;
+        if !is_between || (beats - last.beats) * f64::from(division) > 1.0 {
+            return None;
+        }
+        self.tempo_sum = last_sum + f64::from(bpm);
+        self.last = Some(Position { beats, division, phase });
+        let mut ramp = LaneBlock::Steady(0.0);
+        if io.is_used(PHASE) {
+            let step = ((to - from) / length / BLOCK as f64) as f32;
+            let mut runs = [io.splat(((from - start) / length) as f32 + step); RUNS];
+            for (run, values) in runs.iter_mut().enumerate() {
+                *values = frames_of(io.simd, run).mul_add(step, *values);
+            }
+            ramp = LaneBlock::Moving(runs);
+        }
+        let ticks_a_block = BLOCK as f64 * f64::from(bpm) * f64::from(division) * beats_per_sum;
+        let blocks = (((high - to) / ticks_a_block) as u32).saturating_sub(1).min(MAX_CALM_BLOCKS);
+        Some((
+            [LaneBlock::Steady(self.was_high.into()), LaneBlock::Steady(tempo * division / 60.0), ramp],
+            blocks,
+        ))
+    }
+
+    /// Goes on by so many frames, in which the gate has no edge.
+    #[inline(always)]
+    fn run_free(
+        &mut self,
+        frames: f64,
+        [bpm, division]: [f32; 2],
+        [samples_per_minute, beats_per_sum]: [f64; 2],
+    ) {
+        let last_sum = self.tempo_sum + (frames - 1.0) * f64::from(bpm);
+        let pairs = last_sum * f64::from(division) / samples_per_minute / 2.0;
+        self.tempo_sum = last_sum + f64::from(bpm);
+        self.last =
+            Some(Position { beats: last_sum * beats_per_sum, division, phase: pairs - pairs.floor() });
+    }
+
     fn restart(&mut self) {
         self.tempo_sum = 0.0;
         self.last = None;
@@ -118,25 +208,61 @@ impl LaneState {
 }
 
 impl Node for Clock {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
         Self {
             samples_per_minute: 60.0 * f64::from(build.rate),
+            beats_per_sum: (60.0 * f64::from(build.rate)).recip(),
             settling_samples: (SETTLING_SECONDS * build.rate) as u32,
             sync: build.settings.choice(SYNC),
+            calm: Calm::default(),
             lanes: Default::default(),
         }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        for lane in &mut self.lanes {
-            lane.frame = io.frames().start;
+        if self.calm.blocks_left > 0
+            && io.runs().is_some()
+            && !io.is_used(PHASE)
+            && io.steady_values(INPUTS, 0) == Some(self.calm.inputs)
+        {
+            let [bpm, division, ..] = self.calm.inputs;
+            self.calm.blocks_left -= 1;
+            self.calm.blocks_passed += 1;
+            io.output(GATE).fill(io.splat(self.lanes[0].was_high.into()));
+            if io.is_used(RATE) {
+                io.output(RATE).fill(io.splat(bpm * division / 60.0));
+            }
+            return;
         }
-        let beats_per_sum = self.samples_per_minute.recip();
-        io.by_lane(
+        let Calm { inputs: [bpm, division, ..], blocks_passed, .. } = std::mem::take(&mut self.calm);
+        if blocks_passed > 0 {
+            self.lanes[0].run_free(
+                f64::from(blocks_passed) * BLOCK as f64,
+                [bpm, division],
+                [self.samples_per_minute, self.beats_per_sum],
+            );
+        }
+        for lane in io.awake().iter() {
+            self.lanes[lane].frame = io.frames().start;
+        }
+        let beats_per_sum = self.beats_per_sum;
+        io.by_lane_in_blocks(
             &mut self.lanes,
-            [BPM, DIVISION, SWING, WIDTH, RESET],
+            INPUTS,
             [GATE, RATE, PHASE],
+            #[inline(always)]
+            |state, lane| {
+                let inputs = io.steady_values(INPUTS, lane)?;
+                let (outputs, blocks_left) =
+                    state.between_edges(io, inputs, self.sync, [self.samples_per_minute, beats_per_sum])?;
+                if self.sync == SyncSource::Free && io.has_one_lane() {
+                    self.calm = Calm { inputs, blocks_left, blocks_passed: 0 };
+                }
+                Some(outputs)
+            },
             #[inline(always)]
             |lane, [bpm, division, swing, width, reset]| {
                 let transport = (self.sync == SyncSource::Transport).then(|| io.transport(lane.frame));
@@ -187,6 +313,7 @@ impl Node for Clock {
     }
 
     fn reset(&mut self) {
+        self.calm = Calm::default();
         self.lanes = Default::default();
     }
 }

@@ -1,7 +1,7 @@
 //! Flatt's volume curves: a breakpoint envelope.
 
 use crate::dsp::control::Trigger;
-use crate::dsp::math::phasor;
+use crate::dsp::math::{frames_of, phasor, sine_within_a_quarter};
 use eigenpatch_graph::node::*;
 
 choice!(
@@ -83,9 +83,40 @@ impl Breakpoints {
         };
         (from + (to - from) * part) as f32
     }
+
+    /// `None` if it passes a point.
+    #[inline(always)]
+    fn block_from<S: Simd>(&self, io: &Io<S>, time: f64) -> Option<LaneBlock<S>> {
+        let next = self.points.partition_point(|point| point[0] <= time);
+        let [start, from] = self.points[next.saturating_sub(1)];
+        let Some(&[end, to]) = self.points.get(next) else { return Some(LaneBlock::Steady(from as f32)) };
+        if time + BLOCK as f64 > end {
+            return None;
+        } else if from == to {
+            return Some(LaneBlock::Steady(from as f32));
+        } else if io.is_exact() {
+            return None;
+        }
+        // Counted from the nearer end, where a small value keeps its precision.
+        let is_late = time - start > end - time;
+        let (near, span, elapsed, sign) =
+            if is_late { (to, from - to, end - time, -1.0) } else { (from, to - from, time - start, 1.0) };
+        let mut runs = [io.splat((elapsed / (end - start)) as f32); RUNS];
+        for (run, values) in runs.iter_mut().enumerate() {
+            let mut part = frames_of(io.simd, run).mul_add((sign / (end - start)) as f32, *values);
+            if self.shape == Shape::Sine {
+                part = sine_within_a_quarter(part * 0.25);
+                part *= part;
+            }
+            *values = part.mul_add(span as f32, near as f32);
+        }
+        Some(LaneBlock::Moving(runs))
+    }
 }
 
 impl Node for CurveNode {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
         let rate = f64::from(build.rate);
         let points = build
@@ -110,17 +141,36 @@ impl Node for CurveNode {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(&mut self.playheads, [GATE], [OUT], |playhead, [gate]| {
-            let before = playhead.time;
-            playhead.time = if playhead.gate.rises(gate) { Some(0.0) } else { before.map(|time| time + 1.0) };
-            if let (Some([start, end]), Some(time), true) =
-                (self.looped, &mut playhead.time, playhead.gate.is_high)
-                && *time >= end
-            {
-                *time = start + (*time - end) % (end - start);
-            }
-            [playhead.time.map_or(self.breakpoints.points[0][1] as f32, |time| self.breakpoints.at(time))]
-        });
+        io.by_lane_in_blocks(
+            &mut self.playheads,
+            [GATE],
+            [OUT],
+            #[inline(always)]
+            |playhead, lane| {
+                let [gate] =
+                    io.steady_values([GATE], lane).filter(|&[gate]| (gate > 0.5) == playhead.gate.is_high)?;
+                let Some(time) = &mut playhead.time else {
+                    return Some([LaneBlock::Steady(self.breakpoints.points[0][1] as f32)]);
+                };
+                let goes_round =
+                    gate > 0.5 && self.looped.is_some_and(|[_, end]| *time + BLOCK as f64 >= end);
+                let block = if goes_round { None } else { self.breakpoints.block_from(io, *time + 1.0) }?;
+                *time += BLOCK as f64;
+                Some([block])
+            },
+            |playhead, [gate]| {
+                let before = playhead.time;
+                playhead.time =
+                    if playhead.gate.rises(gate) { Some(0.0) } else { before.map(|time| time + 1.0) };
+                if let (Some([start, end]), Some(time), true) =
+                    (self.looped, &mut playhead.time, playhead.gate.is_high)
+                    && *time >= end
+                {
+                    *time = start + (*time - end) % (end - start);
+                }
+                [playhead.time.map_or(self.breakpoints.points[0][1] as f32, |time| self.breakpoints.at(time))]
+            },
+        );
         io.hold(
             io.awake()
                 .filter(|lane| self.playheads[lane].time.is_some_and(|time| time < self.breakpoints.end())),

@@ -1,6 +1,6 @@
 //! An envelope follower.
 
-use crate::dsp::control::Lag;
+use super::lag::{Lag, LagPorts};
 use eigenpatch_graph::node::*;
 
 ports! {
@@ -20,32 +20,41 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Follower>("follower", "Follower", Fa
         "It watches how large a wave swings and ignores the swinging itself, much as the ear hears \
          loudness.",
     )
-    .synonyms("envelope amplitude detector sidechain");
+    .synonyms("envelope amplitude detector sidechain")
+    .packed_from(4, 4);
 
 struct Follower {
     rate: f32,
-    lanes: [Lag; GROUP],
+    lag: Lag,
 }
 
 impl Node for Follower {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
-        Self { rate: build.rate, lanes: Default::default() }
+        Self { rate: build.rate, lag: Lag::default() }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(&mut self.lanes, [IN, ATTACK, RELEASE], [OUT], |lag, [input, up, down]| {
-            [lag.follow(input.abs(), up * self.rate, down * self.rate)]
-        });
+        self.lag.process(
+            io,
+            LagPorts { input: IN, up: ATTACK, down: RELEASE, out: OUT, rectifies: true },
+            self.rate,
+        );
     }
 
     fn reset(&mut self) {
-        self.lanes = Default::default();
+        self.lag = Lag::default();
     }
 
     fn reset_lanes(&mut self, lanes: LaneSet) {
         for lane in lanes.iter() {
-            self.lanes[lane] = Default::default();
+            self.lag.set(lane, 0.0);
         }
+    }
+
+    fn lane_state(&mut self) -> &mut [PerLane] {
+        &mut self.lag.0
     }
 }

@@ -4,6 +4,7 @@ pub mod adsr;
 pub mod clock;
 pub mod curve;
 pub mod follower;
+mod lag;
 pub mod lfo;
 pub mod random;
 pub mod sample_hold;

@@ -25,7 +25,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Random>("random", "Random", Family::
          through. The same seed always gives the same throws.",
     )
     .synonyms("chance dice probability bernoulli")
-    .random();
+    .random().always_finite();
 
 struct Random(Vec<Lane>);
 
@@ -39,6 +39,8 @@ struct Lane {
 }
 
 impl Node for Random {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
         let lane = |lane| {
             let mut generator = Xoshiro128Plus::seed_from_u64(build.seed(lane));
@@ -57,16 +59,22 @@ impl Node for Random {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(&mut self.0, [TRIGGER, CHANCE, RESET], [OUT, GATE], |lane, [trigger, chance, reset]| {
-            if lane.reset.rises(reset) {
-                lane.generator = lane.first_generator.clone();
-            }
-            if lane.trigger.rises(trigger) {
-                lane.value = unit(lane.generator.next_u32());
-                lane.passes = unit(lane.generator.next_u32()) < chance;
-            }
-            [lane.value, (lane.passes && lane.trigger.is_high).into()]
-        });
+        io.by_lane_on_change(
+            &mut self.0,
+            [TRIGGER, CHANCE, RESET],
+            &[TRIGGER, RESET],
+            [OUT, GATE],
+            |lane, [trigger, chance, reset]| {
+                if lane.reset.rises(reset) {
+                    lane.generator = lane.first_generator.clone();
+                }
+                if lane.trigger.rises(trigger) {
+                    lane.value = unit(lane.generator.next_u32());
+                    lane.passes = unit(lane.generator.next_u32()) < chance;
+                }
+                [lane.value, (lane.passes && lane.trigger.is_high).into()]
+            },
+        );
     }
 
     fn reset(&mut self) {}

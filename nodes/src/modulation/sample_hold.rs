@@ -25,16 +25,24 @@ pub static SPEC: NodeSpec =
 struct SampleHold([(Trigger, f32); GROUP]);
 
 impl Node for SampleHold {
+    const IS_LIGHT: bool = true;
+
     fn new(_: &Build) -> Self {
         Self(Default::default())
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(&mut self.0, [IN, TRIGGER], [OUT], |(trigger, held), [input, gate]| {
-            *held = if trigger.rises(gate) { input } else { *held };
-            [*held]
-        });
+        io.by_lane_on_change(
+            &mut self.0,
+            [IN, TRIGGER],
+            &[TRIGGER],
+            [OUT],
+            |(trigger, held), [input, gate]| {
+                *held = if trigger.rises(gate) { input } else { *held };
+                [*held]
+            },
+        );
     }
 
     fn reset(&mut self) {

@@ -1,6 +1,6 @@
 //! Smooths a signal's steps.
 
-use crate::dsp::control::Lag;
+use super::lag::{Lag, LagPorts};
 use eigenpatch_graph::node::*;
 
 ports! {
@@ -24,22 +24,26 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Slew>("slew", "Slew", Family::Modula
 
 struct Slew {
     rate: f32,
-    lanes: [Lag; GROUP],
+    lag: Lag,
 }
 
 impl Node for Slew {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
-        Self { rate: build.rate, lanes: Default::default() }
+        Self { rate: build.rate, lag: Lag::default() }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(&mut self.lanes, [IN, RISE, FALL], [OUT], |lag, [input, up, down]| {
-            [lag.follow(input, up * self.rate, down * self.rate)]
-        });
+        self.lag.process(
+            io,
+            LagPorts { input: IN, up: RISE, down: FALL, out: OUT, rectifies: false },
+            self.rate,
+        );
     }
 
     fn reset(&mut self) {
-        self.lanes = Default::default();
+        self.lag = Lag::default();
     }
 }

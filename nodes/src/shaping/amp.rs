@@ -18,11 +18,14 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Amp>("amp", "Amplifier", Family::Sha
         "It multiplies. A slow signal at the gain shapes the loudness. A fast one gives the sum and the \
          difference of the two frequencies, which sounds metallic.",
     )
-    .synonyms("vca gain volume multiply ring modulator attenuator");
+    .synonyms("vca gain volume multiply ring modulator attenuator")
+    .max_gain(MAX_GAIN);
 
 struct Amp;
 
 impl Node for Amp {
+    const IS_LIGHT: bool = true;
+
     fn new(_: &Build) -> Self {
         Self
     }

@@ -18,11 +18,14 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Clip>("clip", "Clip", Family::Shape,
         "Cutting the tops off a wave makes corners, and corners are overtones. On a slow signal it simply \
          keeps a value within bounds.",
     )
-    .synonyms("limit clamp distortion hard");
+    .synonyms("limit clamp distortion hard")
+    .max_gain(1.0);
 
 struct Clip;
 
 impl Node for Clip {
+    const IS_LIGHT: bool = true;
+
     fn new(_: &Build) -> Self {
         Self
     }

@@ -36,6 +36,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Mixer>("mixer", "Mixer", Family::Sha
 struct Mixer;
 
 impl Node for Mixer {
+    const IS_LIGHT: bool = true;
+
     fn new(_: &Build) -> Self {
         Self
     }

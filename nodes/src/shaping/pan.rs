@@ -1,6 +1,6 @@
 //! An equal-power panner.
 
-use crate::dsp::math::sine;
+use crate::dsp::math::sine_within_a_quarter;
 use eigenpatch_graph::node::*;
 
 ports! {
@@ -20,23 +20,44 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Pan>("pan", "Pan", Family::Shape, PO
         "The ear places a sound by which side is louder. The two gains follow a quarter circle, so the \
          power stays the same all the way across.",
     )
-    .synonyms("panner balance stereo position");
+    .synonyms("panner balance stereo position")
+    .max_gain(1.0);
 
 struct Pan;
 
+#[inline(always)]
+fn gain<S: Simd>(pan: Vector<S>, side: f32) -> Vector<S> {
+    sine_within_a_quarter(pan.mul_add(0.125 * side, 0.125))
+}
+
 impl Node for Pan {
+    const IS_LIGHT: bool = true;
+
     fn new(_: &Build) -> Self {
         Self
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
+        let [input, pan] = [io.input(IN), io.input(PAN)];
         for (output, side) in [(LEFT, -1.0), (RIGHT, 1.0)] {
-            io.output(output).map(
-                [io.input(IN), io.input(PAN)],
-                #[inline(always)]
-                |[input, pan]| input * sine(pan.mul_add(side, 1.0) * 0.125),
-            );
+            let out = io.output(output);
+            if input.is_silent() {
+                out.silence();
+            } else if let Some(pan) = pan.steady() {
+                let gain = gain(pan, side);
+                out.map(
+                    [input],
+                    #[inline(always)]
+                    |[input]| input * gain,
+                );
+            } else {
+                out.map(
+                    [input, pan],
+                    #[inline(always)]
+                    |[input, pan]| input * gain(pan, side),
+                );
+            }
         }
     }
 

@@ -1,7 +1,9 @@
 //! The classic waves, band-limited by BLEP and BLAMP.
 
-use crate::dsp::blep::{BLEP_TABLE, BlepTable, KERNEL_RADIUS, KernelSpan};
-use crate::dsp::math::{TURN, sine_of_phase, turns};
+use crate::dsp::math::{TURN, prefix_sum, sine_of_phase, sines_of_phases, turns};
+use crate::dsp::waves::blep::{BLEP_TABLE, BlepTable, KERNEL_RADIUS, KernelSpan};
+use crate::dsp::waves::sparse_blep::{RESIDUALS, Ramp, Residuals};
+use crate::dsp::waves::steady_sine::SteadySine;
 use eigenpatch_graph::node::*;
 use fearless_simd::i32x16;
 
@@ -27,7 +29,7 @@ ports! {
         WAVE = Setting::choice::<Wave>("wave", "The shape. Each starts at zero, on its way up.");
     }
     outputs {
-        OUT = Output::sound("out", "The wave.");
+        OUT = Output::sound("out", "The wave.").bounded(-8.0 * MAX_GAIN, 8.0 * MAX_GAIN);
     }
 }
 
@@ -38,26 +40,36 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Oscillator>("oscillator", "Oscillato
          partial. Corners and jumps add overtones: all of them in a saw, and only the odd ones in a \
          square or a triangle.",
     )
-    .synonyms("vco osc sine saw square triangle pulse tone");
+    .synonyms("vco osc sine saw square triangle pulse tone").always_finite();
 
 const QUARTER: i32 = 1 << 30;
 const HALF: i32 = i32::MIN;
 /// In cycles a sample: the band just below Nyquist in which the tone fades out.
 const NYQUIST_FADE: f32 = 0.01;
-/// Frames of a steady pitch that are computed together.
-const BATCH: usize = 4;
 
 #[repr(C)]
 struct Oscillator {
     wave: Wave,
     blep: &'static BlepTable,
+    residuals: &'static Residuals,
     seconds_per_sample: f32,
     /// Whether no restart is under way, and the sync input was last at zero.
     is_sync_idle: bool,
     /// The phase when there is one lane. Unlike `phase`, it shares a cache line with the fields above.
     mono_phase: Option<i32>,
+    /// With one lane: the last steady pitch, and for a sine its table.
+    steady: SteadyPitch,
+    sine: SteadySine,
     phase: PerLane,
     sync: HardSync,
+}
+
+#[derive(Clone, Copy)]
+struct SteadyPitch {
+    /// The freq and the fm that it is for.
+    inputs: [f32; 2],
+    step: i32,
+    gain: f32,
 }
 
 /// Hard sync crossfades by a BLEP from the old wave, which runs on, to the restarted one.
@@ -76,11 +88,16 @@ struct Pitch<S: Simd> {
 }
 
 impl Node for Oscillator {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
         let wave = build.settings.choice(WAVE);
         Self {
             wave,
             blep: &BLEP_TABLE,
+            residuals: &RESIDUALS,
+            steady: SteadyPitch { inputs: [0.0; 2], step: 0, gain: 1.0 },
+            sine: SteadySine::default(),
             seconds_per_sample: build.rate.recip(),
             is_sync_idle: true,
             mono_phase: (build.lanes == 1).then_some(0),
@@ -101,6 +118,12 @@ impl Node for Oscillator {
         {
             return self.play_synced(io);
         }
+        if io.is_whole_block() && !io.is_exact() && self.play_steadily(io).is_some() {
+            return;
+        }
+        if self.wave == Wave::Sine && io.runs().is_some() && self.play_modulated_sine(io).is_some() {
+            return;
+        }
         // Each arm inlines a copy of `play` that is specialised for its wave.
         match self.wave {
             Wave::Sine => self.play(io, Wave::Sine),
@@ -118,6 +141,102 @@ impl Node for Oscillator {
 }
 
 impl Oscillator {
+    /// A whole block at a steady pitch and width, each lane along time. `None` if the block is not such.
+    #[inline(always)]
+    fn play_steadily<S: Simd>(&mut self, io: &Io<S>) -> Option<()> {
+        let [freq, fm] = [io.input(FREQ).steady()?, io.input(FM).steady()?];
+        let width = if self.wave == Wave::Square { io.input(WIDTH).steady()? } else { freq };
+        let level = io.input(LEVEL);
+        if let (Some(phase), true) = (self.mono_phase, io.has_one_lane()) {
+            if self.steady.inputs != [freq[0], fm[0]] {
+                let Pitch { step, gain, .. } = self.pitch(Wave::Sine, freq, fm);
+                self.steady = SteadyPitch { inputs: [freq[0], fm[0]], step: step[0], gain: gain[0] };
+                if self.wave == Wave::Sine {
+                    self.sine = SteadySine::new(io.simd, step[0]);
+                }
+            }
+            let SteadyPitch { step, gain, .. } = self.steady;
+            self.mono_phase = Some(phase.wrapping_add(step.wrapping_mul(BLOCK as i32)));
+            let gain = level.steady().map_or(gain, |level| gain * level[0]);
+            let mut runs = self.steady_block(io.simd, Ramp { phase, step }, width[0], gain);
+            if !level.is_steady() {
+                for (run, samples) in runs.iter_mut().enumerate() {
+                    *samples *= level.run(run);
+                }
+            }
+            io.output(OUT).set_runs(runs);
+            return Some(());
+        }
+        // A sine has no edges to pass over, and is quicker across the lanes.
+        if self.wave == Wave::Sine {
+            return None;
+        }
+        let phases = self.load_phase(io);
+        let Pitch { step, gain, .. } = self.pitch(Wave::Sine, freq, fm);
+        let gain = if let Some(level) = level.steady() { gain * level } else { gain };
+        let (lane_phases, steps, widths, gains) =
+            (phases.to_array(), step.to_array(), width.to_array(), gain.to_array());
+        io.write_each_lane(
+            OUT,
+            #[inline(always)]
+            |lane| {
+                self.steady_block(
+                    io.simd,
+                    Ramp { phase: lane_phases[lane], step: steps[lane] },
+                    widths[lane],
+                    gains[lane],
+                )
+            },
+        );
+        if !level.is_steady() {
+            io.output(OUT).scale_by(level);
+        }
+        self.store_phase(io, phases + (step << BLOCK.ilog2()));
+        Some(())
+    }
+
+    #[inline(always)]
+    fn steady_block<S: Simd>(&self, simd: S, ramp: Ramp, width: f32, gain: f32) -> Runs<S> {
+        match self.wave {
+            Wave::Sine => self.sine.block(simd, ramp.phase, ramp.step, gain),
+            Wave::Saw => self.residuals.falling_saws(simd, [(ramp.shifted(HALF), -gain)]),
+            Wave::Square => {
+                let to_fall = (((width - 0.5) * TURN.next_down()) as i32).wrapping_add(HALF);
+                self.residuals
+                    .falling_saws(simd, [(ramp, gain), (ramp.shifted(to_fall.wrapping_neg()), -gain)])
+            }
+            Wave::Triangle => self.residuals.triangle(simd, ramp.shifted(QUARTER), gain),
+        }
+    }
+
+    /// A whole block of one lane. `None` if it comes near enough to Nyquist to fade.
+    #[inline(always)]
+    fn play_modulated_sine<S: Simd>(&mut self, io: &Io<S>) -> Option<()> {
+        let (mut steps, fm) = (io.input(FREQ).runs(), io.input(FM).runs());
+        for run in 0..RUNS {
+            steps[run] = steps[run].mul_add(fm[run], steps[run]) * (self.seconds_per_sample * TURN);
+        }
+        let fastest = steps[0].abs().max(steps[1].abs()).max(steps[2].abs().max(steps[3].abs()));
+        if !fastest.simd_lt((0.5 - 2.0 * NYQUIST_FADE) * TURN).all_true() {
+            return None;
+        }
+        let mut phase = self.mono_phase?;
+        let mut phases = [i32x16::splat(io.simd, 0); RUNS];
+        for run in 0..RUNS {
+            let steps: i32x16<S> = steps[run].to_int();
+            let sums = prefix_sum(steps);
+            phases[run] = sums - steps + phase;
+            phase = phase.wrapping_add(sums[GROUP - 1]);
+        }
+        self.mono_phase = Some(phase);
+        let (mut runs, levels) = (sines_of_phases(phases), io.input(LEVEL).runs());
+        for run in 0..RUNS {
+            runs[run] *= levels[run];
+        }
+        io.output(OUT).set_runs(runs);
+        Some(())
+    }
+
     #[inline(always)]
     fn play<S: Simd>(&mut self, io: &Io<S>, wave: Wave) {
         let freq = io.input(FREQ);
@@ -128,17 +247,7 @@ impl Oscillator {
         let pitch_moves = !(freq.is_steady() && fm.is_steady());
         let mut phase = self.load_phase(io);
         let mut pitch = self.pitch(wave, freq.at(io.frames().start), fm.at(io.frames().start));
-        if let Some(runs) = io.runs().filter(|_| !pitch_moves) {
-            // Each lane of the vector is a later sample, so there is no serial dependency.
-            phase += pitch.step * i32x16::load_array(io.simd, std::array::from_fn(|index| index as i32));
-            for run in runs {
-                out.set_run(
-                    run,
-                    self.sample(wave, phase, width.run(run), &pitch) * (pitch.gain * level.run(run)),
-                );
-                phase += pitch.step << GROUP.ilog2();
-            }
-        } else if let Some(runs) = io.runs() {
+        if let Some(runs) = io.runs() {
             for run in runs {
                 pitch = self.pitch(wave, freq.run(run), fm.run(run));
                 let after = phase + prefix_sum(pitch.step);
@@ -149,27 +258,16 @@ impl Oscillator {
                 );
                 phase = i32x16::splat(io.simd, after[GROUP - 1]);
             }
-        } else if let (false, Some(width), Some(span), BLOCK) =
-            (pitch_moves, width.steady(), pitch.span.without_repeats(), io.frames().len())
-        {
-            let pitch = Pitch { span, ..pitch };
-            let steady_gain = level.steady().map(
+        } else if !pitch_moves && wave == Wave::Sine {
+            out.scan(
+                [level],
                 #[inline(always)]
-                |level| pitch.gain * level,
-            );
-            for batch in 0..BLOCK / BATCH {
-                let mut phases = [phase; BATCH];
-                for now in &mut phases {
-                    *now = phase;
+                |[level]| {
+                    let sample = sine_of_phase(phase);
                     phase += pitch.step;
-                }
-                let samples = self.samples(wave, phases, width, &pitch);
-                for (offset, sample) in samples.into_iter().enumerate() {
-                    let frame = batch * BATCH + offset;
-                    let gain = if let Some(gain) = steady_gain { gain } else { pitch.gain * level.at(frame) };
-                    out.set(frame, sample * gain);
-                }
-            }
+                    sample * (pitch.gain * level)
+                },
+            );
         } else {
             for frame in io.frames() {
                 if pitch_moves {
@@ -257,61 +355,22 @@ impl Oscillator {
 
     #[inline(always)]
     fn sample<S: Simd>(&self, wave: Wave, phase: i32x16<S>, width: Vector<S>, pitch: &Pitch<S>) -> Vector<S> {
-        self.samples(wave, [phase], width, pitch)[0]
-    }
-
-    #[inline(always)]
-    fn samples<S: Simd, const N: usize>(
-        &self,
-        wave: Wave,
-        phases: [i32x16<S>; N],
-        width: Vector<S>,
-        Pitch { span, .. }: &Pitch<S>,
-    ) -> [Vector<S>; N] {
-        let mut samples = [Vector::splat(width.simd, 0.0); N];
+        let span = &pitch.span;
         match wave {
-            Wave::Sine => {
-                for index in 0..N {
-                    samples[index] = sine_of_phase(phases[index]);
-                }
-            }
-            Wave::Saw => {
-                // A falling saw, played backwards.
-                let mut to_go = phases;
-                for phase in &mut to_go {
-                    *phase = -*phase + HALF;
-                }
-                samples = self.blep.falling_saw(to_go, span);
-            }
+            Wave::Sine => sine_of_phase(phase),
+            // A falling saw, played backwards.
+            Wave::Saw => self.blep.falling_saw([-phase + HALF], span)[0],
             Wave::Square => {
-                let mut from_fall = phases;
-                for phase in &mut from_fall {
-                    *phase -= ((width - 0.5) * TURN.next_down()).to_int::<i32x16<S>>() + HALF;
-                }
-                let up = self.blep.falling_saw(phases, span);
-                let down = self.blep.falling_saw(from_fall, span);
-                for index in 0..N {
-                    samples[index] = up[index] - down[index];
-                }
+                let from_fall = phase - (((width - 0.5) * TURN.next_down()).to_int::<i32x16<S>>() + HALF);
+                self.blep.falling_saw([phase], span)[0] - self.blep.falling_saw([from_fall], span)[0]
             }
             Wave::Triangle => {
-                for index in 0..N {
-                    let from_top = turns(phases[index] - QUARTER);
-                    let from_bottom = turns(phases[index] + QUARTER);
-                    samples[index] = (from_bottom.abs() + self.blep.blamp_residual(from_bottom, span)
-                        - self.blep.blamp_residual(from_top, span))
-                    .mul_add(4.0, -1.0);
-                }
+                let from_top = turns(phase - QUARTER);
+                let from_bottom = turns(phase + QUARTER);
+                (from_bottom.abs() + self.blep.blamp_residual(from_bottom, span)
+                    - self.blep.blamp_residual(from_top, span))
+                .mul_add(4.0, -1.0)
             }
         }
-        samples
     }
-}
-
-#[inline(always)]
-fn prefix_sum<S: Simd>(mut steps: i32x16<S>) -> i32x16<S> {
-    steps += steps.shift_elements_right::<1>(0);
-    steps += steps.shift_elements_right::<2>(0);
-    steps += steps.shift_elements_right::<4>(0);
-    steps + steps.shift_elements_right::<8>(0)
 }

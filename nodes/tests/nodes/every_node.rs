@@ -420,15 +420,17 @@ fn each_lane_equals_that_voice_played_alone() {
             assert_eq!(play(&ensemble, 64) != lanes, draws, "{case} must say whether it is random");
         }
         for voice in VOICES {
-            // Each lane has its own random numbers, so such a voice must keep its lane.
-            let player =
-                if spec.is_random { format!("voices={}", voice + 1) } else { format!("first={voice}") };
-            let alone = play(&case.harness(&player, &[]), 64).pop().unwrap();
-            assert!(
-                alone == lanes[voice],
-                "{case}: voice {voice} is off by {}",
-                largest_difference(&alone, &lanes[voice])
-            );
+            let with = |others: usize| {
+                // Each lane has its own random numbers, so such a voice must keep its lane.
+                let first = if spec.is_random { 0 } else { voice };
+                let player = format!("first={first} voices={}", voice - first + 1 + others);
+                play(&case.harness(&player, &[]), 64).swap_remove(voice - first)
+            };
+            let difference = largest_difference(&with(1), &lanes[voice]);
+            assert!(difference == 0.0, "{case}: voice {voice} is off by {difference} in another ensemble");
+            // One lane runs along time, which rounds otherwise.
+            let difference = largest_difference(&with(0), &lanes[voice]);
+            assert!(difference < 5e-5, "{case}: voice {voice} is off by {difference} alone");
         }
     });
 }

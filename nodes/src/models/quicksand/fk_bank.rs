@@ -66,7 +66,7 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Bank>("fk_bank", "FK bank", Family::
 .load(|settings, _| 1e-4 * settings.count(PARTICLES) as f64)
     .picture(PictureKind::TallPlot)
     .figure::<BankVisualizer>()
-    .sketch(Sketch::Touch);
+    .sketch(Sketch::Touch).chaotic();
 
 /// In cycles a sample: a sine fades out over this much below Nyquist.
 const NYQUIST_FADE: f32 = 0.04;

@@ -2,6 +2,14 @@
 //!
 //! Its response is the analogue one under the bilinear map, and it stays stable however fast it is swept.
 
+mod block;
+mod lean;
+mod swept;
+
+pub use block::BlockSvf;
+pub use lean::{LeanSvf, Warp};
+pub use swept::filter_swept;
+
 use fearless_simd::{f32x16, prelude::*};
 use std::f32::consts::PI;
 

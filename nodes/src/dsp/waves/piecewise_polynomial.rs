@@ -11,14 +11,8 @@ pub struct PiecewisePolynomial([[f32; PIECES]; TERMS]);
 
 impl PiecewisePolynomial {
     pub fn fit(function: impl Fn(f64) -> f64) -> Self {
-        // Chebyshev's extrema include both ends, so the pieces meet.
-        let nodes: [f64; TERMS] =
-            std::array::from_fn(|index| 0.5 * (PI * index as f64 / (TERMS - 1) as f64).cos());
         let pieces: [[f64; TERMS]; PIECES] = std::array::from_fn(|piece| {
-            interpolating_polynomial(
-                nodes,
-                nodes.map(|place| function((piece as f64 + 0.5 + place) / PIECES as f64)),
-            )
+            chebyshev_fit(|place| function((piece as f64 + 0.5 + place) / PIECES as f64))
         });
         Self(std::array::from_fn(|term| pieces.map(|powers| powers[TERMS - 1 - term] as f32)))
     }
@@ -48,15 +42,18 @@ impl PiecewisePolynomial {
     }
 }
 
-/// The polynomial through these points, lowest power first, by Newton's divided differences.
-fn interpolating_polynomial(nodes: [f64; TERMS], mut values: [f64; TERMS]) -> [f64; TERMS] {
-    for order in 1..TERMS {
-        for index in (order..TERMS).rev() {
+/// The polynomial through `function` at Chebyshev's extrema from −½ to ½, lowest power first, by Newton's divided
+/// differences. The extrema include both ends, so pieces meet.
+pub fn chebyshev_fit<const N: usize>(function: impl Fn(f64) -> f64) -> [f64; N] {
+    let nodes: [f64; N] = std::array::from_fn(|index| 0.5 * (PI * index as f64 / (N - 1) as f64).cos());
+    let mut values = nodes.map(function);
+    for order in 1..N {
+        for index in (order..N).rev() {
             values[index] = (values[index] - values[index - 1]) / (nodes[index] - nodes[index - order]);
         }
     }
-    for order in (0..TERMS - 1).rev() {
-        for index in order..TERMS - 1 {
+    for order in (0..N - 1).rev() {
+        for index in order..N - 1 {
             values[index] -= nodes[order] * values[index + 1];
         }
     }

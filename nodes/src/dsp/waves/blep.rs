@@ -4,8 +4,8 @@
 //! samples of a jump or a corner, where the result is a polynomial in the distance. It has no state,
 //! so it runs as well across voices as along time, forwards or backwards.
 
-use super::math::{integral, kaiser_sinc, turns};
 use super::piecewise_polynomial::PiecewisePolynomial;
+use crate::dsp::math::{integral, kaiser_sinc, turns};
 use fearless_simd::{f32x16, i32x16, prelude::*};
 use std::sync::LazyLock;
 
@@ -46,12 +46,6 @@ impl<S: Simd> KernelSpan<S> {
     #[inline(always)]
     pub fn unused(simd: S) -> Self {
         Self { turns: f32x16::splat(simd, 0.0), inverse: f32x16::splat(simd, 0.0), repeats: 0 }
-    }
-
-    /// `Some` if only the nearest edge can lie under the kernel. The compiler then drops the loop over repeats.
-    #[inline(always)]
-    pub fn without_repeats(self) -> Option<Self> {
-        if self.repeats == 0 { Some(Self { repeats: 0, ..self }) } else { None }
     }
 
     /// The distance, in kernel radii, to the `index`th nearest repeat. Repeats alternate between the two sides.
@@ -120,14 +114,24 @@ impl BlepTable {
     }
 
     fn design() -> Self {
-        let kernel = |x: f64| kaiser_sinc(x, CUTOFF * f64::from(KERNEL_RADIUS), KAISER_BETA);
-        let area = integral(kernel, 0.0, 1.0);
-        Self {
-            blep: PiecewisePolynomial::fit(|x| integral(kernel, 0.0, x) / area),
-            // The mean of |x − s| under the kernel, less x, comes only from s beyond x.
-            blamp: PiecewisePolynomial::fit(|x| integral(|s| (s - x) * kernel(s), x, 1.0) / area),
-        }
+        Self { blep: PiecewisePolynomial::fit(blep_at), blamp: PiecewisePolynomial::fit(blamp_at) }
     }
+}
+
+fn kernel(x: f64) -> f64 {
+    kaiser_sinc(x, CUTOFF * f64::from(KERNEL_RADIUS), KAISER_BETA)
+}
+
+static HALF_AREA: LazyLock<f64> = LazyLock::new(|| integral(kernel, 0.0, 1.0));
+
+/// The band-limited sign of x, which is in kernel radii.
+pub(super) fn blep_at(x: f64) -> f64 {
+    integral(kernel, 0.0, x) / *HALF_AREA
+}
+
+/// The mean of |x − s| under the kernel, less x, for x from zero up. It comes only from s beyond x.
+pub(super) fn blamp_at(x: f64) -> f64 {
+    integral(|s| (s - x) * kernel(s), x, 1.0) / *HALF_AREA
 }
 
 #[inline(always)]

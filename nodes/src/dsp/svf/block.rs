@@ -4,9 +4,9 @@
 //! Over sixteen samples both are small matrices, so no sample waits for the one before it.
 
 use eigenpatch_graph::node::*;
+use fearless_simd::f32x8;
 
 const RUN: usize = 16;
-const RUNS: usize = eigenpatch_graph::BLOCK / RUN;
 
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
@@ -43,13 +43,7 @@ impl BlockSvf {
     #[inline(always)]
     #[expect(clippy::needless_range_loop, reason = "with iterators the sums do not stay in registers")]
     pub fn filter<S: Simd>(&self, simd: S, state: &mut [f32; 2], input: Signal<S>, out: &Writer<S>) {
-        let mut sums = [Vector::splat(simd, 0.0); RUNS];
-        for offset in 0..RUN {
-            let column = Vector::from_slice(simd, &self.impulse[RUN - offset..][..RUN]);
-            for run in 0..RUNS {
-                sums[run] = column.mul_add(input.sample(RUN * run + offset), sums[run]);
-            }
-        }
+        // The states come first, since they are the longest chain of waiting.
         let mut state_inputs = [[0.0; 2]; RUNS];
         for run in 0..RUNS {
             for index in 0..2 {
@@ -57,19 +51,55 @@ impl BlockSvf {
                     (Vector::load_array(simd, self.into_state[index]) * input.run(run)).reduce_sum();
             }
         }
-        let [[a, b], [c, d]] = self.transition_delta;
-        let [mut first, mut second] = *state;
+        let starts = self.advance(state, state_inputs);
+        let mut sums = [Vector::splat(simd, 0.0); RUNS];
+        for offset in 0..RUN / 2 {
+            let column = Vector::from_slice(simd, &self.impulse[RUN - offset..][..RUN]);
+            for run in 0..RUNS {
+                sums[run] = column.mul_add(input.sample(RUN * run + offset), sums[run]);
+            }
+        }
+        // The second half of a run reaches only itself.
+        let mut halves = [sums[0].split(), sums[1].split(), sums[2].split(), sums[3].split()];
+        for offset in 0..RUN / 2 {
+            let column = f32x8::from_slice(simd, &self.impulse[RUN - offset..][..RUN / 2]);
+            for run in 0..RUNS {
+                halves[run].1 = column.mul_add(input.sample(RUN * run + RUN / 2 + offset), halves[run].1);
+            }
+        }
         for run in 0..RUNS {
-            let from_second = Vector::load_array(simd, self.from_state[1]) * second;
             out.set_run(
                 run,
-                Vector::load_array(simd, self.from_state[0]).mul_add(first, from_second) + sums[run],
-            );
-            (first, second) = (
-                first + (a * first + b * second + state_inputs[run][0]),
-                second + (c * first + d * second + state_inputs[run][1]),
+                self.zero_input_response(simd, starts[run]) + halves[run].0.combine(halves[run].1),
             );
         }
-        *state = [first, second];
+    }
+
+    /// The same with no input.
+    #[inline(always)]
+    pub fn ring<S: Simd>(&self, simd: S, state: &mut [f32; 2], out: &Writer<S>) {
+        for (run, start) in self.advance(state, [[0.0; 2]; RUNS]).into_iter().enumerate() {
+            out.set_run(run, self.zero_input_response(simd, start));
+        }
+    }
+
+    /// Gives the state at the start of each run.
+    #[inline(always)]
+    fn advance(&self, state: &mut [f32; 2], state_inputs: [[f32; 2]; RUNS]) -> [[f32; 2]; RUNS] {
+        let [[a, b], [c, d]] = self.transition_delta;
+        let mut starts = [*state; RUNS];
+        for (start, inputs) in starts.iter_mut().zip(state_inputs) {
+            let [first, second] = *state;
+            *start = *state;
+            *state =
+                [first + (a * first + b * second + inputs[0]), second + (c * first + d * second + inputs[1])];
+        }
+        starts
+    }
+
+    #[inline(always)]
+    fn zero_input_response<S: Simd>(&self, simd: S, [first, second]: [f32; 2]) -> Vector<S> {
+        let from_second = Vector::load_array(simd, self.from_state[1]) * second;
+        Vector::load_array(simd, self.from_state[0]).mul_add(first, from_second)
     }
 }
