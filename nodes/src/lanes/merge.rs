@@ -39,6 +39,17 @@ impl Node for Merge {
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         for (group, sources) in self.sources.chunks(GROUP).enumerate() {
+            let mut values = [0.0; GROUP];
+            let mut is_steady = true;
+            for (value, &(input, source_lane)) in values.iter_mut().zip(sources) {
+                let source = io.input_lane(input, source_lane);
+                is_steady &= source.is_steady();
+                *value = source.at(0);
+            }
+            if is_steady {
+                io.output_group(OUT, group).fill(Vector::load_array(io.simd, values));
+                continue;
+            }
             let out = io.output_group(OUT, group).cleared();
             for (lane, &(input, source_lane)) in sources.iter().enumerate() {
                 let source = io.input_lane(input, source_lane);

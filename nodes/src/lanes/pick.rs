@@ -35,6 +35,15 @@ impl Node for Pick {
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let choice = io.input(LANE).lane(0);
         let out = io.output(OUT);
+        if io.is_whole_block() && choice.is_steady() {
+            let place = choice.at(0) - 1.0;
+            let [from, to] = [place as usize % self.lanes, (place as usize + 1) % self.lanes];
+            let to = io.input_group(IN, to / GROUP).runs_of_lane(to);
+            for (run, from) in io.input_group(IN, from / GROUP).runs_of_lane(from).into_iter().enumerate() {
+                out.set_run(run, from + (to[run] - from) * place.fract());
+            }
+            return out.settle();
+        }
         for frame in io.frames() {
             let place = choice.at(frame) - 1.0;
             let from = io.input_lane(IN, place as usize % self.lanes).at(frame);

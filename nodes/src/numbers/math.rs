@@ -40,6 +40,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Math>("math", "Arithmetic", Family::
 struct Math(Operation);
 
 impl Node for Math {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
         Self(build.settings.choice(OPERATION))
     }

@@ -22,6 +22,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<NoteToHz>("note_to_hz", "Note to Hz"
 struct NoteToHz;
 
 impl Node for NoteToHz {
+    const IS_LIGHT: bool = true;
+
     fn new(_: &Build) -> Self {
         Self
     }

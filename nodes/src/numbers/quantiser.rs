@@ -144,13 +144,16 @@ fn quantise(degrees: &[f64], unit: Unit, inputs: [f32; 3], before: Option<Snappe
 }
 
 impl Node for Quantiser {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
         Self { degrees: degrees_of(build.settings), unit: build.settings.choice(UNIT), lanes: [None; GROUP] }
     }
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(&mut self.lanes, [IN, ROOT, HYSTERESIS], [OUT], |last, inputs| match *last {
+        let inputs = [IN, ROOT, HYSTERESIS];
+        io.by_lane_on_change(&mut self.lanes, inputs, &inputs, [OUT], |last, inputs| match *last {
             Some(last) if last.inputs == inputs => [last.out],
             before => [last.insert(quantise(&self.degrees, self.unit, inputs, before)).out],
         });

@@ -47,6 +47,8 @@ pub static SPEC: NodeSpec = NodeSpec::new::<Rescale>("rescale", "Rescale", Famil
 struct Rescale(Scale, OutOfRange);
 
 impl Node for Rescale {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
         Self(build.settings.choice(SCALE), build.settings.choice(BEYOND))
     }

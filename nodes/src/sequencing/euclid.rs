@@ -111,13 +111,18 @@ impl Node for Euclid {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        for lane in &mut self.lanes {
-            lane.frame = io.frames().start;
+        for lane in io.awake().iter() {
+            self.lanes[lane].frame = io.frames().start;
         }
-        io.by_lane(
+        io.by_lane_in_blocks(
             &mut self.lanes,
             [CLOCK, RESET, SWING, STEPS, HITS, ROTATE],
             [GATE],
+            #[inline(always)]
+            |state, lane| {
+                state.clock.skip_block(io, self.source, io.steady_values([CLOCK, RESET, SWING], lane)?)?;
+                Some([LaneBlock::Steady(state.gate.tick(state.is_hit && state.clock.is_high, false))])
+            },
             |lane, [clock, reset, swing, shape @ ..]| {
                 let step = lane.clock.tick(self.source, &io.transport(lane.frame), [clock, reset, swing]);
                 lane.frame += 1;

@@ -28,7 +28,7 @@ const fn step(name: &'static str) -> Input {
 ports! {
     inputs {
         CLOCK = Input::gate("clock", "Each rise goes to the next step. The first plays step 1.");
-        _RESET = Input::gate("reset", "After a rise, the next tick plays step 1.").minor();
+        RESET = Input::gate("reset", "After a rise, the next tick plays step 1.").minor();
         LENGTH = Input::number("length", "How many steps it goes round.").range(1.0, STEPS as f32).default(8.0).whole();
         STEP1 = step("step1").section("Steps"); _STEP2 = step("step2"); _STEP3 = step("step3"); _STEP4 = step("step4");
         _STEP5 = step("step5"); _STEP6 = step("step6"); _STEP7 = step("step7"); _STEP8 = step("step8");
@@ -76,6 +76,14 @@ struct Lane {
 }
 
 impl Lane {
+    /// From the value of the step that it is on.
+    #[inline(always)]
+    fn outputs(&mut self, value: f32) -> [f32; 2] {
+        let is_rest = value == 0.0;
+        self.value = if is_rest { self.value } else { value };
+        [self.value, (self.clock.is_high && !is_rest).into()]
+    }
+
     fn advance(&mut self, Step { index, follows }: Step, direction: Direction, length: usize) {
         let round = if direction == Direction::BothWays { (2 * length - 2).max(1) } else { length };
         self.place = match follows {
@@ -109,20 +117,30 @@ impl Node for Sequencer {
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let inputs: [InputId; 3 + STEPS] = std::array::from_fn(|index| CLOCK.later_by(index));
-        for lane in &mut self.lanes {
-            lane.frame = io.frames().start;
+        for lane in io.awake().iter() {
+            self.lanes[lane].frame = io.frames().start;
         }
         let at_rest = TransportState::default();
-        io.by_lane(&mut self.lanes, inputs, [OUT, GATE], |lane, [clock, reset, length, steps @ ..]| {
-            let transport = if self.is_synced { &io.transport(lane.frame) } else { &at_rest };
-            lane.frame += 1;
-            if let Some(step) = lane.clock.tick(Source::Wire, transport, [clock, reset, 0.0]) {
-                lane.advance(step, self.direction, (length.round() as usize).clamp(1, STEPS));
-            }
-            let is_rest = steps[lane.step] == 0.0;
-            lane.value = if is_rest { lane.value } else { steps[lane.step] };
-            [lane.value, (lane.clock.is_high && !is_rest).into()]
-        });
+        io.by_lane_in_blocks(
+            &mut self.lanes,
+            inputs,
+            [OUT, GATE],
+            #[inline(always)]
+            |state, lane| {
+                let [clock, reset, value] =
+                    io.steady_values([CLOCK, RESET, STEP1.later_by(state.step)], lane)?;
+                state.clock.skip_block(io, Source::Wire, [clock, reset, 0.0])?;
+                Some(state.outputs(value).map(LaneBlock::Steady))
+            },
+            |lane, [clock, reset, length, steps @ ..]| {
+                let transport = if self.is_synced { &io.transport(lane.frame) } else { &at_rest };
+                lane.frame += 1;
+                if let Some(step) = lane.clock.tick(Source::Wire, transport, [clock, reset, 0.0]) {
+                    lane.advance(step, self.direction, (length.round() as usize).clamp(1, STEPS));
+                }
+                lane.outputs(steps[lane.step])
+            },
+        );
     }
 
     fn reset(&mut self) {

@@ -115,6 +115,20 @@ impl StepClock {
         Some(Step { index, follows: self.last.replace(index).is_some_and(|last| last + 1 == index) })
     }
 
+    /// Goes through a whole block with these steady inputs, if no step begins or ends in it. Else it stays where it is.
+    #[inline(always)]
+    pub fn skip_block<S: Simd>(&mut self, io: &Io<S>, source: Source, inputs: [f32; 3]) -> Option<()> {
+        let mut later = Some(*self).filter(|clock| clock.has_run && io.is_transport_steady())?;
+        // The transport only goes forward, so what holds at both ends holds between them.
+        for frame in [0, BLOCK - 1] {
+            if later.tick(source, &io.transport(frame), inputs).is_some() || later.is_high != self.is_high {
+                return None;
+            }
+        }
+        *self = later;
+        Some(())
+    }
+
     #[inline(always)]
     fn by_wire(&mut self, transport: &TransportState, clock: f32) -> Option<u64> {
         let rises = self.clock.rises(clock);

@@ -104,10 +104,22 @@ impl Node for Exciter {
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
         let sample_period = self.seconds_per_sample;
-        io.by_lane(
+        io.by_lane_in_blocks(
             &mut self.voices,
             [GATE, VELOCITY, HARDNESS, ROLL, SCRAPE, LEVEL],
             [OUT],
+            #[inline(always)]
+            |voice, lane| {
+                let [gate, roll, scrape] = io.steady_values([GATE, ROLL, SCRAPE], lane)?;
+                let is_untouched =
+                    voice.pulses.iter().all(|contact| contact.left <= 0.0) && voice.friction == 0.0;
+                // With the gate low, the wait for a roll's next blow does not matter.
+                let starts_nothing = !voice.gate.is_high || roll == 0.0 && scrape == 0.0 && voice.wait > 0.0;
+                (is_untouched && starts_nothing && (gate > 0.5) == voice.gate.is_high).then(|| {
+                    voice.friction_target = 0.0;
+                    [LaneBlock::Steady(0.0)]
+                })
+            },
             |voice, [gate, velocity, hardness, roll, scrape, level]| {
                 if voice.gate.rises(gate) {
                     voice.hit(velocity, hardness, sample_period);

@@ -100,13 +100,19 @@ impl Node for Combinations {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(&mut self.lanes, [NEXT], [A, B, C, D, E, F], |(trigger, number, present), [next]| {
-            if trigger.rises(next) {
-                *number = (*number + 1) % self.count;
-                *present = values(&self.lists, *number);
-            }
-            *present
-        });
+        io.by_lane_on_change(
+            &mut self.lanes,
+            [NEXT],
+            &[NEXT],
+            [A, B, C, D, E, F],
+            |(trigger, number, present), [next]| {
+                if trigger.rises(next) {
+                    *number = (*number + 1) % self.count;
+                    *present = values(&self.lists, *number);
+                }
+                *present
+            },
+        );
     }
 
     fn reset(&mut self) {}

@@ -43,10 +43,23 @@ impl Node for Threshold {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
-        io.by_lane(
+        io.by_lane_in_blocks(
             &mut self.triggers,
             [IN, LOW, HIGH, RECOVER],
             [TRIGGER],
+            #[inline(always)]
+            |trigger, lane| {
+                let [low, high] = io.steady_values([LOW, HIGH], lane)?;
+                let mut acts = trigger.samples_since < BLOCK as u64;
+                for run in io.input(IN).runs_of_lane(lane) {
+                    acts |= if trigger.is_armed { run.simd_lt(low) } else { run.simd_gt(high.max(low)) }
+                        .any_true();
+                }
+                (!acts).then(|| {
+                    trigger.samples_since = trigger.samples_since.saturating_add(BLOCK as u64);
+                    [LaneBlock::Steady(0.0)]
+                })
+            },
             |trigger, [value, low, high, recover]| {
                 trigger.samples_since = trigger.samples_since.saturating_add(1);
                 trigger.is_armed |= value > high.max(low);

@@ -158,6 +158,17 @@ impl Node for DrumGrid {
 
     #[inline(always)]
     fn process<S: Simd>(&mut self, io: &Io<S>) {
+        if io.is_whole_block()
+            && let Some(inputs) = io.steady_values([CLOCK, RESET, SWING], 0)
+            && self.state.clock.skip_block(io, self.source, inputs).is_some()
+        {
+            for (index, row) in self.state.rows.iter_mut().enumerate() {
+                let gate = row.gate.tick(row.is_hit && self.state.clock.is_high, false);
+                io.output(GATE1.later_by(2 * index)).fill(io.splat(gate));
+                io.output(GATE1.later_by(2 * index + 1)).fill(io.splat(row.velocity));
+            }
+            return;
+        }
         let [clock, reset, swing, steps, velocity] =
             [CLOCK, RESET, SWING, STEPS, VELOCITY].map(|input| io.input(input).lane(0));
         let mut values = [[0.0; 2 * ROWS]; BLOCK];
