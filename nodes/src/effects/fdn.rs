@@ -4,10 +4,10 @@
 //! rotations between the lines keep its modes from ringing, and unlike moving delays they lose no treble.
 
 use crate::dsp::math::{peak, phasor};
-use eigenpatch_graph::BLOCK;
+use eigenpatch_graph::node::*;
 use std::ops::Range;
 
-const LINES: usize = 16;
+const LINES: usize = GROUP;
 /// In seconds: the longest delay of each stage of the diffuser, and the shortest and the longest line.
 const DIFFUSER_SECONDS: [f32; 3] = [0.007, 0.016, 0.034];
 const LINE_SECONDS: [f32; 2] = [0.031, 0.113];
@@ -163,7 +163,7 @@ impl Fdn {
 
     /// Replaces these frames of a block by their reverberation. Gives its peak.
     #[inline(always)]
-    pub fn process(&mut self, sides: &mut [[f32; BLOCK]; 2], frames: Range<usize>) -> f32 {
+    pub fn process<S: Simd>(&mut self, simd: S, sides: &mut [[f32; BLOCK]; 2], frames: Range<usize>) -> f32 {
         let count = frames.len().min(BLOCK);
         let mut diffused = [[0.0; BLOCK]; LINES];
         for (line, row) in diffused.iter_mut().enumerate() {
@@ -183,7 +183,7 @@ impl Fdn {
         for (line, row) in self.lines.iter().zip(&mut rows) {
             line.read(self.clock, &mut row[..count]);
         }
-        self.damp(&mut rows, count);
+        self.damp(simd, &mut rows, count);
         self.rotate(&mut rows, count);
         mix(&mut rows, count);
         for ((line, row), diffused) in self.lines.iter_mut().zip(&mut rows).zip(&diffused) {
@@ -200,21 +200,30 @@ impl Fdn {
         peak(&rows[5][..count]).max(peak(&rows[10][..count]))
     }
 
-    /// A first-order high shelf in each line.
+    /// A first-order high shelf in each line, with the lines as lanes.
     #[inline(always)]
-    fn damp(&mut self, rows: &mut Rows, count: usize) {
+    fn damp<S: Simd>(&mut self, simd: S, rows: &mut Rows, count: usize) {
         let warped = (std::f32::consts::PI * (DAMPING_HERTZ / self.rate).min(0.4)).tan();
         let gain = warped / (1.0 + warped);
-        let mut lows = self.lows;
-        for frame in 0..count.min(BLOCK) {
-            for (line, row) in rows.iter_mut().enumerate() {
-                let step = (row[frame] - lows[line]) * gain;
-                let low = lows[line] + step;
-                lows[line] = low + step;
-                row[frame] = low + (row[frame] - low) * self.treble_gains[line];
+        let treble_gains = Vector::load_array(simd, self.treble_gains);
+        let mut lows = Vector::load_array(simd, self.lows);
+        for first in (0..count.min(BLOCK)).step_by(GROUP) {
+            let mut lines = [lows; LINES];
+            for (line, row) in lines.iter_mut().zip(&*rows) {
+                *line = Vector::from_slice(simd, &row[first..][..GROUP]);
+            }
+            let mut frames = transposed(lines);
+            for samples in frames.iter_mut().take(count - first) {
+                let step = (*samples - lows) * gain;
+                let low = lows + step;
+                lows = low + step;
+                *samples = low + (*samples - low) * treble_gains;
+            }
+            for (row, line) in rows.iter_mut().zip(transposed(frames)) {
+                line.store_slice(&mut row[first..][..GROUP]);
             }
         }
-        self.lows = lows;
+        self.lows = lows.to_array();
     }
 
     /// Givens rotations of pairs of lines, each at its own slow rate.

@@ -66,6 +66,12 @@ impl Node for Hall {
         let outs = [io.output(LEFT), io.output(RIGHT)];
         let mut dry = [[0.0; BLOCK]; 2];
         for (side, input) in dry.iter_mut().zip(inputs) {
+            if io.is_whole_block() {
+                for (samples, run) in side.as_chunks_mut().0.iter_mut().zip(input.runs()) {
+                    *samples = run.to_array();
+                }
+                continue;
+            }
             let input = input.lane(0);
             for frame in io.frames() {
                 side[frame % BLOCK] = input.at(frame);
@@ -78,7 +84,7 @@ impl Node for Hall {
 
         self.network.tune(io.input(DECAY).lane(0).at(0), io.input(DAMPING).lane(0).at(0));
         let mut wet = dry;
-        self.peak = self.network.process(&mut wet, io.frames());
+        self.peak = self.network.process(io.simd, &mut wet, io.frames());
         self.frames_awake = if is_fed || self.peak > 0.1 * SILENCE {
             self.network.longest_path()
         } else {
@@ -89,6 +95,17 @@ impl Node for Hall {
         }
         let mix = io.input(MIX).lane(0);
         for ((out, dry), wet) in outs.iter().zip(&dry).zip(&wet) {
+            if io.is_whole_block() {
+                for (run, (&dry, &wet)) in dry.as_chunks().0.iter().zip(wet.as_chunks().0).enumerate() {
+                    let mix = io.input(MIX).run(run);
+                    out.set_run(
+                        run,
+                        Vector::load_array(io.simd, dry) * (-mix + 1.0)
+                            + Vector::load_array(io.simd, wet) * mix,
+                    );
+                }
+                continue;
+            }
             for frame in io.frames() {
                 let mix = mix.at(frame);
                 out.set_lane(frame, 0, dry[frame % BLOCK] * (1.0 - mix) + wet[frame % BLOCK] * mix);
