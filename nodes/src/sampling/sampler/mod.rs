@@ -77,6 +77,8 @@ struct Voice {
 }
 
 impl Node for Sampler {
+    const IS_LIGHT: bool = true;
+
     fn new(build: &Build) -> Self {
         let sound = build.settings.sound(SOUND);
         Self {
@@ -118,10 +120,19 @@ impl Node for Sampler {
             }
             let outs = outs.get_or_insert_with(
                 #[inline(always)]
-                || [io.output(LEFT).cleared(), io.output(RIGHT).cleared()],
+                || [io.output(LEFT).cleared_if_shared(), io.output(RIGHT).cleared_if_shared()],
             );
             let level = io.input(LEVEL).lane(lane);
-            for (out, side) in outs.iter().zip(&block) {
+            for ((out, side), id) in outs.iter().zip(&block).zip([LEFT, RIGHT]) {
+                if !io.is_used(id) {
+                    continue;
+                } else if io.is_whole_block() {
+                    let levels = io.input(LEVEL).runs_of_lane(lane);
+                    for (run, &samples) in side.as_chunks().0.iter().enumerate() {
+                        out.set_run_of_lane(run, lane, Vector::load_array(io.simd, samples) * levels[run]);
+                    }
+                    continue;
+                }
                 for frame in frames.clone() {
                     out.set_lane(frame, lane, side[frame % BLOCK] * level.at(frame));
                 }
@@ -196,10 +207,11 @@ impl Sampler {
             }
         }
 
-        let mut steps = [0; BLOCK];
+        let mut steps;
         let speed = if freq.is_steady() && root.is_steady() {
             Speed::Steady(to_fixed(speed_at(frames.start)))
         } else {
+            steps = [0; BLOCK];
             for (step, frame) in steps.iter_mut().zip(frames.clone()) {
                 *step = to_fixed(speed_at(frame));
             }

@@ -92,17 +92,22 @@ impl Playhead {
     ) -> bool {
         let count = frames.len();
         let mut read = [[0.0; BLOCK]; 2];
-        let mut places = [0; BLOCK];
+        let mut moving_places;
         let first = self.place;
-        match speed {
-            Speed::Steady(step) => self.place += count as i64 * step,
+        let places = match speed {
+            Speed::Steady(step) => {
+                self.place += count as i64 * step;
+                &[0; BLOCK]
+            }
             Speed::Moving(steps) => {
-                for (place, step) in places.iter_mut().zip(&steps[..count]) {
+                moving_places = [0; BLOCK];
+                for (place, step) in moving_places.iter_mut().zip(&steps[..count]) {
                     *place = self.place;
                     self.place += step;
                 }
+                &moving_places
             }
-        }
+        };
         // A copy at a lower rate needs a shorter kernel, but it knows nothing of a loop's seam.
         let source = self.region.of(material);
         let mipmap = self.reading.mipmap.filter(|&(octaves, kernel)| {
@@ -125,7 +130,7 @@ impl Playhead {
                 &mut read,
             ),
             (Speed::Moving(_), Some((octaves, kernel))) => {
-                let mut lower = places;
+                let mut lower = *places;
                 for place in &mut lower {
                     *place >>= octaves;
                 }
@@ -157,6 +162,10 @@ impl Playhead {
             }
         }
         for (sum, side) in block.iter_mut().zip(&read) {
+            if count == BLOCK {
+                *sum = std::array::from_fn(|frame| sum[frame] + side[frame]);
+                continue;
+            }
             for (sum, sample) in sum[frames.clone()].iter_mut().zip(side) {
                 *sum += sample;
             }
