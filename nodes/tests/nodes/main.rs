@@ -9,6 +9,7 @@ mod rig;
 mod routing;
 mod sampling;
 mod sequencing;
+mod shortcuts;
 mod sound;
 
 #[global_allocator]
