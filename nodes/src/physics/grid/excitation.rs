@@ -1,9 +1,23 @@
 //! A strike's raised cosine, as the vectors of the grid that it touches.
 
-use super::layout::{Edge, Join, LANES, Layout};
+use super::layout::{LANES, Layout};
 use crate::dsp::math::sine;
 use crate::physics::drum::Footprint;
 use fearless_simd::{f32x16, prelude::*};
+
+/// A footprint's half-width, in points.
+pub fn radius(layout: &Layout, width: f32) -> f32 {
+    let longest = layout.axes.iter().map(|axis| axis.points - 1).max().unwrap_or(1);
+    // However narrow it is, it reaches a point.
+    (width * longest as f32).max(0.5 * (layout.axes.len() as f32).sqrt() + 0.25)
+}
+
+/// The height at `part` of the radius from the centre.
+#[inline(always)]
+pub fn raised_cosine<S: Simd>(part: f32x16<S>) -> f32x16<S> {
+    let cosine = sine(part.min(1.0).mul_add(-0.25, 0.25));
+    cosine * cosine
+}
 
 pub struct Excitation {
     cached_for: Option<Footprint>,
@@ -27,17 +41,9 @@ impl Excitation {
         if self.cached_for.replace(footprint) == Some(footprint) {
             return;
         }
-        let longest = layout.axes.iter().map(|axis| axis.points - 1).max().unwrap_or(1);
-        // However narrow it is, it reaches a point.
-        let radius = (footprint.width * longest as f32).max(0.5 * (layout.axes.len() as f32).sqrt() + 0.25);
+        let radius = radius(layout, footprint.width);
+        let period = |axis: usize| layout.axes[axis].period();
         let centre = layout.coordinates(&footprint.centre, 1.0);
-        let period = |axis: usize| {
-            if layout.axes[axis].edge == Edge::TwoWay(Join::Loop) {
-                layout.axes[axis].points as f32
-            } else {
-                f32::MAX
-            }
-        };
         let along = layout.order[0];
         let lanes = f32x16::from_fn(simd, |lane| lane as f32);
         let moving = layout.axes[along].moving.clone();
@@ -59,8 +65,7 @@ impl Excitation {
                 let part = distance.mul_add(distance, off_axis_squared).sqrt() * radius.recip();
                 let is_inside = part.simd_lt(1.0) & at.simd_lt(moving.end as f32);
                 if is_inside.any_true() {
-                    let cosine = sine(part.min(1.0).mul_add(-0.25, 0.25));
-                    let heights = is_inside.select(cosine * cosine, f32x16::splat(simd, 0.0));
+                    let heights = is_inside.select(raised_cosine(part), f32x16::splat(simd, 0.0));
                     squares = heights.mul_add(heights, squares);
                     self.vectors.push((layout.index(row) / LANES + vector, heights.to_array()));
                 }

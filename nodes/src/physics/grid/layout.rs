@@ -53,8 +53,13 @@ pub struct Axis {
 }
 
 impl Axis {
-    fn count(&self) -> usize {
+    pub(super) fn count(&self) -> usize {
         self.moving.len()
+    }
+
+    /// The distance round a loop, in points. Any other axis is as good as endless.
+    pub(super) fn period(&self) -> f32 {
+        if self.edge == Edge::TwoWay(Join::Loop) { self.points as f32 } else { f32::MAX }
     }
 
     fn row_length(&self) -> usize {
@@ -196,6 +201,11 @@ impl Layout {
                 .min(last - margin * (axis.points - axis.moving.end) as f32);
         }
         coordinates
+    }
+
+    /// No edge is clamped, so it has a rigid-body mode at 0 Hz.
+    pub fn has_dc_mode(&self) -> bool {
+        !self.axes.iter().any(|axis| axis.edge.is_held())
     }
 
     pub fn moving_points(&self) -> usize {

@@ -5,11 +5,14 @@
 
 mod excitation;
 mod layout;
+mod limiter;
+mod scheme;
 mod slabs;
 mod slow_motion;
 mod stencil;
 
 pub use layout::{Edge, Join, Layout, MAX_AXES, Point, Shape};
+pub use scheme::Material;
 
 // The names in version 0.1.
 pub use self::{BYTES_PER_NUMBER as BYTES_A_NUMBER, MAX_AXES as MOST_AXES};
@@ -19,45 +22,14 @@ use super::executor::{Executor, Serial};
 use crate::dsp::aligned::AlignedBuffer;
 use excitation::Excitation;
 use fearless_simd::prelude::*;
+use limiter::{CEILING, DRONE_CEILING, FLOOR, STEPS_PER_CHECK};
+use scheme::{Scheme, Tuning};
 pub use slow_motion::{GridActivity, SlowGrid};
-use std::f32::consts::PI;
 use std::sync::Arc;
 use stencil::Weights;
 
 /// Three fields, the excitation, and at worst the lists of rows and ghost cells.
 pub const BYTES_PER_NUMBER: f64 = 32.0;
-/// How often the grid's level is measured.
-const STEPS_PER_CHECK: u32 = 16;
-/// Levels are RMS, and a full strike's is 1. Above the ceiling a limiter adds damping.
-const CEILING: f32 = 8.0;
-/// A one-way cross grows without end, so it drones at its ceiling.
-const DRONE_CEILING: f32 = 1.0;
-const FLOOR: f32 = 1e-6;
-/// The one-pole coefficient for material changes. A faster change would pump the highest modes parametrically.
-const SMOOTHING: f32 = 1.0 / 32.0;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Material {
-    /// The Courant number, as a share of its stability limit.
-    pub tension: f32,
-    pub stiffness: f32,
-    pub stretch: PerAxis,
-    /// σ₀, in nepers a step.
-    pub loss: f32,
-}
-
-/// A material as the scheme's coefficients.
-#[derive(Clone, Copy, Default)]
-struct Scheme {
-    /// 1/h² for each axis.
-    spacing: [f32; MAX_AXES],
-    /// What D·u and D²·u are multiplied by.
-    membrane: f32,
-    plate: f32,
-    /// The lowest mode's ω², in radians a step.
-    lowest: f32,
-    decay: f32,
-}
 
 pub struct Grid {
     layout: Arc<Layout>,
@@ -66,8 +38,7 @@ pub struct Grid {
     /// D·u, for the plate term.
     laplacian: AlignedBuffer,
     excitation: Excitation,
-    scheme: (Scheme, Option<Material>),
-    /// No edge is clamped, so it has a rigid-body mode at 0 Hz.
+    tuning: Tuning,
     has_dc_mode: bool,
     ceiling: f32,
     limiter_gain: f32,
@@ -78,15 +49,14 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(layout: Arc<Layout>) -> Self {
-        let edges = || layout.axes.iter().map(|axis| axis.edge);
         Self {
             now: AlignedBuffer::zeros(layout.len),
             before: AlignedBuffer::zeros(layout.len),
             laplacian: AlignedBuffer::zeros(layout.len),
             excitation: Excitation::new(&layout),
-            scheme: Default::default(),
-            has_dc_mode: !edges().any(Edge::is_held),
-            ceiling: if edges().any(|edge| edge == Edge::OneWay(Join::Cross)) {
+            tuning: Tuning::default(),
+            has_dc_mode: layout.has_dc_mode(),
+            ceiling: if layout.axes.iter().any(|axis| axis.edge == Edge::OneWay(Join::Cross)) {
                 DRONE_CEILING
             } else {
                 CEILING
@@ -115,25 +85,8 @@ impl Grid {
     }
 
     /// Call it before each step. While the grid rings, changes of material are smoothed.
-    pub fn set_material(&mut self, mut material: Material) {
-        if let Some(now) = self.scheme.1.filter(|now| self.is_ringing && *now != material) {
-            let smooth = |now: f32, target: f32| {
-                if (target - now).abs() <= 1e-5 * now + 1e-7 {
-                    target
-                } else {
-                    now + SMOOTHING * (target - now)
-                }
-            };
-            material = Material {
-                tension: smooth(now.tension, material.tension),
-                stiffness: smooth(now.stiffness, material.stiffness),
-                stretch: std::array::from_fn(|axis| smooth(now.stretch[axis], material.stretch[axis])),
-                ..material
-            };
-        }
-        if self.scheme.1.replace(material) != Some(material) {
-            self.scheme.0 = self.scheme_for(material);
-        }
+    pub fn set_material(&mut self, material: Material) {
+        self.tuning.set(&self.layout, material, self.is_ringing);
     }
 
     /// Sets where the next strikes and forces act.
@@ -159,7 +112,7 @@ impl Grid {
         if !self.is_ringing && force == 0.0 {
             return;
         }
-        let Scheme { spacing, membrane, plate, lowest, decay } = self.scheme.0;
+        let Scheme { spacing, membrane, plate, lowest, decay } = self.tuning.scheme;
         let layout = &*self.layout;
         let decay = decay * self.limiter_gain;
         let of_d = |scale: f32, centre: f32, old: f32| Weights {
@@ -201,7 +154,7 @@ impl Grid {
         self.steps = (self.steps + 1) % STEPS_PER_CHECK;
         if self.steps == 0 {
             let level = self.level(simd, executor, &self.now);
-            self.limiter_gain = (self.ceiling / level).min(1.0).powf((STEPS_PER_CHECK as f32).recip());
+            self.limiter_gain = limiter::gain(level, self.ceiling);
             if force == 0.0 && level < FLOOR && self.level(simd, executor, &self.before) < FLOOR {
                 self.silence();
             }
@@ -236,46 +189,6 @@ impl Grid {
     #[inline(always)]
     fn level<S: Simd>(&self, simd: S, executor: &impl Executor, field: &[f32]) -> f32 {
         (stencil::sums(simd, executor, &self.layout, field).1 / self.layout.moving_points() as f32).sqrt()
-    }
-
-    fn scheme_for(&self, Material { tension, stiffness, stretch, loss }: Material) -> Scheme {
-        let spacing_for = |stretch: PerAxis| {
-            std::array::from_fn(
-                |axis| if axis < self.layout.axes.len() { stretch[axis].powi(-2) } else { 0.0 },
-            )
-        };
-        let largest = |spacing: [f32; MAX_AXES]| {
-            let highest = 4.0 * spacing.iter().sum::<f32>();
-            highest * (1.0 - stiffness + stiffness * highest / self.lowest_eigenvalue(spacing))
-        };
-        // A longer side lowers the pitch. A shorter one raises it only as far as is stable.
-        let spacing = spacing_for(stretch);
-        let limit = 4.0 / largest(spacing).max(largest(spacing_for([1.0; _])));
-        // With no clamp to keep it below the limit, the fastest mode would grow at the limit itself.
-        let courant_squared = tension * tension * limit * if self.has_dc_mode { 0.9995 } else { 1.0 };
-        let lowest = self.lowest_eigenvalue(spacing);
-        Scheme {
-            spacing,
-            membrane: courant_squared * (1.0 - stiffness),
-            plate: courant_squared * stiffness / lowest,
-            lowest: courant_squared * lowest,
-            decay: (-loss).exp(),
-        }
-    }
-
-    /// Above zero. It is exact for clamped, free and looped axes, and near enough for the rest.
-    fn lowest_eigenvalue(&self, spacing: [f32; MAX_AXES]) -> f32 {
-        let first = self.layout.axes.iter().zip(spacing).map(|(axis, weight)| {
-            let is_held = axis.edge.is_held();
-            let half_waves = if is_held || axis.edge == Edge::Free { 1.0 } else { 2.0 };
-            let length = if is_held { axis.points - 1 } else { axis.points };
-            (is_held, 4.0 * weight * (PI * half_waves / (2 * length) as f32).sin().powi(2))
-        });
-        if self.has_dc_mode {
-            first.fold(f32::MAX, |least, (_, value)| least.min(value))
-        } else {
-            first.filter(|first| first.0).map(|first| first.1).sum()
-        }
     }
 }
 

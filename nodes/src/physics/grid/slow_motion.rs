@@ -43,7 +43,7 @@ impl Grid {
 
     /// It reads only a sample of the points.
     pub fn copy_activity(&self, activity: &mut GridActivity) {
-        activity.material = self.scheme.1;
+        activity.material = self.tuning.material;
         activity.strikes = self.strikes;
         let stride = (self.now.len() / LEVEL_SAMPLES) | 1;
         let sum: f32 =
@@ -109,7 +109,8 @@ impl SlowGrid {
         *level = level.max(activity.level);
         let material = Material { loss: 0.0, ..material };
         grid.set_material(material);
-        self.owed_steps += seconds * std::f32::consts::TAU * PACE / grid.scheme.0.lowest.sqrt().max(1e-6);
+        self.owed_steps +=
+            seconds * std::f32::consts::TAU * PACE / grid.tuning.scheme.lowest.sqrt().max(1e-6);
         let steps = (self.owed_steps as usize).min(MAX_POINT_STEPS / self.layout.len);
         self.owed_steps = self.owed_steps.fract();
         dispatch!(Level::new(), simd => {
