@@ -22,6 +22,26 @@ pub(crate) fn pickup_places(main: PerAxis, spread: f32) -> [PerAxis; PICKUPS] {
     places
 }
 
+/// Where a drum is heard.
+#[derive(Clone, Copy, Debug)]
+pub struct Pickups {
+    /// Of the main one.
+    pub place: PerAxis,
+    pub spread: f32,
+    pub are_heard: [bool; PICKUPS],
+}
+
+impl Pickups {
+    /// The number and the place of each that is heard.
+    #[inline(always)]
+    pub(crate) fn heard(&self) -> impl Iterator<Item = (usize, PerAxis)> {
+        pickup_places(self.place, self.spread)
+            .into_iter()
+            .enumerate()
+            .filter(|(pickup, _)| self.are_heard[*pickup])
+    }
+}
+
 /// A raised cosine. Its half-width is a share of the longest side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Footprint {

@@ -1,7 +1,7 @@
 //! A strike's raised cosine, as the vectors of the grid that it touches.
 
 use super::layout::{LANES, Layout};
-use crate::dsp::math::sine;
+use crate::dsp::math::sine_within_a_quarter;
 use crate::physics::drum::Footprint;
 use fearless_simd::{f32x16, prelude::*};
 
@@ -15,7 +15,7 @@ pub fn radius(layout: &Layout, width: f32) -> f32 {
 /// The height at `part` of the radius from the centre.
 #[inline(always)]
 pub fn raised_cosine<S: Simd>(part: f32x16<S>) -> f32x16<S> {
-    let cosine = sine(part.min(1.0).mul_add(-0.25, 0.25));
+    let cosine = sine_within_a_quarter(part.min(1.0).mul_add(-0.25, 0.25));
     cosine * cosine
 }
 

@@ -203,6 +203,11 @@ impl Layout {
         coordinates
     }
 
+    #[inline(always)]
+    pub(super) fn pickup_coordinates(&self, place: &PerAxis) -> [f32; MAX_AXES] {
+        self.coordinates(place, 0.25)
+    }
+
     /// No edge is clamped, so it has a rigid-body mode at 0 Hz.
     pub fn has_dc_mode(&self) -> bool {
         !self.axes.iter().any(|axis| axis.edge.is_held())

@@ -2,17 +2,23 @@
 //!
 //! With D the negative Laplacian, d₁ its lowest eigenvalue and ρ the decay in one step:
 //! u⁺ = ρ·(2u − λ²·((1 − s)·D + s·D²/d₁)·u) − ρ²·u⁻. In this form the loss detunes nothing.
+//!
+//! [`Grid`] steps it by the stencil, and [`ModalGrid`] in the eigenvectors of D. [`Solver`] chooses between them.
 
 mod excitation;
 mod layout;
 mod limiter;
+mod modal;
 mod scheme;
 mod slabs;
 mod slow_motion;
+mod solver;
 mod stencil;
 
 pub use layout::{Edge, Join, Layout, MAX_AXES, Point, Shape};
+pub use modal::ModalGrid;
 pub use scheme::Material;
+pub use solver::Solver;
 
 // The names in version 0.1.
 pub use self::{BYTES_PER_NUMBER as BYTES_A_NUMBER, MAX_AXES as MOST_AXES};
@@ -165,7 +171,7 @@ impl Grid {
     #[inline(always)]
     pub fn displacement(&self, place: &PerAxis) -> f32 {
         let axes = &self.layout.axes;
-        let coordinates = self.layout.coordinates(place, 0.25);
+        let coordinates = self.layout.pickup_coordinates(place);
         let corner: Point = std::array::from_fn(|axis| {
             axes.get(axis).map_or(0, |along| (coordinates[axis] as isize).min(along.points - 2))
         });

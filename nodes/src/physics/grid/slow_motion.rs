@@ -4,7 +4,7 @@
 //! its own: its level is that of the grid that sounds.
 
 use super::layout::{Edge, Join, Layout, Point};
-use super::{Grid, Material};
+use super::{Grid, Material, ModalGrid};
 use crate::dsp::math::{lagrange_cubic, peak};
 use crate::physics::drum::{Footprint, Plane, Strikes};
 use crate::physics::executor::Serial;
@@ -49,6 +49,14 @@ impl Grid {
         let sum: f32 =
             self.now.iter().step_by(stride).take_while(|_| self.is_ringing).map(|value| value * value).sum();
         activity.level = (sum * stride as f32 / self.layout.moving_points() as f32).sqrt();
+    }
+}
+
+impl ModalGrid {
+    pub fn copy_activity(&self, activity: &mut GridActivity) {
+        activity.material = self.tuning.material;
+        activity.strikes = self.strikes;
+        activity.level = self.level;
     }
 }
 
