@@ -4,10 +4,8 @@ use super::figure::{DrumView, PointInputs, slice_options};
 use super::{Outputs, SurfaceView, VoiceState, per_axis, pickup, stretch, strike};
 use crate::dsp::resample::Resampler;
 use crate::figures::surface::Embedding;
-use crate::physics::drum::{Footprint, PICKUPS, PerAxis, loss_for, pickup_places};
-use crate::physics::grid::{
-    BYTES_PER_NUMBER, Edge, Grid, GridActivity, Join, Layout, MAX_AXES, Material, Shape, SlowGrid,
-};
+use crate::physics::drum::{Footprint, PICKUPS, PerAxis, Pickups, loss_for};
+use crate::physics::grid::{Edge, GridActivity, Join, Layout, MAX_AXES, Material, Shape, SlowGrid, Solver};
 use eigenpatch_graph::node::figure::{Figure, Inputs, Sheet, ViewOption, Visualizer};
 use eigenpatch_graph::node::*;
 use eigenpatch_graph::spec::{Choice, Settings};
@@ -98,21 +96,17 @@ pub static SPEC: NodeSpec = NodeSpec::new::<MembraneGrid>("membrane_grid", "Memb
         "Torus": points = "[37, 29, 17]", edges = "[loop, loop, loop]", width = "0.12", decay = "4";
         "Drone": points = "[24, 24]", edges = "[cross_one_way]", tension = "0.5";
     })
-    .memory(|settings, _| Ok(BYTES_PER_NUMBER * shape(settings)?.size()))
-    .load(|settings, _| SECONDS_PER_POINT * points(settings) * settings.count(RATE) as f64);
+    .memory(|settings, _| Ok(Solver::bytes(&shape(settings)?)))
+    .load(|settings, _| shape(settings).map_or(0.0, |shape| Solver::seconds_per_step(&shape)) * settings.count(RATE) as f64);
 
-/// For one step, on a fast core.
-const SECONDS_PER_POINT: f64 = 1.7e-10;
-/// The points that are stepped between two looks at the time limit: about 0.2 ms of work.
-const POINTS_BETWEEN_CHECKS: f64 = 1e6;
+/// The work between two looks at the time limit, on a fast core.
+const SECONDS_BETWEEN_CHECKS: f64 = 2e-4;
+/// About what a strike's transform to modes costs.
+const STEPS_PER_STRIKE: f64 = 32.0;
 
 /// A full strike's mean square is 1 at first, and half of that while it rings.
 const OUTPUT_GAIN: f32 = 0.2;
 const RECENT_FORCES: usize = 64;
-
-fn points(settings: &Settings) -> f64 {
-    settings.numbers(POINTS).iter().product()
-}
 
 fn shape(settings: &Settings) -> Result<Shape, String> {
     let points: Vec<usize> = settings.numbers(POINTS).iter().map(|&points| points as usize).collect();
@@ -125,13 +119,23 @@ struct MembraneGrid {
     /// The engine's and the grid's.
     rates: [u32; 2],
     surface_view: SurfaceView,
-    points: f64,
-    /// Stepped since the time limit was last checked.
-    unchecked_points: f64,
+    seconds_per_step: f64,
+    /// Of work since the time limit was last checked.
+    unchecked_seconds: f64,
+    /// Of the voice that is being played: the pickups' displacements after each step. Both have room for a block.
+    heard: Vec<[f32; PICKUPS]>,
+    sounding_frames: Vec<SoundingFrame>,
+}
+
+struct SoundingFrame {
+    frame: usize,
+    /// Taken in this call, up to this frame.
+    steps: usize,
+    since_step: u32,
 }
 
 struct Voice {
-    grid: Grid,
+    grid: Solver,
     state: VoiceState,
     force: Resampler,
     sounds: [Resampler; PICKUPS],
@@ -145,14 +149,12 @@ struct Voice {
 
 impl Node for MembraneGrid {
     fn new(build: &Build) -> Self {
-        let layout = Arc::new(Layout::new(
-            shape(build.settings).expect("the compiler builds only what the memory check passes"),
-        ));
+        let shape = shape(build.settings).expect("the compiler builds only what the memory check passes");
         let rates @ [rate, grid_rate] = [build.rate as u32, build.settings.count(RATE) as u32];
         let force = Resampler::new(rate, grid_rate);
         let sound = Resampler::new(grid_rate, rate);
-        let voice = |_| Voice {
-            grid: Grid::new(layout.clone()),
+        let voice = |grid| Voice {
+            grid,
             state: VoiceState::new(build.rate),
             force: force.clone(),
             sounds: [(); _].map(|()| sound.clone()),
@@ -161,12 +163,14 @@ impl Node for MembraneGrid {
             recent_forces: ([0.0; _], 0),
         };
         Self {
-            voices: (0..build.lanes).map(voice).collect(),
-            axes: layout.axes.len(),
+            axes: shape.axes.len(),
+            seconds_per_step: Solver::seconds_per_step(&shape),
+            voices: Solver::voices(shape).take(build.lanes).map(voice).collect(),
             rates,
             surface_view: SurfaceView::new(),
-            points: points(build.settings),
-            unchecked_points: 0.0,
+            unchecked_seconds: 0.0,
+            heard: Vec::with_capacity((BLOCK * grid_rate as usize).div_ceil(rate as usize)),
+            sounding_frames: Vec::with_capacity(BLOCK),
         }
     }
 
@@ -196,10 +200,8 @@ impl Node for MembraneGrid {
 
     fn picture(&mut self, view: &View) -> Picture {
         let places = [STRIKE1, PICKUP1].map(|first| per_axis(first, self.axes, 0.5, |id| view.input(id)));
-        let grid = &self.voices[view.lane].grid;
-        self.surface_view.picture(places, |slice| {
-            slice.fill_with(|place| if grid.is_ringing() { grid.displacement(place) } else { 0.0 })
-        })
+        let grid = &mut self.voices[view.lane].grid;
+        self.surface_view.picture(places, |slice| grid.fill(slice))
     }
 }
 
@@ -213,25 +215,51 @@ impl<S: Simd> crate::physics::executor::Executor for Io<'_, S> {
     }
 }
 
+/// The place of a lane's main pickup.
+#[inline(always)]
+fn pickup_at<S: Simd>(io: &Io<S>, lane: usize, axes: usize, frame: usize) -> PerAxis {
+    per_axis(
+        PICKUP1,
+        axes,
+        0.5,
+        #[inline(always)]
+        |id| io.input(id).lane(lane).at(frame),
+    )
+}
+
 impl MembraneGrid {
+    /// All the steps come first, so that the solver can run them in batches.
     #[inline(always)]
     fn play<S: Simd>(&mut self, io: &Io<S>, lane: usize, outputs: &Outputs<S>) {
+        let is_whole = self.simulate(io, lane, outputs.are_written());
+        self.resample(io, lane, outputs);
+        if is_whole {
+            let Voice { grid, state, .. } = &mut self.voices[lane];
+            let through = pickup_at(io, lane, self.axes, io.frames().end - 1);
+            state.publish(
+                io,
+                TABLE,
+                lane,
+                through,
+                #[inline(always)]
+                |slice| grid.fill(slice),
+            );
+        }
+    }
+
+    /// Fills `heard` and `sounding_frames`. Returns false if it was interrupted.
+    #[inline(always)]
+    fn simulate<S: Simd>(&mut self, io: &Io<S>, lane: usize, are_heard: [bool; PICKUPS]) -> bool {
         let Voice { grid, state, force, sounds, forced_for, since_step, recent_forces } =
             &mut self.voices[lane];
         let axes = self.axes;
         let [rate, grid_rate] = self.rates;
         let gate = io.input(STRIKE).lane(lane);
         let pushed = io.input(IN).lane(lane);
-        let level = io.input(LEVEL).lane(lane);
-        let pickup_at = |frame| -> PerAxis {
-            per_axis(
-                PICKUP1,
-                axes,
-                0.5,
-                #[inline(always)]
-                |id| io.input(id).lane(lane).at(frame),
-            )
-        };
+        let heard = &mut self.heard;
+        heard.clear();
+        self.sounding_frames.clear();
+        let mut steps = 0;
         for frame in io.frames() {
             let input = |id| io.input(id).lane(lane).at(frame);
             let is_struck = state.trigger.rises(gate.at(frame)) | io.is_poked(lane, frame);
@@ -241,20 +269,22 @@ impl MembraneGrid {
             }
             if frame == 0 {
                 for (pickup, sound) in sounds.iter_mut().enumerate() {
-                    if state.are_written[pickup] && outputs.0[pickup].is_none() {
+                    if state.are_written[pickup] && !are_heard[pickup] {
                         sound.clear();
                     }
                 }
-                state.begin_block(input(SCATTER), input(DECAY), outputs.are_written());
+                state.begin_block(input(SCATTER), input(DECAY), are_heard);
             }
-            if self.unchecked_points > POINTS_BETWEEN_CHECKS {
+            if self.unchecked_seconds > SECONDS_BETWEEN_CHECKS {
                 if io.is_interrupted() {
-                    return;
+                    grid.drop_queued();
+                    return false;
                 }
-                self.unchecked_points = 0.0;
+                self.unchecked_seconds = 0.0;
             }
             if is_struck {
-                self.unchecked_points += self.points;
+                self.unchecked_seconds += STEPS_PER_STRIKE * self.seconds_per_step;
+                grid.flush(io.simd, io, heard);
                 grid.set_footprint(io.simd, state.footprint);
                 grid.strike(io.simd, input(VELOCITY));
             }
@@ -270,7 +300,8 @@ impl MembraneGrid {
             *since_step += grid_rate;
             while *since_step >= rate {
                 *since_step -= rate;
-                self.unchecked_points += self.points;
+                steps += 1;
+                self.unchecked_seconds += self.seconds_per_step;
                 let stretch = per_axis(STRETCH1, axes, 1.0, input);
                 let loss = loss_for(input(DECAY)) / grid_rate as f32;
                 grid.set_material(Material {
@@ -289,27 +320,35 @@ impl MembraneGrid {
                 };
                 recent_forces.0[recent_forces.1] = pushed;
                 recent_forces.1 = (recent_forces.1 + 1) % RECENT_FORCES;
-                grid.step(io.simd, io, pushed);
-                let places = pickup_places(pickup_at(frame), input(SPREAD));
-                for ((sound, place), _) in
-                    sounds.iter_mut().zip(&places).zip(&outputs.0).filter(|(_, out)| out.is_some())
-                {
-                    sound.push(OUTPUT_GAIN * grid.displacement(place));
-                }
+                let pickups =
+                    Pickups { place: pickup_at(io, lane, axes, frame), spread: input(SPREAD), are_heard };
+                grid.step(io.simd, io, pushed, pickups, heard);
             }
-            for ((out, sound), diffuser) in outputs.0.iter().zip(&*sounds).zip(&mut state.diffusers) {
+            self.sounding_frames.push(SoundingFrame { frame, steps, since_step: *since_step });
+        }
+        grid.flush(io.simd, io, heard);
+        true
+    }
+
+    #[inline(always)]
+    fn resample<S: Simd>(&mut self, io: &Io<S>, lane: usize, outputs: &Outputs<S>) {
+        let Voice { state, sounds, .. } = &mut self.voices[lane];
+        let level = io.input(LEVEL).lane(lane);
+        let mut taken = 0;
+        for &SoundingFrame { frame, steps, since_step } in &self.sounding_frames {
+            // After an interruption the last steps are missing.
+            let Some(heard) = self.heard.get(taken..steps) else { break };
+            taken = steps;
+            for (pickup, out) in outputs.0.iter().enumerate() {
                 let Some(out) = out else { continue };
-                let sample = sound.read(io.simd, 1.0 - *since_step as f32 / rate as f32);
-                out.set_lane(
-                    frame,
-                    lane,
-                    level.at(frame) * diffuser.tick(sample, (frame + 1) as f32 / BLOCK as f32),
-                );
+                for displacements in heard {
+                    sounds[pickup].push(OUTPUT_GAIN * displacements[pickup]);
+                }
+                let sample = sounds[pickup].read(io.simd, 1.0 - since_step as f32 / self.rates[0] as f32);
+                let sample = state.diffusers[pickup].tick(sample, (frame + 1) as f32 / BLOCK as f32);
+                out.set_lane(frame, lane, level.at(frame) * sample);
             }
         }
-        state.publish(io, TABLE, lane, pickup_at(io.frames().end - 1), |slice| {
-            slice.fill_with(|place| grid.displacement(place))
-        });
     }
 }
 
