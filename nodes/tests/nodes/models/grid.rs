@@ -211,6 +211,8 @@ fn tension_stretch_and_rate_set_the_pitch() {
     for (set, rate, tension, stretch) in [
         ("rate=8000", 8000.0, 1.0, 1.0),
         ("rate=96000 tension=0.1", 96_000.0, 0.1, 1.0),
+        // So slack that 2 − k, rounded to f32, would detune it.
+        ("rate=192000 tension=0.02", 192_000.0, 0.02, 1.0),
         ("tension=0.5 stretch1=2", 12_000.0, 0.5, 2.0),
     ] {
         let sum = ((PI / 38.0).sin() / stretch).powi(2) + (PI / 24.0).sin().powi(2);
@@ -289,7 +291,12 @@ fn no_modulation_pumps_it_without_bound() {
 
 #[test]
 fn a_grid_that_is_shared_among_threads_gives_the_same_bits() {
-    for set in ["", "stiffness=0.1 edges=[free,loop,twist,free]", "points=[3000,40] edges=[loop,free]"] {
+    for set in [
+        "",
+        "in=0.1 stiffness=0.1 edges=[free,loop,loop,free]",
+        "stiffness=0.1 edges=[free,loop,twist,free]",
+        "points=[3000,40] edges=[loop,free]",
+    ] {
         let mut rig = Rig::new().node("drum", "membrane_grid", &format!("strike=1 {set}"));
         let alone = rig.tap("drum.out", 0.03);
         for threads in [2, 3] {

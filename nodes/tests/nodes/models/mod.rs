@@ -2,6 +2,7 @@
 
 mod drum_playing;
 mod grid;
+mod grid_modes;
 mod membrane;
 mod psi;
 mod psi_field;
