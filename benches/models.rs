@@ -38,6 +38,9 @@ const DRUM: &str = r#"
     ]"#;
 
 const GRID: &str = r#"kind: "membrane_grid""#;
+const LARGE_GRID: &str = r#"kind: "membrane_grid", set: {"points": [37, 27, 23, 20], "rate": 16000}"#;
+/// A twisted edge needs the stencil.
+const TWISTED_GRID: &str = r#"kind: "membrane_grid", set: {"edges": ["twist"]}"#;
 /// So narrow a stick rings the whole band.
 const BOX_4D: &str = r#"kind: "membrane", set: {"width": 0.005, "decay": 2}"#;
 const BOX_8D: &str = r#"kind: "membrane",
@@ -193,9 +196,14 @@ fn papers() {
             });
         println!("reverb {preset:10} sounding {sounding:.2} %, its tail {tail:.2} %, after it {silent:.2} %");
     }
-    for (name, kind) in
-        [("the paper's grid", GRID), ("a 4-D box", BOX_4D), ("an 8-D box", BOX_8D), ("a 4-D ball", BALL_4D)]
-    {
+    for (name, kind) in [
+        ("the paper's grid", GRID),
+        ("the large grid", LARGE_GRID),
+        ("a twisted grid", TWISTED_GRID),
+        ("a 4-D box", BOX_4D),
+        ("an 8-D box", BOX_8D),
+        ("a 4-D ball", BALL_4D),
+    ] {
         let [ringing, at_rest] =
             [1.0, 0.001].map(|strikes| percent_of_a_core(&drum(kind, strikes, 0.0), 0, 0));
         let [(mean, slow), (_, raw)] = [3, 1].map(|runs| {
