@@ -201,8 +201,8 @@ fn with_no_device_or_no_display_it_says_what_to_do() {
 fn a_node_too_heavy_to_play_is_suspended_and_named_and_still_renders() {
     let sandbox = Sandbox::new();
     let _jack = Jack::start(&sandbox);
-    // Sixteen times the rate and three times the points of a grid that takes a third of a core.
-    let heavy = "paper-drum --set drum.rate=192000 --set drum.points=[28,24,24,24]";
+    // Sixteen times the rate and three times the points of a twisted grid that takes a third of a core.
+    let heavy = "paper-drum --set drum.rate=192000 --set drum.points=[28,24,24,24] --set drum.edges=[twist]";
     let said = sandbox.run(&format!("play {heavy} --seconds 3")).stderr;
     assert!(said.contains("too heavy") && said.contains("\"drum\" is suspended"), "{said}");
     assert!(sandbox.render(&format!("{heavy} --seconds 0.01")).0.peak() > 0.001);
@@ -214,7 +214,10 @@ fn a_render_that_would_take_hours_is_warned_of_shows_the_time_left_and_stops_at_
     let example = include_str!("../../patches/paper-drum.ron");
     sandbox.write(
         "heavy.ron",
-        example.replace(r#""scatter": 0.5"#, r#""rate": 192000, "points": [40, 40, 40, 40]"#),
+        example.replace(
+            r#""scatter": 0.5"#,
+            r#""rate": 192000, "points": [40, 40, 40, 40], "edges": ["twist"]"#,
+        ),
     );
     sandbox.refuses("check heavy.ron", 0, "too heavy for any computer");
     let mut render = sandbox

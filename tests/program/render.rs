@@ -47,9 +47,10 @@ fn only_the_seed_changes_the_file() {
 fn the_thread_count_changes_no_bit_of_a_heavy_patch() {
     let sandbox = Sandbox::new();
     let branch = r#"(kind: "membrane", set: {"strike": 1, "width": 0.02, "freq": 60})"#;
-    // With no clamped edge, each step also takes a sum over the whole grid.
+    // With no clamped edge, each step of the stencil also takes a sum over the whole grid.
     let grid = r#"(kind: "membrane_grid", set: {"strike": 1, "edges": ["free", "loop", "free", "loop"]})"#;
-    for (node, count) in [(branch, 4), (grid, 1)] {
+    let twisted = grid.replacen("loop", "twist", 1);
+    for (node, count) in [(branch, 4), (grid, 1), (&twisted, 1)] {
         let nodes: String = (0..count).map(|id| format!(r#""{id}": {node},"#)).collect();
         let wires: String = (0..count).map(|id| format!(r#"(from: "{id}.out", to: "out.left"),"#)).collect();
         sandbox.write(

@@ -231,8 +231,7 @@ fn a_learnt_osc_fader_covers_its_whole_gesture_and_never_leaves_its_range() {
 
 #[test]
 fn a_suspended_node_is_marked_until_a_lighter_setting_or_another_patch() {
-    const HEAVY: &str =
-        r#""drum": (kind: "membrane_grid", at: (0, 0), set: {"points": [40, 40, 40, 40], "rate": 192000})"#;
+    const HEAVY: &str = r#""drum": (kind: "membrane_grid", at: (0, 0), set: {"points": [40, 40, 40, 40], "edges": ["twist"], "rate": 192000})"#;
     let is_marked = |editor: &crate::Editor<_>| editor.monitor.views.suspended().count() == 1;
     let mut harness = EditorHarness::with_nodes(HEAVY);
     harness.until(is_marked);

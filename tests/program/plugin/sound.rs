@@ -163,7 +163,7 @@ fn a_bounce_is_the_same_each_time_whatever_was_played_before() {
 
 #[test]
 fn a_node_that_is_suspended_live_sounds_in_a_bounce() {
-    let drum = r#""drum": (kind: "membrane_grid", set: {"points": [40, 40, 40, 40], "rate": 192000, "strike": 1, "width": 1})"#;
+    let drum = r#""drum": (kind: "membrane_grid", set: {"points": [40, 40, 40, 40], "edges": ["twist"], "rate": 192000, "strike": 1, "width": 1})"#;
     let mut host = Host::playing(&patch_of("", drum, "drum.out", "drum.out"));
     assert_eq!(peak(&host.hear_cues(64, Vec::new())[0]), 0.0);
     host.set_offline(true);
