@@ -256,3 +256,21 @@ fn an_echo_takes_exactly_its_time_on_either_side_of_each_length_of_stretch() {
         }
     }
 }
+
+#[test]
+fn a_slow_wire_of_hundreds_of_octaves_holds_an_input_at_the_end_of_its_range() {
+    for copies in [1, 3] {
+        let rig = Rig::new()
+            .node("slow", "lfo", "freq=0.0001 phase=0.2 level=300")
+            .node("lanes", "spread", &format!("copies={copies}"))
+            .node("octaves", "amp", "")
+            .wire("slow.out", "octaves.in")
+            .wire_with("lanes.place", "octaves.gain", "depth: 0.01")
+            .node("pitch", "spread", "copies=1 detune=0")
+            .wire_with("octaves.out", "pitch.freq", "depth: 1");
+        assert!(
+            rig.lanes("pitch.freq", 0.5).concat().iter().all(|&hertz| hertz == 96_000.0),
+            "{copies} lanes"
+        );
+    }
+}

@@ -7,12 +7,15 @@ use std::f32::consts::LN_2;
 
 /// Of the exponent, in nepers. The series' error is then below 10⁻⁷, as that of `exp2` is.
 const MAX_CHANGE: f32 = 0.1;
+/// Beyond these the series could overflow.
+const MAX_VALUE: f32 = 1e20;
+const MAX_SLOPE: f32 = 1e3;
 
 #[derive(Clone, Copy)]
 pub(super) struct SmoothExp<S: Simd> {
     first: Vector<S>,
     /// How far the signal may move from `first`.
-    reach: f32,
+    reach: Vector<S>,
     /// In the distance from `first`, the lowest power first.
     series: [Vector<S>; 5],
 }
@@ -37,8 +40,9 @@ impl<S: Simd> SmoothExp<S> {
             value * (square * slope * (1.0 / 6.0)),
             value * (square * square * (1.0 / 24.0)),
         ];
-        // Far out, where `exp2` holds its value, the series would not.
-        (slope.abs() < 1e3).then_some(Self { first, reach: MAX_CHANGE / slope.abs(), series })
+        let reach = Vector::splat(first.simd, MAX_CHANGE / slope.abs());
+        let reach = value.abs().simd_lt(MAX_VALUE).select(reach, Vector::splat(first.simd, -1.0));
+        (slope.abs() < MAX_SLOPE).then_some(Self { first, reach, series })
     }
 
     #[inline(always)]
