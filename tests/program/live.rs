@@ -202,7 +202,8 @@ fn a_node_too_heavy_to_play_is_suspended_and_named_and_still_renders() {
     let sandbox = Sandbox::new();
     let _jack = Jack::start(&sandbox);
     // Sixteen times the rate and three times the points of a twisted grid that takes a third of a core.
-    let heavy = "paper-drum --set drum.rate=192000 --set drum.points=[28,24,24,24] --set drum.edges=[twist]";
+    let heavy =
+        r#"paper-drum --set drum.rate=192000 --set drum.points=[28,24,24,24] --set drum.edges=["twist"]"#;
     let said = sandbox.run(&format!("play {heavy} --seconds 3")).stderr;
     assert!(said.contains("too heavy") && said.contains("\"drum\" is suspended"), "{said}");
     assert!(sandbox.render(&format!("{heavy} --seconds 0.01")).0.peak() > 0.001);
