@@ -6,7 +6,6 @@
 //! crossfade, and `param_map` finds an input by its handle.
 
 mod arrangement;
-mod buffer_pool;
 mod destination;
 mod knob_link;
 mod layout;
@@ -20,7 +19,6 @@ mod queries;
 mod snapshot_table;
 mod transition;
 mod voices;
-mod wide_sums;
 
 pub use destination::{Destination, destinations_of};
 pub(crate) use layout::lay_out;
