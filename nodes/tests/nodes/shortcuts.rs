@@ -60,7 +60,8 @@ const CASES: &[Case] = &[
     case("noise", "", &[("slow.left", "level", "")]),
     case("noise", "color=pink", &[]),
     case("filter", "cutoff=300 q=8", &[BURSTS]),
-    case("filter", "cutoff=5 q=0.5", &[("gate.left", "in", "")]),
+    // At 5 Hz the state sums the rounding of thousands of frames.
+    Case { tolerance: 1e-4, ..case("filter", "cutoff=5 q=0.5", &[("gate.left", "in", "")]) },
     case("filter", "cutoff=900 q=5 mode=bandpass", &[SOUND, ("slow.left", "cutoff", "depth: 4")]),
     case(
         "filter",
@@ -115,7 +116,9 @@ impl Case {
 
     /// A loop of one sample, that adds nothing, makes it run a frame at a time. Feeding a chain keeps it exact.
     fn plainly(&self) -> Rig {
-        let input = eigenpatch_nodes::REGISTRY.get(self.kind).unwrap().inputs[0].name;
+        // A wire at `clock` would take the place of the transport.
+        let inputs = eigenpatch_nodes::REGISTRY.get(self.kind).unwrap().inputs;
+        let input = inputs.iter().find(|input| input.name != "clock").unwrap().name;
         self.feeding_a_chain().wire_with(&self.port("it"), &format!("it.{input}"), "depth: 0, feedback: true")
     }
 
@@ -200,6 +203,16 @@ fn a_node_that_overflows_in_a_pack_fails_alone() {
     let (mut controller, mut engine) = rig.clone().wire_with("tone.out", "f7.in", "depth: 1e38").start(None);
     assert!(render(&mut engine, rig.frames(0.1), 64) == rig.output(0.1));
     assert_eq!(controller.take_failures(), ["f7".into()]);
+}
+
+#[test]
+fn a_steady_sine_never_passes_its_level() {
+    for kind in ["oscillator", "lfo"] {
+        for freq in [110, 440, 441, 997] {
+            let sound = Rig::new().node("it", kind, &format!("freq={freq}")).tap("it.out", 2.0);
+            assert!(peak(&sound) <= 1.0, "{kind} at {freq}");
+        }
+    }
 }
 
 #[test]

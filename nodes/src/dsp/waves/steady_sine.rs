@@ -37,9 +37,11 @@ impl SteadySine {
         let starts =
             sine_within_a_quarter(from_top.to_float::<f32x8<S>>().abs().mul_add(-TURN.recip(), 0.25)) * gain;
         let (sines, cosines) = (Vector::load_array(simd, self.sines), Vector::load_array(simd, self.cosines));
+        // The sum can round to more than the gain, and at full scale that would set off the limiter.
+        let (low, high) = (Vector::splat(simd, -gain.abs()), Vector::splat(simd, gain.abs()));
         let mut runs = [sines; RUNS];
         for (run, values) in runs.iter_mut().enumerate() {
-            *values = cosines.mul_add(starts[run], sines * starts[RUNS + run]);
+            *values = cosines.mul_add(starts[run], sines * starts[RUNS + run]).max(low).min(high);
         }
         runs
     }
