@@ -113,6 +113,13 @@ fn imports_run_one_way_among_the_modules_of_every_folder() {
 }
 
 #[test]
+fn the_nodes_hold_no_unit_test_since_none_would_run() {
+    for file in rust_files("nodes/src".as_ref()) {
+        assert!(!fs::read_to_string(&file).unwrap().contains("#[test]"), "{}", file.display());
+    }
+}
+
+#[test]
 fn no_folder_is_crowded() {
     let mut counts = BTreeMap::<PathBuf, usize>::new();
     for file in CRATES.iter().flat_map(|root| rust_files(root.as_ref())) {
