@@ -1,6 +1,7 @@
 //! The same patches in Eigenpatch, Pure Data, SuperCollider and Csound, each run as its own program.
 //!
-//! A figure is CPU seconds for a second of sound: the best of three long renders less the best of three of 1 s.
+//! A figure is CPU seconds for a second of sound: the best long render less the best short one. All take turns, round
+//! after round, since a shared machine has spells of seconds in which it is up to three times as slow.
 //! All run at 48 kHz, in blocks of 64, on one thread, and each uses its usual units.
 
 #[path = "../common/mod.rs"]
@@ -15,27 +16,35 @@ mod sandbox;
 mod supercollider;
 mod workloads;
 
-use common::{SAW_VOICES, best_of, is_wanted, text_of};
+use common::{SAW_VOICES, is_wanted, text_of};
 use design::Design;
 use sandbox::Sandbox;
 use workloads::{KEYS, WORKLOADS};
 
-const SECONDS: [u32; 2] = [1, 29];
+const SECONDS: [u32; 2] = [1, 7];
+const ROUNDS: usize = 16;
 
 /// Writes its files, and gives the command line that renders `out.wav`. `None` if it lacks a unit.
 type Program = fn(&Sandbox, &str, &Design, u32) -> Option<String>;
 
-const PROGRAMS: [(&str, Program); 4] = [
+fn own_command(sandbox: &Sandbox, workload: &str, design: &Design, seconds: u32) -> String {
+    let (body, flags) = match workload {
+        "voices" => (SAW_VOICES.replace("VOICES", "64"), "--midi held.mid".to_owned()),
+        _ => eigenpatch::patch(design),
+    };
+    sandbox.write("it.ron", text_of(&body));
+    let program = env!("CARGO_BIN_EXE_eigenpatch");
+    format!("{program} render it.ron {flags} --seconds {seconds} --threads 1 --format f32 -o out.wav")
+}
+
+/// The first two are ours.
+const PROGRAMS: [(&str, Program); 5] = [
     ("Eigenpatch", |sandbox, workload, design, seconds| {
-        let (body, flags) = match workload {
-            "voices" => (SAW_VOICES.replace("VOICES", "64"), "--midi held.mid".to_owned()),
-            _ => eigenpatch::patch(design),
-        };
-        sandbox.write("it.ron", text_of(&body));
-        let program = env!("CARGO_BIN_EXE_eigenpatch");
-        Some(format!(
-            "{program} render it.ron {flags} --seconds {seconds} --threads 1 --format f32 -o out.wav"
-        ))
+        Some(own_command(sandbox, workload, design, seconds))
+    }),
+    ("with AVX2", |sandbox, workload, design, seconds| {
+        let has_avx2 = eigenpatch_graph::Config::instruction_sets().iter().any(|(name, _)| *name == "avx2");
+        has_avx2.then(|| format!("EIGENPATCH_SIMD=avx2 {}", own_command(sandbox, workload, design, seconds)))
     }),
     ("Pure Data", |sandbox, _, design, seconds| {
         sandbox.write("it.pd", pure_data::patch(design, seconds)?);
@@ -100,20 +109,30 @@ fn main() {
     let sandbox = Sandbox::new();
     write_sound(&sandbox);
     sandbox.write_midi("held.mid", &KEYS.map(|key| (0, [0x90, key, 100])).collect::<Vec<_>>(), 60_000);
-    for (workload, build) in WORKLOADS.iter().filter(|(workload, _)| is_wanted(workload)) {
-        let mut design = Design::default();
-        build(&mut design);
-        print!("{workload:10}");
-        let costs = PROGRAMS.map(|(name, program)| {
-            let [short, long] = SECONDS.map(|seconds| {
-                let command = program(&sandbox, workload, &design, seconds)?;
-                Some(best_of(3, || cpu_seconds(&sandbox, &command)))
-            });
-            let percent = 100.0 * (long? - short?) / f64::from(SECONDS[1] - SECONDS[0]);
-            print!("{name} {percent:5.2} %  ");
-            Some(percent)
-        });
-        let fastest = costs[1..].iter().flatten().copied().fold(f64::INFINITY, f64::min);
-        println!("lead {:.1}×", fastest / costs[0].expect("Eigenpatch has every unit"));
+    let workloads = Vec::from_iter(WORKLOADS.iter().filter(|(workload, _)| is_wanted(workload)));
+    let mut best = vec![[[f64::INFINITY; 2]; PROGRAMS.len()]; workloads.len()];
+    for round in 1..=ROUNDS {
+        eprint!("round {round} of {ROUNDS}\r");
+        for ((workload, build), best) in workloads.iter().zip(&mut best) {
+            let mut design = Design::default();
+            build(&mut design);
+            for ((_, program), best) in PROGRAMS.iter().zip(best) {
+                for (seconds, best) in SECONDS.into_iter().zip(best) {
+                    if let Some(command) = program(&sandbox, workload, &design, seconds) {
+                        *best = best.min(cpu_seconds(&sandbox, &command));
+                    }
+                }
+            }
+        }
+    }
+    for ((workload, _), best) in workloads.iter().zip(best) {
+        // NaN for a program that did not run, which `min` passes over.
+        let costs = best.map(|[short, long]| 100.0 * (long - short) / f64::from(SECONDS[1] - SECONDS[0]));
+        let fastest = costs[2..].iter().copied().fold(f64::INFINITY, f64::min);
+        print!("{workload:15}");
+        for ((name, _), cost) in PROGRAMS.iter().zip(costs).filter(|(_, cost)| cost.is_finite()) {
+            print!("{name} {cost:5.2} %  ");
+        }
+        println!("lead {:.2}×, with AVX2 {:.2}×", fastest / costs[0], fastest / costs[1]);
     }
 }
