@@ -6,7 +6,7 @@ use super::window;
 use super::window_place::PlaceFile;
 use crate::cli::{EditorArgs, instruction_set};
 use anyhow::{Context, Result};
-use eigenpatch_editor::{Editor, LastWork, Notice, Options};
+use eigenpatch_editor::{Editor, LastWork, Notice, Options, View};
 use eigenpatch_runtime::Runtime;
 use eigenpatch_runtime::audio::{Mode, SessionConfig};
 use eigenpatch_runtime::document::Document;
@@ -28,6 +28,7 @@ pub fn run(args: EditorArgs) -> Result<()> {
         .patch
         .filter(|_| loaded.is_some())
         .or_else(|| LastWork::in_folder(folders.data.as_deref()).take());
+    let is_first_start = opened_as.is_none() && dropped.is_none();
     let (document, document_warning) = first_document(loaded, opened_as.as_deref());
     let config = SessionConfig {
         mode: Mode::LiveWithPictures,
@@ -46,25 +47,26 @@ pub fn run(args: EditorArgs) -> Result<()> {
     let notice = document_warning.or(warnings.into_iter().next()).map(Notice::warning);
     let host = Standalone::new(runtime.clone(), devices);
     let place = PlaceFile::in_folder(folders.config.as_deref());
+    let view = if is_first_start { View::Perform } else { View::Patch };
     let (editor, ticks) = Editor::new(
         runtime.clone(),
         host,
-        Options { folders, opened_as, notice, dropped, ..Options::default() },
+        Options { folders, opened_as, notice, dropped, view, shows_examples: is_first_start },
     )?;
     let shown = window::show(editor, ticks, &place);
     let recorded = runtime.lock().stop_recording().context("the recording is not whole");
     shown.and(recorded)
 }
 
-/// The patch that was named, else the last work, else the welcome; and anything to tell the user.
+/// The patch that was named, else the last work, else the first example; and anything to tell the user.
 fn first_document(
     named: Option<patches::Loaded>,
     last: Option<&std::path::Path>,
 ) -> (Document, Option<String>) {
-    let welcome = || Document::new(EXAMPLES[0].patch(), None);
+    let first = || Document::new(EXAMPLES[0].patch(), None);
     match named.map(Ok).or_else(|| last.map(patches::load_keeping_unknowns)) {
         Some(Ok(loaded)) => (Document::new(loaded.patch, loaded.source), loaded.warnings.first()),
-        Some(Err(error)) => (welcome(), Some(format!("The last work cannot be opened: {error:#}"))),
-        None => (welcome(), None),
+        Some(Err(error)) => (first(), Some(format!("The last work cannot be opened: {error:#}"))),
+        None => (first(), None),
     }
 }

@@ -63,6 +63,7 @@ pub enum Action {
     InterfaceScale,
     PreviousPatch,
     NextPatch,
+    Favourite,
     StoreSnapshot,
     /// The snapshot at this place in the list.
     Recall(usize),
@@ -145,6 +146,7 @@ impl Action {
             (Self::InterfaceScale, "Size of the interface…", &[]),
             (Self::PreviousPatch, "Previous patch", &[Alone(Named::PageUp)]),
             (Self::NextPatch, "Next patch", &[Alone(Named::PageDown)]),
+            (Self::Favourite, "Star the example, or unstar it", &[CommandShift('f')]),
             (Self::StoreSnapshot, "Store a snapshot…", &[CommandShift('n')]),
             (Self::Latch, "Latch the keys", &[Command('l')]),
             (Self::Commands, "Find a command or example…", &[Command('k')]),
@@ -213,7 +215,7 @@ impl Action {
                 Paste | Delete | DeleteOnly | SelectAll | Add | Fold | Unfold | Tidy | Find | Mappings
             )
             || matches!(self, SelectNext(_) | ExtendSelection(_) | Nudge(_) | ZoomToFit | ZoomIn | ZoomOut)
-            || matches!(self, ToggleBrowser | ToggleInspector | Quantise | RecordNotes)
+            || matches!(self, ToggleInspector | Quantise | RecordNotes)
     }
 
     pub fn needs_nodes(self) -> bool {
@@ -276,6 +278,7 @@ impl Menu {
                 Recent,
                 PreviousPatch,
                 NextPatch,
+                Favourite,
                 Recover,
                 Save,
                 SaveAs,

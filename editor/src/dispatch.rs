@@ -1,6 +1,6 @@
 //! Hands each request and each action to the part that does it.
 
-use crate::action::Action;
+use crate::action::{Action, Direction};
 use crate::commands::{
     PopupBuilder, add_node, clipboard, keyboard_nav, pin, recording, selection, subpatches,
 };
@@ -237,10 +237,26 @@ impl<H: Host> Editor<H> {
         was_busy
     }
 
+    fn step_example(&mut self, step: Step) -> Outcome<H> {
+        let example = self.browser.examples.neighbour(&self.document.root().name, step);
+        let example =
+            example.ok_or("There is no other example in the list. Clear its search, or its star.")?;
+        let opened = self.carry_out(Request::File(files::Message::LeaveFor(Next::Example(example))))?;
+        Ok(opened.chain(self.browser.examples.scroll_to(&self.document.root().name)))
+    }
+
     fn act(&mut self, action: Action) -> Outcome<H> {
         let was_busy = self.interrupt();
         if !action.is_offered_in(H::KIND) {
             return Err("In a plugin, the DAW does that.".to_owned());
+        }
+        let is_browsing = self.browser.examples.has_focus
+            && self.layout.has_browser(self.input.window)
+            && self.focused_roll().is_none();
+        match action {
+            Action::SelectNext(Direction::Up) if is_browsing => return self.step_example(Step::Previous),
+            Action::SelectNext(Direction::Down) if is_browsing => return self.step_example(Step::Next),
+            _ => {}
         }
         if action.needs_canvas() && self.layout.view == View::Perform {
             let key = Action::SwitchView.shortcut();
@@ -279,10 +295,19 @@ impl<H: Host> Editor<H> {
             Action::Add => return self.carry_out(Request::Popup(PopupKind::Nodes(None))),
             Action::Find => return self.carry_out(Request::Popup(PopupKind::FindNode)),
             Action::Commands => return self.carry_out(Request::Popup(PopupKind::Commands)),
-            Action::PreviousPatch => {
-                return self.carry_out(Request::File(files::Message::Step(Step::Previous)));
+            Action::PreviousPatch | Action::NextPatch => {
+                let step = if action == Action::NextPatch { Step::Next } else { Step::Previous };
+                return match document.file_path() {
+                    Some(_) => self.carry_out(Request::File(files::Message::Step(step))),
+                    None => self.step_example(step),
+                };
             }
-            Action::NextPatch => return self.carry_out(Request::File(files::Message::Step(Step::Next))),
+            Action::Favourite => {
+                let has_star = self.browser.examples.toggle_open_favourite(&document.root().name)?;
+                let words =
+                    if has_star { "Added to your favourites." } else { "Taken from your favourites." };
+                self.status_bar.show(Notice::info(words));
+            }
             Action::ChoosePictures => return self.carry_out(Request::Popup(PopupKind::Pictures)),
             Action::InterfaceScale => {
                 return self.carry_out(Request::Popup(PopupKind::Scales(self.layout.scale)));

@@ -11,7 +11,7 @@ use crate::layout::{Layout, View};
 use crate::monitor::Monitor;
 use crate::notice::Notice;
 use crate::overlays::{self, Overlay};
-use crate::panels::browser::{self, Browser};
+use crate::panels::browser::{self, Browser, BrowserTab};
 use crate::panels::inspector::{self, Inspector};
 use crate::panels::piano::Piano;
 use crate::panels::status_bar::StatusBar;
@@ -62,6 +62,8 @@ pub struct Options {
     /// A file to take as if it had been dropped on the window.
     pub dropped: Option<PathBuf>,
     pub view: View,
+    /// Whether the list of examples starts open, in both views.
+    pub shows_examples: bool,
 }
 
 /// `M` is the host's own.
@@ -135,6 +137,7 @@ impl<H: Host> Editor<H> {
         runtime.bus().take_events();
         let (_ticker, ticks) = ticker::start(runtime.bus().redraw_flag().clone())?;
         let document = DocumentHandle::new(runtime.clone());
+        let tab = if options.shows_examples { BrowserTab::Examples } else { BrowserTab::Nodes };
         let mut editor = Self {
             host,
             input: InputState::default(),
@@ -147,7 +150,7 @@ impl<H: Host> Editor<H> {
             clipboard: Clipboard::default(),
             learn: Learn::default(),
             overlay: Overlay::None,
-            browser: Browser::default(),
+            browser: Browser::new(tab, options.folders.config.as_deref()),
             inspector: Inspector::default(),
             piano: Piano::new(),
             status_bar: StatusBar::default(),
@@ -157,6 +160,7 @@ impl<H: Host> Editor<H> {
             document,
             _ticker,
         };
+        editor.layout.has_examples_in_perform = options.shows_examples;
         editor.follow_document();
         editor.transport.refresh(editor.document.runtime());
         if let Some(Effect::Dialog(dialog)) = Files::offer_leftover(&editor.document) {

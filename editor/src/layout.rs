@@ -40,6 +40,7 @@ pub struct Layout {
     pub view: View,
     /// In the Perform view.
     pub are_pictures_alone: bool,
+    pub has_examples_in_perform: bool,
     pub is_full_screen: bool,
     pub scale: Scale,
     /// Whether each is open. `None` leaves that to the window's width.
@@ -58,6 +59,7 @@ impl Layout {
         Self {
             view,
             are_pictures_alone: false,
+            has_examples_in_perform: false,
             is_full_screen: false,
             scale,
             browser: None,
@@ -75,7 +77,10 @@ impl Layout {
     }
 
     pub fn has_browser(&self, window: Size) -> bool {
-        self.browser.unwrap_or(window.width >= BROWSER_WIDTH)
+        match self.view {
+            View::Patch => self.browser.unwrap_or(window.width >= BROWSER_WIDTH),
+            View::Perform => self.has_examples_in_perform && !self.are_pictures_alone,
+        }
     }
 
     pub fn has_inspector(&self, window: Size) -> bool {
@@ -96,6 +101,9 @@ impl Layout {
             Action::PicturesAlone => {
                 self.view = View::Perform;
                 self.are_pictures_alone = !self.are_pictures_alone;
+            }
+            Action::ToggleBrowser if self.view == View::Perform => {
+                self.has_examples_in_perform = !self.has_examples_in_perform;
             }
             Action::ToggleBrowser => self.browser = Some(!self.has_browser(window)),
             Action::ToggleInspector => self.inspector = Some(!self.has_inspector(window)),

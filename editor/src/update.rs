@@ -61,6 +61,7 @@ impl<H: Host> Editor<H> {
                     if let Some(roll) = &mut self.roll {
                         roll.has_focus = false;
                     }
+                    self.browser.examples.has_focus = false;
                     self.inspector.take_finished_draft(&self.document)
                 } else {
                     None
@@ -89,8 +90,11 @@ impl<H: Host> Editor<H> {
                 self.play(events);
             }
             Message::Browser(message) => {
-                let request = self.browser.update(message);
-                return self.dispatch(request);
+                let unfocus = message.ends_typing().then(|| operate(operation::focusable::unfocus()));
+                return match self.browser.update(message, &self.document.root().name) {
+                    Ok(request) => Task::batch(unfocus.into_iter().chain([self.dispatch(request)])),
+                    Err(refusal) => self.refuse(refusal),
+                };
             }
             Message::Inspector(message) => return self.update_inspector(message),
             Message::Transport(message) => {

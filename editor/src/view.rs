@@ -19,6 +19,7 @@ use iced::{Element, Fill, Length, Padding};
 /// A lower window leaves out the patch's description, and one lower still the piano.
 const ABOUT_HEIGHT: f32 = 560.0;
 const PIANO_HEIGHT: f32 = 460.0;
+const BROWSER_WIDTH: f32 = 196.0;
 
 impl<H: Host> Editor<H> {
     pub fn view(&self) -> Element<'_, Message<H::Message>> {
@@ -30,7 +31,15 @@ impl<H: Host> Editor<H> {
             View::Perform if self.layout.are_pictures_alone => perform.pictures(true).map(Message::Perform),
             View::Perform => {
                 let pictures = stack![perform.pictures(false).map(Message::Perform), self.banner()];
-                self.between_bars(column![pictures, perform.strip(window).map(Message::Perform)].into())
+                let examples = self.layout.has_browser(window).then(|| {
+                    let list = self.browser.examples_view(&self.document.root().name).map(Message::Browser);
+                    side_panel::view(Some(list), BROWSER_WIDTH, true, Action::ToggleBrowser)
+                });
+                let has_about = window.height >= ABOUT_HEIGHT;
+                let pictures =
+                    column![about(if has_about { &self.document.root().about } else { "" }), pictures];
+                let strip = perform.strip(window).map(Message::Perform);
+                self.between_bars(column![row![examples, pictures], strip].into())
             }
         };
         // The page keeps its place in the stack, and so its scrolling and focus.
@@ -109,10 +118,13 @@ impl<H: Host> Editor<H> {
             divider(Fill, 1),
             (window.height >= PIANO_HEIGHT && self.roll.is_none()).then_some(piano)
         ];
-        let browser = self.layout.has_browser(window).then(|| self.browser.view().map(Message::Browser));
+        let browser = self
+            .layout
+            .has_browser(window)
+            .then(|| self.browser.view(&self.document.root().name).map(Message::Browser));
         let inspector = self.layout.has_inspector(window).then(|| inspector.view().map(Message::Inspector));
         let patch = row![
-            side_panel::view(browser, 196.0, true, Action::ToggleBrowser),
+            side_panel::view(browser, BROWSER_WIDTH, true, Action::ToggleBrowser),
             divider(1, Fill),
             middle,
             divider(1, Fill),

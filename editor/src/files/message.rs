@@ -121,7 +121,7 @@ pub enum Message {
     StopMidi,
     /// Asks about unsaved work first.
     LeaveFor(Next),
-    /// Likewise for the patch beside this one.
+    /// Likewise for the file beside this one.
     Step(Step),
     DiscardThen(Next),
     Save(Option<Next>),

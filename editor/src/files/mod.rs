@@ -19,4 +19,5 @@ pub use last_work::LastWork;
 pub use message::{Effect, Message, Next, Pointed, RollTarget, Step};
 #[cfg(test)]
 pub use message::{Purpose, RenderJob};
+pub use neighbours::in_turn;
 pub use open_save::Files;

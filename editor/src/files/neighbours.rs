@@ -1,22 +1,15 @@
-//! The patch before or after the open one: among the files of its folder, or else among the examples.
+//! The patch before or after the open one, among the files of its folder.
 
 use super::chooser::EXTENSION;
-use super::message::{Next, Step};
-use crate::document::DocumentHandle;
-use eigenpatch_runtime::examples::descriptions;
+use super::message::Step;
 use eigenpatch_runtime::files::patches;
 use std::path::{Path, PathBuf};
 
-/// It goes round from the last to the first. `None` if a file has no other patch beside it.
-pub fn neighbour(document: &DocumentHandle, step: Step) -> Option<Next> {
-    if let Some(path) = document.file_path() {
-        let files = files_beside(&path);
-        let own = files.iter().position(|file| file.file_name() == path.file_name());
-        let file = in_turn(&files, own, step).find(|file| patches::load_keeping_unknowns(file).is_ok())?;
-        return Some(Next::File(file.clone()));
-    }
-    let own = descriptions().iter().position(|example| example.title == document.root().name);
-    Some(Next::Example(in_turn(descriptions(), own, step).next()?.example))
+/// It goes round from the last to the first. `None` if the file has no other patch beside it.
+pub fn neighbour(path: &Path, step: Step) -> Option<PathBuf> {
+    let files = files_beside(path);
+    let own = files.iter().position(|file| file.file_name() == path.file_name());
+    in_turn(&files, own, step).find(|file| patches::load_keeping_unknowns(file).is_ok()).cloned()
 }
 
 fn files_beside(path: &Path) -> Vec<PathBuf> {
@@ -43,7 +36,7 @@ fn sort_key(name: &str) -> Vec<(usize, String)> {
 }
 
 /// All but the one at `own`, starting beside it.
-fn in_turn<T>(items: &[T], own: Option<usize>, step: Step) -> impl Iterator<Item = &T> {
+pub fn in_turn<T>(items: &[T], own: Option<usize>, step: Step) -> impl Iterator<Item = &T> {
     let (before, after) = own.map_or((items, &[][..]), |own| (&items[..own], &items[own + 1..]));
     let mut others = after.iter().chain(before);
     std::iter::from_fn(move || if step == Step::Next { others.next() } else { others.next_back() })

@@ -178,8 +178,8 @@ impl Files {
                 Some(name) => Some(dialogs::unsaved(&name, next)),
                 None => return self.go_on(next, document),
             },
-            Message::Step(step) => match neighbour(document, step) {
-                Some(next) => return self.update(Message::LeaveFor(next), document, pointed),
+            Message::Step(step) => match document.file_path().and_then(|path| neighbour(&path, step)) {
+                Some(path) => return self.update(Message::LeaveFor(Next::File(path)), document, pointed),
                 None => Some(Effect::Notice(Notice::info("There is no other patch in this file's folder."))),
             },
             Message::DiscardThen(next) => return self.go_on(next, document),

@@ -1,5 +1,6 @@
 //! The editor, driven by the input events that a window sends, through its real widgets.
 
+mod browser;
 mod files;
 mod harness;
 mod history;

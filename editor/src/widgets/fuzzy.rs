@@ -13,6 +13,14 @@ fn plain(text: &str) -> String {
     text.to_lowercase().replace('ψ', "psi").chars().map(unaccented).collect()
 }
 
+/// The rank of a word that is found with no slip and no gap.
+const WORST_CLOSE_RANK: usize = 5;
+
+/// Whether the query's words were on average found as they were typed.
+pub fn is_close(query: &str, rank: usize) -> bool {
+    rank <= WORST_CLOSE_RANK * plain(query).split_whitespace().count()
+}
+
 /// Lower is better, and `None` is no fit. The first of `names` counts for most.
 pub fn rank(query: &str, names: &[&str], description: &str) -> Option<usize> {
     let query = plain(query);
