@@ -13,15 +13,23 @@ use iced::{Element, Fill};
 
 const GAP: f32 = 6.0;
 const WIDTHS: std::ops::RangeInclusive<f32> = 58.0..=110.0;
+/// Of an average letter, with its share of the padding.
+const LETTER_WIDTH: f32 = 8.2;
 const HEIGHT: f32 = 32.0;
 const ADD_WIDTH: f32 = 32.0;
 
 pub fn view<'a>(root: &Patch, width: f32) -> Element<'a, Request> {
     let count = root.snapshots.len();
     let in_one_row = (width - ADD_WIDTH) / count.max(1) as f32 - GAP;
-    let each = match in_one_row >= *WIDTHS.start() {
+    let letters = root.snapshots.iter().map(|snapshot| snapshot.name.chars().count()).max().unwrap_or(0);
+    let narrowest = (LETTER_WIDTH * letters as f32).clamp(*WIDTHS.start(), *WIDTHS.end());
+    let each = match in_one_row >= narrowest {
         true => in_one_row.min(*WIDTHS.end()),
-        false => (width + GAP) / ((width + GAP) / (WIDTHS.start() + 3.0 * GAP)).floor().max(1.0) - GAP,
+        false => {
+            (width + GAP)
+                / ((width + GAP) / (narrowest + GAP).max(WIDTHS.start() + 3.0 * GAP)).floor().max(1.0)
+                - GAP
+        }
     };
     let face = |words: String| {
         let words = text(words).size(if each < 80.0 { 12 } else { 13 }).wrapping(text::Wrapping::None);
