@@ -19,13 +19,25 @@ macro_rules! examples {
 
 /// The first is what a new user sees.
 pub const EXAMPLES: &[Example] = examples! {
-    "Start here": "welcome", "lesson-1-tone", "lesson-2-notes", "lesson-3-modulation", "lesson-4-physics", "lesson-5-mapping";
-    "Only here": "two-slits", "landscape", "chain-potential", "surface-wave", "psi-resonator", "hyper-bells", "plucked-string";
-    "By themselves": "clockwork", "quicksand-choir", "avalanche-drum", "moebius-gong", "dimensions", "three-models";
-    "For a gamepad": "gamepad-drum", "gamepad-psi", "stadium", "measurement", "soliton", "bowed-drum", "talking-drum";
-    "From the ψ paper": "pad", "pluck", "bowed-string", "harmonic-oscillator", "tunnelling";
-    "From the other sources": "two-series", "bell", "paper-drum", "quivering-quicksand";
-    "Quantum rooms": "room-subtle", "quantum-room", "room-heavy", "room-extreme";
+    "Start here": "first-light", "welcome", "lesson-1-tone", "lesson-2-notes", "lesson-3-modulation",
+        "lesson-4-physics", "lesson-5-mapping", "lesson-6-panel", "lesson-7-sample", "lesson-8-roll";
+    "Pieces": "tidal-pool", "hyper-gamelan", "tunnel-dub", "fault-line", "observers-waltz", "broken-symmetry";
+    "Keys": "stiff-piano", "tines", "pluck", "plucked-string", "two-series", "psi-resonator", "marimba",
+        "grating-clav", "ring-organ", "harmonic-harp", "revival-arp";
+    "Pads": "pad", "deep-water", "harmonic-oscillator", "tunnelling", "landscape", "chain-potential",
+        "surface-wave", "two-slits", "whispering-gallery", "packet-choir";
+    "Basses": "well-bass", "soliton-bass", "rubber-bass", "tunnel-acid", "skin-sub";
+    "Leads": "zeno-lead", "bouncing-lead", "orbit-lead";
+    "Bells": "hyper-bells", "handpan", "bell", "moebius-gong", "music-box", "tesseract-chimes";
+    "Drums and kits": "hyper-kit", "hand-drums", "foundry", "timpani", "paper-drum", "avalanche-drum",
+        "dimensions";
+    "Bowed": "cello", "glass-harmonica", "bowed-string", "singing-bowl", "hyper-viol";
+    "Textures": "quivering-quicksand", "quicksand-choir", "rain-on-a-gong", "wind-harp", "frozen-bell";
+    "By themselves": "three-models", "clockwork", "room-subtle", "room-heavy", "room-extreme";
+    "Effects": "quantum-room", "sympathetic-strings", "hyper-plate", "packet-tremolo", "grain-shimmer",
+        "avalanche-filter", "collapsing-echo";
+    "For a gamepad": "gamepad-drum", "gamepad-psi", "stadium", "measurement", "soliton", "bowed-drum",
+        "talking-drum";
 };
 
 impl Example {
@@ -85,6 +97,22 @@ mod tests {
                 assert!((low..=high).contains(&value), "{}: {} is beyond its slot", example.name, entry.port);
             }
             assert_eq!(patch.to_string(), example.text.replace("\r\n", "\n"));
+        }
+    }
+
+    /// The editor knows an open example by its title.
+    #[test]
+    fn no_two_have_one_title() {
+        let titles = std::collections::BTreeSet::from_iter(descriptions().iter().map(|it| &it.title));
+        assert_eq!(titles.len(), EXAMPLES.len());
+    }
+
+    #[test]
+    fn all_but_the_lessons_are_ready_to_perform() {
+        for example in EXAMPLES.iter().filter(|example| !example.name.starts_with("lesson")) {
+            let patch = example.patch();
+            assert!((4..=8).contains(&patch.panel.len()) && patch.snapshots.len() >= 3, "{}", example.name);
+            assert!(patch.nodes.values().any(|node| node.perform == Some(1)), "{}", example.name);
         }
     }
 }

@@ -47,7 +47,15 @@ impl<'a> Window<'a> {
         Self::of(sandbox.eigenpatch(arguments), display)
     }
 
-    fn of(mut command: std::process::Command, display: &'a Display) -> Self {
+    /// Once it shows a canvas with tables, and has the keyboard.
+    fn of(command: std::process::Command, display: &'a Display) -> Self {
+        let window = Self::start(command, display);
+        table_ports(display);
+        display.xdotool(&format!("windowfocus --sync {}", window.id));
+        window
+    }
+
+    fn start(mut command: std::process::Command, display: &'a Display) -> Self {
         let program = ChildProcess::start(
             command
                 .env("DISPLAY", &display.name)
@@ -56,10 +64,7 @@ impl<'a> Window<'a> {
         );
         let found =
             || display.xdotool("search --onlyvisible --name Eigenpatch").lines().next().map(str::to_owned);
-        let window = Self { display, id: wait_for("the window", found), program };
-        table_ports(display);
-        display.xdotool(&format!("windowfocus --sync {}", window.id));
-        window
+        Self { display, id: wait_for("the window", found), program }
     }
 
     fn wait_for_title(&self, title: &str) {
@@ -110,13 +115,12 @@ fn a_wire_is_made_played_saved_undone_and_found_again() {
 }
 
 #[test]
-fn with_no_device_the_welcome_opens_and_its_pictures_move() {
+fn with_no_device_a_first_start_plays_by_itself_and_its_pictures_move() {
     let sandbox = Sandbox::new();
     let display = Display::start();
-    let window = Window::open(&sandbox, &display, "");
-    window.wait_for_title("Welcome – Eigenpatch");
-    display.xdotool("keydown a");
-    // The upper half holds ψ's picture, but neither the piano nor the status bar.
+    let window = Window::start(sandbox.eigenpatch(""), &display);
+    window.wait_for_title("First light – Eigenpatch");
+    // The upper half holds the pictures, but not the knobs or the status bar.
     let upper_half = || display.pixels()[..Display::SIZE.0 * Display::SIZE.1 / 2].to_vec();
     let mut before = upper_half();
     for _ in 0..5 {

@@ -6,7 +6,7 @@ use eigenpatch_graph::Patch;
 use eigenpatch_graph::patch::{self, Slot};
 use eigenpatch_nodes::REGISTRY;
 use eigenpatch_runtime::document::Document;
-use eigenpatch_runtime::examples::EXAMPLES;
+use eigenpatch_runtime::examples::{EXAMPLES, Example};
 use eigenpatch_runtime::files::plugin_state::{self, InstanceSettings, PluginState};
 use eigenpatch_runtime::files::vstpreset::PluginKind;
 
@@ -24,7 +24,8 @@ fn built_in(text: &str) -> Patch {
 
 pub fn first_patch(kind: PluginKind) -> Patch {
     match kind {
-        PluginKind::Instrument => EXAMPLES[0].patch(),
+        // The program's first example plays by itself, which a new track must not.
+        PluginKind::Instrument => Example::named("welcome").expect("a test loads each plugin").patch(),
         PluginKind::Effect => built_in(include_str!("effect.ron")),
     }
 }
