@@ -50,6 +50,9 @@ pub enum Command {
     Devices,
     /// Print a script that makes a shell complete the commands and flags
     Completions { shell: clap_complete::Shell },
+    /// Write the man pages, for a package
+    #[command(hide = true)]
+    ManPages { folder: PathBuf },
 }
 
 #[derive(Args)]

@@ -21,6 +21,7 @@ fn main() -> ExitCode {
         Some(Command::Nodes { kind, json }) => commands::nodes(kind.as_deref(), json),
         Some(Command::Examples) => commands::examples(),
         Some(Command::Completions { shell }) => commands::completions(shell),
+        Some(Command::ManPages { folder }) => commands::man_pages(&folder),
         Some(Command::Devices) => commands::devices(),
     };
     match outcome {

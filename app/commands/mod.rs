@@ -15,11 +15,12 @@ pub use nodes::nodes;
 pub use play::play;
 pub use render::render;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use eigenpatch_runtime::examples::EXAMPLES;
+use eigenpatch_runtime::files::cannot_write;
 use eigenpatch_runtime::files::patches::{self, Report};
 use std::io::{ErrorKind, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub fn report(error: &anyhow::Error) {
     match error.downcast_ref::<Report>() {
@@ -67,6 +68,11 @@ pub fn completions(shell: clap_complete::Shell) -> Result<()> {
         &mut script,
     );
     print(&String::from_utf8(script)?)
+}
+
+pub fn man_pages(folder: &Path) -> Result<()> {
+    clap_mangen::generate_to(<crate::cli::Cli as clap::CommandFactory>::command(), folder)
+        .with_context(|| cannot_write(folder))
 }
 
 pub fn devices() -> Result<()> {
