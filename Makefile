@@ -1,12 +1,13 @@
 # On Linux these first install any system packages that are missing. Elsewhere plain cargo does.
 
-.PHONY: run plugin test fuzz bench cross-check install install-plugin
+.PHONY: run plugin dist test fuzz bench cross-check install install-plugin
 
 SHARE = $(or $(XDG_DATA_HOME),$(HOME)/.local/share)
 BIN = $(or $(CARGO_INSTALL_ROOT),$(CARGO_HOME),$(HOME)/.cargo)/bin
 TARGET = $(or $(CARGO_TARGET_DIR),target)
 
 ifeq ($(OS),Windows_NT)
+EXE = .exe
 LIBRARY = eigenpatch_plugin.dll
 CLAP_FOLDER = $(LOCALAPPDATA)/Programs/Common/CLAP
 VST3_FOLDER = $(LOCALAPPDATA)/Programs/Common/VST3
@@ -28,6 +29,13 @@ plugin:
 	@sh scripts/setup.sh plugin
 	cargo build --release --locked --package eigenpatch-plugin
 	sh scripts/bundle.sh "$(TARGET)/release/$(LIBRARY)" target/bundles
+
+# The packages, in target/dist.
+dist:
+	@sh scripts/setup.sh dist
+	cargo build --release --locked --package eigenpatch --package eigenpatch-plugin
+	sh scripts/bundle.sh "$(TARGET)/release/$(LIBRARY)" target/bundles
+	sh packaging/dist.sh "$(TARGET)/release/eigenpatch$(EXE)" target/bundles target/dist
 
 # The second run builds the program again for one test, so it does not optimise it.
 test:
@@ -56,10 +64,12 @@ install-plugin: plugin
 	cp -R target/bundles/Eigenpatch.clap "$(CLAP_FOLDER)/"
 	cp -R target/bundles/Eigenpatch.vst3 "$(VST3_FOLDER)/"
 
-# The plugins, and the program with its icon and desktop entry.
+# The plugins, and the program with its icon, desktop entry and file type.
 install: install-plugin
 	@sh scripts/setup.sh run
 	cargo install --locked --path .
-	mkdir -p "$(SHARE)/applications" "$(SHARE)/icons/hicolor/scalable/apps"
+	mkdir -p "$(SHARE)/applications" "$(SHARE)/icons/hicolor/scalable/apps" "$(SHARE)/mime/packages"
+	cp packaging/eigenpatch.xml "$(SHARE)/mime/packages/"
+	if command -v update-mime-database >/dev/null; then update-mime-database "$(SHARE)/mime"; fi
 	cp assets/eigenpatch.svg "$(SHARE)/icons/hicolor/scalable/apps/"
-	sed "s|^Exec=eigenpatch|Exec=\"$(BIN)/eigenpatch\"|" assets/eigenpatch.desktop > "$(SHARE)/applications/eigenpatch.desktop"
+	sed "s|^Exec=eigenpatch|Exec=\"$(BIN)/eigenpatch\"|" packaging/eigenpatch.desktop > "$(SHARE)/applications/eigenpatch.desktop"

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs the system packages that are missing to `run`, build the `plugin`, `test`, `bench` or `cross`-check Eigenpatch, and says so first.
+# Installs the system packages that are missing to `run`, build the `plugin` or the `dist` packages, `test`, `bench` or `cross`-check Eigenpatch, and says so first.
 set -eu
 
 purpose=${1:-run}
@@ -24,6 +24,7 @@ run  library libXcursor.so         libxcursor1         libXcursor               
 run  library libXi.so              libxi6              libXi                           libxi
 run  library libxkbcommon-x11.so   libxkbcommon-x11-0  libxkbcommon-x11                libxkbcommon-x11
 plugin program c++                 build-essential     gcc-c++                         gcc
+dist program xz                    xz-utils            xz                              xz
 test program Xvfb                  xvfb                xorg-x11-server-Xvfb            xorg-server-xvfb
 test program xdotool               xdotool             xdotool                         xdotool
 test program import                imagemagick         ImageMagick                     imagemagick
@@ -61,8 +62,9 @@ for candidate in pacman dnf apt-get; do
 done
 
 case $purpose in
-    test) wanted="run plugin test" ;;
-    bench) wanted="run plugin test bench" ;;
+    dist) wanted="run plugin dist" ;;
+    test) wanted="run plugin dist test" ;;
+    bench) wanted="run plugin dist test bench" ;;
     *) wanted="run $purpose" ;;
 esac
 
