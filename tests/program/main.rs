@@ -3,6 +3,7 @@
 mod commands;
 #[cfg(target_os = "linux")]
 mod controllers;
+mod examples;
 mod export;
 mod frozen;
 mod input_files;
@@ -11,6 +12,8 @@ mod live;
 mod midi_files;
 #[cfg(unix)]
 mod output_files;
+#[cfg(target_os = "linux")]
+mod packages;
 mod pieces;
 mod plugin;
 mod render;

@@ -125,40 +125,6 @@ fn a_tail_that_never_ends_is_faded_after_thirty_seconds() {
 }
 
 #[test]
-fn every_example_sounds_without_clipping_or_dc() {
-    let sandbox = Sandbox::new();
-    let listing = sandbox.run("examples").stdout;
-    assert!(listing.lines().count() >= 24);
-    for name in listing.lines().map(|line| line.split(' ').next().unwrap()) {
-        let (sound, said) = sandbox.render(&format!("{name} --format f32"));
-        assert!(rms(&sound.channels[0][..2 * 48_000]) > 0.005, "{name} is slow to start");
-        assert!(
-            !said.contains("warning") && (0.1..0.9).contains(&sound.peak()),
-            "{name} peaks at {}: {said}",
-            sound.peak()
-        );
-        for channel in &sound.channels {
-            assert!(
-                rms(channel) > 0.01 && (channel.iter().sum::<f32>() / channel.len() as f32).abs() < 1e-3,
-                "{name}"
-            );
-        }
-    }
-    assert!(sandbox.render("pad --seconds 0.1").1.contains("built-in phrase"));
-}
-
-#[test]
-fn tunnelling_starts_on_the_left_and_leaks_to_the_right() {
-    let sandbox = Sandbox::new();
-    sandbox.write_midi("held.mid", &[(0, [0x90, 48, 100])], 3000);
-    let (sound, _) = sandbox.render("tunnelling --midi held.mid");
-    let lean = |tenth: usize| {
-        rms(&sound.channels[1][4800 * tenth..][..4800]) / rms(&sound.channels[0][4800 * tenth..][..4800])
-    };
-    assert!(lean(0) < 0.1 && (5..30).map(lean).any(|lean| lean > 2.0));
-}
-
-#[test]
 fn a_node_that_blows_up_is_named_and_the_rest_is_heard() {
     let sandbox = Sandbox::new();
     let nodes = r#""wild": (kind: "amp", set: {"gain": 100, "in": 1}), "osc""#;
