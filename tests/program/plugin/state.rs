@@ -1,6 +1,7 @@
 //! What a project stores.
 
 use super::host::*;
+use crate::frozen::{difference, numbers_of, this_releases_folder};
 use crate::sandbox::peak;
 use eigenpatch_runtime::examples::Example;
 
@@ -21,6 +22,31 @@ fn a_state_that_is_loaded_before_any_sound_plays_from_the_first_frame() {
         host.load(Example::named(name).unwrap().text);
     }
     assert!(host.hear_cues(4000, note()) == expected);
+}
+
+fn half_a_second_of(host: &mut Host) -> [Vec<f32>; 2] {
+    host.hear_cues(24_000, vec![on(0, address(60, None), 1.0)])
+}
+
+#[test]
+#[ignore = "it writes to tests/frozen, for a release"]
+fn freeze_a_state() {
+    let mut host = Host::playing(Example::named("frozen-bell").unwrap().text);
+    host.hear_cues(4000, vec![automate(0, 1, 0.123_456_789), automate(0, 3, 0.75)]);
+    let state = host.saved_text();
+    let numbers = numbers_of(&half_a_second_of(&mut Host::playing(&state)));
+    std::fs::write(this_releases_folder().join("plugin-state.txt"), state).unwrap();
+    std::fs::write(this_releases_folder().join("plugin-sound.txt"), numbers + "\n").unwrap();
+}
+
+#[test]
+fn the_state_that_0_2_saved_keeps_its_slots_and_its_sound() {
+    let state = include_str!("../../frozen/0.2/plugin-state.txt").replace("\r\n", "\n");
+    let mut host = Host::playing(&state);
+    assert_eq!([1, 3].map(|slot| host.position(slot)), [0.123_456_789, 0.75]);
+    assert_eq!((host.name(1).as_str(), host.saved_text()), ("Moment", state));
+    let heard = half_a_second_of(&mut host);
+    assert_eq!(difference(&heard, include_str!("../../frozen/0.2/plugin-sound.txt")), None);
 }
 
 #[test]
