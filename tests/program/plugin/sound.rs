@@ -72,7 +72,9 @@ fn every_example_sounds_to_the_bit_as_it_renders() {
     let sandbox = Sandbox::new();
     write_phrase(&sandbox);
     for example in EXAMPLES {
-        let expected = rendered(&sandbox, &format!("{} --seconds 0.25", example.name));
+        // This host has no transport, so the patch keeps its tempo. In a render the MIDI file would give its own.
+        let bpm = example.patch().tempo.bpm();
+        let expected = rendered(&sandbox, &format!("{} --seconds 0.25 --bpm {bpm}", example.name));
         let mut host = Host::playing(example.text);
         // Unoptimised, the heaviest could be suspended.
         host.set_offline(true);
