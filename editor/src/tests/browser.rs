@@ -56,6 +56,15 @@ fn a_search_that_finds_nothing_says_so_and_leaves_the_patch() {
 }
 
 #[test]
+fn enter_in_an_empty_search_gives_the_keys_back_and_leaves_the_patch() {
+    let mut harness = browsing();
+    search(&mut harness, " ");
+    harness.key(iced::keyboard::Key::Character("a".into()), Some(Code::KeyA), true);
+    assert!(harness.editor.piano.is_playing());
+    assert_eq!(harness.snapshot().name, title("welcome"));
+}
+
+#[test]
 fn favourites_of_two_windows_and_of_a_later_version_are_all_kept() {
     let mut first = browsing();
     let file = first.home.path().join("favourites.txt");

@@ -57,6 +57,7 @@ impl ExampleList {
     pub fn update(&mut self, message: Message, open: &str) -> Result<Option<Request>, String> {
         match message {
             Message::Hint(text) => return Ok(Some(Request::Hint(text))),
+            Message::OpenFirst if self.query.trim().is_empty() => return Ok(None),
             Message::OpenFirst => return Ok(self.matches.first().copied().map(|it| self.open(it.example))),
             Message::Open(example) => return Ok(Some(self.open(example))),
             Message::Search(query) => self.query = query,
