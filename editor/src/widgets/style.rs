@@ -43,6 +43,9 @@ pub fn blend(from: Color, to: Color, part: f32) -> Color {
     Color::from_rgb(mix(from.r, to.r), mix(from.g, to.g), mix(from.b, to.b))
 }
 
+const FONT_FILES: [&[u8]; 2] =
+    [include_bytes!("../../fonts/Inter-Regular.otf"), include_bytes!("../../fonts/Inter-SemiBold.otf")];
+
 /// Before any layout, since a note's height depends on how its words wrap.
 pub(crate) fn load_fonts() {
     static ONCE: std::sync::Once = std::sync::Once::new();
@@ -50,8 +53,9 @@ pub(crate) fn load_fonts() {
         let mut fonts = iced::advanced::graphics::text::font_system()
             .write()
             .unwrap_or_else(std::sync::PoisonError::into_inner);
-        fonts.load_font(include_bytes!("../../fonts/Inter-Regular.otf").into());
-        fonts.load_font(include_bytes!("../../fonts/Inter-SemiBold.otf").into());
+        for file in FONT_FILES {
+            fonts.load_font(file.into());
+        }
     });
 }
 
@@ -186,5 +190,24 @@ pub fn list_menu(theme: &Theme) -> menu::Style {
         selected_text_color: TEXT,
         selected_background: EDGE.into(),
         ..menu::default(theme)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use eigenpatch_runtime::examples::EXAMPLES;
+    use iced::advanced::graphics::text::cosmic_text::skrifa::{FontRef, MetadataProvider};
+
+    /// A system may have no other font to fall back on.
+    #[test]
+    fn the_fonts_have_every_character_of_the_examples() {
+        for file in FONT_FILES {
+            let glyphs = FontRef::new(file).unwrap().charmap();
+            for example in EXAMPLES {
+                let missing = example.text.chars().find(|&it| !it.is_control() && glyphs.map(it).is_none());
+                assert_eq!(missing, None, "{}", example.name);
+            }
+        }
     }
 }
