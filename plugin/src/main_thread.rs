@@ -11,17 +11,26 @@ use std::cell::Cell;
 use std::ffi::CString;
 use std::io::Write;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Release};
 
 pub struct Shared<'a> {
     pub host: HostSharedHandle<'a>,
     pub instance: Arc<Instance>,
+    /// A state has been loaded, and the audio thread is to give the host every slot's position.
+    pub has_unsent_positions: AtomicBool,
 }
 
 impl<'a> PluginShared<'a> for Shared<'a> {}
 
 impl<'a> Shared<'a> {
     pub fn new(host: HostSharedHandle<'a>, instance: Instance) -> Self {
-        Self { host, instance: instance.into() }
+        Self { host, instance: instance.into(), has_unsent_positions: AtomicBool::default() }
+    }
+
+    /// Ardour 7.3 holds a lock while it loads a VST3 preset, and takes the same lock for a rescan. Mixbus is built on Ardour.
+    fn deadlocks_on_rescan_in_load(&self) -> bool {
+        let name = self.host.name().unwrap_or_default().to_string_lossy();
+        self.instance.format == Format::Vst3 && ["Ardour", "Mixbus"].iter().any(|host| name.contains(host))
     }
 
     /// To the host's log, or else to standard error. The VST3 wrapper's log goes nowhere.
@@ -88,7 +97,13 @@ impl<'a> MainThread<'a> {
     /// A state that the host has loaded is no change to its project.
     pub fn report_loading(&self) {
         self.reported.set(Revisions { edits: self.shared.instance.revisions().edits, ..self.reported.get() });
-        self.report_changes();
+        if self.shared.deadlocks_on_rescan_in_load() {
+            // On Linux the wrapper calls back only while the window is open, and the host must not save old positions.
+            self.shared.has_unsent_positions.store(true, Release);
+            self.shared.host.request_callback();
+        } else {
+            self.report_changes();
+        }
     }
 
     pub fn report_new_panel(&self) {

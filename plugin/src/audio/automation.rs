@@ -36,6 +36,15 @@ pub fn report_turns(positions: &SlotPositions, output: &mut OutputEvents) {
     });
 }
 
+/// With no gestures, since the user has turned nothing.
+pub fn report_all_positions(positions: &SlotPositions, time: u32, output: &mut OutputEvents) {
+    for slot in Slot::all() {
+        let id = ClapId::new(slot.number());
+        // A host whose queue is full can still ask for the value.
+        let _ = output.try_push(ParamValueEvent::new(time, id, Pckn::match_all(), positions.get(slot)));
+    }
+}
+
 #[derive(Default)]
 pub struct Automation {
     /// By slot: the frame of its last point.

@@ -1,6 +1,6 @@
 //! One call of the host: its events go to the engine at their frames, and its buffers pass through the FIFO.
 
-use super::automation::{Automation, flush_params, report_turns};
+use super::automation::{Automation, flush_params, report_all_positions, report_turns};
 use super::fifo::BlockFifo;
 use super::note_output::NoteOutput;
 use super::notes::{Destinations, Notes};
@@ -15,6 +15,7 @@ use clack_plugin::prelude::*;
 use eigenpatch_graph::{BLOCK, Config, Message};
 use eigenpatch_runtime::audio::{Mailbox, ProcessorGuard};
 use eigenpatch_runtime::files::vstpreset::PluginKind;
+use std::sync::atomic::Ordering::Acquire;
 use std::time::Instant;
 
 pub struct AudioThread<'a> {
@@ -127,6 +128,9 @@ impl<'a> PluginAudioProcessor<'a, Shared<'a>, MainThread<'a>> for AudioThread<'a
             if done == length {
                 break;
             }
+        }
+        if self.shared.has_unsent_positions.swap(false, Acquire) {
+            report_all_positions(positions, length.saturating_sub(1) as u32, events.output);
         }
         self.processor.current.end_callback(began, length);
         Ok(ProcessStatus::Continue)

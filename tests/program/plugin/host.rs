@@ -163,9 +163,12 @@ pub fn patch_of(fields: &str, nodes: &str, left: &str, right: &str) -> String {
 
 impl Host {
     pub fn of(entry: &PluginEntry, id: &CStr) -> Self {
-        let info = HostInfo::new("Tests", "Eigenpatch", "", "1").unwrap();
+        Self::known_as(&HostInfo::new("Tests", "Eigenpatch", "", "1").unwrap(), entry, id)
+    }
+
+    pub fn known_as(info: &HostInfo, entry: &PluginEntry, id: &CStr) -> Self {
         let instance =
-            PluginInstance::new(|_| Calls::default(), |calls| MainCalls(calls), entry, id, &info).unwrap();
+            PluginInstance::new(|_| Calls::default(), |calls| MainCalls(calls), entry, id, info).unwrap();
         let ports = [(); 2].map(|()| AudioPorts::with_capacity(2, 1));
         Self {
             processor: None,

@@ -124,6 +124,24 @@ fn automation_is_saved_with_its_exact_positions_and_is_no_edit() {
 }
 
 #[test]
+fn ardour_gets_no_rescan_while_it_loads_a_preset_and_learns_the_positions_from_the_next_buffer() {
+    let ardour = HostInfo::new("Ardour (CLAP-as-VST3)", "The CLAP Wrapper Team", "", "1").unwrap();
+    let mut host = Host::known_as(&ardour, &linked_entry(), INSTRUMENT);
+    host.activate(48_000.0);
+    host.load(patch_of(PANEL, NODES, "k.out", "o.out"));
+    assert_eq!(host.calls().rescans.load(SeqCst), 0);
+
+    host.hear_cues(5000, vec![automate(0, 3, 0.75)]);
+    let told: Vec<f64> =
+        host.received.iter().map(|event| event.as_event::<ParamValueEvent>().unwrap().value()).collect();
+    assert_eq!(told, Vec::from_iter((1..=32).map(|slot| host.position(slot))));
+    assert!((told[0] - 0.15).abs() < 1e-7 && told[2] == 0.75);
+
+    host.idle();
+    assert_eq!((host.calls().rescans.load(SeqCst), host.name(3).as_str()), (1, "o freq"));
+}
+
+#[test]
 fn a_host_that_sends_back_every_position_changes_no_example() {
     for example in EXAMPLES {
         let mut host = Host::new(INSTRUMENT);
