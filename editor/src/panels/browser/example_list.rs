@@ -8,6 +8,7 @@ use eigenpatch_runtime::examples::{Description, Example, descriptions};
 use iced::widget::operation::{RelativeOffset, snap_to};
 use iced::widget::{button, column, container, mouse_area, row, scrollable, space, text, text_input};
 use iced::{Center, Element, Fill, Padding, Task};
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -32,8 +33,8 @@ pub struct ExampleList {
     favourites: Favourites,
     /// Whether each group is unfolded. One that is not here is unfolded while it holds the open example.
     groups: BTreeMap<&'static str, bool>,
-    /// What the search and the star leave, in the order shown.
-    matches: Vec<&'static Description>,
+    /// Found when first needed, since that reads every example.
+    matches: OnceCell<Vec<&'static Description>>,
 }
 
 enum Row {
@@ -49,7 +50,7 @@ impl ExampleList {
             shows_only_favourites: false,
             favourites: Favourites::in_folder(folder),
             groups: BTreeMap::new(),
-            matches: descriptions().iter().collect(),
+            matches: OnceCell::new(),
         }
     }
 
@@ -58,7 +59,7 @@ impl ExampleList {
         match message {
             Message::Hint(text) => return Ok(Some(Request::Hint(text))),
             Message::OpenFirst if self.query.trim().is_empty() => return Ok(None),
-            Message::OpenFirst => return Ok(self.matches.first().copied().map(|it| self.open(it.example))),
+            Message::OpenFirst => return Ok(self.matches().first().copied().map(|it| self.open(it.example))),
             Message::Open(example) => return Ok(Some(self.open(example))),
             Message::Search(query) => self.query = query,
             Message::ToggleGroup(group) => {
@@ -67,7 +68,7 @@ impl ExampleList {
             Message::ToggleFavourite(example) => self.toggle_favourite(example)?,
             Message::ToggleOnlyFavourites => self.shows_only_favourites = !self.shows_only_favourites,
         }
-        self.find_matches();
+        self.matches.take();
         Ok(None)
     }
 
@@ -75,14 +76,14 @@ impl ExampleList {
     pub fn toggle_open_favourite(&mut self, open: &str) -> Result<bool, String> {
         let example = example_titled(open).ok_or("Only an example can be a favourite.")?;
         self.toggle_favourite(example)?;
-        self.find_matches();
+        self.matches.take();
         Ok(self.favourites.has(example))
     }
 
     /// The match before or after the open one. It goes round from the last to the first.
     pub fn neighbour(&mut self, open: &str, step: Step) -> Option<Example> {
-        let own = self.matches.iter().position(|it| it.title == open);
-        let example = in_turn(&self.matches, own, step).next()?.example;
+        let own = self.matches().iter().position(|it| it.title == open);
+        let example = in_turn(self.matches(), own, step).next()?.example;
         self.groups.retain(|&group, &mut is_unfolded| is_unfolded || group != example.group);
         Some(example)
     }
@@ -107,8 +108,13 @@ impl ExampleList {
         self.favourites.toggle(example).map_err(|error| format!("The favourites cannot be kept: {error:#}"))
     }
 
+    /// What the search and the star leave, in the order shown.
+    fn matches(&self) -> &[&'static Description] {
+        self.matches.get_or_init(|| self.find_matches())
+    }
+
     /// Loose matches are shown only where there is no close one.
-    fn find_matches(&mut self) {
+    fn find_matches(&self) -> Vec<&'static Description> {
         let listed =
             descriptions().iter().filter(|it| !self.shows_only_favourites || self.favourites.has(it.example));
         let mut ranked = Vec::from_iter(listed.filter_map(|it| {
@@ -120,7 +126,7 @@ impl ExampleList {
         if close > 0 {
             ranked.truncate(close);
         }
-        self.matches = ranked.into_iter().map(|(_, it)| it).collect();
+        ranked.into_iter().map(|(_, it)| it).collect()
     }
 
     fn is_unfolded(&self, group: &str, open: &str) -> bool {
@@ -130,10 +136,10 @@ impl ExampleList {
 
     fn rows(&self, open: &str) -> Vec<Row> {
         if self.shows_only_favourites || !self.query.trim().is_empty() {
-            return self.matches.iter().copied().map(Row::Example).collect();
+            return self.matches().iter().copied().map(Row::Example).collect();
         }
         let mut rows = Vec::new();
-        for group in self.matches.chunk_by(|a, b| a.example.group == b.example.group) {
+        for group in self.matches().chunk_by(|a, b| a.example.group == b.example.group) {
             let name = group[0].example.group;
             let is_unfolded = self.is_unfolded(name, open);
             rows.push(Row::Group { name, count: group.len(), is_unfolded });
@@ -158,7 +164,7 @@ impl ExampleList {
             Row::Group { name, count, is_unfolded } => heading(name, count, is_unfolded),
             Row::Example(description) => self.entry(description, description.title == open),
         });
-        let advice = self.matches.is_empty().then(|| {
+        let advice = self.matches().is_empty().then(|| {
             let has_no_query = self.query.trim().is_empty();
             let words = if has_no_query {
                 "Click the star beside an example to keep it here."
