@@ -24,6 +24,7 @@ fn assert_is_even_and_clean(sound: &Sound, name: &str) {
     for channel in &sound.channels {
         let mean = channel.iter().map(|&sample| f64::from(sample)).sum::<f64>() / channel.len() as f64;
         assert!(mean.abs() < 1e-3, "{name} has a DC of {mean}");
+        assert!(rms(channel) > 0.01, "{name} has a side that is nearly silent");
     }
 }
 
@@ -32,8 +33,10 @@ fn every_example_sounds_at_once_as_loud_as_the_others_and_on_both_sides() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.run("examples").stdout.lines().count(), EXAMPLES.len());
     let mut mono = Vec::new();
-    for &Example { name, .. } in EXAMPLES {
-        let (sound, said) = sandbox.render(&format!("{name} --format f32 --seconds 10 --threads 1"));
+    for &Example { name, group, .. } in EXAMPLES {
+        // The next test renders the pieces whole.
+        let length = if group == "Pieces" { " --seconds 10" } else { "" };
+        let (sound, said) = sandbox.render(&format!("{name} --format f32 --threads 1{length}"));
         let opening = sound.between(0.0, 6.0);
         assert!(!said.contains("warning"), "{name}: {said}");
         assert!(level(&sound.between(0.0, 2.0)) > -42.0, "{name} is slow to start");
